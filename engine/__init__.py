@@ -1,0 +1,1 @@
+"""The model, its compiled integration, and the result with its diagnostics."""

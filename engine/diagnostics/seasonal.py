@@ -1,0 +1,74 @@
+"""Seasonal biomass: the last years of a run, averaged into one."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..model import WEEKS_PER_YEAR, Model
+from ..variables import Variables, variable
+
+AVERAGED_YEARS = 10
+
+
+class SeasonalBiomass(NamedTuple):
+    census: Floats  # (census, species)
+    mean: Floats
+    minimum: Floats
+    maximum: Floats
+    peak_day: Floats
+    years: int
+
+
+def whole_years(model: Model) -> int:
+    return math.floor(model.settings.duration / model.year_length + 1e-9)
+
+
+def seasonal_times(model: Model, end: float) -> Floats:
+    """(year, week or census): the times at which `seasonal_biomass` needs the biomass. Empty for a run under a year."""
+    years = min(AVERAGED_YEARS, max(whole_years(model) - 1, 1), whole_years(model))
+    end_phase = end / model.year_length
+    censuses = np.round(np.array(model.calendar.census_times) - end_phase, 12) % 1
+    within_year = np.concatenate([np.arange(WEEKS_PER_YEAR) / WEEKS_PER_YEAR, censuses])
+    return end + (np.arange(-years, 0)[:, None] + within_year) * model.year_length
+
+
+def seasonal_biomass(model: Model, times: Floats, biomass: Floats) -> SeasonalBiomass:
+    """`biomass` is (year, week or census, species), at `seasonal_times`."""
+    if not len(times):
+        missing = np.full(biomass.shape[1:], np.nan)
+        return SeasonalBiomass(missing[WEEKS_PER_YEAR:], missing[0], missing[0], missing[0], missing[0], 0)
+    average = biomass.mean(axis=0)
+    weeks = average[:WEEKS_PER_YEAR]
+    peak_time = times[0, 0] / model.year_length + _peak_week(weeks) / WEEKS_PER_YEAR
+    return SeasonalBiomass(
+        census=average[WEEKS_PER_YEAR:],
+        mean=weeks.mean(axis=0),
+        minimum=biomass.min(axis=(0, 1)),
+        maximum=biomass.max(axis=(0, 1)),
+        peak_day=model.calendar.day_of_year(peak_time),
+        years=len(times),
+    )
+
+
+def _peak_week(weeks: Floats) -> Floats:
+    """The top of the parabola through the highest week and its neighbours; NaN for a year with no peak."""
+    top, species = weeks.argmax(axis=0), np.arange(weeks.shape[1])
+    before, peak, after = (weeks[(top + shift) % len(weeks), species] for shift in (-1, 0, 1))
+    bend = 2 * peak - before - after
+    has_peak = (weeks.min(axis=0) < 0.999 * peak) & (bend > 0)
+    week: Floats = top + 0.5 * (after - before) / np.where(has_peak, bend, np.nan)
+    return week
+
+
+def seasonal_variables(model: Model, seasonal: SeasonalBiomass) -> Variables:
+    unit = model.biomass_unit
+    return {
+        "averaged_years": variable("", seasonal.years, "last years of the run that the seasonal figures cover"),
+        "census_biomass": variable("census species", seasonal.census, "simulated biomass at each census", unit),
+        "mean_biomass": variable("species", seasonal.mean, "mean biomass over the last years", unit),
+        "minimum_biomass": variable("species", seasonal.minimum, "lowest biomass in the last years", unit),
+        "maximum_biomass": variable("species", seasonal.maximum, "highest biomass in the last years", unit),
+        "peak_day": variable("species", seasonal.peak_day, "day of the peak in the average year, 1 being 1 January"),
+    }

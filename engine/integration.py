@@ -1,0 +1,120 @@
+"""Driving the compiled loop from Python, and explaining a run that cannot go on."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import SimulationError
+from .kernel import loop
+from .kernel.system import State
+from .kernel.tableau import ERROR_WEIGHTS
+from .kernel.vector import LOG_HUGE, LOG_TINY
+from .layout import aligned_zeros, make_scratch, pack_system, plan_layout
+from .model import Model
+
+# Growth to this many times the largest starting biomass counts as unbounded.
+_UNBOUNDED_FACTOR = 1e30
+# Blocks × steps for one call of the kernel: some hundredths of a second.
+_WORK_PER_CALL = 4_000_000
+# A run that would need more steps than this at its present pace is stopped.
+_MOST_STEPS = 200_000_000
+_PACE_WINDOW = 200_000
+
+
+class Trajectory(NamedTuple):
+    biomass: Floats  # (time, species)
+    extinction_time: Floats
+    accepted_steps: int
+    rejected_steps: int
+
+
+class Integration:
+    """One run under way. It fills `biomass` at `times`, which need not be in order."""
+
+    def __init__(self, model: Model, times: Floats) -> None:
+        self.model = model
+        self.layout = plan_layout(model)
+        self.system = pack_system(model, self.layout)
+        self.scratch = make_scratch(self.layout)
+        self.species_slot = self.layout.slot[: len(model.species)]
+        order = np.argsort(times, kind="stable")
+        self.samples = loop.Samples(times[order], order, self.species_slot, np.empty((len(times), len(model.species))))
+        self.record = np.zeros(1, loop.PROGRESS)
+        self.progress = self.record[0]
+        self.progress["time"] = self.samples.times[0]
+
+        threshold = model.settings.extinction_threshold
+        self.limits = loop.Limits(
+            rtol=model.settings.rtol,
+            log_threshold=math.log(threshold) if threshold else -math.inf,
+            log_ceiling=min(math.log(_UNBOUNDED_FACTOR) + math.log(max(model.initial_biomass.max(), 1)), LOG_HUGE),
+            steps_per_call=max(_WORK_PER_CALL // (len(self.layout.link_food) + self.layout.slots + 100), 10),
+        )
+        self.state = State(*aligned_zeros(len(State._fields), self.layout.slots))
+        self.state.alive[self.layout.slot[len(model.species) :]] = 1
+        self.state.extinction_time[:] = np.nan
+        self.set_biomass(model.initial_biomass)
+
+    @property
+    def biomass(self) -> Floats:
+        log_biomass = self.state.log_biomass[self.species_slot]
+        return np.where(log_biomass > LOG_TINY, np.exp(log_biomass) * self.state.alive[self.species_slot], 0.0)
+
+    def set_biomass(self, biomass: Floats) -> None:
+        slot, state = self.species_slot, self.state
+        alive = (biomass > 0) & (self.model.constant | (biomass >= self.model.settings.extinction_threshold))
+        state.extinction_time[slot[(biomass > 0) & ~alive]] = self.progress["time"]
+        state.log_biomass[slot] = np.log(np.where(alive, biomass, 1.0))
+        state.alive[slot] = alive
+        state.free[slot] = alive & ~self.model.constant
+
+    def advance(self, until: float) -> None:
+        paced_from, paced_steps = self.progress["time"], 0
+        while True:
+            status = loop.advance(self.system, self.state, self.scratch, self.samples, self.limits, self.record, until)
+            if status == loop.ARRIVED:
+                return
+            if status != loop.PAUSED:
+                raise self._failure(status)
+            paced_steps += self.limits.steps_per_call
+            if paced_steps >= _PACE_WINDOW:
+                now = self.progress["time"]
+                if (until - now) * paced_steps > _MOST_STEPS * (now - paced_from):
+                    raise self._failure(loop.STEP_TOO_SMALL)
+                paced_from, paced_steps = now, 0
+
+    def finish(self) -> Trajectory:
+        self.advance(float(self.samples.times[-1]))
+        self.samples.biomass[self.samples.rows[self.progress["next_sample"] :]] = self.biomass
+        return Trajectory(
+            self.samples.biomass,
+            self.state.extinction_time[self.species_slot],
+            int(self.progress["accepted_steps"]),
+            int(self.progress["rejected_steps"]),
+        )
+
+    def _failure(self, status: int) -> SimulationError:
+        model, time = self.model, float(self.progress["time"])
+        slopes = self.scratch.slopes[:, self.species_slot]
+        if status == loop.UNBOUNDED:
+            blame = self.biomass * ~model.constant
+            what = "grows without bound"
+            cause = "Most likely nothing limits it: give it a self-regulation above 0, or lower its growth or intake."
+        elif status == loop.NOT_FINITE:
+            blame = ~np.isfinite(slopes[0])
+            what = "has a growth rate that is not finite"
+            cause = (
+                "Most likely one of its rates, or the biomass of its food or predator, is absurd: check their units."
+            )
+        else:
+            with np.errstate(all="ignore"):
+                blame = np.nan_to_num(np.abs(ERROR_WEIGHTS @ slopes), nan=np.inf)
+            what = f"forces a step too small to finish ({self.progress['step']:.1e} {model.time_unit})"
+            cause = "Most likely its rates are far faster than the others: check the units of its biomass and rates."
+        culprit = int(np.argmax(blame))
+        name = model.species[culprit]
+        level = f"{self.biomass[culprit]:.3g} {model.biomass_unit}"
+        message = f"The run stopped at {model.time_unit} {time:.6g}: {name}, at {level}, {what}. {cause}"
+        return SimulationError(message, time, name)

@@ -1,0 +1,89 @@
+"""Compiler flags and the cache on disk, set in one place."""
+
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_log = logging.getLogger("seasonweb")
+
+# No `nnan` or `ninf`: the step control must see NaN. Kernels allocate nothing, so reference counting is off.
+_FLAGS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def compiled(function: Function) -> Function:
+    """For a function that only other kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_FLAGS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Like `compiled`, for a small or hot function."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function))
+
+
+def entry_point(function: Function) -> Function:
+    """For a kernel that Python calls. It is cached on disk together with all that it calls."""
+    dispatcher = numba.njit(**_FLAGS)(function)
+    folder = _cache_folder()
+    if folder is not None:
+        # numba reads this setting once, when caching is enabled.
+        users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = users_choice
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        if dispatcher.signatures:
+            return dispatcher(*arguments)
+        with event.install_listener("numba:compile", _Announcer(dispatcher, folder)):
+            return dispatcher(*arguments)
+
+    return cast(Function, call)
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """A folder named after the kernel's source, because numba notices no edit to a callee in another file."""
+    here = Path(__file__).parent
+    sources = [*sorted(here.glob("*.py")), here.parent / "responses.py"]
+    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("seasonweb")
+    folder = Path(root, f"kernel-{digest}")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    has_spoken = False
+
+    def __init__(self, dispatcher: Any, folder: Path | None) -> None:
+        self.dispatcher = dispatcher
+        self.folder = folder
+
+    def on_start(self, compilation: Any) -> None:
+        if compilation.data["dispatcher"] is not self.dispatcher or _Announcer.has_spoken:
+            return
+        _Announcer.has_spoken = True
+        if self.folder is None:
+            _log.warning("Compiling the engine. No cache folder is writable: set NUMBA_CACHE_DIR to compile only once.")
+        else:
+            _log.warning("Compiling the engine for this machine. This takes some seconds, once.")
+
+    def on_end(self, compilation: Any) -> None:
+        pass

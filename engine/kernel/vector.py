@@ -1,0 +1,184 @@
+"""Eight doubles as one value in compiled code.
+
+LLVM splits the type to fit the processor, so it needs no particular instruction set. Operators and a few NumPy
+functions take vectors and numbers alike, so equations read as usual. `load` and `store` index an array as if flat,
+and check no bounds.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
+
+WIDTH = 8
+# exp() holds its argument within these bounds, which leaves room to multiply the result by any plausible rate.
+LOG_TINY, LOG_HUGE = -600.0, 600.0
+
+Vector = Any  # for annotations: the type exists only in compiled code
+
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
+_LANES = ir.VectorType(ir.IntType(32), WIDTH)
+_FUSE = ("contract",)
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, name: str, element_bits: int) -> None:
+        super().__init__(name)
+        self.element_bits = element_bits
+
+    def unify(self, context: Any, other: Any) -> Any:
+        return self if self == _vector and isinstance(other, types.Float) else None
+
+
+_vector = _VectorType("seasonweb_vector", 64)
+_mask = _VectorType("seasonweb_mask", 1)
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
+        super().__init__(manager, kind, _DOUBLES if kind == _vector else ir.VectorType(ir.IntType(1), WIDTH))
+
+
+def _constant(value: float) -> Any:
+    return ir.Constant(_DOUBLES, [value] * WIDTH)
+
+
+@lower_cast(types.Float, _VectorType)
+def _widen(context: Any, builder: Any, kind: Any, _: Any, value: Any) -> Any:
+    if isinstance(kind, _VectorType):
+        return value
+    number = context.cast(builder, value, kind, types.float64)
+    first = builder.insert_element(_constant(0.0), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(_LANES, [0] * WIDTH))
+
+
+def _define(function: Any, arity: int, emit: Callable[..., Any], result: _VectorType = _vector) -> None:
+    """Teach numba `function` for any mix of numbers and at least one vector."""
+
+    def result_type(*arguments: Any) -> Any:
+        fitting = all(isinstance(argument, _VectorType | types.Number) for argument in arguments)
+        return result if fitting and any(isinstance(argument, _VectorType) for argument in arguments) else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(signature.args, values, strict=True)
+        return emit(builder, *(_widen(context, builder, kind, _vector, value) for kind, value in pairs))
+
+    # numba reads the number of arguments from the typer's signature.
+    typers = (lambda a: result_type(a), lambda a, b: result_type(a, b), lambda a, b, c: result_type(a, b, c))
+    type_callable(function)(lambda context: typers[arity - 1])
+    for kinds in product((_VectorType, types.Number), repeat=arity):
+        if _VectorType in kinds:
+            lower_builtin(function, *kinds)(lower)
+
+
+def _llvm_function(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *values: Any) -> Any:
+        kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(values))
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), values)
+
+    return emit
+
+
+def _maximum(builder: Any, a: Any, b: Any) -> Any:
+    """Unlike NumPy's, this and `_minimum` pass on a NaN only from `a`: that is one instruction."""
+    return builder.select(builder.fcmp_ordered(">", b, a), b, a)
+
+
+def _minimum(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", b, a), b, a)
+
+
+def _exp(builder: Any, x: Any) -> Any:
+    """2^n × exp(x − n ln 2), the second factor by its series. The C library's exp takes one number at a time."""
+
+    def multiply_add(a: Any, b: Any, c: Any) -> Any:
+        return builder.fadd(builder.fmul(a, b, flags=_FUSE), c, flags=_FUSE)
+
+    x = _minimum(builder, _maximum(builder, x, _constant(LOG_TINY)), _constant(LOG_HUGE))
+    # Adding 1.5 × 2^52 rounds to an integer and leaves it in the low bits; 1023 is the exponent's bias.
+    rounder = _constant(1.5 * 2**52 + 1023)
+    biased = multiply_add(x, _constant(1 / math.log(2)), rounder)
+    rest = multiply_add(builder.fsub(biased, rounder), _constant(-math.log(2)), x)
+    series = _constant(1 / math.factorial(11))
+    for power in range(10, -1, -1):
+        series = multiply_add(series, rest, _constant(1 / math.factorial(power)))
+    exponent = builder.shl(builder.bitcast(biased, _INTEGERS), ir.Constant(_INTEGERS, [52] * WIDTH))
+    return builder.fmul(series, builder.bitcast(exponent, _DOUBLES))
+
+
+for _add in (operator.add, operator.iadd):
+    _define(_add, 2, lambda builder, a, b: builder.fadd(a, b, flags=_FUSE))
+for _subtract in (operator.sub, operator.isub):
+    _define(_subtract, 2, lambda builder, a, b: builder.fsub(a, b, flags=_FUSE))
+_define(operator.mul, 2, lambda builder, a, b: builder.fmul(a, b, flags=_FUSE))
+_define(operator.truediv, 2, lambda builder, a, b: builder.fdiv(a, b))
+_define(operator.neg, 1, lambda builder, a: builder.fneg(a))
+_define(operator.pow, 2, _llvm_function("pow"))
+_define(operator.lt, 2, lambda builder, a, b: builder.fcmp_ordered("<", a, b), _mask)
+_define(operator.gt, 2, lambda builder, a, b: builder.fcmp_ordered(">", a, b), _mask)
+_define(abs, 1, _llvm_function("fabs"))
+_define(np.exp, 1, _exp)
+_define(np.maximum, 2, _maximum)
+_define(np.minimum, 2, _minimum)
+_define(np.where, 3, lambda builder, mask, a, b: builder.select(mask, a, b))
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, values[0])
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.bitcast(builder.gep(array.data, [index], inbounds=True), _DOUBLES.as_pointer())
+
+
+@intrinsic
+def load(typing_context: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=8, typ=_DOUBLES)
+
+    return _vector(array, index), emit
+
+
+@intrinsic
+def store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        widened = _widen(context, builder, signature.args[2], _vector, values[2])
+        builder.store(widened, _address(context, builder, signature, values), align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, index, value), emit
+
+
+@intrinsic
+def splat(typing_context: Any, value: Any) -> Any:
+    """A number in every lane. A vector stays as it is."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _widen(context, builder, signature.args[0], _vector, values[0])
+
+    return _vector(value), emit
+
+
+def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    def reduce(typing_context: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            (value,) = values
+            for half in (4, 2, 1):
+                partners = ir.Constant(_LANES, [lane ^ half for lane in range(WIDTH)])
+                value = combine(builder, value, builder.shuffle_vector(value, value, partners))
+            return builder.extract_element(value, ir.IntType(32)(0))
+
+        return types.float64(_vector), emit
+
+    return intrinsic(reduce)
+
+
+total = _reduction(lambda builder, a, b: builder.fadd(a, b))
+largest = _reduction(_maximum)

@@ -1,0 +1,139 @@
+"""Packing a Model into the kernel's arrays, which `kernel/system.py` describes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Floats, Indices
+from .kernel.grouping import group_into_blocks
+from .kernel.system import Scratch, System
+from .kernel.tableau import DEGREE, STAGES
+from .kernel.vector import WIDTH
+from .model import Model
+from .responses import RESPONSES
+
+
+class Layout(NamedTuple):
+    """Where each food and link stands. It depends on the links and the responses, and on no rate."""
+
+    slot: Indices  # (species and resource)
+    slots: int
+    hunter_slots: int
+    block_response: Indices  # (hunter block)
+    link_lane: Indices  # (link): its place in the flat link blocks
+    link_hunter: Indices  # (link block), ascending
+    link_food: Indices  # (link block)
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    size = math.prod(shape)
+    buffer = np.zeros(size + WIDTH)
+    skip = -buffer.ctypes.data % (8 * WIDTH) // 8
+    return buffer[skip : skip + size].reshape(shape)
+
+
+def _whole_blocks(count: int) -> int:
+    return -(-count // WIDTH) * WIDTH
+
+
+def _by_shared_hunters(model: Model, foods: Indices) -> Indices:
+    """`foods` in an order that puts those with the same hunters side by side."""
+    count = len(model.foods)
+    first_hunter, hunters = np.full(count, count), np.zeros(count, np.int64)
+    np.minimum.at(first_hunter, model.link_prey, model.link_predator)
+    rank = np.unique(model.link_predator, return_inverse=True)[1]
+    # Hunters past the 63rd share bits, which costs some speed and no accuracy.
+    np.bitwise_or.at(hunters, model.link_prey, np.int64(1) << rank % 63)
+    order = foods[np.argsort(first_hunter[foods], kind="stable")]
+    group_into_blocks(order, hunters)
+    return order
+
+
+def plan_layout(model: Model) -> Layout:
+    index_of = {name: index for index, name in enumerate(RESPONSES)}
+    response = np.array([index_of.get(name, -1) for name in model.response] + [-1] * len(model.resources))
+    slot = np.empty(len(response), np.intp)
+    block_response: list[int] = []
+    for kind in np.unique(response[response >= 0]):
+        hunters = np.flatnonzero(response == kind)
+        slot[hunters] = WIDTH * len(block_response) + np.arange(len(hunters))
+        block_response += [kind] * (_whole_blocks(len(hunters)) // WIDTH)
+    hunter_slots = WIDTH * len(block_response)
+    others = _by_shared_hunters(model, np.flatnonzero(response < 0))
+    slot[others] = hunter_slots + np.arange(len(others))
+    slots = hunter_slots + _whole_blocks(len(others))
+
+    sigmoid = np.array([kind.sigmoid for kind in RESPONSES.values()])[response[model.link_predator]]
+    food = slot[model.link_prey] + slots * (sigmoid & (model.hill != 1))
+    lane = food % WIDTH
+    blocks, block = np.unique(slot[model.link_predator] * 2 * slots + food - lane, return_inverse=True)
+    block_hunter, link_food = np.divmod(blocks, 2 * slots)
+    responses = np.array(block_response, np.intp)
+    return Layout(slot, slots, hunter_slots, responses, block * WIDTH + lane, block_hunter, link_food)
+
+
+def pack_system(model: Model, layout: Layout) -> System:
+    segments = model.calendar.segments(model.forcing)
+    weights = model.calendar.time_weights(model.forcing)
+    species_slot = layout.slot[: len(model.species)]
+
+    def by_segment(values: Floats, place: Indices, size: int) -> Floats:
+        """(season, item) → (segment, block, value or change, lane)."""
+        if model.seasonality != 1:
+            values = model.seasonality * values + (1 - model.seasonality) * (weights @ values)
+        packed = aligned_zeros(len(segments.start), size // WIDTH, 2, WIDTH)
+        block, lane = np.divmod(place, WIDTH)
+        packed[:, block, 0, lane] = values[segments.origin]
+        packed[:, block, 1, lane] = values[segments.target] - values[segments.origin]
+        return packed
+
+    def by_hunter(values: Floats) -> Floats:
+        packed = aligned_zeros(layout.slots)
+        packed[species_slot] = values
+        return packed[: layout.hunter_slots]
+
+    rows = (
+        model.growth_rate - model.mortality,
+        model.self_regulation,
+        model.handling_time,
+        model.conversion_efficiency,
+    )
+    rates = aligned_zeros(len(segments.start), layout.slots // WIDTH, len(rows), 2, WIDTH)
+    np.stack([by_segment(row, species_slot, layout.slots) for row in rows], axis=2, out=rates)
+    seasonal = len(model.calendar.seasons) > 1
+    by_food = np.argsort(layout.link_food, kind="stable")
+    return System(
+        rates=rates,
+        discovery=by_segment(model.discovery_rate, layout.link_lane, WIDTH * len(layout.link_food)),
+        first_link=layout.link_hunter.searchsorted(np.arange(layout.hunter_slots + 1)).astype(np.uint32),
+        link_food=layout.link_food.astype(np.uint32),
+        first_attack=layout.link_food[by_food]
+        .searchsorted(np.arange(0, 2 * layout.slots + 1, WIDTH))
+        .astype(np.uint32),
+        attack_hunter=layout.link_hunter[by_food].astype(np.uint32),
+        attack_link=(WIDTH * by_food).astype(np.uint32),
+        response=layout.block_response.astype(np.uint32),
+        per_mass=by_hunter(1 / model.body_mass),
+        per_typical=by_hunter(1 / model.typical_biomass),
+        interference=by_hunter(model.interference),
+        hill=float(model.hill) if (layout.link_food >= layout.slots).any() else 1.0,
+        segment_start=segments.start * model.year_length if seasonal else np.zeros(1),
+        segment_length=segments.length * model.year_length if seasonal else np.full(1, np.inf),
+        year_length=float(model.year_length),
+    )
+
+
+def make_scratch(layout: Layout) -> Scratch:
+    return Scratch(
+        food=aligned_zeros(2 * layout.slots),
+        discovery=aligned_zeros(WIDTH * len(layout.link_food)),
+        encounters=aligned_zeros(layout.hunter_slots),
+        effort=aligned_zeros(layout.hunter_slots),
+        gain=aligned_zeros(layout.hunter_slots),
+        trial=aligned_zeros(layout.slots),
+        weights=aligned_zeros(STAGES),
+        slopes=aligned_zeros(STAGES, layout.slots),
+        curve=aligned_zeros(DEGREE, layout.slots),
+    )

@@ -1,0 +1,113 @@
+"""The Model: every rate of one web, ready to integrate."""
+
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from .arrays import Flags, Floats, Indices
+from .responses import DEFAULT_HILL
+from .seasons import Calendar
+
+ROLES = ("predator", "prey", "resource")
+DEFAULT_EFFICIENCY = 0.1
+WEEKS_PER_YEAR = 52
+# The rates of a species. Each has a value per season.
+SPECIES_RATES = ("growth_rate", "mortality", "self_regulation", "handling_time", "conversion_efficiency")
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    """What `simulate` does unless told otherwise, in the model's units."""
+
+    duration: float = 100.0
+    sample_every: float = 1 / WEEKS_PER_YEAR
+    rtol: float = 1e-5
+    extinction_threshold: float = 1e-6
+
+
+@dataclass(frozen=True)
+class Provenance:
+    name: str
+    description: str = ""
+    credit: str = ""
+    seed: int | None = None  # of the generator, for a synthetic web
+
+    @property
+    def title(self) -> str:
+        return self.name if self.seed is None else f"{self.name} (synthetic)"
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """The field data behind a model. NaN is 'not measured'."""
+
+    census_biomass: Floats  # (census, species)
+    mean_biomass: Floats  # (species)
+    intake: Floats  # (season, link): G, what one predator eats in the season
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """The rates of a web. Made by `parameterise` or `read_model`, and run by `simulate`.
+
+    `notes` lists the assumptions behind the rates. The other attributes are internal.
+    """
+
+    provenance: Provenance
+    calendar: Calendar
+    species: tuple[str, ...]
+    role: tuple[str, ...]
+    group: tuple[str, ...]
+    resources: tuple[str, ...]  # foods with X = 1; `link_prey` counts them after the species
+    resource_group: tuple[str, ...]
+
+    # (species)
+    body_mass: Floats  # M
+    initial_biomass: Floats
+    typical_biomass: Floats  # X̄
+    constant: Flags
+    response: tuple[str, ...]  # empty for a species that does not hunt
+    interference: Floats  # c
+
+    # (season, species), before `seasonality` is applied
+    growth_rate: Floats  # r
+    mortality: Floats  # m
+    self_regulation: Floats  # b
+    handling_time: Floats  # h
+    conversion_efficiency: Floats  # e
+
+    link_predator: Indices
+    link_prey: Indices
+    discovery_rate: Floats  # a, (season, link)
+
+    observations: Observations
+    hill: float = DEFAULT_HILL
+    forcing: str = "sine"
+    seasonality: float = 1.0
+    regulation_rule: str = "given"  # how `self_regulation` was estimated
+    time_unit: str = "year"
+    biomass_unit: str = "g/ha"
+    year_length: float = 1.0  # in time units
+    notes: tuple[str, ...] = ()
+    settings: RunSettings = field(default_factory=RunSettings)
+
+    def __post_init__(self) -> None:
+        for entry in fields(self):
+            if isinstance(value := getattr(self, entry.name), np.ndarray):
+                value.flags.writeable = False
+
+    @property
+    def foods(self) -> tuple[str, ...]:
+        """What `link_prey` indexes."""
+        return self.species + self.resources
+
+    @property
+    def response_label(self) -> str:
+        used = sorted(set(self.response) - {""})
+        return "+".join(used) or "none"
+
+    def __repr__(self) -> str:
+        return (
+            f"<Model {self.provenance.title}: {len(self.species)} species, {len(self.link_prey)} links, "
+            f"response {self.response_label}, {len(self.notes)} notes>"
+        )

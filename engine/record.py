@@ -1,0 +1,140 @@
+"""A Model as variables of a result, and back: this is what lets a run be repeated from its file."""
+
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .model import SPECIES_RATES, Model, Observations, Provenance, RunSettings
+from .seasons import Calendar
+from .variables import Variables, texts, variable
+
+# `self_regulation` names the rule in a result, so the rate goes by another name.
+_STORED_AS = {rate: rate for rate in SPECIES_RATES} | {"self_regulation": "self_regulation_rate"}
+
+
+def model_coordinates(model: Model) -> Variables:
+    calendar = model.calendar
+    predators, foods = texts(model.species), texts(model.foods)
+    return {
+        "species": variable("species", predators, "species"),
+        "role": variable("species", texts(model.role), "role"),
+        "group": variable("species", texts(model.group), "group"),
+        "resource": variable("resource", texts(model.resources), "food that is always there"),
+        "resource_group": variable("resource", texts(model.resource_group), "group"),
+        "season": variable("season", texts(calendar.seasons), "season"),
+        "census": variable("census", texts(calendar.censuses), "census"),
+        "link_predator": variable("link", predators[model.link_predator], "predator of the link"),
+        "link_prey": variable("link", foods[model.link_prey], "food of the link"),
+        "response": variable("", model.response_label, "functional response"),
+        "self_regulation": variable("", model.regulation_rule, "rule for the predators' self-regulation"),
+        "forcing": variable("", model.forcing, "how rates move from season to season"),
+    }
+
+
+def model_variables(model: Model) -> Variables:
+    time, biomass, observed = model.time_unit, model.biomass_unit, model.observations
+    mass = "g" if biomass == "g/ha" else "1"
+    rate_names = {
+        "growth_rate": ("growth rate r", f"1/{time}"),
+        "mortality": ("mortality m", f"1/{time}"),
+        "self_regulation": ("self-regulation b", f"1/({time} {biomass})"),
+        "handling_time": ("handling time h", f"{time}/{mass}"),
+        "conversion_efficiency": ("conversion efficiency e", "1"),
+    }
+    return {
+        "season_days": variable("season", model.calendar.days, "length of the season", "day"),
+        "census_time": variable("census", model.calendar.census_times, "time of the census, as a fraction of the year"),
+        "body_mass": variable("species", model.body_mass, "body mass M", mass),
+        "initial_biomass": variable("species", model.initial_biomass, "biomass at the start", biomass),
+        "typical_biomass": variable("species", model.typical_biomass, "typical biomass", biomass),
+        "constant": variable("species", model.constant.astype(np.int8), "1 for a species that is held constant"),
+        "predator_response": variable("species", texts(model.response), "functional response of each predator"),
+        "interference": variable("species", model.interference, "interference c"),
+        **{
+            stored: variable("season species", getattr(model, rate), *rate_names[rate])
+            for rate, stored in _STORED_AS.items()
+        },
+        "discovery_rate": variable(
+            "season link",
+            model.discovery_rate,
+            "discovery rate a; a resource has X = 1",
+            f"{mass}/({time} ({biomass})^q)",
+        ),
+        "observed_biomass": variable("census species", observed.census_biomass, "observed biomass", biomass),
+        "observed_mean_biomass": variable("species", observed.mean_biomass, "observed yearly mean", biomass),
+        "observed_intake": variable("season link", observed.intake, "intake of one predator in the season", mass),
+        "notes": variable("", "\n".join(model.notes), "assumptions behind the rates, one to a line"),
+    }
+
+
+def model_attributes(model: Model) -> dict[str, Any]:
+    provenance = asdict(model.provenance)
+    if provenance["seed"] is None:
+        del provenance["seed"]  # netCDF has no None
+    return {
+        **provenance,
+        **asdict(model.settings),
+        "hill": model.hill,
+        "seasonality": model.seasonality,
+        "time_unit": model.time_unit,
+        "biomass_unit": model.biomass_unit,
+        "year_length": model.year_length,
+        "first_season_starts": model.calendar.first_season_starts,
+    }
+
+
+def model_from_result(result: xr.Dataset) -> Model:
+    attributes = result.attrs
+
+    def names(name: str) -> tuple[str, ...]:
+        return tuple(str(value) for value in result[name].values)
+
+    def numbers(name: str, *dimensions: str) -> Any:
+        return np.array(result[name].transpose(*dimensions).values, dtype=float)
+
+    species, resources = names("species"), names("resource")
+    index_of = {name: index for index, name in enumerate(species + resources)}
+    seed = attributes.get("seed")
+    return Model(
+        provenance=Provenance(
+            attributes["name"], attributes["description"], attributes["credit"], None if seed is None else int(seed)
+        ),
+        calendar=Calendar(
+            names("season"),
+            tuple(numbers("season_days").tolist()),
+            names("census"),
+            tuple(numbers("census_time").tolist()),
+            attributes["first_season_starts"],
+        ),
+        species=species,
+        role=names("role"),
+        group=names("group"),
+        resources=resources,
+        resource_group=names("resource_group"),
+        body_mass=numbers("body_mass"),
+        initial_biomass=numbers("initial_biomass"),
+        typical_biomass=numbers("typical_biomass"),
+        constant=numbers("constant") > 0,
+        response=names("predator_response"),
+        interference=numbers("interference"),
+        **{rate: numbers(stored, "season", "species") for rate, stored in _STORED_AS.items()},
+        link_predator=np.array([index_of[name] for name in names("link_predator")], np.intp),
+        link_prey=np.array([index_of[name] for name in names("link_prey")], np.intp),
+        discovery_rate=numbers("discovery_rate", "season", "link"),
+        observations=Observations(
+            numbers("observed_biomass", "census", "species"),
+            numbers("observed_mean_biomass"),
+            numbers("observed_intake", "season", "link"),
+        ),
+        hill=float(attributes["hill"]),
+        forcing=str(result["forcing"].item()),
+        seasonality=float(attributes["seasonality"]),
+        regulation_rule=str(result["self_regulation"].item()),
+        time_unit=attributes["time_unit"],
+        biomass_unit=attributes["biomass_unit"],
+        year_length=float(attributes["year_length"]),
+        notes=tuple(filter(None, str(result["notes"].item()).split("\n"))),
+        settings=RunSettings(**{entry.name: float(attributes[entry.name]) for entry in fields(RunSettings)}),
+    )

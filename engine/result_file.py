@@ -1,0 +1,72 @@
+"""Saving and opening results as netCDF."""
+
+import platform
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from .errors import InputError
+from .files import PathLike, as_path, check_replaceable, replacing
+
+FORMAT_VERSION = 1
+_NETCDF_SIGNATURES = (b"\x89HDF", b"CDF")
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "xarray"))
+    return {
+        "seasonweb_version": version("seasonweb"),
+        "library_versions": f"python {platform.python_version()}, {libraries}",
+    }
+
+
+def file_attributes(kind: str) -> dict[str, Any]:
+    return {"format_version": FORMAT_VERSION, "result_kind": kind, **_versions()}
+
+
+def check_result_path(path: Path) -> None:
+    """Refuse now what `save_result` would refuse after a long run."""
+    check_replaceable(path, "a netCDF file", _NETCDF_SIGNATURES)
+
+
+def require_result(result: object, place: str = "The dataset") -> xr.Dataset:
+    if not isinstance(result, xr.Dataset) or not {"format_version", "result_kind"} <= result.attrs.keys():
+        raise InputError(f"{place} is not a seasonweb result. Give one that a run of seasonweb made.")
+    if result.attrs["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{place} has format {result.attrs['format_version']}, and this seasonweb reads up to {FORMAT_VERSION}. "
+            "Upgrade seasonweb."
+        )
+    return result
+
+
+def save_result(result: xr.Dataset, path: PathLike) -> None:
+    """Write a result as netCDF. An older result at `path` is replaced only when the new one is complete."""
+    require_result(result)
+    path = as_path(path)
+    check_result_path(path)
+    with replacing(path) as draft:
+        try:
+            result.drop_encoding().to_netcdf(draft, engine="netcdf4")
+        except RuntimeError as error:  # how the netCDF library reports a full disk
+            raise OSError(str(error)) from error
+
+
+def open_result(path: PathLike) -> xr.Dataset:
+    """Read a result into memory. The file is closed again."""
+    path = as_path(path)
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Give a result that `seasonweb run` wrote.")
+    try:
+        result = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    except (OSError, RuntimeError, ValueError, AttributeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"{path}: cannot be read as netCDF ({reason}). It is cut short, damaged or another kind of file. "
+            "Copy it again or repeat the run."
+        ) from error
+    return require_result(result, str(path))

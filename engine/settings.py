@@ -1,0 +1,55 @@
+"""Checking the settings of a run."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import InputError, require_number
+from .model import Model
+
+MOST_YEARS = 1e6
+MOST_OUTPUT_BYTES = 8e9
+
+
+def with_settings(
+    model: Model,
+    years: float | None = None,
+    duration: float | None = None,
+    sample_every: float | None = None,
+    rtol: float | None = None,
+    extinction_threshold: float | None = None,
+) -> Model:
+    """The model with these settings in place of its own."""
+    changes = {}
+    if years is not None and duration is not None:
+        raise InputError("Both years and duration are given. Give one of them.")
+    if years is not None:
+        changes["duration"] = require_number("years", years, high=MOST_YEARS, above=True) * model.year_length
+    if duration is not None:
+        changes["duration"] = require_number("duration", duration, above=True)
+    if sample_every is not None:
+        changes["sample_every"] = require_number("sample_every", sample_every, above=True)
+    if rtol is not None:
+        changes["rtol"] = require_number("rtol", rtol, 1e-14, 1e-2)
+    if extinction_threshold is not None:
+        changes["extinction_threshold"] = require_number("extinction_threshold", extinction_threshold)
+    return replace(model, settings=replace(model.settings, **changes))
+
+
+def sample_times(model: Model) -> Floats:
+    """Evenly spaced from the start, and the end."""
+    duration, interval = model.settings.duration, model.settings.sample_every
+    size = 8 * (duration / interval + 2) * (len(model.species) + 4)
+    if size > MOST_OUTPUT_BYTES:
+        raise InputError(
+            f"A duration of {duration:g} with a sample every {interval:.3g} would give {size / 1e9:.3g} GB of output; "
+            f"the limit is {MOST_OUTPUT_BYTES / 1e9:g} GB. Shorten the run or raise sample_every."
+        )
+    count = max(math.ceil(duration / interval * (1 - 1e-12)), 1)
+    # Dividing by a whole number keeps whole years exact: 52 × (1/52) need not be 1.
+    per_unit = round(1 / interval)
+    steps = np.arange(count, dtype=float)
+    times = steps / per_unit if abs(per_unit * interval - 1) < 1e-12 else steps * interval
+    return np.append(times, duration)
