@@ -1,0 +1,1 @@
+"""Reading and checking tables, and the rules that turn them into rates."""

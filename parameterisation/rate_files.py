@@ -1,0 +1,84 @@
+"""Reading and writing a folder of rates."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import tomli_w
+
+from ..engine.arrays import Floats
+from ..engine.errors import InputError
+from ..engine.files import PathLike, as_path, write_folder
+from ..engine.model import SPECIES_RATES, Model
+from .rate_tables import RATES_FORMAT, model_from_tables
+from .settings import read_toml, shared_settings
+from .tables.findings import Findings
+from .tables.reading import find_file, read_named_table
+from .tables.table import Cell
+from .tables.writing import csv_bytes
+
+_SETTINGS = "rates.toml"
+_TABLES = {"species_rates": ("species", "role", "initial_biomass"), "link_rates": ("predator", "prey")}
+
+
+def holds_rates(path: Path) -> bool:
+    return path.is_dir() and any(find_file(path, name) for name in (_SETTINGS, *(f"{table}.csv" for table in _TABLES)))
+
+
+def read_rates(folder: Path) -> Model:
+    findings = Findings()
+    settings_file = find_file(folder, _SETTINGS)
+    if settings_file is None:
+        findings.fault(str(folder / _SETTINGS), "is missing. It holds the seasons and units of the rates: put it back.")
+    species, links = (read_named_table(folder, name, keys, findings, required=True) for name, keys in _TABLES.items())
+    if settings_file is None or species is None or links is None:
+        raise InputError(*findings.faults)
+    given = read_toml(settings_file, findings)
+    return model_from_tables(species, links, given, str(settings_file), folder.resolve().name, findings)
+
+
+def save_rates(model: Model, folder: PathLike) -> None:
+    """Write a model as tables that can be edited, and read again by `read_model`. The folder must be new or empty."""
+    calendar, observed = model.calendar, model.observations
+
+    def by_season(name: str, values: Floats) -> dict[str, Floats]:
+        if np.array_equal(values, np.broadcast_to(values[0], values.shape), equal_nan=True):
+            return {name: values[0]}
+        return {f"{name}_{season}": row for season, row in zip(calendar.seasons, values, strict=True)}
+
+    numbers = {
+        name: getattr(model, name) for name in ("body_mass", "initial_biomass", "typical_biomass", "interference")
+    }
+    for rate in SPECIES_RATES:
+        numbers |= by_season(rate, getattr(model, rate))
+    numbers |= {f"observed_{name}": row for name, row in zip(calendar.censuses, observed.census_biomass, strict=True)}
+    numbers["observed_mean"] = observed.mean_biomass
+    blanks = [None] * len(model.resources)
+    species: dict[str, Sequence[Cell]] = {
+        "species": model.foods,
+        "role": model.role + ("resource",) * len(model.resources),
+        "group": model.group + model.resource_group,
+        "response": [*model.response, *blanks],
+        "constant": [*("true" if held else "false" for held in model.constant), *blanks],
+        **{name: [*values, *blanks] for name, values in numbers.items()},
+    }
+    link_numbers = by_season("discovery_rate", model.discovery_rate) | by_season("observed_intake", observed.intake)
+    foods = model.foods
+    links: dict[str, Sequence[Cell]] = {
+        "predator": [foods[at] for at in model.link_predator],
+        "prey": [foods[at] for at in model.link_prey],
+        **{name: list(values) for name, values in link_numbers.items()},
+    }
+    settings = {
+        "format_version": RATES_FORMAT,
+        **shared_settings(model.provenance, calendar),
+        "forcing": model.forcing,
+        "seasonality": model.seasonality,
+        "hill": model.hill,
+        "self_regulation": model.regulation_rule,
+        **asdict(model.settings),
+        "notes": model.notes,
+    }
+    contents = {f"{name}.csv": csv_bytes(columns) for name, columns in zip(_TABLES, (species, links), strict=True)}
+    write_folder(as_path(folder), contents | {_SETTINGS: tomli_w.dumps(settings).encode()})

@@ -1,0 +1,36 @@
+"""Collecting faults, so that a user sees them all at once, and notes on what was assumed."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from ...engine.errors import InputError, listing
+
+
+class Findings:
+    def __init__(self) -> None:
+        self.faults: list[str] = []
+        self._notes: dict[str, dict[str, None]] = {}
+
+    def fault(self, place: str, cause_and_remedy: str) -> None:
+        self.faults.append(f"{place}: {cause_and_remedy}")
+
+    @contextmanager
+    def collecting(self, place: str = "") -> Iterator[None]:
+        """Keep an InputError from the block as faults, and go on."""
+        try:
+            yield
+        except InputError as error:
+            self.faults += [f"{place}: {fault}" if place else fault for fault in error.faults]
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InputError(*dict.fromkeys(self.faults))
+
+    def note(self, text: str, names: Iterable[str]) -> None:
+        """Notes with one text are joined into one that lists every name. With no names there is no note."""
+        for name in names:
+            self._notes.setdefault(text, {})[name] = None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(f"{text}: {listing(names)}." for text, names in self._notes.items())

@@ -1,0 +1,18 @@
+"""When two spellings are the same name."""
+
+import re
+import unicodedata
+
+_SEPARATORS = re.compile(r"[\s_]+")
+_HEADER_PUNCTUATION = re.compile(r"[\s_().\[\]-]+")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u2060\ufeff\u00ad"))
+
+
+def name_key(name: str) -> str:
+    """Equal for `Vulpes vulpes` and `vulpes_vulpes`, in any Unicode form."""
+    return _SEPARATORS.sub(" ", unicodedata.normalize("NFKC", name).translate(_INVISIBLE).casefold()).strip()
+
+
+def header_key(header: str) -> str:
+    """Equal for `Body mass (g)`, R's `body.mass.g` and `body_mass_g`."""
+    return _HEADER_PUNCTUATION.sub("_", name_key(header)).strip("_")

@@ -1,0 +1,135 @@
+"""Finding and reading the tables of a folder."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+from ...engine.errors import InputError, listing
+from .findings import Findings
+from .names import header_key
+from .numbers import NumberStyle, looks_numeric
+from .table import Cell, Table
+from .text import read_text
+
+_DELIMITERS = ",;\t"
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_LINES_ABOVE_HEADER = 50
+
+Grid = Sequence[Sequence[Cell]]
+
+
+def find_file(folder: Path, name: str) -> Path | None:
+    """The file `name`, in any letter case and with spaces for underscores."""
+    try:
+        found = sorted(
+            file for file in folder.iterdir() if header_key(file.name) == header_key(name) and file.is_file()
+        )
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read ({error.strerror}). Check its name and permissions.") from error
+    if len(found) > 1:
+        raise InputError(f"{folder}: {listing(file.name for file in found)} are all taken for {name}. Keep one.")
+    return found[0] if found else None
+
+
+def _header_score(cells: Sequence[Cell], expected: Sequence[str]) -> tuple[int, int]:
+    keys = {header_key(cell) for cell in cells if isinstance(cell, str)} - {""}
+    return len(keys & set(map(header_key, expected))), len(keys)
+
+
+def _header_line(grid: Grid, expected: Sequence[str]) -> int:
+    """The first line with the most expected headers: a title or comments may stand above it."""
+
+    def score(line: int) -> tuple[bool, int, bool]:
+        is_comment = str(next(iter(grid[line]), "")).lstrip().startswith("#")
+        matched, filled = _header_score(grid[line], expected)
+        return matched > 0 and not is_comment, matched, filled > 1
+
+    return max(range(min(len(grid), _LINES_ABOVE_HEADER)), key=score)
+
+
+def table_from_grid(
+    source: str, grid: Grid, expected: Sequence[str], findings: Findings, delimiter: str = ","
+) -> Table:
+    """`expected` are headers by which to know the header line. Rows are numbered as a spreadsheet shows them."""
+    grid = [[cell.strip() if isinstance(cell, str) else cell for cell in line] for line in grid]
+    filled = [[cell for cell in line if cell not in ("", None)] for line in grid]
+    if not any(filled):
+        raise InputError(f"{source}: is empty. It needs a header with {listing(expected)}, and rows below it.")
+    top = _header_line(grid, expected)
+    headers = ["" if cell is None else str(cell) for cell in grid[top]]
+    rows = [
+        (line + 1, grid[line])
+        for line in range(top + 1, len(grid))
+        if filled[line] and not (len(filled[line]) == 1 and str(filled[line][0]).startswith("#"))
+    ]
+    if rows and all(len(cells) == len(headers) + 1 and str(cells[0]).isdigit() for _, cells in rows):
+        headers.insert(0, "")  # R's write.table leaves out the header of its row numbers
+    first_named = next((index for index, header in enumerate(headers) if header), 0)
+    for number, cells in rows if _header_score(headers, expected)[0] else ():
+        for index in range(first_named, len(cells)):
+            cell = cells[index]
+            if cell in ("", None) or (index < len(headers) and headers[index]):
+                continue
+            if index >= len(headers) or not isinstance(cell, str) or looks_numeric(cell):
+                findings.fault(
+                    f"{source}, row {number}, column {index + 1}",
+                    f"'{cell}' stands under no header. Give the column one, or put quotes around a value with a "
+                    f"{delimiter!r} in it.",
+                )
+            else:
+                findings.note("Text under no header was ignored in", [Path(source).name])
+    style = NumberStyle.of((cell for _, cells in rows for cell in cells if isinstance(cell, str)), delimiter)
+    return Table(source, headers, rows, findings, style)
+
+
+def _split(text: str, delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+
+
+def _delimiter(text: str, expected: Sequence[str]) -> str:
+    def best_header(delimiter: str) -> tuple[int, int]:
+        lines = islice(_split(text[:100_000], delimiter), _LINES_ABOVE_HEADER)
+        return max((_header_score(cells, expected) for cells in lines), default=(0, 0))
+
+    return max(_DELIMITERS, key=best_header)
+
+
+def read_table(path: Path, expected: Sequence[str], findings: Findings) -> Table:
+    text = read_text(path, findings).rstrip("\x1a")
+    if declared := _SEPARATOR_LINE.match(text):
+        text = text[declared.end() :]
+    delimiter = declared[1] if declared and declared[1] not in ' "' else _delimiter(text, expected)
+    grid: list[list[str]] = []
+    try:
+        for cells in _split(text, delimiter):
+            grid.append(cells)
+            # A quote that is never closed would swallow the rows below it unseen.
+            if any(_swallowed_rows(cell, delimiter, len(cells)) for cell in cells if "\n" in cell or "\r" in cell):
+                raise csv.Error
+    except csv.Error:
+        place = f"{path}, row {max(len(grid), 1)}"
+        raise InputError(f'{place}: a quote (") is opened and not closed. Close or delete it.') from None
+    return table_from_grid(str(path), grid, expected, findings, delimiter)
+
+
+def _swallowed_rows(cell: str, delimiter: str, width: int) -> bool:
+    return any(line.count(delimiter) >= max(width - 1, 2) for line in cell.splitlines()[1:])
+
+
+def read_named_table(
+    folder: Path, name: str, expected: Sequence[str], findings: Findings, *, required: bool
+) -> Table | None:
+    """The table `name`.csv, or None, with a fault unless it may be absent."""
+    with findings.collecting():
+        path = find_file(folder, f"{name}.csv")
+        if path is not None:
+            return read_table(path, expected, findings)
+        if required:
+            findings.fault(
+                str(folder / f"{name}.csv"),
+                f"is missing. Add it, with the columns {listing(expected)}; `seasonweb init` writes an example.",
+            )
+    return None

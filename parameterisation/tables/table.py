@@ -1,0 +1,206 @@
+"""A table whose cells know their place, so that every fault can name it."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from ...engine.errors import listing, suggestion, unknown
+from .findings import Findings
+from .names import header_key, name_key
+from .numbers import NumberStyle, is_missing, looks_numeric
+
+Cell = str | float | None
+# A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
+FORMULA_START = re.compile(r"'*[=+\-@]")
+_TRUTH = {"true": True, "yes": True, "1": True, "1.0": True, "false": False, "no": False, "0": False, "0.0": False}
+
+
+class Table:
+    """Columns are asked for by any spelling of their header. Those never asked for are `unread`."""
+
+    def __init__(
+        self,
+        source: str,
+        headers: Sequence[str],
+        rows: Iterable[tuple[int | str, Sequence[Cell]]],
+        findings: Findings,
+        style: NumberStyle | None = None,
+    ) -> None:
+        self.source = source
+        self.findings = findings
+        self.style = style or NumberStyle()
+        self.headers = list(headers)
+        self._index: dict[str, int] = {}
+        self._read: set[int] = set()
+        self._asked: dict[str, int | None] = {}
+        for index, header in enumerate(headers):
+            if header_key(header) and self._index.setdefault(header_key(header), index) != index:
+                findings.fault(f"{source}, column {header}", "the header stands twice. Rename or delete one column.")
+        self.rows = [Row(self, label, cells) for label, cells in rows]
+
+    @classmethod
+    def from_records(cls, source: str, records: Sequence[Mapping[str, Cell]], findings: Findings) -> "Table":
+        headers = list(dict.fromkeys(header for record in records for header in record))
+        rows = [(number, [record.get(header) for header in headers]) for number, record in enumerate(records, 2)]
+        return cls(source, headers, rows, findings)
+
+    def __iter__(self) -> Iterator["Row"]:
+        return iter(self.rows)
+
+    def index(self, column: str) -> int | None:
+        if column not in self._asked:
+            index = self._asked[column] = self._index.get(header_key(column))
+            if index is not None:
+                self._read.add(index)
+        return self._asked[column]
+
+    def has(self, column: str) -> bool:
+        return self.index(column) is not None
+
+    def require(self, *columns: str, purpose: str = "") -> bool:
+        missing = [column for column in columns if not self.has(column)]
+        for column in missing:
+            others = [
+                header for header in self.headers if header and header_key(header) not in map(header_key, columns)
+            ]
+            close = suggestion(column, others)
+            hint = close.replace("Did you mean", "Is it") if close else f"The header has: {listing(self.headers, 12)}. "
+            self.findings.fault(f"{self.source}, column {column}", f"is missing{purpose}. {hint}Add or rename it.")
+        return not missing
+
+    def unread(self) -> list[str]:
+        return [header for index, header in enumerate(self.headers) if header_key(header) and index not in self._read]
+
+    def holds_numbers(self, column: str) -> bool:
+        index = self._index[header_key(column)]
+        cells = [cell for row in self.rows if (cell := row.at(index)) is not None]
+        numeric = sum(not isinstance(cell, str) or looks_numeric(cell) for cell in cells)
+        return 2 * numeric >= len(cells) > 0
+
+    def absent(self) -> list[str]:
+        """The columns that were asked for and are not there."""
+        return [column for column, index in self._asked.items() if index is None]
+
+    def note_unread(self) -> None:
+        """List the extra columns. One that is nearly the name of an absent column is most likely misspelt."""
+        for header in self.unread():
+            hint = suggestion(header_key(header), self.absent()).strip()
+            self.findings.note("Columns that were ignored", [f"{header} ({self.name}{'. ' if hint else ''}{hint})"])
+
+    @property
+    def name(self) -> str:
+        return re.split(r"[/\\]", self.source)[-1]
+
+
+class Row:
+    __slots__ = ("cells", "label", "table")
+
+    def __init__(self, table: Table, label: int | str, cells: Sequence[Cell]) -> None:
+        self.table = table
+        self.label = label
+        self.cells = cells
+
+    def place(self, column: str = "") -> str:
+        row = f"{self.table.source}, row {self.label}"
+        return f"{row}, column {column}" if column else row
+
+    def fault(self, column: str, cause_and_remedy: str) -> None:
+        self.table.findings.fault(self.place(column), cause_and_remedy)
+
+    def at(self, index: int | None) -> Cell:
+        """None for any way of writing 'no value'."""
+        cell = self.cells[index] if index is not None and index < len(self.cells) else None
+        if isinstance(cell, str):
+            return None if is_missing(cell) else cell
+        return None if cell is None or math.isnan(cell) else cell
+
+    def cell(self, column: str) -> Cell:
+        return self.at(self.table.index(column))
+
+    def text(self, column: str, *, required: bool = False) -> str:
+        cell = self.cell(column)
+        if cell is None:
+            if required:
+                self.fault(column, "is empty. Fill it in, or delete the row.")
+            return ""
+        text = " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
+        return text[1:] if text.startswith("'") and FORMULA_START.match(text) else text
+
+    def choice(self, column: str, known: Iterable[str], default: str | None = None) -> str:
+        text = self.text(column, required=default is None)
+        if not text:
+            return default or ""
+        for option in known:
+            if header_key(option) == header_key(text):
+                return option
+        self.fault(column, unknown(column, text, known))
+        return ""
+
+    def flag(self, column: str) -> bool:
+        text = self.text(column)
+        if text and name_key(text) not in _TRUTH:
+            self.fault(column, f"'{text}' is neither true nor false. Write one of them, or leave the cell empty.")
+        return _TRUTH.get(name_key(text), False)
+
+    def number(
+        self, column: str, *, needed_for: str = "", positive: bool = False, signed: bool = False, percent: bool = False
+    ) -> float:
+        """NaN for an empty cell or a fault. With `percent`, `12 %` is read as 0.12."""
+        cell = self.cell(column)
+        if cell is None:
+            if needed_for:
+                self.fault(column, f"is empty, and {needed_for} needs it. Fill in a number.")
+            return math.nan
+        try:
+            value = self.table.style.parse(cell) if isinstance(cell, str) else float(cell)
+        except ValueError as error:
+            self.fault(column, str(error))
+            return math.nan
+        if isinstance(cell, str) and cell.endswith("%"):
+            if not percent:
+                self.fault(column, f"'{cell}' is a percentage, and this column takes none. Write the plain value.")
+                return math.nan
+            value /= 100
+        if math.isinf(value):
+            self.fault(column, "is infinite. Give a finite number.")
+        elif value < 0 and not signed:
+            self.fault(column, f"{cell} is negative. Give a number {'above 0' if positive else 'of 0 or more'}.")
+        elif value == 0 and positive:
+            self.fault(column, "is 0. Give a number above 0.")
+        else:
+            return value
+        return math.nan
+
+
+class NameIndex:
+    """The rows of a table by name, to which other tables refer."""
+
+    def __init__(self, table: Table, column: str) -> None:
+        self.table = table
+        self.rows: list[Row] = []
+        self.names: list[str] = []
+        self._index: dict[str, int] = {}
+        self._hints: dict[str, str] = {}
+        for row in table:
+            name = row.text(column, required=True)
+            if (twin := self.get(name)) is not None:
+                row.fault(column, f"'{name}' is already in row {self.rows[twin].label}. Keep one row for each.")
+            elif name:
+                self._index[name_key(name)] = len(self.rows)
+                self.rows.append(row)
+                self.names.append(name)
+
+    def get(self, name: str) -> int | None:
+        return self._index.get(name_key(name))
+
+    def find(self, row: Row, column: str) -> int | None:
+        """The index of the name in a cell of another table, or None with a fault."""
+        name = row.text(column, required=True)
+        index = self.get(name)
+        if name and index is None:
+            # A hint searches every name, so a table full of unknown ones gets only the first few.
+            if name not in self._hints and len(self._hints) < 20:
+                self._hints[name] = suggestion(name, self.names)
+            hint = self._hints.get(name, "")
+            row.fault(column, f"'{name}' is not in {self.table.name}. {hint}Correct the name, or add it there.")
+        return index

@@ -1,0 +1,66 @@
+"""The Web: checked field data, in g and g/ha. NaN is 'not given'."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..engine.arrays import Floats, Indices
+from .settings import WebSettings
+
+
+class Traits(NamedTuple):
+    """The numeric columns of the species table, by their headers."""
+
+    body_mass_g: Floats
+    growth_rate: Floats
+    longevity_years: Floats
+    daily_intake_g: Floats
+    juvenile_intake_g: Floats
+    birth_rate: Floats
+    self_regulation: Floats
+
+
+class Biomass(NamedTuple):
+    census: Floats  # (census, species)
+    mean: Floats
+    max: Floats
+
+
+class Diet(NamedTuple):
+    predator: Indices
+    prey: Indices  # counts the resources after the species
+    share: Floats  # (season, link), on the table's own scale
+
+
+class Group(NamedTuple):
+    name: str
+    max_offspring: float
+    growth_rate: float
+    reference_mass_g: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Web:
+    """The field data of a food web. Made by `read_web` or `synthetic_web`, and turned into rates by `parameterise`.
+
+    Its attributes are internal.
+    """
+
+    settings: WebSettings
+    species: tuple[str, ...]
+    role: tuple[str, ...]
+    group: tuple[str, ...]
+    resources: tuple[str, ...]
+    resource_group: tuple[str, ...]
+    traits: Traits
+    days_present: Floats  # (season, species)
+    biomass: Biomass
+    diet: Diet
+    groups: dict[str, Group]  # by the name in `group`
+    places: tuple[str, ...]  # the file and row of each species, for errors
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Web {self.settings.provenance.title}: {self.role.count('predator')} predators, "
+            f"{self.role.count('prey')} prey, {len(self.resources)} resources, {len(self.diet.prey)} diet rows>"
+        )
