@@ -1,0 +1,65 @@
+"""Seasonal food webs: from diet and biomass tables to simulated dynamics.
+
+web = seasonweb.read_web("demo")
+model = seasonweb.parameterise(web, response="type2")
+result = seasonweb.simulate(model, years=100)
+print(seasonweb.summary(result))
+
+The names in `__all__` are the public interface. The subpackages are internal.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from .engine.errors import InputError as InputError
+    from .engine.errors import SimulationError as SimulationError
+    from .engine.model import Model as Model
+    from .engine.result_file import open_result as open_result
+    from .engine.result_file import save_result as save_result
+    from .engine.simulation import simulate as simulate
+    from .parameterisation.bialowieza import import_bialowieza as import_bialowieza
+    from .parameterisation.download import fetch as fetch
+    from .parameterisation.estimation import parameterise as parameterise
+    from .parameterisation.rate_files import save_rates as save_rates
+    from .parameterisation.sources import read_model as read_model
+    from .parameterisation.synthetic import synthetic_web as synthetic_web
+    from .parameterisation.web import Web as Web
+    from .parameterisation.web_files import init as init
+    from .parameterisation.web_files import read_web as read_web
+    from .parameterisation.web_files import save_web as save_web
+    from .reporting.summary import summary as summary
+
+    __version__: str
+
+# Modules load on first use, so that `--help` does not wait for numba and xarray.
+_MODULES = {
+    "engine.errors": ("InputError", "SimulationError"),
+    "engine.model": ("Model",),
+    "engine.result_file": ("open_result", "save_result"),
+    "engine.simulation": ("simulate",),
+    "parameterisation.bialowieza": ("import_bialowieza",),
+    "parameterisation.download": ("fetch",),
+    "parameterisation.estimation": ("parameterise",),
+    "parameterisation.rate_files": ("save_rates",),
+    "parameterisation.sources": ("read_model",),
+    "parameterisation.synthetic": ("synthetic_web",),
+    "parameterisation.web": ("Web",),
+    "parameterisation.web_files": ("init", "read_web", "save_web"),
+    "reporting.summary": ("summary",),
+}
+_HOME = {name: module for module, names in _MODULES.items() for name in names}
+
+if not _TYPE_CHECKING:
+    __all__ = sorted(_HOME)
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return _import_module("importlib.metadata").version("seasonweb")
+        if name not in _HOME:
+            raise AttributeError(f"module 'seasonweb' has no attribute '{name}'")
+        globals()[name] = getattr(_import_module(f".{_HOME[name]}", __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,37 @@
+"""The entry point: errors become messages and exit statuses."""
+
+import io
+import logging
+import signal
+import sys
+
+from ..engine.errors import InputError, SimulationError
+from .commands import app
+from .printing import say
+
+_MOST_FAULTS = 100
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an accent must not crash a legacy console
+    log = logging.getLogger("seasonweb")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    # Unwinding removes a half-written file; the default action would leave it.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        app(prog_name="seasonweb")
+    except InputError as error:
+        for fault in error.faults[:_MOST_FAULTS]:
+            say(f"error: {fault}")
+        if len(error.faults) > _MOST_FAULTS:
+            say(f"error: and {len(error.faults) - _MOST_FAULTS} more faults.")
+        sys.exit(2)
+    except SimulationError as error:
+        say(f"error: {error}")
+        sys.exit(1)
+    except MemoryError:
+        say("error: out of memory. Shorten the run or sample less often.")
+        sys.exit(1)
