@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from numbers import Real
 
 
 class InputError(ValueError):
@@ -57,7 +58,7 @@ def require_number(
     what: str, value: object, low: float = 0.0, high: float = float("inf"), *, above: bool = False
 ) -> float:
     """A finite number from `low` (or `above` it) to `high`."""
-    number = float(value) if hasattr(value, "__float__") and not isinstance(value, bool) else float("nan")
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else float("nan")
     if not (low <= number <= high and abs(number) < float("inf")) or (above and number == low):
         wanted = f"above {low:g}" if above else f"of at least {low:g}"
         if high < float("inf"):

@@ -59,7 +59,7 @@ class Integration:
 
     @property
     def biomass(self) -> Floats:
-        log_biomass = self.state.log_biomass[self.species_slot]
+        log_biomass = np.minimum(self.state.log_biomass[self.species_slot], LOG_HUGE)
         return np.where(log_biomass > LOG_TINY, np.exp(log_biomass) * self.state.alive[self.species_slot], 0.0)
 
     def set_biomass(self, biomass: Floats) -> None:
@@ -98,12 +98,16 @@ class Integration:
     def _failure(self, status: int) -> SimulationError:
         model, time = self.model, float(self.progress["time"])
         slopes = self.scratch.slopes[:, self.species_slot]
-        if status == loop.UNBOUNDED:
+        # Growth that is infinite at a finite time shrinks the step before it reaches the ceiling.
+        exploding = (self.biomass > 1e6 * model.initial_biomass.max()) & (slopes[0] > 0)
+        if status == loop.UNBOUNDED or (status == loop.STEP_TOO_SMALL and exploding.any()):
             blame = self.biomass * ~model.constant
             what = "grows without bound"
             cause = "Most likely nothing limits it: give it a self-regulation above 0, or lower its growth or intake."
         elif status == loop.NOT_FINITE:
-            blame = ~np.isfinite(slopes[0])
+            # A hunter's overflow spreads to every food of its link blocks, so the hunter is named first.
+            effort = np.pad(self.scratch.effort, (0, self.layout.slots))[self.species_slot]
+            blame = 2.0 * ~np.isfinite(effort) + ~np.isfinite(slopes[0])
             what = "has a growth rate that is not finite"
             cause = (
                 "Most likely one of its rates, or the biomass of its food or predator, is absurd: check their units."

@@ -129,11 +129,11 @@ def make_scratch(layout: Layout) -> Scratch:
     return Scratch(
         food=aligned_zeros(2 * layout.slots),
         discovery=aligned_zeros(WIDTH * len(layout.link_food)),
-        encounters=aligned_zeros(layout.hunter_slots),
+        encounters=aligned_zeros(layout.hunter_slots, WIDTH),
         effort=aligned_zeros(layout.hunter_slots),
         gain=aligned_zeros(layout.hunter_slots),
         trial=aligned_zeros(layout.slots),
-        weights=aligned_zeros(STAGES),
+        weights=aligned_zeros(_whole_blocks(STAGES)),
         slopes=aligned_zeros(STAGES, layout.slots),
         curve=aligned_zeros(DEGREE, layout.slots),
     )

@@ -36,7 +36,7 @@ class Calendar:
 
     @property
     def fractions(self) -> Floats:
-        return np.array(self.days) / sum(self.days)
+        return np.array([days / sum(self.days) for days in self.days])
 
     @property
     def starts(self) -> Floats:
@@ -46,7 +46,8 @@ class Calendar:
 
     @property
     def middles(self) -> Floats:
-        return self.starts + self.fractions / 2
+        middles: Floats = self.starts + self.fractions / 2
+        return middles
 
     def time_weights(self, forcing: str) -> Floats:
         """The weight of each season's value in a rate's mean over time."""

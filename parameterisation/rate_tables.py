@@ -55,8 +55,8 @@ def _options(given: Mapping[str, Any], default_name: str) -> dict[str, Any]:
 
 
 def _or_default(values: Any, default: Any) -> Floats:
-    values = np.array(values, dtype=float)
-    return np.where(np.isnan(values), default, values)
+    filled: Floats = np.where(np.isnan(values), default, values)
+    return filled
 
 
 def _per_season(rows: Sequence[Row], rate: str, calendar: Calendar, *, required: bool = False) -> Floats:
@@ -105,7 +105,7 @@ def model_from_tables(
     default_response = given.get("response", DEFAULT_RESPONSE)
     chosen = [row.choice("response", RESPONSES, default_response) for row in rows]
     responses = tuple(name if hunting else "" for name, hunting in zip(chosen, hunts, strict=True))
-    rates = {
+    rates: dict[str, Any] = {
         rate: _or_default(
             _per_season(rows, rate, calendar), DEFAULT_EFFICIENCY * hunts * (rate == "conversion_efficiency")
         )
@@ -114,7 +114,7 @@ def model_from_tables(
     observed = np.array([column(f"observed_{census}") for census in calendar.censuses]).reshape(
         len(calendar.censuses), living
     )
-    parts = {
+    parts: dict[str, Any] = {
         "body_mass": column("body_mass", 1, positive=True),
         "initial_biomass": column("initial_biomass", needed_for="every species"),
         "typical_biomass": column("typical_biomass", 1, positive=True),
@@ -141,7 +141,7 @@ def model_from_tables(
         response=responses,
         link_predator=predator,
         link_prey=prey,
-        **(rates | parts | options),
+        **(parts | rates | options),
     )
     with findings.collecting(place):
         model = with_settings(model, **{key: given[key] for key in RUN_KEYS if key in given})

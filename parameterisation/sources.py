@@ -1,5 +1,6 @@
 """A Model from whatever a user names: a web, a folder of rates, a result or a bundled example."""
 
+import os
 from typing import TYPE_CHECKING, Any
 
 from ..engine.errors import InputError
@@ -42,7 +43,7 @@ def read_model(source: "PathLike | xr.Dataset", **options: Any) -> Model:
 
     A web is parameterised with `options`. A result's model keeps its settings, so `simulate` repeats the run.
     """
-    if hasattr(source, "data_vars"):
+    if not isinstance(source, str | os.PathLike):
         return _as_estimated(_from_result(source, "The dataset"), "The dataset", options)
     path = locate(source)
     if holds_rates(path):

@@ -50,7 +50,7 @@ def read_web(source: PathLike, **settings: Any) -> Web:
     findings = Findings()
     settings_file = find_file(folder, "web.toml")
     given = read_toml(settings_file, findings) if settings_file else {}
-    place = " and ".join(filter(None, [settings_file and str(settings_file), settings and "the keywords"]))
+    place = " and ".join(str(origin) for origin, keys in ((settings_file, given), ("the keywords", settings)) if keys)
     checked = web_settings(given | settings, folder.resolve().name, place)
     tables = {
         name: read_named_table(folder, name, columns, findings, required=name != "groups")

@@ -167,8 +167,8 @@ def _diet(table: Table, roster: Roster, settings: WebSettings) -> Diet:
                 share[index, link] = value
         _refuse_mixed_scales(links, season, share[index])
     _refuse_undeclared(table, seasons, "season")
-    predators, prey = np.array(list(links), np.intp).reshape(-1, 2).T
-    return Diet(predators, prey, share)
+    pairs = np.array(list(links), np.intp).reshape(-1, 2)
+    return Diet(pairs[:, 0], pairs[:, 1], share)
 
 
 def _groups(table: Table | None, roster: Roster) -> dict[str, Group]:

@@ -40,7 +40,7 @@ def period(model: Model, yearly: Floats, seasonal: SeasonalBiomass, survives: Fl
     years = np.full(len(survives), np.nan)
     for lag in range((len(yearly) - 1) // 2, 0, -1):
         years[(np.abs(_changes(log_biomass, lag)) < TOLERANCE).all(axis=0) & ~vanished] = lag
-    years[(years == 1) & (seasonal.maximum <= seasonal.minimum * math.exp(TOLERANCE))] = 0
+    years[(years == 1) & (seasonal.last_swing <= math.exp(TOLERANCE))] = 0
 
     settled = ~np.isnan(years)
     common = math.lcm(*np.unique(years[years > 0]).astype(int))

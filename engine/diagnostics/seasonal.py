@@ -18,6 +18,7 @@ class SeasonalBiomass(NamedTuple):
     minimum: Floats
     maximum: Floats
     peak_day: Floats
+    last_swing: Floats  # highest over lowest in the last year
     years: int
 
 
@@ -38,16 +39,18 @@ def seasonal_biomass(model: Model, times: Floats, biomass: Floats) -> SeasonalBi
     """`biomass` is (year, week or census, species), at `seasonal_times`."""
     if not len(times):
         missing = np.full(biomass.shape[1:], np.nan)
-        return SeasonalBiomass(missing[WEEKS_PER_YEAR:], missing[0], missing[0], missing[0], missing[0], 0)
+        return SeasonalBiomass(missing[WEEKS_PER_YEAR:], missing[0], missing[0], missing[0], missing[0], missing[0], 0)
     average = biomass.mean(axis=0)
+    lowest, highest = biomass.min(axis=1), biomass.max(axis=1)
     weeks = average[:WEEKS_PER_YEAR]
     peak_time = times[0, 0] / model.year_length + _peak_week(weeks) / WEEKS_PER_YEAR
     return SeasonalBiomass(
         census=average[WEEKS_PER_YEAR:],
         mean=weeks.mean(axis=0),
-        minimum=biomass.min(axis=(0, 1)),
-        maximum=biomass.max(axis=(0, 1)),
+        minimum=lowest.min(axis=0),
+        maximum=highest.max(axis=0),
         peak_day=model.calendar.day_of_year(peak_time),
+        last_swing=highest[-1] / np.where(lowest[-1] > 0, lowest[-1], np.nan),
         years=len(times),
     )
 

@@ -5,7 +5,6 @@
 On logarithms, biomass cannot turn negative, and an absolute error is a relative error of the biomass.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from ..responses import RESPONSES
 from .compiling import inlined
 from .system import EFFICIENCY, HANDLING_TIME, NET_GROWTH, RATE_COUNT, SELF_REGULATION, Scratch, State, System
-from .vector import WIDTH, Vector, load, splat, store, total
+from .vector import WIDTH, Vector, cos_pi, load, splat, store, totals
 
 # Keeps φ finite for a ratio-dependent hunter that is dead and has no food, so that its fluxes are 0 and not NaN.
 _LEAST_CROWDING = 1e-280
@@ -40,8 +39,8 @@ _response_factor = _factor_from(0)
 
 
 @inlined
-def forcing_weight(elapsed: float, segment_length: float) -> float:
-    return 0.5 - 0.5 * math.cos(math.pi * elapsed / segment_length)
+def forcing_weight(elapsed: Vector, segment_length: float) -> Vector:
+    return 0.5 - 0.5 * cos_pi(elapsed / segment_length)
 
 
 @inlined
@@ -68,7 +67,7 @@ def growth_rates(
     Unless `weight_is_new`, the discovery rates of the last call still hold.
     """
     slots = len(state.alive)
-    hunters = len(scratch.encounters)
+    hunters = len(scratch.effort)
     rates, discovery, food = system.rates[segment], system.discovery[segment], scratch.food
     sigmoid = system.hill != 1.0
 
@@ -88,10 +87,10 @@ def growth_rates(
             else:
                 rate = load(scratch.discovery, WIDTH * link)
             met += rate * load(food, system.link_food[link])
-        scratch.encounters[hunter] = total(met)
+        store(scratch.encounters, WIDTH * hunter, met)
 
     for slot in range(0, hunters, WIDTH):
-        biomass, met, per_mass = load(food, slot), load(scratch.encounters, slot), load(system.per_mass, slot)
+        biomass, met, per_mass = load(food, slot), totals(scratch.encounters, WIDTH * slot), load(system.per_mass, slot)
         factor = _response_factor(
             system.response[slot // WIDTH],
             _rate(rates, slot, HANDLING_TIME, weight) * met,

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import intp  # around a constant, it spares numba a compilation for that literal
 
 from ..arrays import Floats, Indices
 from .compiling import compiled, entry_point, inlined
@@ -118,7 +119,7 @@ def advance(
             return ARRIVED
         if slope_is_stale:
             segment, segment_start, segment_end = current_segment(system, time)
-            run_stages(system, state, scratch, segment, time - segment_start, 0.0, np.intp(0), np.intp(1))
+            run_stages(system, state, scratch, segment, time - segment_start, 0.0, intp(0), intp(1))
             fastest = _fastest_rate(scratch)
             if fastest == np.inf:
                 return NOT_FINITE
@@ -134,7 +135,7 @@ def advance(
         end = min(time + step, segment_end, until)
         cut_short = end < time + step
         step = end - time
-        run_stages(system, state, scratch, segment, time - segment_start, step, np.intp(1), np.intp(STAGES))
+        run_stages(system, state, scratch, segment, time - segment_start, step, intp(1), intp(STAGES))
         error = step_error(scratch, step) / limits.rtol
         if not error <= 1.0:
             shrink = _SAFETY * error**-_EXPONENT
@@ -145,7 +146,8 @@ def advance(
         progress.accepted_steps += 1
         if not cut_short:
             # Söderlind's PI control: the last error damps the swings of a step that stability limits.
-            error = max(error, 1e-8)
+            # A sudden fall of the estimate is not trusted: it may only be changing sign.
+            error = max(error, 0.25 * progress.last_error, 1e-8)
             change = math.exp(_EXPONENT * (0.2 * math.log(progress.last_error) - 0.6 * math.log(error)))
             progress.step = step * min(_SAFETY**0.4 * change, _MOST_GROWTH)
             progress.last_error = error

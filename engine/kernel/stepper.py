@@ -3,12 +3,16 @@
 from collections.abc import Callable
 
 import numpy as np
+from numba import intp  # around a constant, it spares numba a compilation for that literal
 
 from .compiling import compiled, inlined
 from .equations import forcing_weight, growth_rates
 from .system import Scratch, State, System
 from .tableau import COUPLING, DEGREE, DENSE_WEIGHTS, ERROR_WEIGHTS, NODES, STAGES
 from .vector import WIDTH, Vector, largest, load, splat, store, total
+
+
+_PADDED_NODES = np.pad(NODES, (0, -STAGES % WIDTH))
 
 
 @inlined
@@ -25,12 +29,12 @@ def _set_trial(state: State, scratch: Scratch, stage: int, step: float) -> None:
 def _trial_setter(own_stage: int) -> Callable[[State, Scratch, int, float], None]:
     """`_set_trial` as one branch for each stage, in which the compiler knows the coefficients and drops the zeros."""
     if own_stage == 0:
-        return inlined(lambda state, scratch, stage, step: _set_trial(state, scratch, np.intp(0), step))
+        return inlined(lambda state, scratch, stage, step: _set_trial(state, scratch, intp(0), step))
     earlier_stages = _trial_setter(own_stage - 1)
 
     def set_trial(state: State, scratch: Scratch, stage: int, step: float) -> None:
         if stage == own_stage:
-            _set_trial(state, scratch, np.intp(own_stage), step)
+            _set_trial(state, scratch, intp(own_stage), step)
         else:
             earlier_stages(state, scratch, stage, step)
 
@@ -45,8 +49,12 @@ def run_stages(
     system: System, state: State, scratch: Scratch, segment: int, elapsed: float, step: float, first: int, stop: int
 ) -> None:
     """Fill `scratch.slopes[first:stop]` for a step that starts `elapsed` into the segment."""
-    for stage in range(first, stop):
-        scratch.weights[stage] = forcing_weight(elapsed + NODES[stage] * step, system.segment_length[segment])
+    for at in range(0, STAGES, WIDTH):
+        store(
+            scratch.weights,
+            at,
+            forcing_weight(elapsed + load(_PADDED_NODES, at) * step, system.segment_length[segment]),
+        )
     for stage in range(first, stop):
         _set_any_trial(state, scratch, stage, step)
         weight = scratch.weights[stage]

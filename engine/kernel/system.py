@@ -53,7 +53,7 @@ class Scratch(NamedTuple):
 
     food: Floats  # (2 × slot): X, then X^hill for the sigmoid responses
     discovery: Floats  # (link block, lane): a(t)
-    encounters: Floats  # (hunter slot): α
+    encounters: Floats  # (hunter slot, lane): the lanes add up to α
     effort: Floats  # (hunter slot): φ X/M
     gain: Floats  # (hunter slot): e α φ/M
     trial: Floats  # (slot): the log biomass at a stage, and after the last one at the end of the step

@@ -97,22 +97,44 @@ def _minimum(builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", b, a), b, a)
 
 
+def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
+    return builder.fadd(builder.fmul(a, b, flags=_FUSE), c, flags=_FUSE)
+
+
+def _polynomial(builder: Any, x: Any, coefficients: list[float]) -> Any:
+    """By Estrin's scheme, whose terms do not wait for each other as Horner's do."""
+    terms = [_constant(coefficient) for coefficient in coefficients]
+    while len(terms) > 1:
+        paired = [_multiply_add(builder, high, x, low) for low, high in zip(terms[::2], terms[1::2], strict=False)]
+        terms, x = paired + terms[2 * len(paired) :], builder.fmul(x, x)
+    return terms[0]
+
+
 def _exp(builder: Any, x: Any) -> Any:
     """2^n × exp(x − n ln 2), the second factor by its series. The C library's exp takes one number at a time."""
-
-    def multiply_add(a: Any, b: Any, c: Any) -> Any:
-        return builder.fadd(builder.fmul(a, b, flags=_FUSE), c, flags=_FUSE)
-
     x = _minimum(builder, _maximum(builder, x, _constant(LOG_TINY)), _constant(LOG_HUGE))
     # Adding 1.5 × 2^52 rounds to an integer and leaves it in the low bits; 1023 is the exponent's bias.
     rounder = _constant(1.5 * 2**52 + 1023)
-    biased = multiply_add(x, _constant(1 / math.log(2)), rounder)
-    rest = multiply_add(builder.fsub(biased, rounder), _constant(-math.log(2)), x)
-    series = _constant(1 / math.factorial(11))
-    for power in range(10, -1, -1):
-        series = multiply_add(series, rest, _constant(1 / math.factorial(power)))
+    biased = _multiply_add(builder, x, _constant(1 / math.log(2)), rounder)
+    rest = _multiply_add(builder, builder.fsub(biased, rounder), _constant(-math.log(2)), x)
+    series = _polynomial(builder, rest, [1 / math.factorial(power) for power in range(12)])
     exponent = builder.shl(builder.bitcast(biased, _INTEGERS), ir.Constant(_INTEGERS, [52] * WIDTH))
     return builder.fmul(series, builder.bitcast(exponent, _DOUBLES))
+
+
+def cos_pi(x: Vector) -> Vector:
+    """cos πx."""
+    return np.cos(np.pi * x)
+
+
+def _cos_pi(builder: Any, x: Any) -> Any:
+    """sin π(1/2 − |x − 2n|), by its series."""
+    turns = _llvm_function("rint")(builder, builder.fmul(x, _constant(0.5)))
+    rest = builder.fsub(
+        _constant(0.5), _llvm_function("fabs")(builder, _multiply_add(builder, turns, _constant(-2.0), x))
+    )
+    series = [(-1) ** (power // 2) * math.pi**power / math.factorial(power) for power in range(1, 21, 2)]
+    return builder.fmul(rest, _polynomial(builder, builder.fmul(rest, rest), series))
 
 
 for _add in (operator.add, operator.iadd):
@@ -127,6 +149,7 @@ _define(operator.lt, 2, lambda builder, a, b: builder.fcmp_ordered("<", a, b), _
 _define(operator.gt, 2, lambda builder, a, b: builder.fcmp_ordered(">", a, b), _mask)
 _define(abs, 1, _llvm_function("fabs"))
 _define(np.exp, 1, _exp)
+_define(cos_pi, 1, _cos_pi)
 _define(np.maximum, 2, _maximum)
 _define(np.minimum, 2, _minimum)
 _define(np.where, 3, lambda builder, mask, a, b: builder.select(mask, a, b))
@@ -164,6 +187,23 @@ def splat(typing_context: Any, value: Any) -> Any:
         return _widen(context, builder, signature.args[0], _vector, values[0])
 
     return _vector(value), emit
+
+
+@intrinsic
+def totals(typing_context: Any, array: Any, index: Any) -> Any:
+    """The sums of the eight vectors that start at `index`, as one vector."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = _address(context, builder, signature, values)
+        rows = [builder.load(builder.gep(first, [ir.IntType(32)(row)]), align=8, typ=_DOUBLES) for row in range(WIDTH)]
+        for run in (1, 2, 4):  # each round adds neighbouring runs of lanes, and interleaves two rows
+            low = [lane + (WIDTH - run if lane & run else 0) for lane in range(WIDTH)]
+            halves = [ir.Constant(_LANES, [lane + shift for lane in low]) for shift in (0, run)]
+            pairs = zip(rows[::2], rows[1::2], strict=True)
+            rows = [builder.fadd(*(builder.shuffle_vector(a, b, half) for half in halves)) for a, b in pairs]
+        return rows[0]
+
+    return _vector(array, index), emit
 
 
 def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Any:

@@ -1,0 +1,93 @@
+"""A two-season `type2` web in SciPy, written for speed."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.integrate import solve_ivp
+
+import seasonweb as sw
+
+Floats = NDArray[np.float64]
+RightHandSide = Callable[[float, Floats], Floats]
+
+
+class Rates(NamedTuple):
+    """Predators come first and resources last. A seasonal rate is mean + swing × sin 2πt."""
+
+    start: Floats
+    net_growth: Floats  # (mean or swing, species)
+    regulation: Floats
+    predator: NDArray[np.intp]
+    prey: NDArray[np.intp]
+    discovery: Floats  # (mean or swing, link)
+    mass: Floats  # (predator)
+    mass_handling: Floats  # (predator)
+    efficiency: float
+
+
+def rates_of(model: sw.Model) -> Rates:
+    predators = model.role.count("predator")
+    if set(model.response[:predators]) != {"type2"} or len(model.calendar.seasons) != 2 or model.forcing != "sine":
+        raise ValueError("the peers take a two-season type2 web with sine forcing and its predators first")
+    mean_and_swing = np.array([[0.5, 0.5], [0.5, -0.5]])
+    return Rates(
+        model.initial_biomass.copy(),
+        mean_and_swing @ (model.growth_rate - model.mortality),
+        model.self_regulation[0].copy(),
+        model.link_predator,
+        model.link_prey,
+        mean_and_swing @ model.discovery_rate,
+        model.body_mass[:predators].copy(),
+        (model.body_mass * model.handling_time[0])[:predators],
+        float(model.conversion_efficiency[0, 0]),
+    )
+
+
+def numpy_right_hand_side(rates: Rates) -> RightHandSide:
+    """With a predator × food matrix, which at this size beats sums over links."""
+    species, predators = len(rates.start), len(rates.mass)
+    matrix = np.zeros((2, predators, max(species, rates.prey.max() + 1)))
+    matrix[:, rates.predator, rates.prey] = rates.discovery
+    mean, swing = np.ascontiguousarray(matrix[:, :, :species])
+    mean_resources, swing_resources = matrix[:, :, species:].sum(axis=2)
+    mean_growth, swing_growth = rates.net_growth
+    regulation, mass, mass_handling, efficiency = rates.regulation, rates.mass, rates.mass_handling, rates.efficiency
+
+    def right_hand_side(time: float, biomass: Floats) -> Floats:
+        season = math.sin(2 * math.pi * time)
+        discovery = mean + season * swing
+        met = discovery.dot(biomass) + mean_resources + season * swing_resources
+        success = 1 / (mass + mass_handling * met)
+        growth = mean_growth + season * swing_growth - regulation * biomass
+        growth -= (success * biomass[:predators]).dot(discovery)
+        growth[:predators] += efficiency * met * success
+        return growth * biomass
+
+    return right_hand_side
+
+
+def solve(
+    right_hand_side: RightHandSide, start: Floats, times: Floats, threshold: float, rtol: float, method: str = "RK45"
+) -> Floats:
+    """(time, species). One event watches the rarest living species."""
+    biomass, now, done = start.copy(), times[0], []
+    while True:
+        dead = np.where(biomass > 0, 0, np.inf)
+
+        def falls(time: float, state: Floats, dead: Floats = dead) -> float:
+            return (state + dead).min() - threshold
+
+        falls.terminal = True
+        left = times[sum(map(len, done)) :]
+        run = solve_ivp(
+            right_hand_side, (now, times[-1]), biomass, method, left, events=falls, rtol=rtol, atol=rtol * threshold
+        )
+        if len(run.t):
+            done.append(run.y.T)
+        if run.status != 1:
+            return np.concatenate(done)
+        now, biomass = run.t_events[0][0], run.y_events[0][0]
+        biomass[np.argmin(biomass + dead)] = 0

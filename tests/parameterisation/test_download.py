@@ -1,0 +1,61 @@
+"""`fetch`, against a server on loopback."""
+
+import functools
+import http.server
+import shutil
+import socket
+import threading
+
+import pytest
+
+import seasonweb as sw
+from support.command import seasonweb
+from support.editing import assert_identical
+
+
+@pytest.fixture(autouse=True)
+def no_proxy(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+
+
+@pytest.fixture
+def served(tmp_path, monkeypatch):
+    """A folder that `fetch` downloads from."""
+    folder = tmp_path / "served"
+    folder.mkdir()
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=folder)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setenv("SEASONWEB_BIALOWIEZA_URL", f"http://127.0.0.1:{server.server_port}")
+        yield folder
+        server.shutdown()
+
+
+def test_fetch_converts_and_gives_the_credit(shared, served, bialowieza, tmp_path):
+    shutil.copytree(shared / "bialowieza", served, dirs_exist_ok=True)
+    done = seasonweb("fetch", "bialowieza", "-o", "web", cwd=tmp_path)
+    assert done.returncode == 0
+    for words in ("GPL-3.0", "Sauve & Barraquand (2020)", "Jędrzejewska & Jędrzejewski (1998)", "Saavedra"):
+        assert words in done.stdout
+    assert_identical(sw.read_model(tmp_path / "web"), sw.parameterise(bialowieza))
+
+
+def test_a_changed_file_is_refused(served, tmp_path):
+    (served / "Data/ProcessedData").mkdir(parents=True)
+    (served / "Data/ProcessedData/SpDensitySeasonsFinal.csv").write_text("Taxon\n")
+    with pytest.raises(sw.InputError, match="SHA-256"):
+        sw.fetch("bialowieza", tmp_path / "web")
+    assert not (tmp_path / "web").exists()
+
+
+def test_a_file_that_is_gone(served, tmp_path):
+    with pytest.raises(sw.InputError, match=r"404.*seasonweb import"):
+        sw.fetch("bialowieza", tmp_path / "web")
+
+
+def test_offline_points_to_import(tmp_path, monkeypatch):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("SEASONWEB_BIALOWIEZA_URL", f"http://127.0.0.1:{deaf.getsockname()[1]}")
+        with pytest.raises(sw.InputError, match=r"offline.*seasonweb import"):
+            sw.fetch("bialowieza", tmp_path / "web")
