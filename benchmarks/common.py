@@ -11,6 +11,8 @@ from pathlib import Path
 
 import seasonweb as sw
 
+TURN_SECONDS = 0.3
+
 
 def reference_web() -> sw.Web:
     """Białowieża from SEASONWEB_SHARED or ../shared, or else the synthetic demo."""
@@ -24,13 +26,14 @@ def reference_web() -> sw.Web:
 
 
 def median_seconds(calls: Mapping[str, Callable[[], object]], rounds: int = 9) -> dict[str, float]:
-    """The calls take turns, so that a change in the machine's load falls on all alike."""
+    """The calls take turns, so that a change in the machine's load falls on all alike. A quick call repeats in its turn."""
     times: dict[str, list[float]] = {name: [] for name in calls}
     for _ in range(rounds):
         for name, call in calls.items():
-            start = time.perf_counter()
-            call()
-            times[name].append(time.perf_counter() - start)
+            turn_ends = time.perf_counter() + TURN_SECONDS
+            while (start := time.perf_counter()) < turn_ends:
+                call()
+                times[name].append(time.perf_counter() - start)
     return {name: statistics.median(own) for name, own in times.items()}
 
 

@@ -1,5 +1,6 @@
 """One run of 100 years under `type2` with weekly output, against SciPy's RK45."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -25,19 +26,27 @@ def main() -> None:
     peer = partial(solve, numpy_right_hand_side(rates), rates.start, result["time"].values, 1e-6)
     reference = peer(1e-12, "DOP853")
 
-    calls = {"seasonweb, the whole simulate call": lambda: sw.simulate(model, years=100)["biomass"].values}
-    # The peer gets the loosest tolerance at which it meets the error.
-    for measure in (0, 1):
-        rtol = next(rtol for rtol in TOLERANCES if errors(peer(rtol), reference)[measure] <= MOST_ERROR)
-        calls[f"SciPy RK45 with NumPy, rtol {rtol:.1e}"] = partial(peer, rtol)
+    def ours(rtol: float | None = None) -> Floats:
+        return sw.simulate(model, years=100, rtol=rtol)["biomass"].values
 
-    seconds = median_seconds(calls)
-    ours = next(iter(seconds.values()))
+    def loosest(solver: Callable[[float], Floats], measure: int) -> float:
+        return next(rtol for rtol in TOLERANCES if errors(solver(rtol), reference)[measure] <= MOST_ERROR)
+
     print(f"{model.provenance.title}; {machine()}\n")
-    print("| Solver | Time | Against seasonweb | Error, any week | Error, year 100 |\n|---|---|---|---|---|")
-    for name, call in calls.items():
-        weekly, last = errors(call(), reference)
-        print(f"| {name} | {1e3 * seconds[name]:.1f} ms | {seconds[name] / ours:.1f} | {weekly:.1e} | {last:.1e} |")
+    print(
+        "| Error held to 1e-5 | Solver | Time | Ratio | Error, any week | Error, year 100 |\n|---|---|---|---|---|---|"
+    )
+    for measure, held in enumerate(("in every week", "at year 100")):
+        own_rtol, peer_rtol = loosest(ours, measure) if measure else None, loosest(peer, measure)
+        calls = {
+            f"seasonweb, rtol {own_rtol:.1e}" if own_rtol else "seasonweb, defaults": partial(ours, own_rtol),
+            f"SciPy RK45 with NumPy, rtol {peer_rtol:.1e}": partial(peer, peer_rtol),
+        }
+        seconds = median_seconds(calls)
+        for name, call in calls.items():
+            weekly, last = errors(call(), reference)
+            ratio = seconds[name] / next(iter(seconds.values()))
+            print(f"| {held} | {name} | {1e3 * seconds[name]:.1f} ms | {ratio:.1f} | {weekly:.1e} | {last:.1e} |")
 
 
 if __name__ == "__main__":

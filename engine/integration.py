@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Flags, Floats
 from .errors import SimulationError
 from .kernel import loop
 from .kernel.system import State
@@ -21,6 +21,8 @@ _WORK_PER_CALL = 4_000_000
 # A run that would need more steps than this at its present pace is stopped.
 _MOST_STEPS = 200_000_000
 _PACE_WINDOW = 200_000
+# The dead are dropped from the kernel's arrays when they are this many, and a tenth of all.
+_DEATHS_TO_THIN = 16
 
 
 class Trajectory(NamedTuple):
@@ -34,41 +36,48 @@ class Integration:
     """One run under way. It fills `biomass` at `times`, which need not be in order."""
 
     def __init__(self, model: Model, times: Floats) -> None:
-        self.model = model
-        self.layout = plan_layout(model)
-        self.system = pack_system(model, self.layout)
-        self.scratch = make_scratch(self.layout)
-        self.species_slot = self.layout.slot[: len(model.species)]
         order = np.argsort(times, kind="stable")
-        self.samples = loop.Samples(times[order], order, self.species_slot, np.empty((len(times), len(model.species))))
+        count = len(model.species)
+        self.samples = loop.Samples(times[order], order, np.empty(count, np.intp), np.empty((len(times), count)))
+        self.species_slot = self.samples.species_slot
         self.record = np.zeros(1, loop.PROGRESS)
         self.progress = self.record[0]
         self.progress["time"] = self.samples.times[0]
+        self._earlier_extinctions = np.full(count, np.nan)
 
+        biomass = model.initial_biomass
+        alive = (biomass > 0) & (model.constant | (biomass >= model.settings.extinction_threshold))
+        self._earlier_extinctions[(biomass > 0) & ~alive] = self.progress["time"]
+        self._pack(model, np.log(np.where(alive, biomass, 1.0)), alive)
+
+    def _pack(self, model: Model, log_biomass: Floats, alive: Flags) -> None:
+        """Lay out the kernel's arrays for the species that are alive."""
+        self.model = model
+        self.layout = layout = plan_layout(model, alive)
+        self.system, self.scratch = pack_system(model, layout), make_scratch(layout)
+        self.species_slot[:] = layout.slot[: len(alive)]
+        self.state = state = State(*aligned_zeros(len(State._fields), layout.slots))
+        state.log_biomass[self.species_slot] = log_biomass
+        state.alive[layout.slot] = np.concatenate([alive, np.ones(len(model.resources))])
+        state.free[self.species_slot] = alive & ~model.constant
+        state.extinction_time[:] = np.nan
+        self.progress["deaths_to_thin"] = max(_DEATHS_TO_THIN, alive.sum() // 10)
         threshold = model.settings.extinction_threshold
         self.limits = loop.Limits(
             rtol=model.settings.rtol,
             log_threshold=math.log(threshold) if threshold else -math.inf,
             log_ceiling=min(math.log(_UNBOUNDED_FACTOR) + math.log(max(model.initial_biomass.max(), 1)), LOG_HUGE),
-            steps_per_call=max(_WORK_PER_CALL // (len(self.layout.link_food) + self.layout.slots + 100), 10),
+            steps_per_call=max(_WORK_PER_CALL // (len(layout.link_food) + layout.slots + 100), 10),
         )
-        self.state = State(*aligned_zeros(len(State._fields), self.layout.slots))
-        self.state.alive[self.layout.slot[len(model.species) :]] = 1
-        self.state.extinction_time[:] = np.nan
-        self.set_biomass(model.initial_biomass)
+
+    @property
+    def extinction_time(self) -> Floats:
+        return np.fmax(self._earlier_extinctions, self.state.extinction_time[self.species_slot])
 
     @property
     def biomass(self) -> Floats:
         log_biomass = np.minimum(self.state.log_biomass[self.species_slot], LOG_HUGE)
         return np.where(log_biomass > LOG_TINY, np.exp(log_biomass) * self.state.alive[self.species_slot], 0.0)
-
-    def set_biomass(self, biomass: Floats) -> None:
-        slot, state = self.species_slot, self.state
-        alive = (biomass > 0) & (self.model.constant | (biomass >= self.model.settings.extinction_threshold))
-        state.extinction_time[slot[(biomass > 0) & ~alive]] = self.progress["time"]
-        state.log_biomass[slot] = np.log(np.where(alive, biomass, 1.0))
-        state.alive[slot] = alive
-        state.free[slot] = alive & ~self.model.constant
 
     def advance(self, until: float) -> None:
         paced_from, paced_steps = self.progress["time"], 0
@@ -76,6 +85,11 @@ class Integration:
             status = loop.advance(self.system, self.state, self.scratch, self.samples, self.limits, self.record, until)
             if status == loop.ARRIVED:
                 return
+            if status == loop.THINNED:
+                self._earlier_extinctions = self.extinction_time
+                slot = self.species_slot
+                self._pack(self.model, self.state.log_biomass[slot], self.state.alive[slot] > 0)
+                continue
             if status != loop.PAUSED:
                 raise self._failure(status)
             paced_steps += self.limits.steps_per_call
@@ -90,7 +104,7 @@ class Integration:
         self.samples.biomass[self.samples.rows[self.progress["next_sample"] :]] = self.biomass
         return Trajectory(
             self.samples.biomass,
-            self.state.extinction_time[self.species_slot],
+            self.extinction_time,
             int(self.progress["accepted_steps"]),
             int(self.progress["rejected_steps"]),
         )

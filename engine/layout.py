@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Indices
+from .arrays import Flags, Floats, Indices
 from .kernel.grouping import group_into_blocks
 from .kernel.system import Scratch, System
 from .kernel.tableau import DEGREE, STAGES
@@ -15,13 +15,14 @@ from .responses import RESPONSES
 
 
 class Layout(NamedTuple):
-    """Where each food and link stands. It depends on the links and the responses, and on no rate."""
+    """Where each food and link stands. It depends on the links, the responses and who is alive, and on no rate."""
 
     slot: Indices  # (species and resource)
     slots: int
     hunter_slots: int
     block_response: Indices  # (hunter block)
-    link_lane: Indices  # (link): its place in the flat link blocks
+    links: Indices  # those between the living
+    link_lane: Indices  # for each of them, its place in the flat link blocks
     link_hunter: Indices  # (link block), ascending
     link_food: Indices  # (link block)
 
@@ -38,40 +39,45 @@ def _whole_blocks(count: int) -> int:
     return -(-count // WIDTH) * WIDTH
 
 
-def _by_shared_hunters(model: Model, foods: Indices) -> Indices:
+def _by_shared_hunters(foods: Indices, predator: Indices, prey: Indices, count: int) -> Indices:
     """`foods` in an order that puts those with the same hunters side by side."""
-    count = len(model.foods)
     first_hunter, hunters = np.full(count, count), np.zeros(count, np.int64)
-    np.minimum.at(first_hunter, model.link_prey, model.link_predator)
-    rank = np.unique(model.link_predator, return_inverse=True)[1]
+    np.minimum.at(first_hunter, prey, predator)
+    rank = np.cumsum(np.bincount(predator, minlength=count) > 0)[predator]
     # Hunters past the 63rd share bits, which costs some speed and no accuracy.
-    np.bitwise_or.at(hunters, model.link_prey, np.int64(1) << rank % 63)
+    np.bitwise_or.at(hunters, prey, np.int64(1) << rank % 63)
     order = foods[np.argsort(first_hunter[foods], kind="stable")]
     group_into_blocks(order, hunters)
     return order
 
 
-def plan_layout(model: Model) -> Layout:
+def plan_layout(model: Model, alive: Flags) -> Layout:
+    """The species that are not `alive` lose their links, and share one spare slot."""
+    present = np.concatenate([alive, np.ones(len(model.resources), bool)])
+    links = np.flatnonzero(present[model.link_predator] & present[model.link_prey])
+    predator, prey = model.link_predator[links], model.link_prey[links]
     index_of = {name: index for index, name in enumerate(RESPONSES)}
     response = np.array([index_of.get(name, -1) for name in model.response] + [-1] * len(model.resources))
-    slot = np.empty(len(response), np.intp)
+
+    slot = np.empty(len(present), np.intp)
     block_response: list[int] = []
-    for kind in np.unique(response[response >= 0]):
-        hunters = np.flatnonzero(response == kind)
+    for kind in sorted(set(response[present].tolist()) - {-1}):
+        hunters = np.flatnonzero(present & (response == kind))
         slot[hunters] = WIDTH * len(block_response) + np.arange(len(hunters))
         block_response += [kind] * (_whole_blocks(len(hunters)) // WIDTH)
     hunter_slots = WIDTH * len(block_response)
-    others = _by_shared_hunters(model, np.flatnonzero(response < 0))
+    others = _by_shared_hunters(np.flatnonzero(present & (response < 0)), predator, prey, len(present))
     slot[others] = hunter_slots + np.arange(len(others))
-    slots = hunter_slots + _whole_blocks(len(others))
+    slot[~present] = hunter_slots + len(others)
+    slots = _whole_blocks(max(int(slot.max()) + 1, hunter_slots))
 
-    sigmoid = np.array([kind.sigmoid for kind in RESPONSES.values()])[response[model.link_predator]]
-    food = slot[model.link_prey] + slots * (sigmoid & (model.hill != 1))
+    sigmoid = np.array([kind.sigmoid for kind in RESPONSES.values()])[response[predator]]
+    food = slot[prey] + slots * (sigmoid & (model.hill != 1))
     lane = food % WIDTH
-    blocks, block = np.unique(slot[model.link_predator] * 2 * slots + food - lane, return_inverse=True)
+    blocks, block = np.unique(slot[predator] * 2 * slots + food - lane, return_inverse=True)
     block_hunter, link_food = np.divmod(blocks, 2 * slots)
     responses = np.array(block_response, np.intp)
-    return Layout(slot, slots, hunter_slots, responses, block * WIDTH + lane, block_hunter, link_food)
+    return Layout(slot, slots, hunter_slots, responses, links, block * WIDTH + lane, block_hunter, link_food)
 
 
 def pack_system(model: Model, layout: Layout) -> System:
@@ -80,13 +86,13 @@ def pack_system(model: Model, layout: Layout) -> System:
     species_slot = layout.slot[: len(model.species)]
 
     def by_segment(values: Floats, place: Indices, size: int) -> Floats:
-        """(season, item) → (segment, block, value or change, lane)."""
+        """(rate, season, item) → (segment, block, rate, value or change, lane)."""
         if model.seasonality != 1:
-            values = model.seasonality * values + (1 - model.seasonality) * (weights @ values)
-        packed = aligned_zeros(len(segments.start), size // WIDTH, 2, WIDTH)
+            values = model.seasonality * values + (1 - model.seasonality) * (weights @ values)[:, None]
+        packed = aligned_zeros(len(segments.start), size // WIDTH, len(values), 2, WIDTH)
         block, lane = np.divmod(place, WIDTH)
-        packed[:, block, 0, lane] = values[segments.origin]
-        packed[:, block, 1, lane] = values[segments.target] - values[segments.origin]
+        origin, target = values[:, segments.origin].T, values[:, segments.target].T
+        packed[:, block, :, :, lane] = np.stack([origin, target - origin], axis=-1)
         return packed
 
     def by_hunter(values: Floats) -> Floats:
@@ -100,13 +106,13 @@ def pack_system(model: Model, layout: Layout) -> System:
         model.handling_time,
         model.conversion_efficiency,
     )
-    rates = aligned_zeros(len(segments.start), layout.slots // WIDTH, len(rows), 2, WIDTH)
-    np.stack([by_segment(row, species_slot, layout.slots) for row in rows], axis=2, out=rates)
     seasonal = len(model.calendar.seasons) > 1
     by_food = np.argsort(layout.link_food, kind="stable")
     return System(
-        rates=rates,
-        discovery=by_segment(model.discovery_rate, layout.link_lane, WIDTH * len(layout.link_food)),
+        rates=by_segment(np.array(rows), species_slot, layout.slots),
+        discovery=by_segment(
+            model.discovery_rate[None, :, layout.links], layout.link_lane, WIDTH * len(layout.link_food)
+        ),
         first_link=layout.link_hunter.searchsorted(np.arange(layout.hunter_slots + 1)).astype(np.uint32),
         link_food=layout.link_food.astype(np.uint32),
         first_attack=layout.link_food[by_food]

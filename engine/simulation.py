@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from .datasets import make_dataset
 from .diagnostics.abundance import abundance_distributions
 from .diagnostics.fit import fit
 from .diagnostics.period import period, yearly_times
@@ -58,4 +59,4 @@ def simulate(
     }
     coordinates = {"time": variable("time", times, "time", model.time_unit), **model_coordinates(model)}
     attributes = {"title": model.provenance.title, **file_attributes("run"), **model_attributes(model)}
-    return xr.Dataset(variables, coordinates, attributes)
+    return make_dataset(variables, coordinates, attributes)

@@ -38,8 +38,11 @@ def period(model: Model, yearly: Floats, seasonal: SeasonalBiomass, survives: Fl
     log_biomass = np.log(np.maximum(yearly, 1e-300))
     vanished = yearly[-1] == 0  # dead, or too rare for a float
     years = np.full(len(survives), np.nan)
-    for lag in range((len(yearly) - 1) // 2, 0, -1):
-        years[(np.abs(_changes(log_biomass, lag)) < TOLERANCE).all(axis=0) & ~vanished] = lag
+    open_species = np.flatnonzero(~vanished)
+    for lag in range(1, (len(yearly) + 1) // 2):
+        repeats = np.abs(_changes(log_biomass[:, open_species], lag)).max(axis=0) < TOLERANCE
+        years[open_species[repeats]] = lag
+        open_species = open_species[~repeats]
     years[(years == 1) & (seasonal.last_swing <= math.exp(TOLERANCE))] = 0
 
     settled = ~np.isnan(years)

@@ -43,8 +43,12 @@ def first_crossing(state: State, scratch: Scratch, log_threshold: float) -> floa
 
 
 @compiled
-def remove_fallen(state: State, log_threshold: float, time: float) -> None:
+def remove_fallen(state: State, log_threshold: float, time: float) -> int:
+    """Returns how many died."""
+    deaths = 0
     for slot in range(len(state.free)):
         if state.free[slot] > 0.0 and state.log_biomass[slot] < log_threshold:
             state.alive[slot] = state.free[slot] = state.log_biomass[slot] = 0.0
             state.extinction_time[slot] = time
+            deaths += 1
+    return deaths

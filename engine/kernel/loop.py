@@ -15,7 +15,7 @@ from .tableau import ESTIMATE_ORDER, STAGES
 from .vector import LOG_TINY, WIDTH, largest, load, splat, store
 
 # Why `advance` returned.
-ARRIVED, PAUSED, STEP_TOO_SMALL, NOT_FINITE, UNBOUNDED = range(5)
+ARRIVED, PAUSED, THINNED, STEP_TOO_SMALL, NOT_FINITE, UNBOUNDED = range(6)
 
 # What carries over from one call of `advance` to the next.
 PROGRESS = np.dtype(
@@ -23,6 +23,7 @@ PROGRESS = np.dtype(
         ("time", "f8"),
         ("step", "f8"),  # the next step to try; 0 lets the loop choose
         ("last_error", "f8"),
+        ("deaths_to_thin", "i8"),  # after this many more, the arrays are worth packing anew
         ("next_sample", "i8"),
         ("accepted_steps", "i8"),
         ("rejected_steps", "i8"),
@@ -161,8 +162,10 @@ def advance(
         highest = _move(state, scratch, crossing)
         progress.time = end
         if crossing <= 1.0:
-            remove_fallen(state, limits.log_threshold, end)
+            progress.deaths_to_thin -= remove_fallen(state, limits.log_threshold, end)
         if highest > limits.log_ceiling:
             return UNBOUNDED
+        if progress.deaths_to_thin <= 0:
+            return THINNED
         slope_is_stale = crossing <= 1.0 or end >= segment_end
     return ARRIVED if progress.time >= until else PAUSED

@@ -22,7 +22,7 @@ class System(NamedTuple):
     """The equations' constants."""
 
     rates: Floats  # (segment, block, RATE_COUNT, 2, lane)
-    discovery: Floats  # (segment, link block, 2, lane)
+    discovery: Floats  # (segment, link block, 1, 2, lane)
     first_link: NDArray[np.uint32]  # (hunter slot + 1): where each hunter's link blocks start
     link_food: NDArray[np.uint32]  # (link block): its place in `Scratch.food`
     # The link blocks again, in the order of their foods.

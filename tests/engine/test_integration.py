@@ -110,3 +110,13 @@ def test_growth_to_infinity_in_finite_time_is_called_unbounded():
     error = failure(small_model({"ant": pair, "aphid": pair}, {("ant", "aphid"): 1, ("aphid", "ant"): 1}))
     assert error.time == pytest.approx(1, abs=1e-4)
     assert "without bound" in str(error)
+
+
+def test_dropping_the_dead_from_the_arrays_changes_nothing(monkeypatch):
+    model = sw.read_model("demo", self_regulation="data")
+    thinned = sw.simulate(model, years=30, rtol=1e-9)
+    assert thinned["extinction_time"].count() > 32
+    monkeypatch.setattr("seasonweb.engine.integration._DEATHS_TO_THIN", 1000)
+    whole = sw.simulate(model, years=30, rtol=1e-9)
+    np.testing.assert_allclose(thinned["biomass"], whole["biomass"], rtol=1e-7)
+    np.testing.assert_allclose(thinned["extinction_time"], whole["extinction_time"], rtol=1e-7)
