@@ -1,12 +1,12 @@
+import hashlib
 import re
 import signal
-import subprocess
 
 import pytest
 import xarray as xr
 
 import seasonweb as sw
-from support.command import COMMAND, seasonweb
+from support.command import seasonweb, start
 from support.editing import edit
 
 
@@ -85,10 +85,10 @@ def older_result(tmp_path):
     """A folder with one result, which must be all that it holds afterwards."""
     file = tmp_path / "out" / "run.nc"
     sw.save_result(sw.simulate(sw.read_model("meadow"), years=1), file)
-    content = file.read_bytes()
+    digest = hashlib.sha256(file.read_bytes()).hexdigest()
     yield file
     assert list(file.parent.iterdir()) == [file]
-    assert file.read_bytes() == content
+    assert hashlib.sha256(file.read_bytes()).hexdigest() == digest
 
 
 def test_a_failed_run_exits_1(tmp_path, older_result):
@@ -102,7 +102,7 @@ def test_a_failed_run_exits_1(tmp_path, older_result):
 @pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run(older_result, interruption):
     arguments = ["run", "meadow", "--years", "100000", "--rtol", "1e-13", "-o", older_result]
-    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as process:
+    with start(*arguments) as process:
         assert "note:" in process.stderr.readline()
         process.send_signal(interruption)
         assert "Traceback" not in process.stderr.read()
