@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # A strict editable install links each file, so it is renewed when a folder gains or loses one.
-FOLDERS := $(shell find api cli data engine parameterisation reporting -type d ! -name __pycache__)
+FOLDERS := $(shell find analysis api cli data engine parameterisation reporting -type d ! -name __pycache__)
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 
 .PHONY: demo test lint bench

@@ -12,15 +12,19 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from .analysis.comparison import compare as compare
     from .engine.errors import InputError as InputError
     from .engine.errors import SimulationError as SimulationError
+    from .engine.fluxes import fluxes as fluxes
     from .engine.model import Model as Model
     from .engine.result_file import open_result as open_result
     from .engine.result_file import save_result as save_result
     from .engine.simulation import simulate as simulate
     from .parameterisation.bialowieza import import_bialowieza as import_bialowieza
+    from .parameterisation.direct import build_model as build_model
     from .parameterisation.download import fetch as fetch
     from .parameterisation.estimation import parameterise as parameterise
+    from .parameterisation.examples import examples as examples
     from .parameterisation.rate_files import save_rates as save_rates
     from .parameterisation.sources import read_model as read_model
     from .parameterisation.synthetic import synthetic_web as synthetic_web
@@ -34,13 +38,17 @@ if _TYPE_CHECKING:
 
 # Modules load on first use, so that `--help` does not wait for numba and xarray.
 _MODULES = {
+    "analysis.comparison": ("compare",),
     "engine.errors": ("InputError", "SimulationError"),
+    "engine.fluxes": ("fluxes",),
     "engine.model": ("Model",),
     "engine.result_file": ("open_result", "save_result"),
     "engine.simulation": ("simulate",),
     "parameterisation.bialowieza": ("import_bialowieza",),
+    "parameterisation.direct": ("build_model",),
     "parameterisation.download": ("fetch",),
     "parameterisation.estimation": ("parameterise",),
+    "parameterisation.examples": ("examples",),
     "parameterisation.rate_files": ("save_rates",),
     "parameterisation.sources": ("read_model",),
     "parameterisation.synthetic": ("synthetic_web",),

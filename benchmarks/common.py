@@ -26,7 +26,7 @@ def reference_web() -> sw.Web:
 
 
 def median_seconds(calls: Mapping[str, Callable[[], object]], rounds: int = 9) -> dict[str, float]:
-    """The calls take turns, so that a change in the machine's load falls on all alike. A quick call repeats in its turn."""
+    """The calls take turns, so that a change in the machine's load falls on all alike. A quick one repeats."""
     times: dict[str, list[float]] = {name: [] for name in calls}
     for _ in range(rounds):
         for name, call in calls.items():

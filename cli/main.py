@@ -6,7 +6,8 @@ import signal
 import sys
 
 from ..engine.errors import InputError, SimulationError
-from .commands import app
+from . import running, tables  # noqa: F401  (importing them adds their commands)
+from .app import app
 from .printing import say
 
 _MOST_FAULTS = 100

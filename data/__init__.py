@@ -1,4 +1,4 @@
-"""The bundled examples: each is a folder beside this file."""
+"""The bundled examples: a web is a folder beside this file, and a small model is a run file in `examples`."""
 
 from pathlib import Path
 
@@ -6,8 +6,9 @@ _HERE = Path(__file__).parent
 
 
 def bundled_names() -> list[str]:
-    return sorted({settings.parent.name for settings in _HERE.glob("*/*.toml")})
+    webs = sorted(settings.parent.name for settings in _HERE.glob("*/web.toml"))
+    return webs + sorted(file.stem for file in _HERE.glob("examples/*.toml"))
 
 
 def bundled_path(name: str) -> Path:
-    return _HERE / name
+    return _HERE / name if (_HERE / name).is_dir() else _HERE / "examples" / f"{name}.toml"

@@ -13,7 +13,7 @@ def make_dataset(data: Variables, coordinates: Variables, attributes: dict[str, 
     """`xr.Dataset(data, coordinates, attributes)` without its merging and aligning, which would be a tenth of a run."""
     try:
         variables = {name: xr.Variable(*parts, fastpath=True) for name, parts in (data | coordinates).items()}
-        indexes = {}
+        indexes: dict[str, xr.Index] = {}
         for name, (dimensions, values, _) in (data | coordinates).items():
             if dimensions == (name,):
                 labels = pd.Index(values, dtype=object if values.dtype.kind == "U" else None, name=name)

@@ -1,8 +1,8 @@
 """The two errors that users see, and helpers to word them."""
 
 import difflib
-from collections.abc import Iterable, Sequence
-from numbers import Real
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral, Real
 
 
 class InputError(ValueError):
@@ -14,6 +14,13 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.faults)
+
+    def at(self, place: str) -> "InputError":
+        return type(self)(*(f"{place}: {fault}" for fault in self.faults)) if place else self
+
+
+class CalibrationError(InputError):
+    """Sound tables for which the chosen response or rule has no rates."""
 
 
 class SimulationError(RuntimeError):
@@ -45,7 +52,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
     known = list(known)
-    return f"unknown {what} '{name}'. {suggestion(str(name), known)}Use one of: {listing(known, 20)}."
+    return f"unknown {what} '{name}'. {suggestion(str(name), known)}Use one of: {listing(known, 30)}."
 
 
 def require_choice(what: str, name: object, known: Sequence[str]) -> str:
@@ -60,8 +67,26 @@ def require_number(
     """A finite number from `low` (or `above` it) to `high`."""
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else float("nan")
     if not (low <= number <= high and abs(number) < float("inf")) or (above and number == low):
-        wanted = f"above {low:g}" if above else f"of at least {low:g}"
+        wanted = f"above {low:g}" if above else f"of at least {low:g}" if low > -float("inf") else "that is finite"
         if high < float("inf"):
             wanted += f" and at most {high:g}"
         raise InputError(f"{what} is {value!r}. Give a number {wanted}.")
     return number
+
+
+def require_count(what: str, value: object, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{what} is {value!r}. Give a whole number from {low:,} to {high:,}.")
+    return int(value)
+
+
+def require_text(what: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{what} is {value!r}. Give a text in quotes.")
+    return value
+
+
+def require_keys(given: Mapping[str, object], known: Iterable[str]) -> None:
+    known = list(known)
+    if faults := [unknown("key", key, known) for key in given if key not in known]:
+        raise InputError(*faults)

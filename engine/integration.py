@@ -1,18 +1,21 @@
 """Driving the compiled loop from Python, and explaining a run that cannot go on."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Flags, Floats
+from .arrays import Floats
+from .batches import stop_if_cancelled
 from .errors import SimulationError
 from .kernel import loop
-from .kernel.system import State
 from .kernel.tableau import ERROR_WEIGHTS
-from .kernel.vector import LOG_HUGE, LOG_TINY
-from .layout import aligned_zeros, make_scratch, pack_system, plan_layout
+from .layout import make_scratch, pack_state, pack_system, plan_layout
 from .model import Model
+from .population import LOG_HUGE, Population
+from .scenario import Event
+from .timeline import stretches
 
 # Growth to this many times the largest starting biomass counts as unbounded.
 _UNBOUNDED_FACTOR = 1e30
@@ -27,13 +30,25 @@ _DEATHS_TO_THIN = 16
 
 class Trajectory(NamedTuple):
     biomass: Floats  # (time, species)
-    extinction_time: Floats
+    end: Population
     accepted_steps: int
     rejected_steps: int
 
 
+def jolted(model: Model, population: Population, jolts: Iterable[Event]) -> Population:
+    """After events that change biomasses. What is then below the threshold dies."""
+    log_biomass = population.log_biomass.copy()
+    with np.errstate(divide="ignore"):
+        for jolt in jolts:
+            log_biomass[jolt.targets] = np.logaddexp(
+                log_biomass[jolt.targets] + np.log(jolt.factor), np.log(jolt.addend)
+            )
+        too_rare = (log_biomass < np.log(model.settings.extinction_threshold)) & ~model.constant
+    return population.moved_to(log_biomass).moved_to(np.where(too_rare, -np.inf, log_biomass))
+
+
 class Integration:
-    """One run under way. It fills `biomass` at `times`, which need not be in order."""
+    """One run under way. It fills `biomass` at `times`, which need not be in order; the earliest is its start."""
 
     def __init__(self, model: Model, times: Floats) -> None:
         order = np.argsort(times, kind="stable")
@@ -43,25 +58,17 @@ class Integration:
         self.record = np.zeros(1, loop.PROGRESS)
         self.progress = self.record[0]
         self.progress["time"] = self.samples.times[0]
-        self._earlier_extinctions = np.full(count, np.nan)
+        self.model = self._rates = model
+        self._pack(jolted(model, model.start._replace(time=self.samples.times[0]), []))
 
-        biomass = model.initial_biomass
-        alive = (biomass > 0) & (model.constant | (biomass >= model.settings.extinction_threshold))
-        self._earlier_extinctions[(biomass > 0) & ~alive] = self.progress["time"]
-        self._pack(model, np.log(np.where(alive, biomass, 1.0)), alive)
-
-    def _pack(self, model: Model, log_biomass: Floats, alive: Flags) -> None:
+    def _pack(self, population: Population) -> None:
         """Lay out the kernel's arrays for the species that are alive."""
-        self.model = model
-        self.layout = layout = plan_layout(model, alive)
-        self.system, self.scratch = pack_system(model, layout), make_scratch(layout)
-        self.species_slot[:] = layout.slot[: len(alive)]
-        self.state = state = State(*aligned_zeros(len(State._fields), layout.slots))
-        state.log_biomass[self.species_slot] = log_biomass
-        state.alive[layout.slot] = np.concatenate([alive, np.ones(len(model.resources))])
-        state.free[self.species_slot] = alive & ~model.constant
-        state.extinction_time[:] = np.nan
-        self.progress["deaths_to_thin"] = max(_DEATHS_TO_THIN, alive.sum() // 10)
+        model, self._packed = self.model, population
+        self.layout = layout = plan_layout(model, population.alive)
+        self.system, self.scratch = pack_system(self._rates, layout), make_scratch(layout)
+        self.state = pack_state(model, layout, population)
+        self.species_slot[:] = layout.slot[: len(model.species)]
+        self.progress["deaths_to_thin"] = max(_DEATHS_TO_THIN, population.alive.sum() // 10)
         threshold = model.settings.extinction_threshold
         self.limits = loop.Limits(
             rtol=model.settings.rtol,
@@ -71,24 +78,21 @@ class Integration:
         )
 
     @property
-    def extinction_time(self) -> Floats:
-        return np.fmax(self._earlier_extinctions, self.state.extinction_time[self.species_slot])
-
-    @property
-    def biomass(self) -> Floats:
-        log_biomass = np.minimum(self.state.log_biomass[self.species_slot], LOG_HUGE)
-        return np.where(log_biomass > LOG_TINY, np.exp(log_biomass) * self.state.alive[self.species_slot], 0.0)
+    def population(self) -> Population:
+        state, slot = self.state, self.species_slot
+        log_biomass = np.where(state.alive[slot] > 0, state.log_biomass[slot], -np.inf)
+        extinction_time = np.fmax(self._packed.extinction_time, state.extinction_time[slot])
+        return Population(float(self.progress["time"]), log_biomass, extinction_time)
 
     def advance(self, until: float) -> None:
         paced_from, paced_steps = self.progress["time"], 0
         while True:
+            stop_if_cancelled()
             status = loop.advance(self.system, self.state, self.scratch, self.samples, self.limits, self.record, until)
             if status == loop.ARRIVED:
                 return
             if status == loop.THINNED:
-                self._earlier_extinctions = self.extinction_time
-                slot = self.species_slot
-                self._pack(self.model, self.state.log_biomass[slot], self.state.alive[slot] > 0)
+                self._pack(self.population)
                 continue
             if status != loop.PAUSED:
                 raise self._failure(status)
@@ -100,22 +104,25 @@ class Integration:
                 paced_from, paced_steps = now, 0
 
     def finish(self) -> Trajectory:
-        self.advance(float(self.samples.times[-1]))
-        self.samples.biomass[self.samples.rows[self.progress["next_sample"] :]] = self.biomass
+        for stretch in stretches(self.model, float(self.samples.times[0]), float(self.samples.times[-1])):
+            if stretch.model is not self._rates:
+                self._rates, self.system = stretch.model, pack_system(stretch.model, self.layout)
+            if stretch.jolts:
+                self._pack(jolted(self.model, self.population, stretch.jolts))
+            self.advance(stretch.end)
+        end = self.population
+        self.samples.biomass[self.samples.rows[self.progress["next_sample"] :]] = end.biomass
         return Trajectory(
-            self.samples.biomass,
-            self.extinction_time,
-            int(self.progress["accepted_steps"]),
-            int(self.progress["rejected_steps"]),
+            self.samples.biomass, end, int(self.progress["accepted_steps"]), int(self.progress["rejected_steps"])
         )
 
     def _failure(self, status: int) -> SimulationError:
         model, time = self.model, float(self.progress["time"])
-        slopes = self.scratch.slopes[:, self.species_slot]
+        slopes, biomass = self.scratch.slopes[:, self.species_slot], self.population.biomass
         # Growth that is infinite at a finite time shrinks the step before it reaches the ceiling.
-        exploding = (self.biomass > 1e6 * model.initial_biomass.max()) & (slopes[0] > 0)
+        exploding = (biomass > 1e6 * model.initial_biomass.max()) & (slopes[0] > 0)
         if status == loop.UNBOUNDED or (status == loop.STEP_TOO_SMALL and exploding.any()):
-            blame = self.biomass * ~model.constant
+            blame = biomass * ~model.constant
             what = "grows without bound"
             cause = "Most likely nothing limits it: give it a self-regulation above 0, or lower its growth or intake."
         elif status == loop.NOT_FINITE:
@@ -133,6 +140,6 @@ class Integration:
             cause = "Most likely its rates are far faster than the others: check the units of its biomass and rates."
         culprit = int(np.argmax(blame))
         name = model.species[culprit]
-        level = f"{self.biomass[culprit]:.3g} {model.biomass_unit}"
+        level = f"{biomass[culprit]:.3g} {model.biomass_unit}"
         message = f"The run stopped at {model.time_unit} {time:.6g}: {name}, at {level}, {what}. {cause}"
         return SimulationError(message, time, name)

@@ -7,10 +7,11 @@ import numpy as np
 
 from .arrays import Flags, Floats, Indices
 from .kernel.grouping import group_into_blocks
-from .kernel.system import Scratch, System
+from .kernel.system import Scratch, State, System
 from .kernel.tableau import DEGREE, STAGES
 from .kernel.vector import WIDTH
 from .model import Model
+from .population import Population
 from .responses import RESPONSES
 
 
@@ -143,3 +144,13 @@ def make_scratch(layout: Layout) -> Scratch:
         slopes=aligned_zeros(STAGES, layout.slots),
         curve=aligned_zeros(DEGREE, layout.slots),
     )
+
+
+def pack_state(model: Model, layout: Layout, population: Population) -> State:
+    state = State(*aligned_zeros(len(State._fields), layout.slots))
+    slot, alive = layout.slot[: len(model.species)], population.alive
+    state.log_biomass[slot] = np.where(alive, population.log_biomass, 0)
+    state.alive[layout.slot] = np.concatenate([alive, np.ones(len(model.resources))])
+    state.free[slot] = alive & ~model.constant
+    state.extinction_time[:] = np.nan
+    return state

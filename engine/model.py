@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 
 from .arrays import Flags, Floats, Indices
+from .errors import InputError
+from .population import Population
 from .responses import DEFAULT_HILL
 from .seasons import Calendar
 
@@ -20,7 +22,7 @@ class RunSettings:
     """What `simulate` does unless told otherwise, in the model's units."""
 
     duration: float = 100.0
-    sample_every: float = 1 / WEEKS_PER_YEAR
+    sample_every: float | None = None  # weekly, or 1,000 times in a model that has no year
     rtol: float = 1e-5
     extinction_threshold: float = 1e-6
 
@@ -48,7 +50,7 @@ class Observations:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """The rates of a web. Made by `parameterise` or `read_model`, and run by `simulate`.
+    """The rates of a web. Made by `parameterise`, `build_model` or `read_model`, and run by `simulate`.
 
     `notes` lists the assumptions behind the rates. The other attributes are internal.
     """
@@ -87,9 +89,11 @@ class Model:
     regulation_rule: str = "given"  # how `self_regulation` was estimated
     time_unit: str = "year"
     biomass_unit: str = "g/ha"
-    year_length: float = 1.0  # in time units
+    year_length: float = 1.0  # in time units; NaN where that unit is none of the calendar's
     notes: tuple[str, ...] = ()
     settings: RunSettings = field(default_factory=RunSettings)
+    scenario: str = ""  # as JSON, checked by `with_scenario`
+    continues: Population | None = None  # the end of an earlier run, to start from
 
     def __post_init__(self) -> None:
         for entry in fields(self):
@@ -102,6 +106,28 @@ class Model:
         return self.species + self.resources
 
     @property
+    def has_year(self) -> bool:
+        """False for a model that is given directly with no seasons."""
+        return bool(self.calendar.censuses)
+
+    @property
+    def start(self) -> Population:
+        return self.continues or Population.of(self.initial_biomass)
+
+    @property
+    def start_time(self) -> float:
+        return self.continues.time if self.continues else 0.0
+
+    @property
+    def end_time(self) -> float:
+        return self.start_time + self.settings.duration
+
+    @property
+    def sample_interval(self) -> float:
+        default = self.year_length / WEEKS_PER_YEAR if self.has_year else self.settings.duration / 1000
+        return self.settings.sample_every or default
+
+    @property
     def response_label(self) -> str:
         used = sorted(set(self.response) - {""})
         return "+".join(used) or "none"
@@ -111,3 +137,11 @@ class Model:
             f"<Model {self.provenance.title}: {len(self.species)} species, {len(self.link_prey)} links, "
             f"response {self.response_label}, {len(self.notes)} notes>"
         )
+
+
+def require_model(model: object) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(
+            f"Expected a Model, not {type(model).__name__}. Make one with parameterise(web) or read_model."
+        )
+    return model

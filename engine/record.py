@@ -1,12 +1,15 @@
 """A Model as variables of a result, and back: this is what lets a run be repeated from its file."""
 
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from .errors import InputError, listing
 from .model import SPECIES_RATES, Model, Observations, Provenance, RunSettings
+from .population import Population
+from .scenario import scenario_name
 from .seasons import Calendar
 from .variables import Variables, texts, variable
 
@@ -29,6 +32,7 @@ def model_coordinates(model: Model) -> Variables:
         "link_prey": variable("link", foods[model.link_prey], "food of the link"),
         "response": variable("", model.response_label, "functional response"),
         "self_regulation": variable("", model.regulation_rule, "rule for the predators' self-regulation"),
+        "scenario": variable("", scenario_name(model), "scenario"),
         "forcing": variable("", model.forcing, "how rates move from season to season"),
     }
 
@@ -47,7 +51,7 @@ def model_variables(model: Model) -> Variables:
         "season_days": variable("season", model.calendar.days, "length of the season", "day"),
         "census_time": variable("census", model.calendar.census_times, "time of the census, as a fraction of the year"),
         "body_mass": variable("species", model.body_mass, "body mass M", mass),
-        "initial_biomass": variable("species", model.initial_biomass, "biomass at the start", biomass),
+        "initial_biomass": variable("species", model.initial_biomass, "biomass at time 0", biomass),
         "typical_biomass": variable("species", model.typical_biomass, "typical biomass", biomass),
         "constant": variable("species", model.constant.astype(np.int8), "1 for a species that is held constant"),
         "predator_response": variable("species", texts(model.response), "functional response of each predator"),
@@ -65,6 +69,10 @@ def model_variables(model: Model) -> Variables:
         "observed_biomass": variable("census species", observed.census_biomass, "observed biomass", biomass),
         "observed_mean_biomass": variable("species", observed.mean_biomass, "observed yearly mean", biomass),
         "observed_intake": variable("season link", observed.intake, "intake of one predator in the season", mass),
+        "hill": variable("", model.hill, "exponent q of the sigmoid response"),
+        "seasonality": variable("", model.seasonality, "scale of the rates' departures from their yearly means"),
+        "scenario_events": variable("", model.scenario, "harvests and events, as JSON"),
+        "start_log_biomass": variable("species", model.start.log_biomass, "ln biomass at the start; -inf if dead"),
         "notes": variable("", "\n".join(model.notes), "assumptions behind the rates, one to a line"),
     }
 
@@ -76,8 +84,8 @@ def model_attributes(model: Model) -> dict[str, Any]:
     return {
         **provenance,
         **asdict(model.settings),
-        "hill": model.hill,
-        "seasonality": model.seasonality,
+        "sample_every": model.sample_interval,
+        "start_time": model.start_time,
         "time_unit": model.time_unit,
         "biomass_unit": model.biomass_unit,
         "year_length": model.year_length,
@@ -86,6 +94,40 @@ def model_attributes(model: Model) -> dict[str, Any]:
 
 
 def model_from_result(result: xr.Dataset) -> Model:
+    if "variant" in result.dims:
+        raise InputError(f"This is a comparison. Choose one of its variants: {listing(result['variant'].values)}.")
+    if "failure" in result and result["failure"].item():
+        raise InputError(f"This variant did not run: {result['failure'].item()}")
+    try:
+        return _model_from(result)
+    except KeyError as error:
+        raise InputError(
+            f"The result lacks a part of its model ({error.args[0]}). Give it as the run made it."
+        ) from None
+
+
+def continued_from(model: Model, result: xr.Dataset) -> Model:
+    """The model, set to start where an earlier run of the same species ended."""
+    earlier = model_from_result(result)
+    index_of = {name: index for index, name in enumerate(earlier.species)}
+    if odd := sorted(set(model.species) ^ set(index_of)):
+        raise InputError(f"The run to continue has other species ({listing(odd, 5)}). Continue a run of the same web.")
+    if (earlier.time_unit, earlier.biomass_unit) != (model.time_unit, model.biomass_unit):
+        raise InputError(f"The run to continue is in {earlier.time_unit} and {earlier.biomass_unit}. Use those units.")
+    order = [index_of[name] for name in model.species]
+    end = Population(earlier.end_time, result["end_log_biomass"].values[order], result["extinction_time"].values[order])
+    return replace(model, continues=end, initial_biomass=earlier.initial_biomass[order])
+
+
+def _start(result: xr.Dataset) -> Population | None:
+    time, log_biomass = float(result.attrs["start_time"]), result["start_log_biomass"].values
+    died = result["extinction_time"].values
+    return (
+        Population(time, log_biomass, np.where(np.isinf(log_biomass) & (died <= time), died, np.nan)) if time else None
+    )
+
+
+def _model_from(result: xr.Dataset) -> Model:
     attributes = result.attrs
 
     def names(name: str) -> tuple[str, ...]:
@@ -128,13 +170,15 @@ def model_from_result(result: xr.Dataset) -> Model:
             numbers("observed_mean_biomass"),
             numbers("observed_intake", "season", "link"),
         ),
-        hill=float(attributes["hill"]),
+        hill=float(result["hill"]),
         forcing=str(result["forcing"].item()),
-        seasonality=float(attributes["seasonality"]),
+        seasonality=float(result["seasonality"]),
         regulation_rule=str(result["self_regulation"].item()),
         time_unit=attributes["time_unit"],
         biomass_unit=attributes["biomass_unit"],
         year_length=float(attributes["year_length"]),
+        scenario=str(result["scenario_events"].item()),
+        continues=_start(result),
         notes=tuple(filter(None, str(result["notes"].item()).split("\n"))),
         settings=RunSettings(**{entry.name: float(attributes[entry.name]) for entry in fields(RunSettings)}),
     )

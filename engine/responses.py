@@ -15,6 +15,8 @@ import numpy as np
 
 DEFAULT_RESPONSE = "type2"
 DEFAULT_HILL = 2.0
+# u is never less, so that φ is finite, and fluxes are 0, for a predator that is dead and has no food.
+LEAST_CROWDING = 1e-280
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,46 @@ RESPONSES = {
         calibration=lambda fill, c: 1.0,
         ceiling=lambda c: np.inf,
     ),
+    "type1-saturated": Response(
+        factor=lambda load, crowding, c: 1.0 / np.maximum(load, 1.0),
+        calibration=lambda fill, c: 1.0,
+    ),
     "type2": Response(
         factor=lambda load, crowding, c: 1.0 / (1.0 + load),
+        calibration=lambda fill, c: 1 / (1 - fill),
+    ),
+    "type3": Response(
+        factor=lambda load, crowding, c: 1.0 / (1.0 + load),
+        calibration=lambda fill, c: 1 / (1 - fill),
+        sigmoid=True,
+    ),
+    "ivlev": Response(
+        # At a small load the series takes over, where 1 − exp(−load) loses its digits.
+        factor=lambda load, crowding, c: np.where(
+            load < 3e-3,
+            1.0 - load * (1 / 2 - load * (1 / 6 - load * (1 / 24 - load / 120))),
+            (1.0 - np.exp(-load)) / load,
+        ),
+        calibration=lambda fill, c: np.divide(-np.log1p(-fill), fill, out=np.ones_like(fill), where=fill > 0),
+    ),
+    "beddington-deangelis": Response(
+        factor=lambda load, crowding, c: 1.0 / (1.0 + load + c * crowding),
+        calibration=lambda fill, c: (1 + c) / (1 - fill),
+        default_interference=1.0,
+    ),
+    "crowley-martin": Response(
+        factor=lambda load, crowding, c: 1.0 / ((1.0 + load) * (1.0 + c * crowding)),
+        calibration=lambda fill, c: (1 + c) / (1 - fill * (1 + c)),
+        ceiling=lambda c: 1 / (1 + c),
+        default_interference=0.1,
+    ),
+    "hassell-varley": Response(
+        factor=lambda load, crowding, c: 1.0 / (np.maximum(crowding**c, LEAST_CROWDING) + load),
+        calibration=lambda fill, c: 1 / (1 - fill),
+        default_interference=0.5,
+    ),
+    "ratio-dependent": Response(
+        factor=lambda load, crowding, c: 1.0 / (crowding + load),
         calibration=lambda fill, c: 1 / (1 - fill),
     ),
 }

@@ -1,5 +1,6 @@
 """Saving and opening results as netCDF."""
 
+import os
 import platform
 from functools import cache
 from importlib.metadata import version
@@ -33,7 +34,7 @@ def check_result_path(path: Path) -> None:
     check_replaceable(path, "a netCDF file", _NETCDF_SIGNATURES)
 
 
-def require_result(result: object, place: str = "The dataset") -> xr.Dataset:
+def require_result(result: object, place: str = "The dataset", needs: str | None = None) -> xr.Dataset:
     if not isinstance(result, xr.Dataset) or not {"format_version", "result_kind"} <= result.attrs.keys():
         raise InputError(f"{place} is not a seasonweb result. Give one that a run of seasonweb made.")
     if result.attrs["format_version"] > FORMAT_VERSION:
@@ -41,6 +42,8 @@ def require_result(result: object, place: str = "The dataset") -> xr.Dataset:
             f"{place} has format {result.attrs['format_version']}, and this seasonweb reads up to {FORMAT_VERSION}. "
             "Upgrade seasonweb."
         )
+    if needs and needs not in result:
+        raise InputError(f"{place} has no {needs}. Give the result of a run or a comparison.")
     return result
 
 
@@ -70,3 +73,10 @@ def open_result(path: PathLike) -> xr.Dataset:
             "Copy it again or repeat the run."
         ) from error
     return require_result(result, str(path))
+
+
+def as_result(source: xr.Dataset | PathLike, needs: str | None = None) -> xr.Dataset:
+    """A dataset, or the one in a file."""
+    if isinstance(source, str | os.PathLike):
+        return require_result(open_result(source), str(source), needs)
+    return require_result(source, needs=needs)

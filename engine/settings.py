@@ -26,6 +26,10 @@ def with_settings(
     if years is not None and duration is not None:
         raise InputError("Both years and duration are given. Give one of them.")
     if years is not None:
+        if math.isnan(model.year_length):
+            raise InputError(
+                f"The model counts time in '{model.time_unit}', so it has no years. Give a duration instead."
+            )
         changes["duration"] = require_number("years", years, high=MOST_YEARS, above=True) * model.year_length
     if duration is not None:
         changes["duration"] = require_number("duration", duration, above=True)
@@ -35,13 +39,15 @@ def with_settings(
         changes["rtol"] = require_number("rtol", rtol, 1e-14, 1e-2)
     if extinction_threshold is not None:
         changes["extinction_threshold"] = require_number("extinction_threshold", extinction_threshold)
+    if changes.get("duration", 0) > MOST_YEARS * model.year_length and model.has_year:
+        raise InputError(f"duration is {duration!r}, over the limit of a million years. Shorten it.")
     return replace(model, settings=replace(model.settings, **changes))
 
 
-def sample_times(model: Model) -> Floats:
-    """Evenly spaced from the start, and the end."""
-    duration, interval = model.settings.duration, model.settings.sample_every
-    size = 8 * (duration / interval + 2) * (len(model.species) + 4)
+def sample_times(model: Model, copies: int = 1) -> Floats:
+    """Evenly spaced from the start, and the end. Refused if `copies` of the output would be too large."""
+    duration, interval = model.settings.duration, model.sample_interval
+    size = 8 * copies * (duration / interval + 2) * (len(model.species) + 4)
     if size > MOST_OUTPUT_BYTES:
         raise InputError(
             f"A duration of {duration:g} with a sample every {interval:.3g} would give {size / 1e9:.3g} GB of output; "
@@ -51,5 +57,6 @@ def sample_times(model: Model) -> Floats:
     # Dividing by a whole number keeps whole years exact: 52 × (1/52) need not be 1.
     per_unit = round(1 / interval)
     steps = np.arange(count, dtype=float)
-    times = steps / per_unit if abs(per_unit * interval - 1) < 1e-12 else steps * interval
-    return np.append(times, duration)
+    is_fraction = abs(per_unit * interval - 1) < 1e-12
+    times = model.start_time + (steps / per_unit if is_fraction else steps * interval)
+    return np.append(times, model.end_time)

@@ -1,19 +1,19 @@
 """`simulate`: from a Model to a Dataset."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from .datasets import make_dataset
-from .diagnostics.abundance import abundance_distributions
-from .diagnostics.fit import fit
-from .diagnostics.period import period, yearly_times
-from .diagnostics.persistence import persistence
-from .diagnostics.seasonal import seasonal_biomass, seasonal_times, seasonal_variables
-from .errors import InputError
+from .diagnostics.probes import Probes
+from .files import PathLike
 from .integration import Integration
-from .model import Model
-from .record import model_attributes, model_coordinates, model_variables
-from .result_file import file_attributes
+from .model import Model, require_model
+from .record import continued_from, model_attributes, model_coordinates, model_variables
+from .result_file import as_result, file_attributes
+from .scenario import with_scenario
 from .settings import sample_times, with_settings
 from .variables import variable
 
@@ -26,33 +26,30 @@ def simulate(
     sample_every: float | None = None,
     rtol: float | None = None,
     extinction_threshold: float | None = None,
+    scenario: Mapping[str, Any] | None = None,
+    continue_from: xr.Dataset | PathLike | None = None,
 ) -> xr.Dataset:
     """Integrate a model, and return its biomass through time with the diagnostics and the model itself.
 
-    Give the length as `years`, or as `duration` in the model's time unit. `rtol` bounds the relative error of each
-    species in one step. A species below `extinction_threshold` is set to 0 for good; 0 turns that off. What is not
-    given comes from the model: for a web, 100 years, weekly samples and a threshold of 1e-6 g/ha.
-    """
-    if not isinstance(model, Model):
-        raise InputError(f"simulate takes a Model, not {type(model).__name__}. Make one with parameterise(web).")
-    model = with_settings(model, years, duration, sample_every, rtol, extinction_threshold)
-    times = sample_times(model)
-    # The diagnostics take their own samples, so they do not depend on `sample_every`.
-    within_years, once_a_year = seasonal_times(model, times[-1]), yearly_times(model, times[-1])
-    wanted = np.concatenate([times, within_years.ravel(), once_a_year]).clip(times[0], times[-1])
-    run = Integration(model, wanted).finish()
-    biomass, last_years, yearly = np.split(run.biomass, [len(times), len(wanted) - len(once_a_year)])
+    Give the length as `years`, or as `duration` in the model's time unit. `rtol` bounds the estimated relative error of
+    each species in one step. A species below `extinction_threshold` is set to 0; 0 turns that off. `scenario` has the
+    lists `harvest` and `events`, as in a run file. With `continue_from`, a result or its file, the run starts at the
+    time and the biomasses at which that one ended.
 
-    survives = np.isnan(run.extinction_time) & (model.initial_biomass > 0)
-    seasonal = seasonal_biomass(model, within_years, last_years.reshape(*within_years.shape, len(model.species)))
+    What is not given comes from the model: for a web, 100 years, weekly samples and a threshold of 1e-6 g/ha.
+    """
+    model = with_settings(require_model(model), years, duration, sample_every, rtol, extinction_threshold)
+    if scenario is not None:
+        model = with_scenario(model, scenario)
+    if continue_from is not None:
+        model = continued_from(model, as_result(continue_from, needs="end_log_biomass"))
+    times, probes = sample_times(model), Probes(model)
+    run = Integration(model, np.concatenate([times, probes.times])).finish()
     variables = {
-        "biomass": variable("time species", biomass, "biomass", model.biomass_unit),
-        "extinction_time": variable("species", run.extinction_time, "time of extinction", model.time_unit),
-        **persistence(model, survives),
-        **seasonal_variables(model, seasonal),
-        **fit(model.observations, seasonal, survives),
-        **abundance_distributions(model, seasonal.census, survives),
-        **period(model, yearly, seasonal, survives),
+        "biomass": variable("time species", run.biomass[: len(times)], "biomass", model.biomass_unit),
+        "extinction_time": variable("species", run.end.extinction_time, "time of extinction", model.time_unit),
+        **probes.diagnose(run.biomass[len(times) :], run.end.alive),
+        "end_log_biomass": variable("species", run.end.log_biomass, "ln biomass at the end; -inf if dead"),
         "accepted_steps": variable("", run.accepted_steps, "steps that the integrator took"),
         "rejected_steps": variable("", run.rejected_steps, "steps that the integrator tried and rejected"),
         **model_variables(model),

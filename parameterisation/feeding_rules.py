@@ -8,7 +8,7 @@ import numpy as np
 from ..engine.arrays import Floats, Indices
 from ..engine.responses import RESPONSES
 from ..engine.seasons import DAYS_PER_YEAR
-from .biomass_rules import Levels, names_where
+from .biomass_rules import Levels, names_where, own_or
 from .tables.findings import Findings
 from .web import Web
 
@@ -29,9 +29,10 @@ def by_predator(predator: Indices, values: Floats, species: int) -> Floats:
 
 
 def handling_times(web: Web) -> Floats:
-    """h in years per g (eq. 13); 0 for prey."""
+    """h in years per g (eq. 13); 0 for prey. (season, species)."""
     traits = web.traits
-    return np.nan_to_num(1 / (DAYS_PER_YEAR * (traits.daily_intake_g + traits.birth_rate * traits.juvenile_intake_g)))
+    most = DAYS_PER_YEAR * (traits.daily_intake_g + traits.birth_rate * traits.juvenile_intake_g)
+    return own_or(web, "handling_time", np.nan_to_num(1 / most))
 
 
 def intakes(web: Web, levels: Levels, findings: Findings) -> Links:
@@ -74,7 +75,7 @@ def discovery_rates(
     encounters_per_intake = np.zeros_like(total)
     exponent = np.ones(len(web.species))
     for at in np.unique(links.predator):
-        kind, fill = RESPONSES[response[at]], handling_time[at] * total[:, at]
+        kind, fill = RESPONSES[response[at]], handling_time[:, at] * total[:, at]
         ceiling = kind.ceiling(interference[at])
         saturated = np.flatnonzero(fill > _SATURATED * ceiling)
         for season in saturated:
@@ -83,8 +84,8 @@ def discovery_rates(
                 f"{web.places[at]}, column birth_rate",
                 f"{web.species[at]} eats {total[season, at] / DAYS_PER_YEAR:.4g} g a day in {calendar.seasons[season]}"
                 f", and under {response[at]} it must stay below its maximum of "
-                f"{ceiling / handling_time[at] / DAYS_PER_YEAR:.4g} g, so no discovery rate gives that intake. Raise "
-                f"birth_rate or juvenile_intake_g, or lower days_{calendar.seasons[season]}.{lower}",
+                f"{ceiling / handling_time[season, at] / DAYS_PER_YEAR:.4g} g, so no discovery rate gives that "
+                f"intake. Raise birth_rate or juvenile_intake_g, or lower days_{calendar.seasons[season]}.{lower}",
             )
         if not len(saturated):
             encounters_per_intake[:, at] = kind.calibration(fill, interference[at])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..engine.arrays import Flags, Floats
-from .biomass_rules import Levels, names_where
+from .biomass_rules import Levels, names_where, own_or
 from .feeding_rules import handling_times
 from .tables.findings import Findings
 from .web import Web
@@ -14,10 +14,11 @@ from .web import Web
 _HEADROOM = 1.5
 
 
-def mean_growth_rates(web: Web, findings: Findings) -> Floats:
+def _mean_growth_rates(web: Web, findings: Findings) -> Floats:
     """r̄ per year: the species' own, or its group's scaled by body mass (eq. 18)."""
     rates, mass = web.traits.growth_rate.copy(), web.traits.body_mass_g
-    needs_rate, groups = np.isnan(rates) & (np.array(web.role) == "prey"), np.array(web.group)
+    needs_rate = np.isnan(rates) & np.isnan(web.own_rates["growth_rate"]).any(axis=0) & (np.array(web.role) == "prey")
+    groups = np.array(web.group)
     for name, group in web.groups.items():
         members = needs_rate & (groups == name)
         if not members.any():
@@ -38,42 +39,39 @@ def _is_breeding(web: Web) -> Flags:
     return np.isin(web.settings.calendar.seasons, web.settings.breeding_seasons)
 
 
-def seasonal_growth_rates(web: Web, mean_rates: Floats, forcing: str) -> Floats:
-    """One value in the breeding seasons and 0 in the others, with the yearly mean r̄."""
+def growth_rates(web: Web, forcing: str, findings: Findings) -> Floats:
+    """r: one value in the breeding seasons and 0 in the others, with the yearly mean r̄."""
     breeding = _is_breeding(web)
-    return np.outer(breeding / web.settings.calendar.time_weights(forcing)[breeding].sum(), mean_rates)
+    timing = breeding / web.settings.calendar.time_weights(forcing)[breeding].sum()
+    return own_or(web, "growth_rate", np.outer(timing, _mean_growth_rates(web, findings)))
 
 
 def mortalities(web: Web) -> Floats:
     """m per year (eq. 19); 0 for prey."""
-    return np.nan_to_num(1 / web.traits.longevity_years)
+    return own_or(web, "mortality", np.nan_to_num(1 / web.traits.longevity_years))
 
 
-def predator_regulation(web: Web, levels: Levels, rule: str, efficiency: Floats, findings: Findings) -> Floats:
-    """b in ha/(g year); NaN for prey."""
+def efficiencies(web: Web) -> Floats:
+    return own_or(web, "conversion_efficiency", web.settings.conversion_efficiency * (np.array(web.role) == "predator"))
+
+
+def _predator_regulation(web: Web, levels: Levels, rule: str, weights: Floats, findings: Findings) -> Floats:
     is_predator = np.array(web.role) == "predator"
-    if rule == "table":
-        for at in np.flatnonzero(is_predator & np.isnan(web.traits.self_regulation)):
-            findings.fault(
-                f"{web.places[at]}, column self_regulation",
-                f"{web.species[at]} has no value, and the rule 'table' needs one. Give it, or use 'model' or 'data'.",
-            )
-        return web.traits.self_regulation
-
     regulation = np.full(len(web.species), np.nan)
     needs_model = is_predator
     if rule == "data":  # eq. 21
         breeding_share = web.settings.calendar.fractions[_is_breeding(web)].sum()
-        regulation[is_predator] = (np.log(levels.post_breeding / levels.start) / (breeding_share * levels.typical))[
-            is_predator
-        ]
+        regulation = np.log(levels.post_breeding / levels.start) / (breeding_share * levels.typical)
         needs_model = is_predator & ~(regulation > 0)
         findings.note(
             "No rise over breeding in the data, so self-regulation follows 'model'", names_where(web, needs_model)
         )
 
-    best_gain = efficiency / np.where(is_predator, handling_times(web) * web.traits.body_mass_g, np.nan)
-    mortality = mortalities(web)
+    handling_time = handling_times(web)
+    best_gain = (
+        weights @ (efficiencies(web) / np.where(handling_time > 0, handling_time, np.nan)) / web.traits.body_mass_g
+    )
+    mortality = weights @ mortalities(web)
     for at in np.flatnonzero(needs_model & ~(best_gain > mortality)):
         findings.fault(
             f"{web.places[at]}, column daily_intake_g",
@@ -82,3 +80,34 @@ def predator_regulation(web: Web, levels: Levels, rule: str, efficiency: Floats,
             "longevity_years, or give a self_regulation and use 'table'.",
         )
     return np.where(needs_model, (best_gain - mortality) / (_HEADROOM * levels.post_breeding), regulation)
+
+
+def self_regulations(
+    web: Web, levels: Levels, growth_rate: Floats, rule: str, forcing: str, findings: Findings
+) -> Floats:
+    """b in ha/(g year): r̄/K for prey, and by the rule for predators. Only `table` reads the table's own values."""
+    is_predator, weights = np.array(web.role) == "predator", web.settings.calendar.time_weights(forcing)
+    of_prey = np.where(is_predator, np.nan, weights @ growth_rate / levels.capacity)
+    if rule == "table":
+        regulation = own_or(web, "self_regulation", of_prey)
+        for at in np.flatnonzero(np.isnan(regulation).any(axis=0)):
+            findings.fault(
+                f"{web.places[at]}, column self_regulation",
+                f"{web.species[at]} has no value, and the rule 'table' needs one. Give it, or use 'model' or 'data'.",
+            )
+    else:
+        unused = ~np.isnan(web.own_rates["self_regulation"]).all(axis=0)
+        varies = np.fmax.reduce(web.own_rates["self_regulation"]) != web.own_rates["self_regulation"].min(axis=0)
+        findings.note(
+            "Only the rule 'table' reads self_regulation, so it was ignored for",
+            names_where(web, unused & (varies | ~is_predator)),
+        )
+        all_year = np.where(is_predator, _predator_regulation(web, levels, rule, weights, findings), of_prey)
+        regulation = np.tile(all_year, (len(weights), 1))
+    for at in np.flatnonzero((regulation < 0).any(axis=0) & ~is_predator):
+        findings.fault(
+            f"{web.places[at]}, column growth_rate",
+            f"the growth rates of {web.species[at]} average below 0, so it has no carrying capacity. Raise them, "
+            "or give its losses as a mortality.",
+        )
+    return regulation

@@ -1,22 +1,21 @@
 """Reading and writing a folder of rates."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-import numpy as np
 import tomli_w
 
-from ..engine.arrays import Floats
 from ..engine.errors import InputError
 from ..engine.files import PathLike, as_path, write_folder
-from ..engine.model import SPECIES_RATES, Model
+from ..engine.model import SPECIES_RATES, Model, require_model
 from .rate_tables import RATES_FORMAT, model_from_tables
 from .settings import read_toml, shared_settings
 from .tables.findings import Findings
 from .tables.reading import find_file, read_named_table
 from .tables.table import Cell
-from .tables.writing import csv_bytes
+from .tables.writing import csv_bytes, season_columns
 
 _SETTINGS = "rates.toml"
 _TABLES = {"species_rates": ("species", "role", "initial_biomass"), "link_rates": ("predator", "prey")}
@@ -40,18 +39,13 @@ def read_rates(folder: Path) -> Model:
 
 def save_rates(model: Model, folder: PathLike) -> None:
     """Write a model as tables that can be edited, and read again by `read_model`. The folder must be new or empty."""
-    calendar, observed = model.calendar, model.observations
-
-    def by_season(name: str, values: Floats) -> dict[str, Floats]:
-        if np.array_equal(values, np.broadcast_to(values[0], values.shape), equal_nan=True):
-            return {name: values[0]}
-        return {f"{name}_{season}": row for season, row in zip(calendar.seasons, values, strict=True)}
+    calendar, observed = require_model(model).calendar, model.observations
 
     numbers = {
         name: getattr(model, name) for name in ("body_mass", "initial_biomass", "typical_biomass", "interference")
     }
     for rate in SPECIES_RATES:
-        numbers |= by_season(rate, getattr(model, rate))
+        numbers |= season_columns(rate, calendar.seasons, getattr(model, rate))
     numbers |= {f"observed_{name}": row for name, row in zip(calendar.censuses, observed.census_biomass, strict=True)}
     numbers["observed_mean"] = observed.mean_biomass
     blanks = [None] * len(model.resources)
@@ -63,7 +57,9 @@ def save_rates(model: Model, folder: PathLike) -> None:
         "constant": [*("true" if held else "false" for held in model.constant), *blanks],
         **{name: [*values, *blanks] for name, values in numbers.items()},
     }
-    link_numbers = by_season("discovery_rate", model.discovery_rate) | by_season("observed_intake", observed.intake)
+    link_numbers = season_columns("discovery_rate", calendar.seasons, model.discovery_rate) | season_columns(
+        "observed_intake", calendar.seasons, observed.intake
+    )
     foods = model.foods
     links: dict[str, Sequence[Cell]] = {
         "predator": [foods[at] for at in model.link_predator],
@@ -73,11 +69,14 @@ def save_rates(model: Model, folder: PathLike) -> None:
     settings = {
         "format_version": RATES_FORMAT,
         **shared_settings(model.provenance, calendar),
+        "time_unit": model.time_unit,
+        "biomass_unit": model.biomass_unit,
         "forcing": model.forcing,
         "seasonality": model.seasonality,
         "hill": model.hill,
         "self_regulation": model.regulation_rule,
-        **asdict(model.settings),
+        **{key: value for key, value in asdict(model.settings).items() if value is not None},
+        **({"scenario": json.loads(model.scenario)} if model.scenario else {}),
         "notes": model.notes,
     }
     contents = {f"{name}.csv": csv_bytes(columns) for name, columns in zip(_TABLES, (species, links), strict=True)}

@@ -2,32 +2,51 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Floats
-from ..engine.errors import InputError, require_choice, require_number, suggestion
-from ..engine.model import DEFAULT_EFFICIENCY, SPECIES_RATES, Model, Observations, RunSettings
+from ..engine.arrays import Flags, Floats
+from ..engine.errors import InputError, listing, require_choice, require_keys, require_number, require_text, suggestion
+from ..engine.model import DEFAULT_EFFICIENCY, SPECIES_RATES, Model, Observations
 from ..engine.responses import DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
-from ..engine.seasons import FORCINGS, Calendar
+from ..engine.scenario import with_scenario
+from ..engine.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
 from ..engine.settings import with_settings
-from .estimation import REGULATION_RULES
-from .settings import CALENDAR_KEYS, PROVENANCE_KEYS, calendar_from, provenance_from, require_keys, require_text
+from .estimation import REGULATION_RULES, interferences, require_hill
+from .plans import SETTING_KEYS
+from .settings import CALENDAR_KEYS, PROVENANCE_KEYS, calendar_from, provenance_from
 from .tables.findings import Findings
 from .tables.table import Row, Table
 from .web_tables import Roster
 
 RATES_FORMAT = 1
-RUN_KEYS = tuple(entry.name for entry in fields(RunSettings))
 _KEYS = (
-    "format_version",
-    *PROVENANCE_KEYS,
-    *CALENDAR_KEYS,
-    *RUN_KEYS,
-    *("response", "hill", "forcing", "seasonality", "self_regulation", "notes"),
+    *("format_version", *PROVENANCE_KEYS, "time_unit", "biomass_unit", *CALENDAR_KEYS),
+    *("response", "hill", "interference", "forcing", "seasonality", "self_regulation"),
+    *(*SETTING_KEYS, "scenario", "notes"),
 )
+_PER_YEAR = {
+    "year": 1.0,
+    "month": 12.0,
+    "week": DAYS_PER_YEAR / 7,
+    "day": float(DAYS_PER_YEAR),
+    "hour": 24.0 * DAYS_PER_YEAR,
+}
+_NO_SEASONS = Calendar(("all",), (DAYS_PER_YEAR,))
+
+
+def _time(given: Mapping[str, Any]) -> dict[str, Any]:
+    unit = require_text("time_unit", given.get("time_unit", "year"))
+    # In the singular, which netCDF readers do not take for a date or an interval.
+    unit = next((known for known in (*_PER_YEAR, "minute", "second") if unit.lower() in (known, f"{known}s")), unit)
+    if "since" in unit.split() or not unit.strip():
+        raise InputError(f"time_unit is {unit!r}. Give a plain unit, such as 'day'.")
+    has_year = "seasons" in given or "censuses" in given
+    if has_year and unit not in _PER_YEAR:
+        raise InputError(f"seasons need a year, and time_unit is '{unit}'. Use one of: {listing(_PER_YEAR)}.")
+    calendar = calendar_from(given) if has_year else _NO_SEASONS
+    return {"time_unit": unit, "year_length": _PER_YEAR.get(unit, math.nan), "calendar": calendar}
 
 
 def _options(given: Mapping[str, Any], default_name: str) -> dict[str, Any]:
@@ -38,16 +57,17 @@ def _options(given: Mapping[str, Any], default_name: str) -> dict[str, Any]:
         )
     require_keys(given, _KEYS)
     require_choice("response", given.get("response", DEFAULT_RESPONSE), list(RESPONSES))
+    require_number("interference", given.get("interference", 0))
     notes = given.get("notes", [])
+    rule = require_choice("self_regulation", given.get("self_regulation", "given"), (*REGULATION_RULES, "given"))
     return {
+        **_time(given),
         "provenance": provenance_from(given, default_name),
-        "calendar": calendar_from(given),
-        "hill": require_number("hill", given.get("hill", DEFAULT_HILL), 1),
+        "biomass_unit": require_text("biomass_unit", given.get("biomass_unit", "g/ha")),
+        "hill": require_hill(given.get("hill", DEFAULT_HILL)),
         "forcing": require_choice("forcing", given.get("forcing", "sine"), FORCINGS),
         "seasonality": require_number("seasonality", given.get("seasonality", 1), high=1),
-        "regulation_rule": require_choice(
-            "self_regulation", given.get("self_regulation", "given"), (*REGULATION_RULES, "given")
-        ),
+        "regulation_rule": rule,
         "notes": tuple(
             " ".join(require_text("notes", note).split()) for note in (notes if isinstance(notes, list) else [notes])
         ),
@@ -59,19 +79,51 @@ def _or_default(values: Any, default: Any) -> Floats:
     return filled
 
 
-def _per_season(rows: Sequence[Row], rate: str, calendar: Calendar, *, required: bool = False) -> Floats:
-    """(season, row): the column `rate`_<season> where it is filled, else the column `rate`, else NaN."""
-    signed = rate == "growth_rate"
+def _per_season(rows: Sequence[Row], rate: str, calendar: Calendar, *, positive: bool = False) -> Floats:
+    """(season, row). A row has a value for every season, or NaN for all."""
     values = np.empty((len(calendar.seasons), len(rows)))
     for at, row in enumerate(rows):
-        all_year = row.number(rate, signed=signed)
-        columns = [f"{rate}_{season}" for season in calendar.seasons]
-        values[:, at] = _or_default([row.number(column, signed=signed) for column in columns], all_year)
-        empty = [column for column in columns if row.cell(column) is None]
-        if row.cell(rate) is None and empty and (required or len(empty) < len(columns)):
-            column = rate if len(empty) == len(columns) else empty[0]
-            row.fault(column, "is empty. Give a value for every season (0 is one), or one for the whole year.")
+        values[:, at] = row.by_season(rate, calendar.seasons, signed=rate == "growth_rate", positive=positive)
+        empty = [f"{rate}_{season}" for season in calendar.seasons if row.cell(f"{rate}_{season}") is None]
+        if row.cell(rate) is None and 0 < len(empty) < len(calendar.seasons):
+            row.fault(empty[0], "is empty. Give a value for every season (0 is one), or one for the whole year.")
     return values
+
+
+def _or_from(rows: Sequence[Row], rate: str, values: Floats, other: str, derived: Floats) -> Floats:
+    """A rate, or what the column `other` implies for it."""
+    for at in np.flatnonzero(~np.isnan(values + derived).all(axis=0)).tolist():
+        rows[at].fault(other, f"says the same as {rate}. Give only one of them.")
+    return _or_default(values, derived)
+
+
+def _species_rates(rows: Sequence[Row], hunts: Flags, calendar: Calendar, forcing: str) -> dict[str, Floats]:
+    rates = {rate: _per_season(rows, rate, calendar) for rate in SPECIES_RATES}
+    capacity, max_intake = (
+        _per_season(rows, name, calendar, positive=True) for name in ("carrying_capacity", "max_intake")
+    )
+    mean_growth = calendar.time_weights(forcing) @ rates["growth_rate"]
+    for at in np.flatnonzero(~np.isnan(capacity[0]) & ~(mean_growth > 0)).tolist():
+        rows[at].fault("carrying_capacity", "needs a growth_rate above 0. Give one, or give a self_regulation instead.")
+    rates["self_regulation"] = _or_from(
+        rows, "self_regulation", rates["self_regulation"], "carrying_capacity", mean_growth / capacity
+    )
+    rates["handling_time"] = _or_from(rows, "handling_time", rates["handling_time"], "max_intake", 1 / max_intake)
+    return {
+        rate: _or_default(rates[rate], DEFAULT_EFFICIENCY * hunts * (rate == "conversion_efficiency")) for rate in rates
+    }
+
+
+def _discovery_rates(rows: Sequence[Row], calendar: Calendar, handling_time: Floats, exponent: Floats) -> Floats:
+    """Given, or from the biomass B at which the predator eats half its maximum: a = 1/(h B^q)."""
+    faults_before = len(rows[0].table.findings.faults) if rows else 0
+    half = _per_season(rows, "half_saturation", calendar, positive=True)
+    derived = 1 / (np.where(handling_time > 0, handling_time, np.nan) * half**exponent)
+    rates = _or_from(rows, "discovery_rate", _per_season(rows, "discovery_rate", calendar), "half_saturation", derived)
+    if rows and len(rows[0].table.findings.faults) == faults_before:
+        for at in np.flatnonzero(np.isnan(rates).any(axis=0)).tolist():
+            rows[at].fault("discovery_rate", "is empty. Give it, or a half_saturation and the predator's max_intake.")
+    return rates
 
 
 def _refuse_unknown_numbers(table: Table) -> None:
@@ -79,7 +131,10 @@ def _refuse_unknown_numbers(table: Table) -> None:
     for header in table.unread():
         if table.holds_numbers(header):
             hint = suggestion(header, table.absent())
-            table.findings.fault(f"{table.source}, column {header}", f"is no known rate. {hint}Rename or delete it.")
+            table.findings.fault(
+                f"{table.source}, {table.words[1]} {header}",
+                f"is no known rate, or names no season. {hint}Rename or delete it.",
+            )
     table.note_unread()
 
 
@@ -105,12 +160,8 @@ def model_from_tables(
     default_response = given.get("response", DEFAULT_RESPONSE)
     chosen = [row.choice("response", RESPONSES, default_response) for row in rows]
     responses = tuple(name if hunting else "" for name, hunting in zip(chosen, hunts, strict=True))
-    rates: dict[str, Any] = {
-        rate: _or_default(
-            _per_season(rows, rate, calendar), DEFAULT_EFFICIENCY * hunts * (rate == "conversion_efficiency")
-        )
-        for rate in SPECIES_RATES
-    }
+    rates: dict[str, Any] = _species_rates(rows, hunts, calendar, options["forcing"])
+    exponent = np.array([options["hill"] if name and RESPONSES[name].sigmoid else 1 for name in responses])
     observed = np.array([column(f"observed_{census}") for census in calendar.censuses]).reshape(
         len(calendar.censuses), living
     )
@@ -119,10 +170,10 @@ def model_from_tables(
         "initial_biomass": column("initial_biomass", needed_for="every species"),
         "typical_biomass": column("typical_biomass", 1, positive=True),
         "constant": np.array([row.flag("constant") for row in rows], bool),
-        "interference": column(
-            "interference", [RESPONSES[name].default_interference or 0 if name else 0 for name in responses]
+        "interference": column("interference", interferences(responses, [given.get("interference")] * living)),
+        "discovery_rate": _discovery_rates(
+            list(link_rows.values()), calendar, rates["handling_time"][:, predator], exponent[predator]
         ),
-        "discovery_rate": _per_season(list(link_rows.values()), "discovery_rate", calendar, required=True),
         "observations": Observations(
             observed, column("observed_mean"), _per_season(list(link_rows.values()), "observed_intake", calendar)
         ),
@@ -144,6 +195,7 @@ def model_from_tables(
         **(parts | rates | options),
     )
     with findings.collecting(place):
-        model = with_settings(model, **{key: given[key] for key in RUN_KEYS if key in given})
+        model = with_settings(model, **{key: given[key] for key in SETTING_KEYS if key in given})
+        model = with_scenario(model, given.get("scenario", {}))
     findings.raise_faults()
     return model

@@ -2,16 +2,16 @@
 
 import datetime
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import InputError, listing, require_number, unknown
+from ..engine.errors import InputError, listing, require_keys, require_number, require_text
 from ..engine.model import DEFAULT_EFFICIENCY, Provenance
+from ..engine.names import header_key, match_name
 from ..engine.seasons import DAYS_PER_YEAR, Calendar
 from .tables.findings import Findings
-from .tables.names import header_key
 from .tables.text import read_text
 
 PROVENANCE_KEYS = ("name", "description", "credit", "seed")
@@ -38,26 +38,6 @@ def read_toml(path: Path, findings: Findings) -> dict[str, Any]:
         return tomllib.loads(read_text(path, findings))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f'{path}: is not valid TOML: {error}. Write lines like name = "text" or days = 168.') from None
-
-
-def require_keys(given: Mapping[str, Any], known: Iterable[str]) -> None:
-    known = list(known)
-    if faults := [unknown("key", key, known) for key in given if key not in known]:
-        raise InputError(*faults)
-
-
-def require_text(key: str, value: object) -> str:
-    if not isinstance(value, str):
-        raise InputError(f"{key} is {value!r}. Give a text in quotes.")
-    return value
-
-
-def match_name(what: str, name: object, known: Iterable[str]) -> str:
-    """The season or census that `name` spells."""
-    for option in known:
-        if isinstance(name, str) and header_key(option) == header_key(name):
-            return option
-    raise InputError(unknown(what, name, known))
 
 
 def provenance_from(given: Mapping[str, Any], default_name: str) -> Provenance:
@@ -143,9 +123,10 @@ def web_settings(given: Mapping[str, Any], default_name: str, place: str) -> Web
 
 def shared_settings(provenance: Provenance, calendar: Calendar) -> dict[str, Any]:
     """What `provenance_from` and `calendar_from` read back."""
-    return {
-        **{key: value for key in PROVENANCE_KEYS if (value := getattr(provenance, key)) not in ("", None)},
+    year = {
         "first_season_starts": calendar.first_season_starts,
         "seasons": [{"name": name, "days": days} for name, days in zip(calendar.seasons, calendar.days, strict=True)],
         "censuses": dict(zip(calendar.censuses, calendar.census_times, strict=True)),
     }
+    labels = {key: value for key in PROVENANCE_KEYS if (value := getattr(provenance, key)) not in ("", None)}
+    return labels | (year if calendar.censuses else {})

@@ -1,55 +1,77 @@
-"""A Model from whatever a user names: a web, a folder of rates, a result or a bundled example."""
+"""A Model from whatever a user names: a web, a folder of rates, a run file, a result or a bundled example."""
 
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..engine.errors import InputError
+from ..engine.errors import InputError, require_choice
 from ..engine.files import PathLike
 from ..engine.model import Model
-from .estimation import parameterise
+from .plans import Plan
 from .rate_files import holds_rates, read_rates
+from .run_files import RunFile
+from .web import Web
 from .web_files import locate, read_web
 
 if TYPE_CHECKING:
     import xarray as xr
 
+    Source = PathLike | Web | Model | xr.Dataset
 
-def _from_result(result: "xr.Dataset", place: str) -> Model:
+
+def _result_plan(source: "xr.Dataset | Path", variant: str | None) -> Plan:
     from ..engine.record import model_from_result
-    from ..engine.result_file import require_result
+    from ..engine.result_file import as_result
 
+    result, place = as_result(source, needs="discovery_rate"), str(source) if isinstance(source, Path) else ""
     try:
-        return model_from_result(require_result(result, place))
-    except KeyError as error:
-        raise InputError(
-            f"{place} lacks a part of its model ({error.args[0]}). Give the result as the run made it."
-        ) from None
+        if variant:
+            names = result["variant"].values.tolist() if "variant" in result.dims else []
+            result = result.sel(variant=require_choice("variant", variant, names))
+        return Plan(model_from_result(result), place)
+    except InputError as error:
+        raise error.at(place) from None
 
 
-def _as_estimated(model: Model, place: str, options: dict[str, Any]) -> Model:
-    """Rates fit only the options that they were estimated for."""
-    own = {"response": model.response_label, "self_regulation": model.regulation_rule, "forcing": model.forcing}
-    for option, value in options.items():
-        if value != own.get(option):
-            raise InputError(
-                f"{place}: holds finished rates, whose {option} is {own.get(option)}. To use {value}, start from the "
-                "web's tables, so that the rates are estimated for it."
-            )
-    return model
-
-
-def read_model(source: "PathLike | xr.Dataset", **options: Any) -> Model:
-    """The model of a folder of rates, a result (file or dataset), a web or a bundled example.
-
-    A web is parameterised with `options`. A result's model keeps its settings, so `simulate` repeats the run.
-    """
+def _run_file(source: "Source") -> RunFile | None:
     if not isinstance(source, str | os.PathLike):
-        return _as_estimated(_from_result(source, "The dataset"), "The dataset", options)
+        return None
     path = locate(source)
-    if holds_rates(path):
-        return _as_estimated(read_rates(path), str(path), options)
-    if path.is_file() and path.suffix.lower() not in (".csv", ".toml"):
-        from ..engine.result_file import open_result
+    is_run_file = (
+        path.is_file() and path.suffix.lower() == ".toml" and path.name.lower() not in ("web.toml", "rates.toml")
+    )
+    return RunFile(path) if is_run_file else None
 
-        return _as_estimated(_from_result(open_result(path), str(path)), str(path), options)
-    return parameterise(read_web(path), **options)
+
+def variant_names(source: "Source") -> list[str]:
+    run_file = _run_file(source)
+    return list(run_file.variants) if run_file else []
+
+
+def load_plan(source: "Source", variant: str | None = None, within: tuple[Path, ...] = ()) -> Plan:
+    """`within` are the run files that led here."""
+    if run_file := _run_file(source):
+        path = run_file.path.resolve()
+        if path in within:
+            raise InputError(f"{run_file.path}: its web leads back to itself. Point it at tables or another run file.")
+        return run_file.plan(variant, lambda web, own_variant: load_plan(web, own_variant, (*within, path)))
+    if not isinstance(source, str | os.PathLike | Web | Model):
+        return _result_plan(source, variant)
+    if not isinstance(source, Web | Model):
+        source = locate(source)
+        if source.is_file() and source.suffix.lower() not in (".csv", ".toml"):
+            return _result_plan(source, variant)
+    if variant:
+        raise InputError(f"Only a run file or a comparison has variants, so there is no '{variant}'. Leave it out.")
+    if isinstance(source, Web | Model):
+        return Plan(source)
+    return Plan(read_rates(source), str(source)) if holds_rates(source) else Plan(read_web(source))
+
+
+def read_model(source: "PathLike | xr.Dataset", variant: str | None = None, **options: Any) -> Model:
+    """The model of a web, a folder of rates, a run file, a result (file or dataset) or a bundled example.
+
+    `variant` picks one of a run file or a comparison. `options` are those of `parameterise`. The model keeps the
+    settings and the scenario of a run file or result, so `simulate` repeats that run.
+    """
+    return load_plan(source, variant).model(**options)

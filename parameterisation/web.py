@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..engine.arrays import Floats, Indices
+from ..engine.arrays import Flags, Floats, Indices
 from .settings import WebSettings
 
 
@@ -11,12 +11,12 @@ class Traits(NamedTuple):
     """The numeric columns of the species table, by their headers."""
 
     body_mass_g: Floats
-    growth_rate: Floats
+    growth_rate: Floats  # the yearly mean
     longevity_years: Floats
     daily_intake_g: Floats
     juvenile_intake_g: Floats
     birth_rate: Floats
-    self_regulation: Floats
+    interference: Floats
 
 
 class Biomass(NamedTuple):
@@ -52,6 +52,9 @@ class Web:
     resources: tuple[str, ...]
     resource_group: tuple[str, ...]
     traits: Traits
+    own_rates: dict[str, Floats]  # (season, species), for each of SPECIES_RATES, where the table gives it
+    response: tuple[str, ...]  # empty where the table gives none
+    constant: Flags
     days_present: Floats  # (season, species)
     biomass: Biomass
     diet: Diet

@@ -14,7 +14,7 @@ from .settings import read_toml, shared_settings, web_settings
 from .tables.findings import Findings
 from .tables.reading import find_file, read_named_table
 from .tables.table import Cell, Table
-from .tables.writing import csv_bytes
+from .tables.writing import csv_bytes, season_columns
 from .web import Group, Web
 from .web_tables import KEY_COLUMNS, web_from_tables
 
@@ -46,7 +46,10 @@ def read_web(source: PathLike, **settings: Any) -> Web:
     """
     folder = locate(source)
     if not folder.is_dir():
-        raise InputError(f"{folder}: is a file. Give the folder that holds species.csv, biomass.csv and diet.csv.")
+        raise InputError(
+            f"{source}: is no web. Give the folder that holds species.csv, biomass.csv and diet.csv; "
+            "in Python, read_model takes run files, rates and results."
+        )
     findings = Findings()
     settings_file = find_file(folder, "web.toml")
     given = read_toml(settings_file, findings) if settings_file else {}
@@ -80,6 +83,9 @@ def save_web(web: Web, folder: PathLike) -> None:
     numbers = web.traits._asdict() | {
         f"days_{name}": days for name, days in zip(calendar.seasons, web.days_present, strict=True)
     }
+    for rate, values in web.own_rates.items():
+        numbers |= season_columns(rate, calendar.seasons, values, always_apart=rate == "growth_rate")
+    chosen = {"response": web.response, "constant": ["true" if held else "" for held in web.constant]}
     biomass = dict(zip(calendar.censuses, web.biomass.census, strict=True)) | {
         "mean": web.biomass.mean,
         "max": web.biomass.max,
@@ -90,6 +96,7 @@ def save_web(web: Web, folder: PathLike) -> None:
             "role": web.role + ("resource",) * len(web.resources),
             "group": web.group + web.resource_group,
             **{column: [*values, *blanks] for column, values in numbers.items() if not np.isnan(values).all()},
+            **{column: [*values, *blanks] for column, values in chosen.items() if any(values)},
         },
         "biomass": {
             "species": web.species,

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..engine.arrays import Floats
 from ..engine.errors import listing, suggestion, unknown
-from ..engine.model import ROLES
+from ..engine.model import ROLES, SPECIES_RATES
+from ..engine.names import name_key
+from ..engine.responses import RESPONSES
 from .settings import WebSettings
 from .tables.findings import Findings
-from .tables.names import name_key
 from .tables.table import NameIndex, Row, Table
 from .units import EXAMPLES, parse_unit
 from .web import Biomass, Diet, Group, Traits, Web
@@ -80,6 +81,17 @@ def _traits(table: Table, roster: Roster) -> Traits:
             else:
                 values[field, at] = value
     return Traits(*values)
+
+
+def _own_rates(roster: Roster, settings: WebSettings) -> dict[str, Floats]:
+    seasons, rows = settings.calendar.seasons, roster.rows[: roster.living]
+    rates = {rate: [row.by_season(rate, seasons) for row in rows] for rate in SPECIES_RATES if rate != "growth_rate"}
+    # The plain column is the yearly mean, which falls in the breeding seasons.
+    rates["growth_rate"] = [[row.number(f"growth_rate_{season}", signed=True) for season in seasons] for row in rows]
+    for row, efficiencies in zip(rows, rates["conversion_efficiency"], strict=True):
+        if any(efficiency > 1 for efficiency in efficiencies):
+            row.fault("conversion_efficiency", "is above 1. Give a fraction, such as 0.1.")
+    return {rate: np.array(values).reshape(len(rows), len(seasons)).T for rate, values in rates.items()}
 
 
 def _days_present(roster: Roster, settings: WebSettings) -> Floats:
@@ -171,7 +183,7 @@ def _diet(table: Table, roster: Roster, settings: WebSettings) -> Diet:
     return Diet(pairs[:, 0], pairs[:, 1], share)
 
 
-def _groups(table: Table | None, roster: Roster) -> dict[str, Group]:
+def _groups(table: Table | None, roster: Roster, seasonal_growth: Floats) -> dict[str, Group]:
     by_key = {}
     if table is not None:
         index = NameIndex(table, "group")
@@ -182,7 +194,8 @@ def _groups(table: Table | None, roster: Roster) -> dict[str, Group]:
                 by_key[name_key(name)] = Group(name, *numbers)
     for at, row in enumerate(roster.rows[: roster.living]):
         group = roster.groups[at]
-        if roster.roles[at] == "prey" and row.cell("growth_rate") is None and name_key(group) not in by_key:
+        has_own = row.cell("growth_rate") is not None or not np.isnan(seasonal_growth[:, at]).any()
+        if roster.roles[at] == "prey" and not has_own and name_key(group) not in by_key:
             hint = suggestion(group, (known.name for known in by_key.values()))
             row.fault(
                 "growth_rate",
@@ -200,7 +213,10 @@ def web_from_tables(tables: Mapping[str, Table | None], settings: WebSettings, f
     roster = Roster(usable["species"])
     traits = _traits(usable["species"], roster)
     days_present = _days_present(roster, settings)
-    groups = _groups(usable.get("groups"), roster)
+    own_rates = _own_rates(roster, settings)
+    response = tuple(row.choice("response", RESPONSES, "") for row in roster.rows[: roster.living])
+    constant = np.array([row.flag("constant") for row in roster.rows[: roster.living]], bool)
+    groups = _groups(usable.get("groups"), roster, own_rates["growth_rate"])
     if "biomass" in usable:
         biomass = _biomass(usable["biomass"], roster, traits.body_mass_g, settings)
     if "diet" in usable:
@@ -217,6 +233,9 @@ def web_from_tables(tables: Mapping[str, Table | None], settings: WebSettings, f
         resources=roster.names[living:],
         resource_group=roster.groups[living:],
         traits=traits,
+        own_rates=own_rates,
+        response=response,
+        constant=constant,
         days_present=days_present,
         biomass=biomass,
         diet=diet,

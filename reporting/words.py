@@ -1,11 +1,14 @@
 """Numbers and tables as text."""
 
 import math
+import textwrap
 from collections.abc import Sequence
+
+WIDTH = 100
 
 
 def count(how_many: float, noun: str) -> str:
-    return f"{how_many:,.10g} {noun}{'' if how_many == 1 else 's'}"
+    return f"{how_many:,.10g} {noun}{'' if how_many == 1 or noun.endswith('s') else 's'}"
 
 
 def percent(share: float) -> str:
@@ -34,3 +37,7 @@ def aligned(rows: Sequence[Sequence[str]], text_columns: int = 1) -> list[str]:
         ).rstrip()
         for row in rows
     ]
+
+
+def labelled(label: str, text: str) -> str:
+    return textwrap.fill(text, WIDTH, initial_indent=f"{label:13}", subsequent_indent=" " * 13, break_on_hyphens=False)

@@ -1,6 +1,7 @@
 """The period of each species and of the web, from samples taken once a year."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +18,23 @@ _COMPARED_YEARS = 10
 _FEW_DECLINERS = 0.1
 
 
-def yearly_times(model: Model, end: float) -> Floats:
-    return end + np.arange(-min(whole_years(model), 2 * LONGEST_CYCLE), 1) * model.year_length
+class Periods(NamedTuple):
+    """In the model's time unit. 0 is steady, and NaN is not settled."""
+
+    species: Floats
+    web: float
+    declining: Flags
+    yearly_change: Floats
+
+
+def settles(periods: Floats, declining: Flags, survives: Flags) -> bool:
+    settled = ~np.isnan(periods)
+    few = declining.sum() <= max(1, _FEW_DECLINERS * survives.sum())
+    return bool(few and settled.any() and (settled | declining | ~survives).all())
+
+
+def yearly_times(model: Model) -> Floats:
+    return model.end_time + np.arange(-min(whole_years(model), 2 * LONGEST_CYCLE), 1) * model.year_length
 
 
 def _changes(log_biomass: Floats, lag: int) -> Floats:
@@ -27,13 +43,7 @@ def _changes(log_biomass: Floats, lag: int) -> Floats:
     return (log_biomass[lag:] - log_biomass[:-lag])[-pairs:]
 
 
-def _label(period: float) -> str:
-    if math.isnan(period):
-        return "not settled"
-    return {0: "steady", 1: "annual"}.get(int(period), f"{period:g}-year cycle")
-
-
-def period(model: Model, yearly: Floats, seasonal: SeasonalBiomass, survives: Flags) -> Variables:
+def yearly_periods(model: Model, yearly: Floats, seasonal: SeasonalBiomass, survives: Flags) -> Periods:
     """`yearly` is (year, species), at `yearly_times`."""
     log_biomass = np.log(np.maximum(yearly, 1e-300))
     vanished = yearly[-1] == 0  # dead, or too rare for a float
@@ -54,20 +64,32 @@ def period(model: Model, yearly: Floats, seasonal: SeasonalBiomass, survives: Fl
         declining = survives & ~settled & ((changes < 0).all(axis=0) | vanished)
         change = np.where(vanished, np.nan, np.expm1(changes[-1] / common))
 
-    others_settled = settled.any() and (settled | declining | ~survives).all()
-    web_years = math.nan
-    if others_settled and declining.sum() <= max(1, _FEW_DECLINERS * survives.sum()):
-        web_years = common if (years > 0).any() else 0
+    web_years = common * (years > 0).any() if settles(years, declining, survives) else math.nan
+    return Periods(years * model.year_length, float(web_years * model.year_length), declining, change)
+
+
+def _label(model: Model, period: float) -> str:
+    if math.isnan(period) or period == 0:
+        return "steady" if period == 0 else "not settled"
+    if not model.has_year:
+        return "cycle"
+    years = round(period / model.year_length)
+    return "annual" if years == 1 else f"{years}-year cycle"
+
+
+def period_variables(model: Model, periods: Periods, survives: Flags) -> Variables:
     labels = [
-        "extinct" if not alive else "declining" if falling else _label(own)
-        for alive, falling, own in zip(survives.tolist(), declining.tolist(), years.tolist(), strict=True)
+        "extinct" if not alive else "declining" if falling else _label(model, own)
+        for alive, falling, own in zip(
+            survives.tolist(), periods.declining.tolist(), periods.species.tolist(), strict=True
+        )
     ]
-    unit, length = model.time_unit, model.year_length
+    unit, kind = model.time_unit, _label(model, periods.web) if survives.any() else "extinct"
     return {
-        "period": variable("", web_years * length, "period of the web; 0 is steady and NaN is not settled", unit),
-        "dynamics": variable("", _label(web_years) if survives.any() else "extinct", "kind of dynamics of the web"),
-        "species_period": variable("species", years * length, "period; 0 is steady and NaN is not settled", unit),
+        "period": variable("", periods.web, "period of the web; 0 is steady and NaN is not settled", unit),
+        "dynamics": variable("", kind, "kind of dynamics of the web"),
+        "species_period": variable("species", periods.species, "period; 0 is steady and NaN is not settled", unit),
         "species_dynamics": variable("species", texts(labels), "kind of dynamics"),
-        "yearly_change": variable("species", change, "relative change of biomass in a year, at the end of the run"),
-        "period_tolerance": variable("", TOLERANCE, "difference of log biomass below which two years count as equal"),
+        "yearly_change": variable("species", periods.yearly_change, "relative change of biomass in the last year"),
+        "period_tolerance": variable("", TOLERANCE, "difference of log biomass below which two samples count as equal"),
     }

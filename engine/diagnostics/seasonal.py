@@ -19,27 +19,29 @@ class SeasonalBiomass(NamedTuple):
     maximum: Floats
     peak_day: Floats
     last_swing: Floats  # highest over lowest in the last year
-    years: int
+    since: float  # the time from which these are taken
 
 
 def whole_years(model: Model) -> int:
     return math.floor(model.settings.duration / model.year_length + 1e-9)
 
 
-def seasonal_times(model: Model, end: float) -> Floats:
+def seasonal_times(model: Model) -> Floats:
     """(year, week or census): the times at which `seasonal_biomass` needs the biomass. Empty for a run under a year."""
     years = min(AVERAGED_YEARS, max(whole_years(model) - 1, 1), whole_years(model))
-    end_phase = end / model.year_length
+    end_phase = model.end_time / model.year_length
     censuses = np.round(np.array(model.calendar.census_times) - end_phase, 12) % 1
     within_year = np.concatenate([np.arange(WEEKS_PER_YEAR) / WEEKS_PER_YEAR, censuses])
-    return end + (np.arange(-years, 0)[:, None] + within_year) * model.year_length
+    return model.end_time + (np.arange(-years, 0)[:, None] + within_year) * model.year_length
 
 
 def seasonal_biomass(model: Model, times: Floats, biomass: Floats) -> SeasonalBiomass:
     """`biomass` is (year, week or census, species), at `seasonal_times`."""
     if not len(times):
         missing = np.full(biomass.shape[1:], np.nan)
-        return SeasonalBiomass(missing[WEEKS_PER_YEAR:], missing[0], missing[0], missing[0], missing[0], missing[0], 0)
+        return SeasonalBiomass(
+            missing[WEEKS_PER_YEAR:], missing[0], missing[0], missing[0], missing[0], missing[0], np.nan
+        )
     average = biomass.mean(axis=0)
     lowest, highest = biomass.min(axis=1), biomass.max(axis=1)
     weeks = average[:WEEKS_PER_YEAR]
@@ -51,7 +53,7 @@ def seasonal_biomass(model: Model, times: Floats, biomass: Floats) -> SeasonalBi
         maximum=highest.max(axis=0),
         peak_day=model.calendar.day_of_year(peak_time),
         last_swing=highest[-1] / np.where(lowest[-1] > 0, lowest[-1], np.nan),
-        years=len(times),
+        since=model.end_time - len(times) * model.year_length,
     )
 
 
@@ -68,10 +70,10 @@ def _peak_week(weeks: Floats) -> Floats:
 def seasonal_variables(model: Model, seasonal: SeasonalBiomass) -> Variables:
     unit = model.biomass_unit
     return {
-        "averaged_years": variable("", seasonal.years, "last years of the run that the seasonal figures cover"),
+        "averaged_since": variable("", seasonal.since, "start of the last part, which is averaged", model.time_unit),
         "census_biomass": variable("census species", seasonal.census, "simulated biomass at each census", unit),
-        "mean_biomass": variable("species", seasonal.mean, "mean biomass over the last years", unit),
-        "minimum_biomass": variable("species", seasonal.minimum, "lowest biomass in the last years", unit),
-        "maximum_biomass": variable("species", seasonal.maximum, "highest biomass in the last years", unit),
+        "mean_biomass": variable("species", seasonal.mean, "mean biomass over the last part of the run", unit),
+        "minimum_biomass": variable("species", seasonal.minimum, "lowest biomass in the last part of the run", unit),
+        "maximum_biomass": variable("species", seasonal.maximum, "highest biomass in the last part of the run", unit),
         "peak_day": variable("species", seasonal.peak_day, "day of the peak in the average year, 1 being 1 January"),
     }

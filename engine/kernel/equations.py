@@ -9,13 +9,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..responses import RESPONSES
+from ..responses import LEAST_CROWDING, RESPONSES
 from .compiling import inlined
 from .system import EFFICIENCY, HANDLING_TIME, NET_GROWTH, RATE_COUNT, SELF_REGULATION, Scratch, State, System
 from .vector import WIDTH, Vector, cos_pi, load, splat, store, totals
-
-# Keeps φ finite for a ratio-dependent hunter that is dead and has no food, so that its fluxes are 0 and not NaN.
-_LEAST_CROWDING = 1e-280
 
 _Factor = Callable[[int, Vector, Vector, Vector], Vector]
 
@@ -40,7 +37,8 @@ _response_factor = _factor_from(0)
 
 @inlined
 def forcing_weight(elapsed: Vector, segment_length: float) -> Vector:
-    return 0.5 - 0.5 * cos_pi(elapsed / segment_length)
+    # A hair too wide and then clipped, so that rounding leaves no flux on a link at a season in which it is 0.
+    return np.minimum(np.maximum(0.5 - (0.5 + 1e-15) * cos_pi(elapsed / segment_length), 0.0), 1.0)
 
 
 @inlined
@@ -94,7 +92,7 @@ def growth_rates(
         factor = _response_factor(
             system.response[slot // WIDTH],
             _rate(rates, slot, HANDLING_TIME, weight) * met,
-            np.maximum(biomass * load(system.per_typical, slot), _LEAST_CROWDING),
+            np.maximum(biomass * load(system.per_typical, slot), LEAST_CROWDING),
             load(system.interference, slot),
         )
         store(scratch.effort, slot, factor * biomass * per_mass)

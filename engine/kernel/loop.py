@@ -7,12 +7,13 @@ import numpy as np
 from numba import intp  # around a constant, it spares numba a compilation for that literal
 
 from ..arrays import Floats, Indices
+from ..population import LOG_TINY
 from .compiling import compiled, entry_point, inlined
 from .extinction import first_crossing, remove_fallen
 from .stepper import fit_curve, interpolate, run_stages, step_error
 from .system import Scratch, State, System
 from .tableau import ESTIMATE_ORDER, STAGES
-from .vector import LOG_TINY, WIDTH, largest, load, splat, store
+from .vector import WIDTH, largest, load, splat, store
 
 # Why `advance` returned.
 ARRIVED, PAUSED, THINNED, STEP_TOO_SMALL, NOT_FINITE, UNBOUNDED = range(6)

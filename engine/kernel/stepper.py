@@ -11,7 +11,6 @@ from .system import Scratch, State, System
 from .tableau import COUPLING, DEGREE, DENSE_WEIGHTS, ERROR_WEIGHTS, NODES, STAGES
 from .vector import WIDTH, Vector, largest, load, splat, store, total
 
-
 _PADDED_NODES = np.pad(NODES, (0, -STAGES % WIDTH))
 
 

@@ -17,9 +17,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
 
+from ..population import LOG_HUGE, LOG_TINY
+
 WIDTH = 8
-# exp() holds its argument within these bounds, which leaves room to multiply the result by any plausible rate.
-LOG_TINY, LOG_HUGE = -600.0, 600.0
 
 Vector = Any  # for annotations: the type exists only in compiled code
 

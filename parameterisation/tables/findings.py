@@ -20,7 +20,7 @@ class Findings:
         try:
             yield
         except InputError as error:
-            self.faults += [f"{place}: {fault}" if place else fault for fault in error.faults]
+            self.faults += error.at(place).faults
 
     def raise_faults(self) -> None:
         if self.faults:

@@ -8,8 +8,8 @@ from itertools import islice
 from pathlib import Path
 
 from ...engine.errors import InputError, listing
+from ...engine.names import header_key
 from .findings import Findings
-from .names import header_key
 from .numbers import NumberStyle, looks_numeric
 from .table import Cell, Table
 from .text import read_text

@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 from ...engine.errors import listing, suggestion, unknown
+from ...engine.names import header_key, name_key
 from .findings import Findings
-from .names import header_key, name_key
 from .numbers import NumberStyle, is_missing, looks_numeric
 
 Cell = str | float | None
@@ -25,9 +26,11 @@ class Table:
         rows: Iterable[tuple[int | str, Sequence[Cell]]],
         findings: Findings,
         style: NumberStyle | None = None,
+        words: tuple[str, str] = ("row ", "column"),
     ) -> None:
         self.source = source
         self.findings = findings
+        self.words = words  # for a row and a column, in errors
         self.style = style or NumberStyle()
         self.headers = list(headers)
         self._index: dict[str, int] = {}
@@ -101,8 +104,9 @@ class Row:
         self.cells = cells
 
     def place(self, column: str = "") -> str:
-        row = f"{self.table.source}, row {self.label}"
-        return f"{row}, column {column}" if column else row
+        row_word, column_word = self.table.words
+        row = f"{self.table.source}, {row_word}{self.label}"
+        return f"{row}, {column_word} {column}" if column else row
 
     def fault(self, column: str, cause_and_remedy: str) -> None:
         self.table.findings.fault(self.place(column), cause_and_remedy)
@@ -125,6 +129,12 @@ class Row:
             return ""
         text = " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
         return text[1:] if text.startswith("'") and FORMULA_START.match(text) else text
+
+    def by_season(self, rate: str, seasons: Sequence[str], **rules: Any) -> list[float]:
+        """For each season the column `rate`_<season>, or else the column `rate`, or else NaN."""
+        all_year = self.number(rate, **rules)
+        own = (self.number(f"{rate}_{season}", **rules) for season in seasons)
+        return [all_year if math.isnan(value) else value for value in own]
 
     def choice(self, column: str, known: Iterable[str], default: str | None = None) -> str:
         text = self.text(column, required=default is None)

@@ -5,6 +5,9 @@ import io
 import math
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
+from ...engine.arrays import Floats
 from .table import FORMULA_START, Cell
 
 
@@ -29,3 +32,12 @@ def csv_bytes(columns: Mapping[str, Sequence[Cell]]) -> bytes:
 def columns_of(records: Sequence[Mapping[str, Cell]]) -> dict[str, list[Cell]]:
     headers = dict.fromkeys(header for record in records for header in record)
     return {header: [record.get(header) for record in records] for header in headers}
+
+
+def season_columns(
+    rate: str, seasons: Sequence[str], values: Floats, *, always_apart: bool = False
+) -> dict[str, Floats]:
+    """One column where all seasons agree, or else one for each."""
+    if not always_apart and np.array_equal(values, np.broadcast_to(values[0], values.shape), equal_nan=True):
+        return {rate: values[0]}
+    return {f"{rate}_{season}": row for season, row in zip(seasons, values, strict=True)}

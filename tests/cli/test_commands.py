@@ -122,3 +122,13 @@ def test_version(tmp_path):
 
 def test_every_public_name_loads():
     assert all(callable(getattr(sw, name)) for name in sw.__all__)
+
+
+def test_an_example_can_be_copied_run_and_continued(tmp_path):
+    listed = seasonweb("examples", cwd=tmp_path).stdout
+    assert all(name in listed for name in ("demo", "fox", "budworm", "island-fox"))
+    (tmp_path / "mine.toml").write_text(seasonweb("examples", "island-fox", cwd=tmp_path).stdout)
+    assert seasonweb("run", "mine.toml", "--variant", "no-pigs", "--duration", "5", cwd=tmp_path).returncode == 0
+    done = seasonweb("run", "run.nc", "--continue", "-o", "more.nc", cwd=tmp_path)
+    assert "5 years from year 5" in done.stdout
+    assert sw.open_result(tmp_path / "more.nc")["biomass"].sel(species="pig").max() == 0

@@ -43,7 +43,7 @@ def test_sampling_changes_nothing_else(model):
 def test_years_are_counted_in_the_models_own_unit():
     model = random_model(1, 2, 3, year_length=365.0, time_unit="day")
     result = sw.simulate(model, years=3, sample_every=5)
-    assert (result.time[-1], result.time.units, result.averaged_years) == (1095, "day", 2)
+    assert (result.time[-1], result.time.units, result.averaged_since) == (1095, "day", 365)
 
 
 @pytest.mark.parametrize(

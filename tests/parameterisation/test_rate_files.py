@@ -27,7 +27,9 @@ def test_an_edit_is_run(rates):
 
 def test_a_misspelt_rate_is_not_taken_for_zero(rates):
     edit(rates / "species_rates.csv", "mortality", "mortalty")
-    with pytest.raises(sw.InputError, match=r"column mortalty: is no known rate\. Did you mean 'mortality'"):
+    with pytest.raises(
+        sw.InputError, match=r"column mortalty: is no known rate, or names no season\. Did you mean 'mortality'"
+    ):
         sw.read_model(rates)
 
 

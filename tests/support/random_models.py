@@ -28,7 +28,7 @@ def small_model(species, links=None, *, resources=(), days=(365,), censuses=None
     A rate is a number or one for each season, and `observed` one for each census; `censuses` is {name: time}.
     A species with a link or a `response` is a predator, by default of type 1.
     """
-    links, censuses = links or {}, censuses or {}
+    links, censuses = links or {}, censuses or {"new year": 0.0}
     names, foods = tuple(species), (*species, *resources)
     for traits in species.values():
         assert traits.keys() <= {*_DEFAULT_TRAITS, "response"}, traits

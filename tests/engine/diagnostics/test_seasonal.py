@@ -28,13 +28,14 @@ def test_an_annual_wave(years, year_length):
 @pytest.mark.parametrize(("years", "averaged"), [(1, [0]), (3, [1, 2]), (10, range(1, 10)), (25, range(15, 25))])
 def test_which_years_are_averaged(years, averaged):
     result = sw.simulate(small_model({"vole": {"mortality": 0.1}}, censuses=CENSUSES), years=years)
-    assert result.averaged_years == len(averaged)
+    assert result.averaged_since == pytest.approx(result.time[-1] - len(averaged))
     expected = np.exp(-0.1 * (np.array(averaged)[:, None] + CENSUS_TIMES)).mean(axis=0)
     np.testing.assert_allclose(result.census_biomass[:, 0], expected, rtol=1e-12)
 
 
 def test_half_a_year_has_no_seasonal_figures():
     result = sw.simulate(sw.parameterise(sw.read_web("meadow")), years=0.5)
-    assert (result.averaged_years, result.fit_compared, result.persistence) == (0, 0, 1)
+    assert np.isnan(result.averaged_since)
+    assert (result.fit_compared, result.persistence) == (0, 1)
     for name in ("census_biomass", "mean_biomass", "minimum_biomass", "peak_day", "fit_rms", "sad_distance"):
         assert result[name].isnull().all(), name

@@ -1,5 +1,7 @@
 """The compiled right-hand side against the twin's."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -14,8 +16,7 @@ from support.twin import Twin
 
 def kernel_growth_rates(model, time, biomass):
     """d ln X/dt. The loop takes the slope before it refuses a step that is too small, and leaves it in place."""
-    run = Integration(model, np.array([time, time + 1.0]))
-    run.set_biomass(biomass)
+    run = Integration(replace(model, initial_biomass=np.array(biomass, float)), np.array([time, time + 1.0]))
     run.progress["step"] = 1e-200
     status = loop.advance(run.system, run.state, run.scratch, run.samples, run.limits, run.record, time + 1.0)
     assert status == loop.STEP_TOO_SMALL

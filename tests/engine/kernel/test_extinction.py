@@ -44,7 +44,7 @@ def test_a_dip_that_starts_and_ends_inside_one_step_is_caught():
     trajectory = run.finish()
     # One step spans the dip, from 0.482 to 0.518, and one more goes on from the death.
     assert (trajectory.accepted_steps - steps_before, trajectory.biomass[-1, 0]) == (2, 0)
-    assert trajectory.extinction_time[0] == pytest.approx(crossing, abs=1e-4)
+    assert trajectory.end.extinction_time[0] == pytest.approx(crossing, abs=1e-4)
 
 
 @pytest.mark.parametrize(("depth", "persistence"), [(1e-4, 0), (-1e-4, 1)])

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+
+from .errors import InputError, unknown
 
 _SEPARATORS = re.compile(r"[\s_]+")
 _HEADER_PUNCTUATION = re.compile(r"[\s_().\[\]-]+")
@@ -16,3 +19,11 @@ def name_key(name: str) -> str:
 def header_key(header: str) -> str:
     """Equal for `Body mass (g)`, R's `body.mass.g` and `body_mass_g`."""
     return _HEADER_PUNCTUATION.sub("_", name_key(header)).strip("_")
+
+
+def match_name(what: str, name: object, known: Sequence[str]) -> str:
+    """The season or census that `name` spells."""
+    for option in known:
+        if isinstance(name, str) and header_key(option) == header_key(name):
+            return option
+    raise InputError(unknown(what, name, known))

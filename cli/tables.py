@@ -1,0 +1,110 @@
+"""The commands that read and write tables."""
+
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from . import options as o
+from .app import app, usage
+from .printing import mention_notes, say
+
+
+@app.command(epilog=usage("check my-web", "check my-web --self-regulation data"))
+def check(
+    source: o.Source,
+    response: o.Response = None,
+    self_regulation: o.SelfRegulation = None,
+    forcing: o.Forcing = None,
+    hill: o.Hill = None,
+    interference: o.Interference = None,
+    variant: o.Variant = None,
+) -> None:
+    """List every fault and assumption, without running."""
+    from ..parameterisation.sources import read_model
+
+    model = read_model(source, variant, **o.model_options(locals()))
+    print(f"{model.provenance.title}: no faults in {len(model.species)} species and {len(model.link_prey)} links.")
+    if model.notes:
+        print("\nAssumptions")
+    for note in model.notes:
+        print(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
+
+
+@app.command(epilog=usage("init my-web", "run my-web"))
+def init(folder: Annotated[Path, Argument(help="A new or empty folder.")]) -> None:
+    """Write a small working web to edit."""
+    from ..parameterisation.web_files import init
+
+    init(folder)
+    say(f"Wrote a made-up meadow to {folder}. Put your data in its tables, then: seasonweb check {folder}")
+
+
+@app.command(epilog=usage("parameterise my-web -o my-rates", "run my-rates"))
+def parameterise(
+    source: o.Source,
+    output: o.OutputFolder,
+    response: o.Response = None,
+    self_regulation: o.SelfRegulation = None,
+    forcing: o.Forcing = None,
+    seasonality: o.Seasonality = None,
+    hill: o.Hill = None,
+    interference: o.Interference = None,
+    variant: o.Variant = None,
+) -> None:
+    """Write the rates as tables, which can be edited and run."""
+    from ..parameterisation.rate_files import save_rates
+    from ..parameterisation.sources import read_model
+
+    model = read_model(source, variant, **o.model_options(locals()))
+    save_rates(model, output)
+    mention_notes(model.notes, source)
+    say(f"Wrote the rates of {model.provenance.title} to {output}. Next: seasonweb run {output}")
+
+
+def _credit_bialowieza(folder: Path) -> None:
+    from ..parameterisation.bialowieza import CREDIT
+
+    print(CREDIT, flush=True)
+    say(f"\nWrote the Białowieża web to {folder}. Next: seasonweb run {folder}")
+
+
+@app.command(epilog=usage("fetch bialowieza -o bialowieza", "run bialowieza"))
+def fetch(name: Annotated[str, Argument(help="The published web: bialowieza.")], output: o.OutputFolder) -> None:
+    """Download, verify and convert the Białowieża tables."""
+    from ..parameterisation.download import fetch
+
+    fetch(name, output)
+    _credit_bialowieza(output)
+
+
+@app.command("import", epilog=usage("import SeasonalFoodWeb -o bialowieza"))
+def import_(
+    source: Annotated[Path, Argument(help="A copy of alixsauve/SeasonalFoodWeb.")], output: o.OutputFolder
+) -> None:
+    """Convert a local copy of the Białowieża tables."""
+    from ..parameterisation.bialowieza import import_bialowieza
+
+    import_bialowieza(source, output)
+    _credit_bialowieza(output)
+
+
+@app.command(epilog=usage("examples", "examples budworm > my-budworm.toml", "compare budworm"))
+def examples(
+    name: Annotated[str | None, Argument(help="Print this example's run file, to copy and edit.")] = None,
+) -> None:
+    """List the bundled examples."""
+    from ..data import bundled_path
+    from ..engine.errors import require_choice
+    from ..parameterisation.examples import examples
+
+    described = examples()
+    if name is None:
+        for example, description in described.items():
+            print(textwrap.fill(description, 100, initial_indent=f"{example:18}", subsequent_indent=" " * 18))
+        return
+    path = bundled_path(require_choice("example", name, list(described)))
+    print(
+        f"{described[name]}\nIts tables are in {path}" if path.is_dir() else path.read_text(encoding="utf-8").rstrip()
+    )

@@ -1,0 +1,42 @@
+"""The samples that the diagnostics take for themselves, so that they do not depend on `sample_every`."""
+
+import numpy as np
+
+from ..arrays import Flags, Floats
+from ..model import Model
+from ..variables import Variables
+from .abundance import abundance_distributions
+from .fit import fit
+from .period import period_variables, yearly_periods, yearly_times
+from .persistence import persistence
+from .seasonal import SeasonalBiomass, seasonal_biomass, seasonal_times, seasonal_variables
+from .unforced import free_periods, late_biomass, late_times
+
+
+class Probes:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._within_years = seasonal_times(model) if model.has_year else np.empty(0)
+        rest = yearly_times(model) if model.has_year else late_times(model)
+        self.times = np.concatenate([self._within_years.ravel(), rest]).clip(model.start_time, model.end_time)
+
+    def seasonal(self, biomass: Floats) -> SeasonalBiomass:
+        """`biomass` is (time, species), at `times`."""
+        if not self.model.has_year:
+            return late_biomass(self.times, biomass)
+        years = self._within_years
+        return seasonal_biomass(self.model, years, biomass[: years.size].reshape(*years.shape, biomass.shape[1]))
+
+    def diagnose(self, biomass: Floats, survives: Flags) -> Variables:
+        model, seasonal = self.model, self.seasonal(biomass)
+        if model.has_year:
+            periods = yearly_periods(model, biomass[self._within_years.size :], seasonal, survives)
+        else:
+            periods = free_periods(model, self.times, biomass, survives)
+        return {
+            **persistence(model, survives),
+            **seasonal_variables(model, seasonal),
+            **fit(model.observations, seasonal, survives),
+            **abundance_distributions(model, seasonal.census, survives),
+            **period_variables(model, periods, survives),
+        }
