@@ -1,6 +1,7 @@
 """The Model: every rate of one web, ready to integrate."""
 
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -110,7 +111,7 @@ class Model:
         """False for a model that is given directly with no seasons."""
         return bool(self.calendar.censuses)
 
-    @property
+    @cached_property
     def start(self) -> Population:
         return self.continues or Population.of(self.initial_biomass)
 

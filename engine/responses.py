@@ -1,7 +1,7 @@
 """The functional responses. Each is defined here and nowhere else.
 
 `factor(load, crowding, c)` is φ, with load = hα and crowding = u, the predator's biomass over its typical biomass.
-The kernel compiles it, so it may use arithmetic, `**`, `<`, np.exp, np.minimum, np.maximum and np.where.
+The kernel compiles it, so it may use arithmetic, `**` on a base above 0, `<`, np.exp, np.minimum, np.maximum and np.where.
 
 `calibration(fill, c)` is α/I: the encounters per unit of intake at u = 1, where fill = hI is the share of its
 maximum that the predator eats. `ceiling(c)` is the fill that it can approach and not pass.
@@ -68,7 +68,7 @@ RESPONSES = {
         default_interference=0.1,
     ),
     "hassell-varley": Response(
-        factor=lambda load, crowding, c: 1.0 / (np.maximum(crowding**c, LEAST_CROWDING) + load),
+        factor=lambda load, crowding, c: 1.0 / (crowding**c + load),
         calibration=lambda fill, c: 1 / (1 - fill),
         default_interference=0.5,
     ),

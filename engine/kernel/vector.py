@@ -122,6 +122,21 @@ def _exp(builder: Any, x: Any) -> Any:
     return builder.fmul(series, builder.bitcast(exponent, _DOUBLES))
 
 
+def _power(builder: Any, x: Any, exponent: Any) -> Any:
+    """For x above 0. ln x = n ln 2 + 2 artanh((m − 1)/(m + 1)), where x = 2^n m and m is near 1."""
+
+    def integers(value: int) -> Any:
+        return ir.Constant(_INTEGERS, [value] * WIDTH)
+
+    bits = builder.bitcast(x, _INTEGERS)
+    twos = builder.ashr(builder.sub(bits, integers(int(np.float64(0.5**0.5).view(np.int64)))), integers(52))
+    near_one = builder.bitcast(builder.sub(bits, builder.shl(twos, integers(52))), _DOUBLES)
+    ratio = builder.fdiv(builder.fsub(near_one, _constant(1.0)), builder.fadd(near_one, _constant(1.0)))
+    series = _polynomial(builder, builder.fmul(ratio, ratio), [2 / power for power in range(1, 21, 2)])
+    log = _multiply_add(builder, builder.sitofp(twos, _DOUBLES), _constant(math.log(2)), builder.fmul(ratio, series))
+    return _exp(builder, builder.fmul(exponent, log))
+
+
 def cos_pi(x: Vector) -> Vector:
     """cos πx."""
     return np.cos(np.pi * x)
@@ -144,7 +159,7 @@ for _subtract in (operator.sub, operator.isub):
 _define(operator.mul, 2, lambda builder, a, b: builder.fmul(a, b, flags=_FUSE))
 _define(operator.truediv, 2, lambda builder, a, b: builder.fdiv(a, b))
 _define(operator.neg, 1, lambda builder, a: builder.fneg(a))
-_define(operator.pow, 2, _llvm_function("pow"))
+_define(operator.pow, 2, _power)  # a call of the C library would cost every response its registers
 _define(operator.lt, 2, lambda builder, a, b: builder.fcmp_ordered("<", a, b), _mask)
 _define(operator.gt, 2, lambda builder, a, b: builder.fcmp_ordered(">", a, b), _mask)
 _define(abs, 1, _llvm_function("fabs"))
