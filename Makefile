@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=
 .PHONY: demo test lint bench
 
 demo: .venv/installed
-	$(BIN)/seasonweb run demo -o runs/demo.nc
+	$(BIN)/seasonweb run demo -o runs/demo.nc --report
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest
@@ -19,6 +19,7 @@ lint: .venv/installed-dev
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/single_run.py
+	$(BIN)/python benchmarks/report_page.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "seasonweb needs Python 3.11 or later: try make PYTHON=python3.12")'

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..engine.batches import as_finished
-from ..engine.errors import CalibrationError, InputError, SimulationError, require_choice, require_keys
+from ..engine.errors import CalibrationError, InputError, SimulationError, as_list, require_choice, require_keys
 from ..engine.model import Model
 from ..engine.responses import RESPONSES
 from ..engine.scenario import scenario_name
@@ -19,7 +19,7 @@ from ..engine.settings import sample_times
 from ..engine.simulation import simulate
 from ..parameterisation.estimation import REGULATION_RULES
 from ..parameterisation.plans import OPTION_KEYS, SETTING_KEYS, Plan
-from ..parameterisation.sources import load_plan, variant_names
+from ..parameterisation.sources import all_plans
 from ..parameterisation.web import Web
 from .stacking import Failure, stack_variants
 
@@ -38,7 +38,7 @@ class _Variant(NamedTuple):
 
 def _choices(axis: str, given: Choices) -> list[Any]:
     """Names, or for the response also dicts by predator. "all" is every name."""
-    listed = given.split(",") if isinstance(given, str) else list(given) if isinstance(given, list | tuple) else [given]
+    listed = given.split(",") if isinstance(given, str) else as_list(given)
     choices: list[Any] = []
     for entry in listed:
         if isinstance(entry, Mapping) and axis == "response":
@@ -62,7 +62,10 @@ def _default_axes(plan: Plan) -> dict[str, list[Any]]:
         return {}
     regulation = plan.base.own_rates["self_regulation"][:, np.array(plan.base.role) == "predator"]
     rules = ["model", "data", "table"] if not np.isnan(regulation).all() else ["model", "data"]
-    axes: dict[str, list[Any]] = {"response": ["type1", "type2"], "self_regulation": rules}
+    axes: dict[str, list[Any]] = {
+        "response": [None] * any(plan.base.response) + ["type1", "type2"],
+        "self_regulation": rules,
+    }
     return {axis: choices for axis, choices in axes.items() if axis not in plan.options}
 
 
@@ -82,7 +85,9 @@ def _variants(plans: Mapping[str, Plan], axes: dict[str, list[Any]], options: Ma
     return variants
 
 
-def _label(choice: str | Mapping[str, str]) -> str:
+def _label(choice: str | Mapping[str, str] | None) -> str:
+    if choice is None:
+        return "own responses"
     return choice if isinstance(choice, str) else " ".join(f"{name}={own}" for name, own in choice.items())
 
 
@@ -133,8 +138,7 @@ def compare(
     given = {"response": response, "self_regulation": self_regulation, "forcing": forcing}
     axes = {axis: _choices(axis, choices) for axis, choices in given.items() if choices is not None}
     plans = {}
-    for name in variant_names(web) or [""]:
-        plan = load_plan(web, name or None)
+    for name, plan in all_plans(web).items():
         plans[name] = replace(
             plan, settings=(*plan.settings, settings), scenario=plan.scenario if scenario is None else scenario
         )

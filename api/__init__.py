@@ -5,13 +5,14 @@ model = seasonweb.parameterise(web, response="type2")
 result = seasonweb.simulate(model, years=100)
 print(seasonweb.summary(result))
 
-The names in `__all__` are the public interface. The subpackages are internal.
+The names in `__all__` are the public interface. The other modules are internal.
 """
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from . import figures as figures
     from .analysis.comparison import compare as compare
     from .engine.errors import InputError as InputError
     from .engine.errors import SimulationError as SimulationError
@@ -25,13 +26,19 @@ if _TYPE_CHECKING:
     from .parameterisation.download import fetch as fetch
     from .parameterisation.estimation import parameterise as parameterise
     from .parameterisation.examples import examples as examples
+    from .parameterisation.graphs import save_graphml as save_graphml
+    from .parameterisation.graphs import to_networkx as to_networkx
     from .parameterisation.rate_files import save_rates as save_rates
     from .parameterisation.sources import read_model as read_model
+    from .parameterisation.structure import structure as structure
     from .parameterisation.synthetic import synthetic_web as synthetic_web
     from .parameterisation.web import Web as Web
     from .parameterisation.web_files import init as init
     from .parameterisation.web_files import read_web as read_web
     from .parameterisation.web_files import save_web as save_web
+    from .reporting.exports import export_figures as export_figures
+    from .reporting.exports import export_tables as export_tables
+    from .reporting.page import report as report
     from .reporting.summary import summary as summary
 
     __version__: str
@@ -49,21 +56,27 @@ _MODULES = {
     "parameterisation.download": ("fetch",),
     "parameterisation.estimation": ("parameterise",),
     "parameterisation.examples": ("examples",),
+    "parameterisation.graphs": ("save_graphml", "to_networkx"),
     "parameterisation.rate_files": ("save_rates",),
     "parameterisation.sources": ("read_model",),
+    "parameterisation.structure": ("structure",),
     "parameterisation.synthetic": ("synthetic_web",),
     "parameterisation.web": ("Web",),
     "parameterisation.web_files": ("init", "read_web", "save_web"),
+    "reporting.exports": ("export_figures", "export_tables"),
+    "reporting.page": ("report",),
     "reporting.summary": ("summary",),
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}
 
 if not _TYPE_CHECKING:
-    __all__ = sorted(_HOME)
+    __all__ = sorted([*_HOME, "figures"])
 
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return _import_module("importlib.metadata").version("seasonweb")
+        if name == "figures":
+            return _import_module(".figures", __name__)
         if name not in _HOME:
             raise AttributeError(f"module 'seasonweb' has no attribute '{name}'")
         globals()[name] = getattr(_import_module(f".{_HOME[name]}", __name__), name)

@@ -1,5 +1,6 @@
 """Checking where a result will go, then saving and printing it."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,20 +10,39 @@ from .printing import say
 if TYPE_CHECKING:
     import xarray as xr
 
-
-def check_output(output: Path, *inputs: str | Path | None) -> None:
-    """Before the work, so that none is lost to a bad name."""
-    from ..engine.result_file import check_result_path
-
-    if output.is_file() and any(source and Path(source).is_file() and output.samefile(source) for source in inputs):
-        raise InputError(f"{output}: is the input, so it is not replaced. Choose another name with -o.")
-    check_result_path(output)
+    from ..parameterisation.plans import Plan
 
 
-def deliver(result: "xr.Dataset", output: Path) -> None:
-    from ..engine.result_file import save_result
-    from ..reporting.summary import summary
+class Destination:
+    """It is checked before the work, so that none is lost to a bad name."""
 
-    save_result(result, output)
-    print(summary(result), flush=True)
-    say(f"\nSaved {output}")
+    def __init__(self, output: Path, report: bool, plans: Iterable["Plan"] = (), *inputs: Path) -> None:
+        from ..engine.result_file import check_result_path
+
+        read = [*inputs, *(file for plan in plans for file in (plan.result_file, plan.continue_from) if file)]
+        if output.is_file() and any(file.is_file() and output.samefile(file) for file in read):
+            raise InputError(f"{output}: is the input, so it is not replaced. Choose another name with -o.")
+        if output.suffix.lower() in (".html", ".htm"):
+            raise InputError(
+                f"{output}: -o names the netCDF result. Give it the ending .nc, and add --report for a page."
+            )
+        check_result_path(output)
+        self.output = output
+        self.page = output.with_suffix(".html") if report else None
+        if self.page:
+            from ..reporting.page import check_report_path
+
+            check_report_path(self.page)
+
+    def deliver(self, result: "xr.Dataset") -> None:
+        from ..engine.result_file import save_result
+        from ..reporting.summary import summary
+
+        save_result(result, self.output)
+        print(summary(result), flush=True)
+        say(f"\nSaved {self.output}")
+        if self.page:
+            from ..reporting.page import report
+
+            report(result, self.page)
+            say(f"Open {self.page} in a browser for the report.")

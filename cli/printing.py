@@ -1,6 +1,7 @@
 """Results go to standard output; everything here goes to standard error."""
 
 import sys
+import textwrap
 from collections.abc import Sequence
 
 
@@ -9,9 +10,11 @@ def say(text: str) -> None:
 
 
 def mention_notes(notes: Sequence[str], source: str) -> None:
-    """Notes on ignored input are shown, since they may point to a slip; the others are only counted."""
-    for note in notes:
-        if any(word in note.partition(": ")[0] for word in ("ignored", "read as")):
-            say(f"note: {note}")
-    if notes:
-        say(f"note: the rates rest on {len(notes)} kinds of assumption; `seasonweb check {source}` lists them.")
+    """Warnings are shown; other notes are only counted."""
+    from ..parameterisation.tables.findings import WARNING
+
+    warnings = [note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
+    for warning in warnings:
+        say(f"warning: {textwrap.shorten(warning, 400, placeholder=' …')}")
+    if assumed := len(notes) - len(warnings):
+        say(f"note: assumptions behind the rates: {assumed}. `seasonweb check {source}` lists them.")

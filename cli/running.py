@@ -5,15 +5,16 @@ from typing import Annotated
 
 from typer import Option
 
+from ..engine.errors import InputError
 from . import options as o
 from .app import app, usage
-from .outputs import check_output, deliver
+from .outputs import Destination
 from .printing import mention_notes
 
 
 @app.command(
     epilog=usage(
-        "run demo",
+        "run demo --report",
         "run my-web --response type3 --years 50 -o first.nc",
         "run first.nc --continue --years 50 -o second.nc",
         "run coyote --variant urban",
@@ -34,6 +35,7 @@ def run(
     sample_every: o.SampleEvery = None,
     rtol: o.Tolerance = None,
     extinction_threshold: o.Threshold = None,
+    report: o.Report = False,
     go_on: Annotated[bool, Option("--continue", help="WEB is a result: go on from its end.")] = False,
 ) -> None:
     """Simulate a web, save the result and print a summary."""
@@ -45,12 +47,16 @@ def run(
     from ..engine.result_file import as_result
     from ..engine.simulation import simulate
 
-    check_output(output, source, plan.continue_from)
-    earlier = as_result(source) if go_on else None
+    destination = Destination(output, report, [plan])
+    if go_on and plan.result_file is None:
+        raise InputError(
+            f'{source}: --continue needs a result as WEB. In a run file, write continue_from = "RESULT.nc".'
+        )
+    earlier = as_result(plan.result_file) if go_on and plan.result_file else None
     if earlier is not None and variant:
         earlier = earlier.sel(variant=variant)
     mention_notes(model.notes, source)
-    deliver(simulate(model, continue_from=earlier, **o.run_settings(locals())), output)
+    destination.deliver(simulate(model, continue_from=earlier, **o.run_settings(locals())))
 
 
 @app.command(
@@ -79,9 +85,11 @@ def compare(
     rtol: o.Tolerance = None,
     extinction_threshold: o.Threshold = None,
     threads: o.Threads = None,
+    report: o.Report = False,
 ) -> None:
     """Compare responses, rules, forcings or scenarios."""
     from ..analysis.comparison import compare
+    from ..parameterisation.sources import all_plans
 
-    check_output(output, source)
-    deliver(compare(source, threads=threads, **o.model_options(locals()), **o.run_settings(locals())), output)
+    destination = Destination(output, report, all_plans(source).values())
+    destination.deliver(compare(source, threads=threads, **o.model_options(locals()), **o.run_settings(locals())))

@@ -22,9 +22,11 @@ def check(
     variant: o.Variant = None,
 ) -> None:
     """List every fault and assumption, without running."""
-    from ..parameterisation.sources import read_model
+    from ..parameterisation.sources import all_plans, load_plan
 
-    model = read_model(source, variant, **o.model_options(locals()))
+    options = o.model_options(locals())
+    plans = [load_plan(source, variant)] if variant else all_plans(source).values()
+    model, *_ = [plan.model(**options) for plan in plans]
     print(f"{model.provenance.title}: no faults in {len(model.species)} species and {len(model.link_prey)} links.")
     if model.notes:
         print("\nAssumptions")

@@ -1,8 +1,10 @@
 """The two errors that users see, and helpers to word them."""
 
 import difflib
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -33,6 +35,16 @@ class SimulationError(RuntimeError):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+def warn(text: str) -> None:
+    """On standard error, unless the program sets up logging otherwise."""
+    logging.getLogger("seasonweb").warning("warning: %s", text)
+
+
+def as_list(given: object) -> list[Any]:
+    """One item, or any collection of them."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
 
 
 def listing(names: Iterable[str], most: int | None = None) -> str:

@@ -11,7 +11,7 @@ from .kernel.vector import WIDTH
 from .layout import make_scratch, pack_state, pack_system, plan_layout
 from .model import Model
 from .population import Population
-from .record import model_from_result
+from .record import model_from_result, require_whole
 from .result_file import require_result
 from .settings import MOST_OUTPUT_BYTES
 from .timeline import stretches
@@ -57,7 +57,7 @@ def fluxes(result: xr.Dataset) -> xr.Dataset:
     The coordinates `link_predator` and `link_prey` name each link. The shares of a predator that eats nothing are 0.
     A comparison keeps its `variant` dimension. To save memory, select times first.
     """
-    require_result(result, needs="biomass")
+    require_whole(require_result(result, needs="biomass"))
     variants = result.sizes.get("variant", 1)
     if 16 * variants * result["time"].size * result.sizes["link"] > MOST_OUTPUT_BYTES:
         raise InputError(

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .errors import InputError, listing
+from .errors import InputError, listing, warn
 from .model import SPECIES_RATES, Model, Observations, Provenance, RunSettings
 from .population import Population
-from .scenario import scenario_name
+from .scenario import scenario_events, scenario_name
 from .seasons import Calendar
 from .variables import Variables, texts, variable
 
@@ -86,16 +86,30 @@ def model_attributes(model: Model) -> dict[str, Any]:
         **asdict(model.settings),
         "sample_every": model.sample_interval,
         "start_time": model.start_time,
+        "sizes": np.array(
+            [len(model.species), len(model.link_prey), len(model.calendar.seasons), len(model.calendar.censuses)]
+        ),
         "time_unit": model.time_unit,
         "biomass_unit": model.biomass_unit,
         "year_length": model.year_length,
         "first_season_starts": model.calendar.first_season_starts,
+        "post_breeding_census": model.calendar.post_breeding_census,
     }
+
+
+def require_whole(result: xr.Dataset) -> None:
+    """A model made from part of a result would give other numbers."""
+    for dimension, size in zip(("species", "link", "season", "census"), result.attrs["sizes"], strict=True):
+        if result.sizes.get(dimension) != size:
+            raise InputError(
+                f"This result was cut along '{dimension}'. Give the whole result, and select from the outcome."
+            )
 
 
 def model_from_result(result: xr.Dataset) -> Model:
     if "variant" in result.dims:
         raise InputError(f"This is a comparison. Choose one of its variants: {listing(result['variant'].values)}.")
+    require_whole(result)
     if "failure" in result and result["failure"].item():
         raise InputError(f"This variant did not run: {result['failure'].item()}")
     try:
@@ -114,9 +128,25 @@ def continued_from(model: Model, result: xr.Dataset) -> Model:
         raise InputError(f"The run to continue has other species ({listing(odd, 5)}). Continue a run of the same web.")
     if (earlier.time_unit, earlier.biomass_unit) != (model.time_unit, model.biomass_unit):
         raise InputError(f"The run to continue is in {earlier.time_unit} and {earlier.biomass_unit}. Use those units.")
+    if model.scenario != earlier.scenario:
+        for event in scenario_events(model):
+            if event.quantity == "biomass" and event.time < earlier.end_time and event.every == np.inf:
+                warn(
+                    f"An event at time {event.time:g} is before this run starts, at {earlier.end_time:g}, and "
+                    "has no effect."
+                )
     order = [index_of[name] for name in model.species]
     end = Population(earlier.end_time, result["end_log_biomass"].values[order], result["extinction_time"].values[order])
     return replace(model, continues=end, initial_biomass=earlier.initial_biomass[order])
+
+
+def calendar_from_result(result: xr.Dataset) -> Calendar:
+    seasons, days, censuses, times = (
+        tuple(result[name].values.tolist()) for name in ("season", "season_days", "census", "census_time")
+    )
+    return Calendar(
+        seasons, days, censuses, times, result.attrs["first_season_starts"], result.attrs["post_breeding_census"]
+    )
 
 
 def _start(result: xr.Dataset) -> Population | None:
@@ -143,13 +173,7 @@ def _model_from(result: xr.Dataset) -> Model:
         provenance=Provenance(
             attributes["name"], attributes["description"], attributes["credit"], None if seed is None else int(seed)
         ),
-        calendar=Calendar(
-            names("season"),
-            tuple(numbers("season_days").tolist()),
-            names("census"),
-            tuple(numbers("census_time").tolist()),
-            attributes["first_season_starts"],
-        ),
+        calendar=calendar_from_result(result),
         species=species,
         role=names("role"),
         group=names("group"),

@@ -1,7 +1,8 @@
 """The functional responses. Each is defined here and nowhere else.
 
 `factor(load, crowding, c)` is φ, with load = hα and crowding = u, the predator's biomass over its typical biomass.
-The kernel compiles it, so it may use arithmetic, `**` on a base above 0, `<`, np.exp, np.minimum, np.maximum and np.where.
+The kernel compiles it, so it may use arithmetic, `**` on a base above 0, `<`, np.exp, np.minimum, np.maximum and
+np.where.
 
 `calibration(fill, c)` is α/I: the encounters per unit of intake at u = 1, where fill = hI is the share of its
 maximum that the predator eats. `ceiling(c)` is the fill that it can approach and not pass.

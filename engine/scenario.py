@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Indices
-from .errors import InputError, listing, require_choice, require_keys, require_number, require_text
+from .errors import InputError, as_list, listing, require_choice, require_keys, require_number, require_text
 from .model import SPECIES_RATES, Model
 from .names import match_name
 from .selection import Selector
@@ -64,7 +64,7 @@ def _seasons(model: Model, entry: Mapping[str, Any]) -> tuple[int, ...] | None:
     if "seasons" not in entry:
         return None
     known, listed = model.calendar.seasons, entry["seasons"]
-    names = listed if isinstance(listed, list | tuple) and listed else [listed]
+    names = as_list(listed) or [""]
     return tuple(sorted({known.index(match_name("season", name, known)) for name in names}))
 
 
@@ -74,6 +74,10 @@ def _harvest(model: Model, selector: Selector, entry: Mapping[str, Any]) -> list
     start = require_number("from", entry.get("from", 0))
     end = require_number("until", entry["until"], start, above=True) if "until" in entry else math.inf
     targets = selector.species(_needed(entry, "species"))
+    if model.constant[targets].all():
+        raise InputError(
+            f"{entry['species']} is held constant, so a harvest would do nothing. Use an event with 'scale'."
+        )
     always = Event(
         "mortality", targets, 1.0, require_number("rate", _needed(entry, "rate")), start, window=(start, end)
     )
@@ -135,7 +139,7 @@ def _events_of(model: Model, scenario: object) -> list[Event]:
     faults: list[str] = []
     for key, read in (("harvest", _harvest), ("events", _event)):
         entries = scenario.get(key, [])
-        for number, entry in enumerate(entries if isinstance(entries, list | tuple) else [entries], 1):
+        for number, entry in enumerate(as_list(entries), 1):
             try:
                 if not isinstance(entry, Mapping):
                     raise InputError(f"is {entry!r}. Write a table, as [[scenario.{key}]].")
@@ -147,10 +151,14 @@ def _events_of(model: Model, scenario: object) -> list[Event]:
     return events
 
 
+def _as_json(value: Any) -> Any:
+    return np.asarray(value if hasattr(value, "dtype") else list(value)).tolist()
+
+
 def with_scenario(model: Model, scenario: Mapping[str, Any]) -> Model:
     """The model with this scenario in place of its own. An empty one is the baseline."""
     has_events = _events_of(model, scenario)
-    return replace(model, scenario=json.dumps(scenario, ensure_ascii=False, default=float) if has_events else "")
+    return replace(model, scenario=json.dumps(scenario, ensure_ascii=False, default=_as_json) if has_events else "")
 
 
 def scenario_events(model: Model) -> list[Event]:

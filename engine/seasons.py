@@ -33,6 +33,7 @@ class Calendar:
     censuses: tuple[str, ...] = ()  # in order of time; in a web, every season is one of them
     census_times: tuple[float, ...] = ()  # fractions of the year
     first_season_starts: str = "04-16"
+    post_breeding_census: str = ""
 
     @property
     def fractions(self) -> Floats:
@@ -65,8 +66,12 @@ class Calendar:
         # The middles of two seasons are half a year apart, so the way back continues the same cosine.
         return Segments._make(column[:1] for column in segments) if len(season) == 2 else segments
 
-    def day_of_year(self, time: Floats) -> Floats:
-        """The calendar day (1 is 1 January) at a time in years."""
+    def season_at(self, time: Floats) -> Indices:
+        season: Indices = np.digitize((time - self.starts[0]) % 1, np.cumsum(self.fractions)[:-1])
+        return season
+
+    def days_into_year(self, time: Floats) -> Floats:
+        """The days since 1 January began, at a time in years."""
         first_day = datetime.date.fromisoformat(f"2001-{self.first_season_starts}").timetuple().tm_yday
-        days: Floats = np.floor(first_day - 1 + (time - self.starts[0]) * DAYS_PER_YEAR) % DAYS_PER_YEAR + 1
+        days: Floats = (first_day - 1 + (time - self.starts[0]) * DAYS_PER_YEAR) % DAYS_PER_YEAR
         return days

@@ -7,7 +7,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from .arrays import Indices
-from .errors import InputError, listing, suggestion
+from .errors import InputError, as_list, listing, suggestion
 from .names import name_key
 
 Value = TypeVar("Value")
@@ -55,7 +55,7 @@ class Selector:
 
     def foods(self, names: object) -> Indices:
         """For one name or a list of them."""
-        listed = names if isinstance(names, list | tuple) and names else [names]
+        listed = as_list(names) or [""]
         return np.unique([index for name in listed for index in self._find(name)[1]])
 
     def species(self, names: object) -> Indices:

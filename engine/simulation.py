@@ -8,12 +8,13 @@ import xarray as xr
 
 from .datasets import make_dataset
 from .diagnostics.probes import Probes
+from .errors import listing, warn
 from .files import PathLike
 from .integration import Integration
 from .model import Model, require_model
 from .record import continued_from, model_attributes, model_coordinates, model_variables
 from .result_file import as_result, file_attributes
-from .scenario import with_scenario
+from .scenario import scenario_events, with_scenario
 from .settings import sample_times, with_settings
 from .variables import variable
 
@@ -43,6 +44,8 @@ def simulate(
         model = with_scenario(model, scenario)
     if continue_from is not None:
         model = continued_from(model, as_result(continue_from, needs="end_log_biomass"))
+    if late := [f"{event.time:g}" for event in scenario_events(model) if event.time >= model.end_time]:
+        warn(f"The run ends at {model.end_time:g}, so the events at {listing(late, 5)} do not happen in it.")
     times, probes = sample_times(model), Probes(model)
     run = Integration(model, np.concatenate([times, probes.times])).finish()
     variables = {

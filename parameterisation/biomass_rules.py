@@ -40,8 +40,8 @@ def biomass_levels(web: Web, findings: Findings, *, uses_post_breeding: bool) ->
             wanted = np.where(np.isnan(wanted), values, wanted)
         return wanted
 
-    def at_census(name: str | None) -> Floats:
-        return missing if name is None else census[calendar.censuses.index(name)]
+    def at_census(name: str) -> Floats:
+        return census[calendar.censuses.index(name)] if name else missing
 
     def above_zero(values: Floats) -> Floats:
         return np.where(values > 0, values, np.nan)
@@ -57,6 +57,8 @@ def biomass_levels(web: Web, findings: Findings, *, uses_post_breeding: bool) ->
         for season in calendar.seasons
     ]
     first = calendar.censuses[0]
+    if calendar.census_times[0]:
+        findings.note("No census falls at time 0, so the run starts from the next one", [first])
     start = first_of(
         above_zero(census[0]), [(typical, f"No {first} biomass above 0, so the start is the typical one")], everyone
     )
@@ -76,7 +78,7 @@ def biomass_levels(web: Web, findings: Findings, *, uses_post_breeding: bool) ->
         (mean, "No max or census, so the carrying capacity is the mean"),
     ]
 
-    after = web.settings.post_breeding_census
+    after = calendar.post_breeding_census
     post_breeding_fallbacks = [
         (largest, "No post-breeding census, so the largest census stands in"),
         (typical, "No post-breeding census, so the typical biomass stands in"),

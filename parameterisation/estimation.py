@@ -46,8 +46,12 @@ def _responses(web: Web, response: Any, interference: Any, findings: Findings) -
         require_choice("response", name, list(RESPONSES)) * int(hunts)
         for name, hunts in zip(chosen, is_predator, strict=True)
     )
+    for option, given in (("response", response), ("interference", interference)):
+        for name in given if isinstance(given, Mapping) else ():
+            if not is_predator[Selector(web).species(name)].any():
+                raise InputError(f"{option}: '{name}' names no predator. Name predators, their groups, or 'all'.")
     replaced = np.array([own not in ("", used) for own, used in zip(web.response, responses, strict=True)])
-    findings.note("The column response was ignored for", names_where(web, replaced))
+    findings.warn("The column response was ignored for", names_where(web, replaced))
     strengths = _for_each(web, interference, [None if np.isnan(own) else own for own in web.traits.interference])
     return responses, interferences(
         responses, [own if own is None else require_number("interference", own) for own in strengths]
@@ -81,6 +85,12 @@ def parameterise(
     seasonality, hill = require_number("seasonality", seasonality, high=1), require_hill(hill)
     findings = Findings()
     responses, strengths = _responses(web, response, interference, findings)
+    kinds = [RESPONSES[name] for name in set(responses) - {""}]
+    unused = {
+        "hill": hill != DEFAULT_HILL and not any(kind.sigmoid for kind in kinds),
+        "interference": interference is not None and all(kind.default_interference is None for kind in kinds),
+    }
+    findings.warn("The response has no use for the option", [option for option in unused if unused[option]])
     for rate, values in web.own_rates.items():
         if rate != "self_regulation":
             findings.note(

@@ -23,9 +23,9 @@ class Links(NamedTuple):
     food_biomass: Floats  # X^z, (season, link)
 
 
-def by_predator(predator: Indices, values: Floats, species: int) -> Floats:
-    """(season, link) → (season, species)."""
-    return np.array([np.bincount(predator, row, species) for row in values], dtype=float)
+def summed_by(owner: Indices, values: Floats, owners: int) -> Floats:
+    """(season, link) → (season, owner of the link)."""
+    return np.array([np.bincount(owner, row, owners) for row in values], dtype=float).reshape(len(values), owners)
 
 
 def handling_times(web: Web) -> Floats:
@@ -39,7 +39,7 @@ def intakes(web: Web, levels: Levels, findings: Findings) -> Links:
     """Eq. 1, for the links that have an intake in some season."""
     calendar, (predator, prey, share) = web.settings.calendar, web.diet
     foods, is_predator = web.species + web.resources, np.array(web.role) == "predator"
-    totals = by_predator(predator, share, len(web.species))
+    totals = summed_by(predator, share, len(web.species))
     days = np.where(np.isnan(web.days_present), np.array(calendar.days)[:, None], web.days_present)
     intake = (
         web.traits.daily_intake_g[predator] * share / np.where(totals > 0, totals, 1)[:, predator] * days[:, predator]
@@ -71,7 +71,7 @@ def discovery_rates(
     """The rates at which each response gives back the observed intakes (eq. 6, 15, 16)."""
     calendar, handling_time = web.settings.calendar, handling_times(web)
     yearly_pace = links.intake / calendar.fractions[:, None]
-    total = by_predator(links.predator, yearly_pace, len(web.species))  # I
+    total = summed_by(links.predator, yearly_pace, len(web.species))  # I
     encounters_per_intake = np.zeros_like(total)
     exponent = np.ones(len(web.species))
     for at in np.unique(links.predator):
@@ -79,13 +79,19 @@ def discovery_rates(
         ceiling = kind.ceiling(interference[at])
         saturated = np.flatnonzero(fill > _SATURATED * ceiling)
         for season in saturated:
+            has_own = not np.isnan(web.own_rates["handling_time"][season, at])
+            column, remedy = (
+                ("handling_time", "Lower handling_time")
+                if has_own
+                else ("birth_rate", "Raise birth_rate or juvenile_intake_g")
+            )
             lower = " Or lower the interference." if ceiling < 1 else ""
             findings.fault(
-                f"{web.places[at]}, column birth_rate",
+                f"{web.places[at]}, column {column}",
                 f"{web.species[at]} eats {total[season, at] / DAYS_PER_YEAR:.4g} g a day in {calendar.seasons[season]}"
                 f", and under {response[at]} it must stay below its maximum of "
                 f"{ceiling / handling_time[season, at] / DAYS_PER_YEAR:.4g} g, so no discovery rate gives that "
-                f"intake. Raise birth_rate or juvenile_intake_g, or lower days_{calendar.seasons[season]}.{lower}",
+                f"intake. {remedy}, or lower days_{calendar.seasons[season]}.{lower}",
             )
         if not len(saturated):
             encounters_per_intake[:, at] = kind.calibration(fill, interference[at])

@@ -32,8 +32,8 @@ def _with_options(model: Model, options: Mapping[str, Any]) -> Model:
             model = replace(model, forcing=require_choice(option, value, FORCINGS))
         elif value != own.get(option):
             raise InputError(
-                f"holds finished rates, made for {option} {own.get(option, 'as it is')}. To use {value}, start from "
-                "a web's tables, so that the rates are estimated for it, or edit the rates."
+                f"holds finished rates, made for {option} {own.get(option, 'as it is')}. To use {value}, choose a "
+                "variant that is made for it, or start from a web's tables so that the rates are estimated for it."
             )
     return model
 
@@ -47,6 +47,7 @@ class Plan:
     scenario: Mapping[str, Any] | None = None
     continue_from: Path | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    result_file: Path | None = None  # where `base` is from
 
     def model(self, **options: Any) -> Model:
         require_keys(options, OPTION_KEYS)

@@ -72,14 +72,17 @@ def _predator_regulation(web: Web, levels: Levels, rule: str, weights: Floats, f
         weights @ (efficiencies(web) / np.where(handling_time > 0, handling_time, np.nan)) / web.traits.body_mass_g
     )
     mortality = weights @ mortalities(web)
-    for at in np.flatnonzero(needs_model & ~(best_gain > mortality)):
+    starves = needs_model & ~(best_gain > mortality)
+    for at in np.flatnonzero(starves & ~web.constant):
         findings.fault(
             f"{web.places[at]}, column daily_intake_g",
             f"at its maximum intake {web.species[at]} gains {best_gain[at]:.3g} of its biomass a year and loses "
             f"{mortality[at]:.3g}, so 'model' finds no self-regulation. Check daily_intake_g, body_mass_g and "
-            "longevity_years, or give a self_regulation and use 'table'.",
+            "longevity_years (or your own rates), or give a self_regulation and use 'table'.",
         )
-    return np.where(needs_model, (best_gain - mortality) / (_HEADROOM * levels.post_breeding), regulation)
+    return np.where(
+        needs_model, np.where(starves, 0, best_gain - mortality) / (_HEADROOM * levels.post_breeding), regulation
+    )
 
 
 def self_regulations(
@@ -98,7 +101,7 @@ def self_regulations(
     else:
         unused = ~np.isnan(web.own_rates["self_regulation"]).all(axis=0)
         varies = np.fmax.reduce(web.own_rates["self_regulation"]) != web.own_rates["self_regulation"].min(axis=0)
-        findings.note(
+        findings.warn(
             "Only the rule 'table' reads self_regulation, so it was ignored for",
             names_where(web, unused & (varies | ~is_predator)),
         )

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
 import tomli_w
 
-from ..engine.errors import InputError
+from ..engine.errors import InputError, warn
 from ..engine.files import PathLike, as_path, write_folder
 from ..engine.model import SPECIES_RATES, Model, require_model
+from ..engine.responses import RESPONSES
 from .rate_tables import RATES_FORMAT, model_from_tables
 from .settings import read_toml, shared_settings
 from .tables.findings import Findings
@@ -41,9 +43,12 @@ def save_rates(model: Model, folder: PathLike) -> None:
     """Write a model as tables that can be edited, and read again by `read_model`. The folder must be new or empty."""
     calendar, observed = require_model(model).calendar, model.observations
 
-    numbers = {
-        name: getattr(model, name) for name in ("body_mass", "initial_biomass", "typical_biomass", "interference")
-    }
+    numbers = {name: getattr(model, name) for name in ("body_mass", "initial_biomass", "typical_biomass")}
+    # Empty where it plays no part, so that a response that is edited in gets its default.
+    interferes = [bool(name) and RESPONSES[name].default_interference is not None for name in model.response]
+    numbers["interference"] = np.where(interferes, model.interference, np.nan)
+    if model.continues:
+        warn("The rates start at time 0; they do not continue the earlier run.")
     for rate in SPECIES_RATES:
         numbers |= season_columns(rate, calendar.seasons, getattr(model, rate))
     numbers |= {f"observed_{name}": row for name, row in zip(calendar.censuses, observed.census_biomass, strict=True)}

@@ -56,6 +56,9 @@ def _options(given: Mapping[str, Any], default_name: str) -> dict[str, Any]:
             f"has format {given['format_version']}, and this seasonweb reads up to {RATES_FORMAT}. Upgrade seasonweb."
         )
     require_keys(given, _KEYS)
+    for key in ("response", "interference"):
+        if isinstance(given.get(key), Mapping):
+            raise InputError(f"{key} is a table. In a model given as rates, give each predator its own key {key}.")
     require_choice("response", given.get("response", DEFAULT_RESPONSE), list(RESPONSES))
     require_number("interference", given.get("interference", 0))
     notes = given.get("notes", [])
@@ -178,6 +181,19 @@ def model_from_tables(
             observed, column("observed_mean"), _per_season(list(link_rows.values()), "observed_intake", calendar)
         ),
     }
+    for key in ("response", "interference"):
+        if key in given and all(
+            row.text(key) not in ("", str(given[key])) for row, hunting in zip(rows, hunts, strict=True) if hunting
+        ):
+            findings.warn("Every predator has its own, so this setting was ignored", [key] * bool(hunts.any()))
+    with_biomass = [
+        name
+        for name, row in zip(roster.names[living:], roster.rows[living:], strict=True)
+        if row.cell("initial_biomass") is not None
+    ]
+    findings.warn(
+        "A resource is always 1 (a species can be held constant at any level), so its biomass was ignored", with_biomass
+    )
     _refuse_unknown_numbers(species)
     if link_rows:
         _refuse_unknown_numbers(links)

@@ -17,10 +17,10 @@ _WEB_KEYS = ("web", "variant", *_LABELS, *OPTION_KEYS, *SETTING_KEYS, "continue_
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables are merged key by key; anything else, lists too, is replaced."""
+    """Tables are merged key by key; anything else, lists and empty tables too, replaces what was there."""
     merged = dict(base)
     for key, value in changes.items():
-        both_tables = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        both_tables = bool(value) and isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
         merged[key] = _merged(base[key], value) if both_tables else value
     return merged
 

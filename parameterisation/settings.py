@@ -15,8 +15,8 @@ from .tables.findings import Findings
 from .tables.text import read_text
 
 PROVENANCE_KEYS = ("name", "description", "credit", "seed")
-CALENDAR_KEYS = ("seasons", "censuses", "first_season_starts")
-WEB_KEYS = (*PROVENANCE_KEYS, *CALENDAR_KEYS, "conversion_efficiency", "breeding_seasons", "post_breeding_census")
+CALENDAR_KEYS = ("seasons", "censuses", "first_season_starts", "post_breeding_census")
+WEB_KEYS = (*PROVENANCE_KEYS, *CALENDAR_KEYS, "conversion_efficiency", "breeding_seasons")
 
 _DEFAULT_SEASONS = [{"name": "summer", "days": 168}, {"name": "winter", "days": 197}]
 _DEFAULT_CENSUSES = {"spring": 0.0, "summer": 0.25, "autumn": 0.5, "winter": 0.75}
@@ -30,7 +30,6 @@ class WebSettings:
     calendar: Calendar
     conversion_efficiency: float
     breeding_seasons: tuple[str, ...]
-    post_breeding_census: str | None
 
 
 def read_toml(path: Path, findings: Findings) -> dict[str, Any]:
@@ -94,7 +93,10 @@ def calendar_from(given: Mapping[str, Any]) -> Calendar:
         starts = datetime.datetime.strptime(f"2001-{starts}", "%Y-%m-%d").strftime("%m-%d")
     except ValueError:
         raise InputError(f'first_season_starts is {starts!r}. Give month and day, such as "04-16".') from None
-    return Calendar(year.seasons, year.days, censuses, census_times, starts)
+    post_breeding = next((name for name in censuses if header_key(name) == "autumn"), "")
+    if given.get("post_breeding_census", "") != "":
+        post_breeding = match_name("post_breeding_census", given["post_breeding_census"], censuses)
+    return Calendar(year.seasons, year.days, censuses, census_times, starts, post_breeding)
 
 
 def web_settings(given: Mapping[str, Any], default_name: str, place: str) -> WebSettings:
@@ -113,18 +115,16 @@ def web_settings(given: Mapping[str, Any], default_name: str, place: str) -> Web
         if not names:
             raise InputError("breeding_seasons is empty. Name at least one season.")
         breeding = {match_name("season in breeding_seasons", name, calendar.seasons) for name in names}
-        post_breeding = next((name for name in calendar.censuses if header_key(name) == "autumn"), None)
-        if "post_breeding_census" in given:
-            post_breeding = match_name("post_breeding_census", given["post_breeding_census"], calendar.censuses)
     findings.raise_faults()
     in_order = tuple(season for season in calendar.seasons if season in breeding)
-    return WebSettings(provenance, calendar, efficiency, in_order, post_breeding)
+    return WebSettings(provenance, calendar, efficiency, in_order)
 
 
 def shared_settings(provenance: Provenance, calendar: Calendar) -> dict[str, Any]:
     """What `provenance_from` and `calendar_from` read back."""
     year = {
         "first_season_starts": calendar.first_season_starts,
+        "post_breeding_census": calendar.post_breeding_census,
         "seasons": [{"name": name, "days": days} for name, days in zip(calendar.seasons, calendar.days, strict=True)],
         "censuses": dict(zip(calendar.censuses, calendar.census_times, strict=True)),
     }

@@ -16,7 +16,7 @@ from .web_files import locate, read_web
 if TYPE_CHECKING:
     import xarray as xr
 
-    Source = PathLike | Web | Model | xr.Dataset
+    Source = PathLike | Web | Model | Plan | xr.Dataset
 
 
 def _result_plan(source: "xr.Dataset | Path", variant: str | None) -> Plan:
@@ -28,7 +28,7 @@ def _result_plan(source: "xr.Dataset | Path", variant: str | None) -> Plan:
         if variant:
             names = result["variant"].values.tolist() if "variant" in result.dims else []
             result = result.sel(variant=require_choice("variant", variant, names))
-        return Plan(model_from_result(result), place)
+        return Plan(model_from_result(result), place, result_file=source if isinstance(source, Path) else None)
     except InputError as error:
         raise error.at(place) from None
 
@@ -43,13 +43,10 @@ def _run_file(source: "Source") -> RunFile | None:
     return RunFile(path) if is_run_file else None
 
 
-def variant_names(source: "Source") -> list[str]:
-    run_file = _run_file(source)
-    return list(run_file.variants) if run_file else []
-
-
 def load_plan(source: "Source", variant: str | None = None, within: tuple[Path, ...] = ()) -> Plan:
     """`within` are the run files that led here."""
+    if isinstance(source, Plan):
+        return source
     if run_file := _run_file(source):
         path = run_file.path.resolve()
         if path in within:
@@ -66,6 +63,12 @@ def load_plan(source: "Source", variant: str | None = None, within: tuple[Path, 
     if isinstance(source, Web | Model):
         return Plan(source)
     return Plan(read_rates(source), str(source)) if holds_rates(source) else Plan(read_web(source))
+
+
+def all_plans(source: "Source") -> dict[str, Plan]:
+    """One for each variant of a run file; or else the only one, under no name."""
+    run_file = _run_file(source)
+    return {name: load_plan(source, name or None) for name in (run_file and run_file.variants) or [""]}
 
 
 def read_model(source: "PathLike | xr.Dataset", variant: str | None = None, **options: Any) -> Model:

@@ -55,6 +55,14 @@ def read_web(source: PathLike, **settings: Any) -> Web:
     given = read_toml(settings_file, findings) if settings_file else {}
     place = " and ".join(str(origin) for origin, keys in ((settings_file, given), ("the keywords", settings)) if keys)
     checked = web_settings(given | settings, folder.resolve().name, place)
+    if (
+        "seasons" in given | settings
+        and "first_season_starts" not in given | settings
+        and len(checked.calendar.seasons) > 1
+    ):
+        findings.warn(
+            "No first_season_starts, so calendars take 16 April as the first day of", checked.calendar.seasons[:1]
+        )
     tables = {
         name: read_named_table(folder, name, columns, findings, required=name != "groups")
         for name, columns in KEY_COLUMNS.items()
@@ -114,8 +122,6 @@ def save_web(web: Web, folder: PathLike) -> None:
         },
     }
     own = {"conversion_efficiency": settings.conversion_efficiency, "breeding_seasons": settings.breeding_seasons}
-    if settings.post_breeding_census:
-        own["post_breeding_census"] = settings.post_breeding_census
     write_web_folder(as_path(folder), tables, shared_settings(settings.provenance, calendar) | own)
 
 

@@ -77,7 +77,7 @@ def _traits(table: Table, roster: Roster) -> Traits:
             needed = column == "body_mass_g" or (role == "predator" and column in _PREDATOR_NEEDS and table.has(column))
             value = row.number(column, needed_for=name if needed else "", positive=column in _ABOVE_ZERO)
             if role == "prey" and column not in ("body_mass_g", "growth_rate") and not math.isnan(value):
-                table.findings.note(f"Only predators use {column}, so it was ignored for", [name])
+                table.findings.warn(f"Only predators use {column}, so it was ignored for", [name])
             else:
                 values[field, at] = value
     return Traits(*values)
@@ -85,7 +85,11 @@ def _traits(table: Table, roster: Roster) -> Traits:
 
 def _own_rates(roster: Roster, settings: WebSettings) -> dict[str, Floats]:
     seasons, rows = settings.calendar.seasons, roster.rows[: roster.living]
-    rates = {rate: [row.by_season(rate, seasons) for row in rows] for rate in SPECIES_RATES if rate != "growth_rate"}
+    rates = {
+        rate: [row.by_season(rate, seasons, positive=rate == "handling_time") for row in rows]
+        for rate in SPECIES_RATES
+        if rate != "growth_rate"
+    }
     # The plain column is the yearly mean, which falls in the breeding seasons.
     rates["growth_rate"] = [[row.number(f"growth_rate_{season}", signed=True) for season in seasons] for row in rows]
     for row, efficiencies in zip(rows, rates["conversion_efficiency"], strict=True):
@@ -132,7 +136,7 @@ def _biomass(table: Table, roster: Roster, body_mass: Floats, settings: WebSetti
             continue
         name = roster.names[at]
         if at >= roster.living:
-            table.findings.note("A resource is always there, so its biomass was ignored", [name])
+            table.findings.warn("A resource is always there, so its biomass was ignored", [name])
             continue
         if seen.setdefault(at, row) is not row:
             row.fault("species", f"'{name}' is already in row {seen[at].label}. Keep one row for each species.")

@@ -5,17 +5,12 @@ import xarray as xr
 
 from ..engine.errors import listing
 from .run_text import describe_web, dynamics_of, survivors
+from .views import survives, variant_runs
 from .words import aligned, count, labelled, number, percent
 
 _NAMED = 25
 # More variants than this do not fit side by side.
 _COLUMNS = 12
-
-
-def variant_runs(result: xr.Dataset) -> dict[str, xr.Dataset]:
-    """The variants that ran."""
-    names = result["variant"].values
-    return {str(name): result.isel(variant=at) for at, name in enumerate(names) if not result["failure"].values[at]}
 
 
 def shared_options(result: xr.Dataset) -> str:
@@ -51,17 +46,20 @@ def variant_table(result: xr.Dataset) -> list[list[str]]:
     return rows if has_fit else [row[:5] for row in rows]
 
 
-def fate_table(result: xr.Dataset) -> list[list[str]]:
-    """For each species whose fate depends on the variant: its name, then when it dies in each variant, or '.'."""
+def fate_table(result: xr.Dataset, survivor: str = ".") -> list[list[str]]:
+    """For each species whose fate depends on the variant: its name, then when it dies in each variant, or `survivor`."""
     runs = variant_runs(result).values()
     died = np.array([run["extinction_time"].values for run in runs])
-    alive = np.array([np.isfinite(run["end_log_biomass"].values) for run in runs])
+    alive = np.array([survives(run) for run in runs])
     differing = np.flatnonzero(result["fate_differs"].values)
     order = sorted(differing, key=lambda at: (alive[:, at].sum(), alive[:, at].tolist()))
     return [
         [
             str(result["species"].values[at]),
-            *("." if lives else number(time, ".1f") for lives, time in zip(alive[:, at], died[:, at], strict=True)),
+            *(
+                survivor if lives else number(time, ".1f")
+                for lives, time in zip(alive[:, at], died[:, at], strict=True)
+            ),
         ]
         for at in order
     ]
@@ -71,9 +69,7 @@ def biomass_table(result: xr.Dataset) -> list[list[str]]:
     """Mean biomass in each variant, for the survivors of all in which it differs most."""
     runs = variant_runs(result).values()
     means = np.array([run["mean_biomass"].values for run in runs])
-    common = np.flatnonzero(
-        np.all([np.isfinite(run["end_log_biomass"].values) for run in runs], axis=0) & (means > 0).all(axis=0)
-    )
+    common = np.flatnonzero(np.all([survives(run) for run in runs], axis=0) & (means > 0).all(axis=0))
     order = common[np.argsort(-np.ptp(np.log(means[:, common]), axis=0), kind="stable")]
     return [[str(result["species"].values[at]), *map(number, means[:, at])] for at in order[:8]]
 

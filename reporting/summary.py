@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from ..engine.record import require_whole
 from ..engine.result_file import require_result
 from .comparison import comparison_summary
 from .run_text import run_summary
@@ -9,7 +10,7 @@ from .run_text import run_summary
 
 def summary(result: xr.Dataset) -> str:
     """What the command prints. It is for people: its wording may change, so programs should read the dataset."""
-    require_result(result)
+    require_whole(require_result(result))
     if "variant" in result.dims:
         return comparison_summary(result)
     return str(result["failure"].item()) if "failure" in result and result["failure"].item() else run_summary(result)

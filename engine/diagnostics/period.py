@@ -14,8 +14,9 @@ from .seasonal import SeasonalBiomass, whole_years
 TOLERANCE = 0.01
 LONGEST_CYCLE = 12
 _COMPARED_YEARS = 10
-# The web counts as settled while no more than this share of the survivors, or one of them, is declining.
-_FEW_DECLINERS = 0.1
+# The web counts as settled while no more than this share of the survivors, or one of them, is drifting.
+_FEW_DRIFTERS = 0.1
+_SLOW_RISE = 0.05  # a year
 
 
 class Periods(NamedTuple):
@@ -27,10 +28,10 @@ class Periods(NamedTuple):
     yearly_change: Floats
 
 
-def settles(periods: Floats, declining: Flags, survives: Flags) -> bool:
+def settles(periods: Floats, drifting: Flags, survives: Flags) -> bool:
     settled = ~np.isnan(periods)
-    few = declining.sum() <= max(1, _FEW_DECLINERS * survives.sum())
-    return bool(few and settled.any() and (settled | declining | ~survives).all())
+    few = drifting.sum() <= max(1, _FEW_DRIFTERS * survives.sum())
+    return bool(few and settled.any() and (settled | drifting | ~survives).all())
 
 
 def yearly_times(model: Model) -> Floats:
@@ -57,14 +58,15 @@ def yearly_periods(model: Model, yearly: Floats, seasonal: SeasonalBiomass, surv
 
     settled = ~np.isnan(years)
     common = math.lcm(*np.unique(years[years > 0]).astype(int))
-    declining = np.zeros_like(survives)
+    declining = creeping_up = np.zeros_like(survives)
     change = np.full(len(survives), np.nan)
     if len(yearly) > 2 * common:
         changes = _changes(log_biomass, common)
         declining = survives & ~settled & ((changes < 0).all(axis=0) | vanished)
+        creeping_up = survives & ~settled & ((changes > 0) & (changes < _SLOW_RISE * common)).all(axis=0)
         change = np.where(vanished, np.nan, np.expm1(changes[-1] / common))
 
-    web_years = common * (years > 0).any() if settles(years, declining, survives) else math.nan
+    web_years = common * (years > 0).any() if settles(years, declining | creeping_up, survives) else math.nan
     return Periods(years * model.year_length, float(web_years * model.year_length), declining, change)
 
 

@@ -20,7 +20,9 @@ def late_times(model: Model) -> Floats:
 def late_biomass(times: Floats, biomass: Floats) -> SeasonalBiomass:
     mean = (biomass[1:] + biomass[:-1]).mean(axis=0) / 2
     missing = np.full_like(mean, np.nan)
-    return SeasonalBiomass(biomass[:0], mean, biomass.min(axis=0), biomass.max(axis=0), missing, missing, times[0])
+    return SeasonalBiomass(
+        biomass[:0], biomass[:0], mean, biomass.min(axis=0), biomass.max(axis=0), missing, missing, times[0]
+    )
 
 
 def _cycle_length(times: Floats, log_biomass: Floats) -> float:

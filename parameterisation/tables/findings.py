@@ -5,6 +5,8 @@ from contextlib import contextmanager
 
 from ...engine.errors import InputError, listing
 
+WARNING = "Check – "
+
 
 class Findings:
     def __init__(self) -> None:
@@ -30,6 +32,10 @@ class Findings:
         """Notes with one text are joined into one that lists every name. With no names there is no note."""
         for name in names:
             self._notes.setdefault(text, {})[name] = None
+
+    def warn(self, text: str, names: Iterable[str]) -> None:
+        """A note on something that is legal and may well be a slip. Commands show these unasked."""
+        self.note(WARNING + text, names)
 
     @property
     def notes(self) -> tuple[str, ...]:

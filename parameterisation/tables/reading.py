@@ -80,7 +80,7 @@ def table_from_grid(
                     f"{delimiter!r} in it.",
                 )
             else:
-                findings.note("Text under no header was ignored in", [Path(source).name])
+                findings.warn("Text under no header was ignored in", [Path(source).name])
     style = NumberStyle.of((cell for _, cells in rows for cell in cells if isinstance(cell, str)), delimiter)
     return Table(source, headers, rows, findings, style)
 

@@ -88,7 +88,7 @@ class Table:
         """List the extra columns. One that is nearly the name of an absent column is most likely misspelt."""
         for header in self.unread():
             hint = suggestion(header_key(header), self.absent()).strip()
-            self.findings.note("Columns that were ignored", [f"{header} ({self.name}{'. ' if hint else ''}{hint})"])
+            self.findings.warn("Columns that were ignored", [f"{header} ({self.name}{'. ' if hint else ''}{hint})"])
 
     @property
     def name(self) -> str:

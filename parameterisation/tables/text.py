@@ -47,7 +47,7 @@ def read_text(path: Path, findings: Findings) -> str:
 
             guess = from_bytes(content, cp_isolation=["cp1252", "cp1250"], threshold=1.0).best()
             if guess is not None:
-                findings.note(f"Not UTF-8, so read as {guess.encoding}; check the accents in", [path.name])
+                findings.warn(f"Not UTF-8, so read as {guess.encoding}; check the accents in", [path.name])
                 text = str(guess)
     if text is None or "\0" in text:
         raise InputError(f"{path}: is not text, or is damaged. Save it again as 'CSV UTF-8'.")

@@ -4,11 +4,17 @@ import csv
 import io
 import math
 from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...engine.arrays import Floats
+from ...engine.errors import InputError
+from ...engine.files import replacing
 from .table import FORMULA_START, Cell
+
+_SHEET_ROWS = 1_048_576
 
 
 def _written(cell: Cell) -> str:
@@ -41,3 +47,37 @@ def season_columns(
     if not always_apart and np.array_equal(values, np.broadcast_to(values[0], values.shape), equal_nan=True):
         return {rate: values[0]}
     return {f"{rate}_{season}": row for season, row in zip(seasons, values, strict=True)}
+
+
+def write_workbook(path: Path, sheets: Mapping[str, Mapping[str, Sequence[Cell]]]) -> None:
+    """A new .xlsx file. An older one may hold a user's edits, so it is never replaced."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.utils import get_column_letter
+
+    if path.exists():
+        raise InputError(f"{path}: exists, and is left alone. Choose another name, or delete it.")
+    workbook = Workbook(write_only=True)
+    for name, columns in sheets.items():
+        if len(next(iter(columns.values()))) >= _SHEET_ROWS:
+            raise InputError(
+                f"{path}: the table {name} has more rows than a sheet holds. Give a folder, for CSV files."
+            )
+        sheet = workbook.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for at, (header, cells) in enumerate(columns.items(), 1):
+            longest = max(len(cell) for cell in (header, *cells[:200]) if isinstance(cell, str))
+            sheet.column_dimensions[get_column_letter(at)].width = min(max(longest + 2, 11), 60)
+
+        def entry(cell: Cell, sheet: Any = sheet) -> Any:
+            if not isinstance(cell, str):
+                return None if cell is None or not math.isfinite(cell) else cell
+            text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", cell))
+            text.data_type = "s"  # or a leading = would make it a formula
+            return text
+
+        for row in [tuple(columns), *zip(*columns.values(), strict=True)]:
+            sheet.append([entry(cell) for cell in row])
+    with replacing(path) as draft:
+        workbook.save(draft)

@@ -121,7 +121,7 @@ def test_version(tmp_path):
 
 
 def test_every_public_name_loads():
-    assert all(callable(getattr(sw, name)) for name in sw.__all__)
+    assert all(callable(getattr(sw, name)) for name in sw.__all__ if name != "figures")
 
 
 def test_an_example_can_be_copied_run_and_continued(tmp_path):
@@ -132,3 +132,16 @@ def test_an_example_can_be_copied_run_and_continued(tmp_path):
     done = seasonweb("run", "run.nc", "--continue", "-o", "more.nc", cwd=tmp_path)
     assert "5 years from year 5" in done.stdout
     assert sw.open_result(tmp_path / "more.nc")["biomass"].sel(species="pig").max() == 0
+
+
+@pytest.mark.parametrize(
+    ("command", "text"), [("run", 'web = "run.nc"'), ("compare", 'web = "meadow"\ncontinue_from = "run.nc"')]
+)
+def test_a_result_that_a_run_file_reads_is_not_replaced(tmp_path, older_result, command, text):
+    (tmp_path / "run.toml").write_text(text.replace("run.nc", "out/run.nc"))
+    assert "is the input" in seasonweb(command, "run.toml", "-o", older_result, cwd=tmp_path).stderr
+
+
+def test_check_reads_every_variant(tmp_path):
+    (tmp_path / "run.toml").write_text('web = "meadow"\nvariants = { good = {}, bad.respnse = "type1" }')
+    assert "variant bad: unknown key 'respnse'" in seasonweb("check", "run.toml", cwd=tmp_path).stderr

@@ -24,3 +24,9 @@ def test_one_time_of_a_comparison():
     comparison = sw.compare("meadow", response="type1,type3", self_regulation="model", years=2)
     alone = sw.fluxes(sw.simulate(sw.read_model("meadow", response="type3"), 2))["flux"].sel(time=1.25)
     np.testing.assert_array_equal(sw.fluxes(comparison.sel(time=1.25))["flux"].sel(variant="type3"), alone)
+
+
+@pytest.mark.parametrize("cut", [{"link": [0]}, {"species": 0}, {"season": [1]}])
+def test_a_part_of_a_result_is_not_taken_for_the_whole(cut):
+    with pytest.raises(sw.InputError, match="was cut along"):
+        sw.fluxes(sw.simulate(sw.read_model("meadow"), 1).isel(cut))

@@ -126,3 +126,10 @@ def test_fifty_years_and_fifty_more_are_a_hundred(tmp_path, scenario, threshold)
 def test_only_a_run_of_the_same_species_continues():
     with pytest.raises(sw.InputError, match="has other species"):
         sw.simulate(sw.read_model("meadow"), continue_from=deer())
+
+
+def test_events_outside_the_run_are_pointed_out(caplog):
+    first = deer({"time": 2030, "remove": np.array(["deer"])})
+    assert "the events at 2030 do not happen" in caplog.text
+    sw.simulate(sw.read_model(first), scenario={"events": [{"time": 5, "remove": "deer"}]}, continue_from=first)
+    assert "time 5 is before this run starts" in caplog.text

@@ -64,3 +64,8 @@ def test_a_name_like_a_formula_stays_text(meadow, tmp_path):
     sw.save_rates(sw.read_model(meadow), tmp_path / "rates")
     assert "\n'=Żuraw()," in (tmp_path / "rates/species_rates.csv").read_text(encoding="utf-8")
     assert sw.read_model(tmp_path / "rates").species[1] == "=Żuraw()"
+
+
+def test_an_edited_response_gets_its_default_interference(rates):
+    edit(rates / "species_rates.csv", "type2", "beddington-deangelis")
+    assert sw.read_model(rates).interference[0] == 1

@@ -53,3 +53,12 @@ def test_bad_run_files(tmp_path, text, message):
     with pytest.raises(sw.InputError) as caught:
         sw.read_model(tmp_path / "run.toml")
     assert message in str(caught.value)
+
+
+def test_a_variant_can_drop_the_scenario(tmp_path):
+    text = (
+        'web = "meadow"\nscenario.events = [{ time = 1, remove = "Kestrel" }]\nvariants = { loss = {}, '
+        "none.scenario = {} }"
+    )
+    (tmp_path / "run.toml").write_text(text)
+    assert sw.compare(tmp_path / "run.toml")["persistence"].values.tolist() == [0.8, 1]

@@ -1,0 +1,27 @@
+"""The report's figures. Each takes a result and returns a Matplotlib figure; `savefig` writes PNG, SVG or PDF.
+
+Where a result holds nothing for a figure, an InputError says why.
+"""
+
+from .reporting.figures.field import abundance, breeding_growth, fit, worst_fit
+from .reporting.figures.run import long_run, phase_portrait
+from .reporting.figures.variants import variant_scores, variant_trajectories
+from .reporting.figures.web import flux_diagram, structure
+from .reporting.figures.year import heat_map, species_year, year_by_group, year_by_role
+
+__all__ = [
+    "abundance",
+    "breeding_growth",
+    "fit",
+    "flux_diagram",
+    "heat_map",
+    "long_run",
+    "phase_portrait",
+    "species_year",
+    "structure",
+    "variant_scores",
+    "variant_trajectories",
+    "worst_fit",
+    "year_by_group",
+    "year_by_role",
+]

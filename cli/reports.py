@@ -1,0 +1,55 @@
+"""The commands that describe a result or a web."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from . import options as o
+from .app import app, usage
+from .printing import say
+
+
+@app.command(epilog=usage("report run.nc", "report run.nc --tables tables.xlsx --figures figures --format png"))
+def report(
+    result: Annotated[Path, Argument(metavar="RESULT", help="A file that seasonweb wrote.")],
+    output: Annotated[Path, Option("--output", "-o", help="The page to write.")] = Path("report.html"),
+    variant: Annotated[str | None, Option(metavar="NAME", help="Of a comparison: the one to show in detail.")] = None,
+    tables: Annotated[
+        Path | None, Option(help="Also write the tables: to an .xlsx file, or as CSV to a folder.")
+    ] = None,
+    figures: Annotated[Path | None, Option(metavar="FOLDER", help="Also write each figure as a file.")] = None,
+    kind: Annotated[str, Option("--format", metavar="KIND", help="Of the figures: pdf, svg or png.")] = "pdf",
+) -> None:
+    """Write a result as one page that opens offline."""
+    from ..engine.result_file import open_result
+    from ..reporting.exports import export_figures, export_tables
+    from ..reporting.page import report
+
+    opened = open_result(result)
+    report(opened, output, variant=variant)
+    say(f"Saved {output}")
+    if tables:
+        export_tables(opened, tables)
+        say(f"Saved {tables}")
+    if figures:
+        export_figures(opened, figures, kind, variant=variant)
+        say(f"Saved {figures}")
+
+
+@app.command(epilog=usage("structure demo", "structure demo --graphml winter.graphml --season winter"))
+def structure(
+    source: o.Source,
+    graphml: Annotated[Path | None, Option(help="Also write a season's web to this file.")] = None,
+    season: Annotated[str | None, Option(metavar="NAME", help="Of the graph; the first by default.")] = None,
+) -> None:
+    """Print a web's structure by season, without running."""
+    from ..parameterisation.structure import structure
+    from ..reporting.run_text import structure_summary
+
+    print(structure_summary(structure(source)), flush=True)
+    if graphml:
+        from ..parameterisation.graphs import save_graphml
+
+        save_graphml(source, graphml, season)
+        say(f"\nSaved {graphml}")

@@ -1,0 +1,44 @@
+"""A result's tables and figures as files."""
+
+from contextlib import suppress
+
+import xarray as xr
+
+from ..engine.errors import require_choice
+from ..engine.files import PathLike, as_path, write_folder
+from ..engine.result_file import as_result
+from ..parameterisation.tables.writing import csv_bytes, write_workbook
+from .blocks import Plot, figure_bytes
+from .page import sections_of
+from .tidy import run_tables
+from .views import NothingToShowError
+
+FIGURE_FORMATS = ("png", "svg", "pdf")
+
+
+def export_tables(result: xr.Dataset | PathLike, path: PathLike) -> None:
+    """Write the report's tables, tidy: as a workbook if `path` ends in .xlsx, or else as a folder of CSV files."""
+    path = as_path(path)
+    tables = {
+        name: {str(header): table[header].tolist() for header in table}
+        for name, table in run_tables(as_result(result)).items()
+        if len(table)
+    }
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(path, tables)
+    else:
+        write_folder(path, {f"{name}.csv": csv_bytes(columns) for name, columns in tables.items()})
+
+
+def export_figures(
+    result: xr.Dataset | PathLike, folder: PathLike, format: str = "pdf", *, variant: str | None = None
+) -> None:
+    """Write the report's figures to a new or empty folder, as "pdf", "svg" or "png" (300 dpi)."""
+    require_choice("format", format, FIGURE_FORMATS)
+    files = {}
+    for section in sections_of(as_result(result), variant):
+        for block in section.blocks:
+            if isinstance(block, Plot):
+                with suppress(NothingToShowError):
+                    files[f"{block.name}.{format}"] = figure_bytes(block.draw(), format)
+    write_folder(as_path(folder), files)

@@ -1,0 +1,1 @@
+"""Each figure is a function from a result to a Matplotlib figure."""

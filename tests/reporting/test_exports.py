@@ -1,0 +1,46 @@
+import io
+from xml.etree import ElementTree
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import seasonweb as sw
+
+
+def test_tidy_tables(odd_result, tmp_path):
+    sw.export_tables(odd_result, tmp_path / "tables")
+    species = pd.read_csv(tmp_path / "tables/species.csv")
+    assert species["species"][1] == "'=SUM(A1) Żuraw"
+    np.testing.assert_allclose(species["mean_biomass (g/ha)"], odd_result["mean_biomass"], rtol=1e-14)
+    fluxes = pd.read_csv(tmp_path / "tables/fluxes.csv").set_index(["prey", "season"])
+    assert fluxes["observed (g/ha per season)"]["Earthworms", "summer"] == pytest.approx(480 * 0.2 * 168 * 0.005)
+    eaten = sw.fluxes(odd_result.sel(time=slice(11, 11.99)))["flux"].mean("time").sum()
+    assert fluxes["simulated (g/ha per season)"].sum() == pytest.approx(eaten.item(), rel=0.02)
+
+
+def test_a_workbook_holds_no_formula_and_replaces_nothing(odd_result, tmp_path):
+    sw.export_tables(odd_result, tmp_path / "tables.xlsx")
+    workbook = openpyxl.load_workbook(tmp_path / "tables.xlsx")
+    assert [cell.value for cell in workbook["species"]["A"][1:]] == odd_result["species"].values.tolist()
+    assert {cell.data_type for sheet in workbook for row in sheet for cell in row} == {"s", "n"}
+    with pytest.raises(sw.InputError, match="left alone"):
+        sw.export_tables(odd_result, tmp_path / "tables.xlsx")
+
+
+def test_names_stay_text_in_figures(odd_result, tmp_path):
+    sw.export_figures(odd_result, tmp_path / "figures", "svg")
+    lettering = {
+        file.stem: {text.strip() for text in ElementTree.parse(file).getroot().itertext()}
+        for file in tmp_path.glob("figures/*")
+    }
+    assert len(lettering) == 11
+    assert set(odd_result["species"].values) <= lettering["heat_map"] & lettering["long_run"]
+    assert "_$x$ (1/1)" in lettering["year_by_group"]
+
+
+@pytest.mark.parametrize(("kind", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
+def test_a_figure_saves(odd_result, kind, start):
+    sw.figures.flux_diagram(odd_result, "winter").savefig(content := io.BytesIO(), format=kind)
+    assert content.getvalue().startswith(start)
