@@ -47,7 +47,7 @@ def variant_table(result: xr.Dataset) -> list[list[str]]:
 
 
 def fate_table(result: xr.Dataset, survivor: str = ".") -> list[list[str]]:
-    """For each species whose fate depends on the variant: its name, then when it dies in each variant, or `survivor`."""
+    """For each species whose fate depends on the variant: its name, then when it dies in each, or `survivor`."""
     runs = variant_runs(result).values()
     died = np.array([run["extinction_time"].values for run in runs])
     alive = np.array([survives(run) for run in runs])

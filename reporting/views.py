@@ -74,7 +74,7 @@ def web_flows(run: xr.Dataset) -> Flows:
 
 
 class Pairs(NamedTuple):
-    """Simulated and observed biomass, (census, species). The last row is the yearly mean, for species with no census."""
+    """Simulated and observed biomass, (census, species). The last row is the mean, for species with no census."""
 
     labels: list[str]
     simulated: Floats

@@ -16,7 +16,8 @@ LONGEST_CYCLE = 12
 _COMPARED_YEARS = 10
 # The web counts as settled while no more than this share of the survivors, or one of them, is drifting.
 _FEW_DRIFTERS = 0.1
-_SLOW_RISE = 0.05  # a year
+# A large web always has some that still rise slowly as others fall.
+_FEW_RISERS, _SLOW_RISE = 0.01, 0.05
 
 
 class Periods(NamedTuple):
@@ -64,6 +65,7 @@ def yearly_periods(model: Model, yearly: Floats, seasonal: SeasonalBiomass, surv
         changes = _changes(log_biomass, common)
         declining = survives & ~settled & ((changes < 0).all(axis=0) | vanished)
         creeping_up = survives & ~settled & ((changes > 0) & (changes < _SLOW_RISE * common)).all(axis=0)
+        creeping_up &= creeping_up.sum() <= _FEW_RISERS * survives.sum()
         change = np.where(vanished, np.nan, np.expm1(changes[-1] / common))
 
     web_years = common * (years > 0).any() if settles(years, declining | creeping_up, survives) else math.nan

@@ -127,7 +127,7 @@ def flux_diagram(result: xr.Dataset, season: str | None = None) -> Figure:
 
 @styled
 def structure(result: xr.Dataset) -> Figure:
-    """For each taxon: how seasonal its predation is, how alike its links are, and how broad, in the first two seasons."""
+    """How seasonal each taxon's predation is, and how alike and how broad its links are in the first two seasons."""
     flows = web_flows(one_run(result))
     if len(flows.seasons) < 2 or not flows.flux.any():
         raise NothingToShowError("Seasons are not compared: that needs two seasons and a flux.")
