@@ -17,9 +17,8 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p seasonweb
 
-bench: .venv/installed
-	$(BIN)/python benchmarks/single_run.py
-	$(BIN)/python benchmarks/report_page.py
+bench: .venv/installed-bench
+	set -e; for name in single_run ensembles scaling start_up report_page; do $(BIN)/python benchmarks/$$name.py; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "seasonweb needs Python 3.11 or later: try make PYTHON=python3.12")'
@@ -31,4 +30,8 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml $(FOLDERS) | $(BIN)/python
 	$(INSTALL) '.[dev]'
+	@touch $@ .venv/installed
+
+.venv/installed-bench: pyproject.toml $(FOLDERS) | $(BIN)/python
+	$(INSTALL) '.[bench]' || $(INSTALL) .
 	@touch $@ .venv/installed

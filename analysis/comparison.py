@@ -15,10 +15,10 @@ from ..engine.model import Model
 from ..engine.responses import RESPONSES
 from ..engine.scenario import scenario_name
 from ..engine.seasons import FORCINGS
-from ..engine.settings import sample_times
+from ..engine.settings import SETTING_KEYS, sample_times
 from ..engine.simulation import simulate
 from ..parameterisation.estimation import REGULATION_RULES
-from ..parameterisation.plans import OPTION_KEYS, SETTING_KEYS, Plan
+from ..parameterisation.plans import OPTION_KEYS, Plan
 from ..parameterisation.sources import all_plans
 from ..parameterisation.web import Web
 from .stacking import Failure, stack_variants

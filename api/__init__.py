@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 if _TYPE_CHECKING:
     from . import figures as figures
     from .analysis.comparison import compare as compare
+    from .analysis.ensembles import ensemble as ensemble
     from .engine.errors import InputError as InputError
     from .engine.errors import SimulationError as SimulationError
     from .engine.fluxes import fluxes as fluxes
@@ -46,6 +47,7 @@ if _TYPE_CHECKING:
 # Modules load on first use, so that `--help` does not wait for numba and xarray.
 _MODULES = {
     "analysis.comparison": ("compare",),
+    "analysis.ensembles": ("ensemble",),
     "engine.errors": ("InputError", "SimulationError"),
     "engine.fluxes": ("fluxes",),
     "engine.model": ("Model",),

@@ -6,8 +6,10 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from types import ModuleType
 
 import seasonweb as sw
 
@@ -35,6 +37,15 @@ def median_seconds(calls: Mapping[str, Callable[[], object]], rounds: int = 9) -
                 call()
                 times[name].append(time.perf_counter() - start)
     return {name: statistics.median(own) for name, own in times.items()}
+
+
+def optional(module: str) -> ModuleType | None:
+    """A peer, if its library is installed."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        print(f"Left out: {error.name} is not installed. It comes with the extra `bench`.")
+        return None
 
 
 def machine() -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
@@ -46,13 +47,18 @@ def rates_of(model: sw.Model) -> Rates:
     )
 
 
+def discovery_matrices(rates: Rates) -> tuple[Floats, Floats]:
+    """(mean or swing, predator, species), and (mean or swing, predator) for all resources together."""
+    species = len(rates.start)
+    matrix = np.zeros((2, len(rates.mass), max(species, rates.prey.max() + 1)))
+    matrix[:, rates.predator, rates.prey] = rates.discovery
+    return np.ascontiguousarray(matrix[:, :, :species]), matrix[:, :, species:].sum(axis=2)
+
+
 def numpy_right_hand_side(rates: Rates) -> RightHandSide:
     """With a predator × food matrix, which at this size beats sums over links."""
-    species, predators = len(rates.start), len(rates.mass)
-    matrix = np.zeros((2, predators, max(species, rates.prey.max() + 1)))
-    matrix[:, rates.predator, rates.prey] = rates.discovery
-    mean, swing = np.ascontiguousarray(matrix[:, :, :species])
-    mean_resources, swing_resources = matrix[:, :, species:].sum(axis=2)
+    (mean, swing), (mean_resources, swing_resources) = discovery_matrices(rates)
+    predators = len(rates.mass)
     mean_growth, swing_growth = rates.net_growth
     regulation, mass, mass_handling, efficiency = rates.regulation, rates.mass, rates.mass_handling, rates.efficiency
 
@@ -65,6 +71,37 @@ def numpy_right_hand_side(rates: Rates) -> RightHandSide:
         growth -= (success * biomass[:predators]).dot(discovery)
         growth[:predators] += efficiency * met * success
         return growth * biomass
+
+    return right_hand_side
+
+
+def numba_right_hand_side(rates: Rates) -> RightHandSide:
+    """Over links sorted by predator, with the rates compiled in as constants."""
+    order = np.argsort(rates.predator, kind="stable")
+    prey, (mean, swing) = rates.prey[order].astype(np.uint32), np.ascontiguousarray(rates.discovery[:, order])
+    first = rates.predator[order].searchsorted(np.arange(len(rates.mass) + 1)).astype(np.uint32)
+    (mean_growth, swing_growth), regulation = np.ascontiguousarray(rates.net_growth), rates.regulation
+    mass, mass_handling, efficiency = rates.mass, rates.mass_handling, rates.efficiency
+    foods = max(len(rates.start), int(prey.max()) + 1)
+
+    @numba.njit(fastmath=True)
+    def right_hand_side(time: float, biomass: Floats) -> Floats:
+        season = math.sin(2 * math.pi * time)
+        food, growth = np.ones(foods), np.zeros(foods)
+        for species in range(len(biomass)):
+            food[species] = biomass[species]
+            growth[species] = (
+                mean_growth[species] + season * swing_growth[species] - regulation[species] * food[species]
+            )
+        for hunter in range(len(mass)):
+            met = 0.0
+            for link in range(first[hunter], first[hunter + 1]):
+                met += (mean[link] + season * swing[link]) * food[prey[link]]
+            success = 1 / (mass[hunter] + mass_handling[hunter] * met)
+            growth[hunter] += efficiency * met * success
+            for link in range(first[hunter], first[hunter + 1]):
+                growth[prey[link]] -= (mean[link] + season * swing[link]) * success * food[hunter]
+        return growth[: len(biomass)] * biomass
 
     return right_hand_side
 

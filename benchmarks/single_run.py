@@ -1,16 +1,19 @@
-"""One run of 100 years under `type2` with weekly output, against SciPy's RK45."""
+"""One run of 100 years under `type2` with weekly output, against the peers. Writes the work–precision plot to runs/."""
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
-from common import machine, median_seconds, reference_web
-from scipy_peer import Floats, numpy_right_hand_side, rates_of, solve
+from common import machine, median_seconds, optional, reference_web
+from matplotlib.figure import Figure
+from scipy_peer import Floats, numba_right_hand_side, numpy_right_hand_side, rates_of, solve
 
 import seasonweb as sw
 
 MOST_ERROR = 1e-5
-TOLERANCES = np.geomspace(1e-4, 1e-8, 25)
+TOLERANCES = np.geomspace(1e-4, 1e-8, 17)
+Solver = Callable[[float], Floats]
 
 
 def errors(biomass: Floats, reference: Floats) -> tuple[float, float]:
@@ -20,33 +23,66 @@ def errors(biomass: Floats, reference: Floats) -> tuple[float, float]:
     return error.max(), error[-1].max()
 
 
+def peers(model: sw.Model, times: Floats) -> dict[str, Solver]:
+    rates = rates_of(model)
+    solvers: dict[str, Solver] = {
+        "SciPy RK45, NumPy": partial(solve, numpy_right_hand_side(rates), rates.start, times, 1e-6),
+        "SciPy RK45, numba": partial(solve, numba_right_hand_side(rates), rates.start, times, 1e-6),
+    }
+    if diffrax := optional("diffrax_peer"):
+        solvers["diffrax Tsit5"] = diffrax.single(rates, times)
+    if heyoka := optional("heyoka_peer"):
+        solvers["heyoka"] = heyoka.single(rates, times, logarithmic=False)
+        solvers["heyoka, on logarithms"] = heyoka.single(rates, times, logarithmic=True)
+    return solvers
+
+
+def plot_work_and_precision(solvers: dict[str, Solver], reference: Floats, file: Path) -> None:
+    figure = Figure((7.5, 4), layout="constrained")
+    axes = figure.subplots()
+    calls = {(name, rtol): partial(solver, rtol) for name, solver in solvers.items() for rtol in TOLERANCES[::4]}
+    error = {key: errors(call(), reference)[0] for key, call in calls.items()}
+    seconds = median_seconds(calls, rounds=2)
+    for name, marker, colour in zip(
+        solvers, "osv^D<", ["#000000", "#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#D55E00"], strict=False
+    ):
+        own = [key for key in calls if key[0] == name]
+        axes.loglog(
+            [error[key] for key in own], [1e3 * seconds[key] for key in own], marker=marker, color=colour, label=name
+        )
+    axes.set(xlabel="Largest relative error of a survivor in any week", ylabel="Time (ms)")
+    figure.legend(loc="outside right upper", frameon=False)
+    figure.savefig(file, dpi=90)
+
+
 def main() -> None:
     model = sw.parameterise(reference_web(), "type2")
-    result, rates = sw.simulate(model, years=100), rates_of(model)
-    peer = partial(solve, numpy_right_hand_side(rates), rates.start, result["time"].values, 1e-6)
-    reference = peer(1e-12, "DOP853")
 
     def ours(rtol: float | None = None) -> Floats:
         return sw.simulate(model, years=100, rtol=rtol)["biomass"].values
 
-    def loosest(solver: Callable[[float], Floats], measure: int) -> float:
-        return next(rtol for rtol in TOLERANCES if errors(solver(rtol), reference)[measure] <= MOST_ERROR)
+    others = peers(model, sw.simulate(model, years=100)["time"].values)
+    reference = others["SciPy RK45, numba"](1e-12, "DOP853")
 
-    print(f"{model.provenance.title}; {machine()}\n")
-    print(
-        "| Error held to 1e-5 | Solver | Time | Ratio | Error, any week | Error, year 100 |\n|---|---|---|---|---|---|"
-    )
+    def loosest(solver: Solver, measure: int) -> Callable[[], Floats]:
+        return partial(
+            solver, next(rtol for rtol in TOLERANCES if errors(solver(rtol), reference)[measure] <= MOST_ERROR)
+        )
+
+    print(f"\n{model.provenance.title}; {machine()}")
     for measure, held in enumerate(("in every week", "at year 100")):
-        own_rtol, peer_rtol = loosest(ours, measure) if measure else None, loosest(peer, measure)
-        calls = {
-            f"seasonweb, rtol {own_rtol:.1e}" if own_rtol else "seasonweb, defaults": partial(ours, own_rtol),
-            f"SciPy RK45 with NumPy, rtol {peer_rtol:.1e}": partial(peer, peer_rtol),
-        }
-        seconds = median_seconds(calls)
+        calls = {"seasonweb, defaults": ours} | {name: loosest(solver, measure) for name, solver in others.items()}
+        seconds = median_seconds(calls, rounds=7)
+        print(
+            f"\n| Error held to 1e-5 {held} | Time | Ratio | Error, any week | Error, year 100 |\n|---|---|---|---|---|"
+        )
         for name, call in calls.items():
             weekly, last = errors(call(), reference)
-            ratio = seconds[name] / next(iter(seconds.values()))
-            print(f"| {held} | {name} | {1e3 * seconds[name]:.1f} ms | {ratio:.1f} | {weekly:.1e} | {last:.1e} |")
+            ratio = seconds[name] / seconds["seasonweb, defaults"]
+            print(f"| {name} | {1e3 * seconds[name]:,.0f} ms | {ratio:.1f} | {weekly:.1e} | {last:.1e} |")
+    plot_work_and_precision(
+        {"seasonweb": ours, **others}, reference, Path(__file__).parents[1] / "runs/work-precision.png"
+    )
 
 
 if __name__ == "__main__":

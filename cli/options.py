@@ -28,6 +28,7 @@ Interference = Annotated[float | None, Option(help="c, in the responses that hav
 Duration = Annotated[float | None, Option(help="Length of the run in the model's own time unit.")]
 SampleEvery = Annotated[float | None, Option(help="Time between samples; a week by default.")]
 Report = Annotated[bool, Option("--report", help="Also write the page, beside the result and named like it.")]
+Method = Annotated[str | None, Option(metavar="NAME", help="auto (the default), explicit, Radau, BDF or LSODA.")]
 Threads = Annotated[int | None, Option(help="All cores by default.")]
 Years = Annotated[float | None, Option(help="Length of the run; 100 by default.")]
 Tolerance = Annotated[float | None, Option(help="Relative error allowed in one step; 1e-5 by default.")]
@@ -45,6 +46,6 @@ def model_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 def run_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The same for the settings of `simulate`."""
-    from ..parameterisation.plans import SETTING_KEYS
+    from ..engine.settings import SETTING_KEYS
 
     return {name: arguments[name] for name in SETTING_KEYS if arguments.get(name) is not None}

@@ -35,6 +35,7 @@ def run(
     sample_every: o.SampleEvery = None,
     rtol: o.Tolerance = None,
     extinction_threshold: o.Threshold = None,
+    method: o.Method = None,
     report: o.Report = False,
     go_on: Annotated[bool, Option("--continue", help="WEB is a result: go on from its end.")] = False,
 ) -> None:
@@ -84,6 +85,7 @@ def compare(
     sample_every: o.SampleEvery = None,
     rtol: o.Tolerance = None,
     extinction_threshold: o.Threshold = None,
+    method: o.Method = None,
     threads: o.Threads = None,
     report: o.Report = False,
 ) -> None:

@@ -9,6 +9,7 @@ from .kernel.loop import Samples
 from .kernel.probe import LinkPlaces, link_fluxes
 from .kernel.vector import WIDTH
 from .layout import make_scratch, pack_state, pack_system, plan_layout
+from .members import Members
 from .model import Model
 from .population import Population
 from .record import model_from_result, require_whole
@@ -30,12 +31,12 @@ def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
     # The last sample of a run is taken before any event at that time.
     order = np.argsort(times)
     ascending = times[order]
-    for stretch in stretches(model, model.start_time, model.end_time):
+    for stretch in stretches(Members(model), model.start_time, model.end_time):
         last = len(times) if stretch.end == model.end_time else ascending.searchsorted(stretch.end)
         rows = order[ascending.searchsorted(stretch.start) : last]
         if len(rows):
-            samples = Samples(times[rows], rows, layout.slot[: len(model.species)], biomass)
-            link_fluxes(pack_system(stretch.model, layout), state, scratch, samples, places, flux)
+            samples = Samples(times[rows], rows, layout.slot[: len(model.species)], biomass[None])
+            link_fluxes(pack_system(stretch.members, layout), state, scratch, samples, places, flux)
     return flux
 
 

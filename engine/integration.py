@@ -1,4 +1,4 @@
-"""Driving the compiled loop from Python, and explaining a run that cannot go on."""
+"""Driving the compiled loop from Python."""
 
 import math
 from collections.abc import Iterable
@@ -9,9 +9,12 @@ import numpy as np
 from .arrays import Floats
 from .batches import stop_if_cancelled
 from .errors import SimulationError
+from .failures import Wreck, explain
 from .kernel import loop
-from .kernel.tableau import ERROR_WEIGHTS
-from .layout import make_scratch, pack_state, pack_system, plan_layout
+from .kernel.control import FAILED, PROGRESS, RUNNING, STEP_TOO_SMALL
+from .kernel.vector import WIDTH
+from .layout import Layout, make_scratch, pack_state, pack_system, plan_layout
+from .members import Members
 from .model import Model
 from .population import LOG_HUGE, Population
 from .scenario import Event
@@ -20,19 +23,25 @@ from .timeline import stretches
 # Growth to this many times the largest starting biomass counts as unbounded.
 _UNBOUNDED_FACTOR = 1e30
 # Blocks × steps for one call of the kernel: some hundredths of a second.
-_WORK_PER_CALL = 4_000_000
+_WORK_PER_CALL = 2_000_000
 # A run that would need more steps than this at its present pace is stopped.
 _MOST_STEPS = 200_000_000
 _PACE_WINDOW = 200_000
 # The dead are dropped from the kernel's arrays when they are this many, and a tenth of all.
 _DEATHS_TO_THIN = 16
+# A run is stiff if no species changes by more than this in a step, at several pauses in a row, with many calls to go.
+_STIFF_CHANGE, _STIFF_PAUSES, _STIFF_CALLS = 2e-3, 3, 15
 
 
-class Trajectory(NamedTuple):
-    biomass: Floats  # (time, species)
+class Trajectories(NamedTuple):
+    """By member. One that failed has NaN for its biomass."""
+
+    biomass: Floats  # (member, time, species)
     end: Population
-    accepted_steps: int
-    rejected_steps: int
+    accepted_steps: Floats
+    rejected_steps: Floats
+    stiff_since: Floats  # NaN where no stiff solver was used
+    failures: dict[int, SimulationError]
 
 
 def jolted(model: Model, population: Population, jolts: Iterable[Event]) -> Population:
@@ -40,106 +49,166 @@ def jolted(model: Model, population: Population, jolts: Iterable[Event]) -> Popu
     log_biomass = population.log_biomass.copy()
     with np.errstate(divide="ignore"):
         for jolt in jolts:
-            log_biomass[jolt.targets] = np.logaddexp(
-                log_biomass[jolt.targets] + np.log(jolt.factor), np.log(jolt.addend)
-            )
+            scaled = log_biomass[:, jolt.targets] + np.log(jolt.factor)
+            log_biomass[:, jolt.targets] = np.logaddexp(scaled, np.log(jolt.addend))
         too_rare = (log_biomass < np.log(model.settings.extinction_threshold)) & ~model.constant
     return population.moved_to(log_biomass).moved_to(np.where(too_rare, -np.inf, log_biomass))
 
 
 class Integration:
-    """One run under way. It fills `biomass` at `times`, which need not be in order; the earliest is its start."""
+    """One member or eight, under way. It samples at `times`, which need not be in order; the earliest is its start."""
 
-    def __init__(self, model: Model, times: Floats) -> None:
-        order = np.argsort(times, kind="stable")
-        count = len(model.species)
-        self.samples = loop.Samples(times[order], order, np.empty(count, np.intp), np.empty((len(times), count)))
-        self.species_slot = self.samples.species_slot
-        self.record = np.zeros(1, loop.PROGRESS)
+    def __init__(self, members: Members, times: Floats, layouts: dict[bytes, Layout] | None = None) -> None:
+        """`layouts` keeps them, by who is alive, for other groups of the same model."""
+        self.model, self.members, self._rates, self._layouts = members.model, members, members, layouts
+        order, count = np.argsort(times, kind="stable"), len(self.model.species)
+        biomass = np.empty((members.count, len(times), count))
+        self.samples = loop.Samples(times[order], order, np.empty(count, np.intp), biomass)
+        self.record = np.zeros(members.count, PROGRESS)
         self.progress = self.record[0]
-        self.progress["time"] = self.samples.times[0]
-        self.model = self._rates = model
-        self._pack(jolted(model, model.start._replace(time=self.samples.times[0]), []))
+        self.record["time"] = self.samples.times[0]
+        self.failures: dict[int, SimulationError] = {}
+        self.stiff_since = np.full(members.count, np.nan)
+        if self.model.settings.method not in ("auto", "explicit"):
+            self.stiff_since[:] = self.samples.times[0]
+        self._quiet_pauses = np.zeros(members.count, int)
+        self._pack(jolted(self.model, members.start()._replace(time=self.samples.times[0]), []))
 
     def _pack(self, population: Population) -> None:
-        """Lay out the kernel's arrays for the species that are alive."""
-        model, self._packed = self.model, population
-        self.layout = layout = plan_layout(model, population.alive)
+        """Lay out the kernel's arrays for the species that are alive in some member."""
+        model, self._packed, alive = self.model, population, np.asarray(population.alive.any(axis=0))
+        layouts = {} if self._layouts is None else self._layouts
+        layout = self.layout = layouts.get(alive.tobytes()) or plan_layout(model, alive, self.members.count)
+        if not layouts:
+            layouts[alive.tobytes()] = layout
         self.system, self.scratch = pack_system(self._rates, layout), make_scratch(layout)
         self.state = pack_state(model, layout, population)
-        self.species_slot[:] = layout.slot[: len(model.species)]
-        self.progress["deaths_to_thin"] = max(_DEATHS_TO_THIN, population.alive.sum() // 10)
+        self.samples.species_slot[:] = layout.species_places[0]
+        self.record["deaths_to_thin"] = max(_DEATHS_TO_THIN, alive.sum() // 10)
         threshold = model.settings.extinction_threshold
         self.limits = loop.Limits(
             rtol=model.settings.rtol,
             log_threshold=math.log(threshold) if threshold else -math.inf,
             log_ceiling=min(math.log(_UNBOUNDED_FACTOR) + math.log(max(model.initial_biomass.max(), 1)), LOG_HUGE),
-            steps_per_call=max(_WORK_PER_CALL // (len(layout.link_food) + layout.slots + 100), 10),
+            steps_per_call=max(_WORK_PER_CALL // max(len(layout.link_food) + layout.size // WIDTH, 100), 10),
         )
 
     @property
     def population(self) -> Population:
-        state, slot = self.state, self.species_slot
-        log_biomass = np.where(state.alive[slot] > 0, state.log_biomass[slot], -np.inf)
-        extinction_time = np.fmax(self._packed.extinction_time, state.extinction_time[slot])
-        return Population(float(self.progress["time"]), log_biomass, extinction_time)
+        """(member, species), at the time of the member that is furthest."""
+        state, places = self.state, self.layout.species_places
+        log_biomass = np.where(state.alive[places] > 0, state.log_biomass[places], -np.inf)
+        extinction_time = np.fmax(self._packed.extinction_time, state.extinction_time[places])
+        return Population(float(self.record["time"].max()), log_biomass, extinction_time)
 
-    def advance(self, until: float) -> None:
-        paced_from, paced_steps = self.progress["time"], 0
+    def _fail(self, member: int, status: int) -> None:
+        places, progress = self.layout.species_places[member], self.record[member]
+        effort = np.pad(self.scratch.effort, (0, self.layout.size))[places]
+        biomass, slopes = self.population.biomass[member], self.scratch.slopes[:, places]
+        self.failures[member] = explain(
+            self.model, Wreck(status, float(progress["time"]), progress["step"], biomass, slopes, effort)
+        )
+        progress["status"] = FAILED
+
+    def _watch_pace(self, before: Floats, steps: int) -> None:
+        """At a pause, `steps` after the members were at the times `before`: find those that crawl."""
+        now, method = self.record["time"], self.model.settings.method
+        moving = (self.record["status"] == RUNNING) & (now > before)
+        steps_to_go = (self.samples.times[-1] - now) * steps / np.where(moving, now - before, np.inf)
+        change = np.abs(self.scratch.slopes[0, self.layout.species_places]).max(axis=1) * self.record["step"]
+        is_quiet = (change < _STIFF_CHANGE) & (steps_to_go > _STIFF_CALLS * self.limits.steps_per_call)
+        self._quiet_pauses = (self._quiet_pauses + 1) * is_quiet
+        for member in np.flatnonzero((self._quiet_pauses >= _STIFF_PAUSES) & (method == "auto")):
+            self.stiff_since[member], self.record["status"][member] = now[member], FAILED
+        if steps >= _PACE_WINDOW:
+            for member in np.flatnonzero((steps_to_go > _MOST_STEPS) & (self.record["status"] == RUNNING)):
+                self._fail(int(member), STEP_TOO_SMALL)
+
+    def _advance_explicitly(self, until: float) -> None:
+        paced_from, paced_steps = self.record["time"].copy(), 0
         while True:
             stop_if_cancelled()
-            status = loop.advance(self.system, self.state, self.scratch, self.samples, self.limits, self.record, until)
-            if status == loop.ARRIVED:
+            outcome = loop.advance(self.system, self.state, self.scratch, self.samples, self.limits, self.record, until)
+            if outcome == loop.ARRIVED:
                 return
-            if status == loop.THINNED:
+            if outcome == loop.THINNED:
                 self._pack(self.population)
-                continue
-            if status != loop.PAUSED:
-                raise self._failure(status)
-            paced_steps += self.limits.steps_per_call
-            if paced_steps >= _PACE_WINDOW:
-                now = self.progress["time"]
-                if (until - now) * paced_steps > _MOST_STEPS * (now - paced_from):
-                    raise self._failure(loop.STEP_TOO_SMALL)
-                paced_from, paced_steps = now, 0
+            elif outcome == loop.TROUBLE:
+                for member, status in enumerate(self.record["status"].tolist()):
+                    if status not in (RUNNING, FAILED):
+                        self._fail(member, status)
+            else:
+                paced_steps += self.limits.steps_per_call
+                self._watch_pace(paced_from, paced_steps)
+                if paced_steps >= _PACE_WINDOW:
+                    paced_from, paced_steps = self.record["time"].copy(), 0
 
-    def finish(self) -> Trajectory:
-        for stretch in stretches(self.model, float(self.samples.times[0]), float(self.samples.times[-1])):
-            if stretch.model is not self._rates:
-                self._rates, self.system = stretch.model, pack_system(stretch.model, self.layout)
+    def advance(self, until: float) -> None:
+        """A stiff member of a group only drops out, with its `stiff_since` set, to be run alone."""
+        if np.isnan(self.stiff_since).any():
+            self._advance_explicitly(until)
+        if self.members.count == 1 and not np.isnan(self.stiff_since[0]) and not self.failures:
+            from .stiff import advance_stiffly
+
+            status = advance_stiffly(self, self.model.settings.stiff_method, until)
+            if status != RUNNING:
+                self._fail(0, status)
+
+    def finish(self) -> Trajectories:
+        samples = self.samples
+        for stretch in stretches(self.members, float(samples.times[0]), float(samples.times[-1])):
+            if stretch.members is not self._rates:
+                self._rates, self.system = stretch.members, pack_system(stretch.members, self.layout)
             if stretch.jolts:
                 self._pack(jolted(self.model, self.population, stretch.jolts))
             self.advance(stretch.end)
+            if len(self.failures) == self.members.count:
+                break
         end = self.population
-        self.samples.biomass[self.samples.rows[self.progress["next_sample"] :]] = end.biomass
-        return Trajectory(
-            self.samples.biomass, end, int(self.progress["accepted_steps"]), int(self.progress["rejected_steps"])
-        )
+        last = samples.rows[samples.times.searchsorted(samples.times[-1]) :]
+        samples.biomass[:, last] = end.biomass[:, None]
+        for member in self.failures:
+            samples.biomass[member] = end.log_biomass[member] = end.extinction_time[member] = np.nan
+        accepted, rejected = self.record["accepted_steps"], self.record["rejected_steps"]
+        return Trajectories(samples.biomass, end, accepted, rejected, self.stiff_since, self.failures)
 
-    def _failure(self, status: int) -> SimulationError:
-        model, time = self.model, float(self.progress["time"])
-        slopes, biomass = self.scratch.slopes[:, self.species_slot], self.population.biomass
-        # Growth that is infinite at a finite time shrinks the step before it reaches the ceiling.
-        exploding = (biomass > 1e6 * model.initial_biomass.max()) & (slopes[0] > 0)
-        if status == loop.UNBOUNDED or (status == loop.STEP_TOO_SMALL and exploding.any()):
-            blame = biomass * ~model.constant
-            what = "grows without bound"
-            cause = "Most likely nothing limits it: give it a self-regulation above 0, or lower its growth or intake."
-        elif status == loop.NOT_FINITE:
-            # A hunter's overflow spreads to every food of its link blocks, so the hunter is named first.
-            effort = np.pad(self.scratch.effort, (0, self.layout.slots))[self.species_slot]
-            blame = 2.0 * ~np.isfinite(effort) + ~np.isfinite(slopes[0])
-            what = "has a growth rate that is not finite"
-            cause = (
-                "Most likely one of its rates, or the biomass of its food or predator, is absurd: check their units."
-            )
-        else:
-            with np.errstate(all="ignore"):
-                blame = np.nan_to_num(np.abs(ERROR_WEIGHTS @ slopes), nan=np.inf)
-            what = f"forces a step too small to finish ({self.progress['step']:.1e} {model.time_unit})"
-            cause = "Most likely its rates are far faster than the others: check the units of its biomass and rates."
-        culprit = int(np.argmax(blame))
-        name = model.species[culprit]
-        level = f"{biomass[culprit]:.3g} {model.biomass_unit}"
-        message = f"The run stopped at {model.time_unit} {time:.6g}: {name}, at {level}, {what}. {cause}"
-        return SimulationError(message, time, name)
+
+def _integrate_group(members: Members, first: int, times: Floats, layouts: dict[bytes, Layout]) -> Trajectories:
+    """The eight members from `first` on. Spare lanes repeat the last."""
+    chosen = np.minimum(first + np.arange(WIDTH), members.count - 1)
+    group = members.subset(chosen)
+    run = Integration(group, times, layouts).finish()
+    for lane in np.flatnonzero(~np.isnan(run.stiff_since[: members.count - first])).tolist():
+        alone = Integration(group.subset(np.array([lane])), times).finish()
+        pairs = zip((run.biomass, *run.end[1:], *run[2:5]), (alone.biomass, *alone.end[1:], *alone[2:5]), strict=True)
+        for together, own in pairs:
+            together[lane] = own[0]
+        if alone.failures:
+            run.failures[lane] = alone.failures[0]
+    return run
+
+
+def integrate(members: Members, times: Floats, *, abreast: bool = True) -> Trajectories:
+    """Run members in groups of eight; or without `abreast`, the one member of a single run."""
+    if not abreast:
+        return Integration(members, times).finish()
+    layouts: dict[bytes, Layout] = {}
+    groups = [_integrate_group(members, first, times, layouts) for first in range(0, members.count, WIDTH)]
+
+    def joined(parts: Iterable[Floats]) -> Floats:
+        return np.concatenate(list(parts))[: members.count]
+
+    end = Population(
+        float(times.max()),
+        joined(group.end.log_biomass for group in groups),
+        joined(group.end.extinction_time for group in groups),
+    )
+    failures = {WIDTH * at + lane: error for at, group in enumerate(groups) for lane, error in group.failures.items()}
+    return Trajectories(
+        joined(group.biomass for group in groups),
+        end,
+        joined(group.accepted_steps for group in groups),
+        joined(group.rejected_steps for group in groups),
+        joined(group.stiff_since for group in groups),
+        {member: error for member, error in failures.items() if member < members.count},
+    )

@@ -1,7 +1,9 @@
 """Packing a Model into the kernel's arrays, which `kernel/system.py` describes."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,22 +12,28 @@ from .kernel.grouping import group_into_blocks
 from .kernel.system import Scratch, State, System
 from .kernel.tableau import DEGREE, STAGES
 from .kernel.vector import WIDTH
-from .model import Model
+from .members import Members
+from .model import SPECIES_RATES, Model
 from .population import Population
 from .responses import RESPONSES
 
 
 class Layout(NamedTuple):
-    """Where each food and link stands. It depends on the links, the responses and who is alive, and on no rate."""
+    """Where each food and link stands in the flat arrays, for the first member.
 
+    It depends on the links, the responses and who is alive, and on no rate.
+    """
+
+    members: int
     slot: Indices  # (species and resource)
-    slots: int
-    hunter_slots: int
-    block_response: Indices  # (hunter block)
+    species_places: Indices  # (member, species)
+    size: int  # of an array by slot
+    hunter_size: int
     links: Indices  # those between the living
     link_lane: Indices  # for each of them, its place in the flat link blocks
     link_hunter: Indices  # (link block), ascending
     link_food: Indices  # (link block)
+    indices: dict[str, Any]  # the fields of System that hold places
 
 
 def aligned_zeros(*shape: int) -> Floats:
@@ -36,8 +44,8 @@ def aligned_zeros(*shape: int) -> Floats:
     return buffer[skip : skip + size].reshape(shape)
 
 
-def _whole_blocks(count: int) -> int:
-    return -(-count // WIDTH) * WIDTH
+def _rounded_up(count: int, multiple: int) -> int:
+    return -(-count // multiple) * multiple
 
 
 def _by_shared_hunters(foods: Indices, predator: Indices, prey: Indices, count: int) -> Indices:
@@ -52,105 +60,117 @@ def _by_shared_hunters(foods: Indices, predator: Indices, prey: Indices, count: 
     return order
 
 
-def plan_layout(model: Model, alive: Flags) -> Layout:
-    """The species that are not `alive` lose their links, and share one spare slot."""
+def _slots(
+    model: Model, present: Flags, response: Indices, links: Indices, per_block: int
+) -> tuple[Indices, list[int]]:
+    """The slot of each food, and the response of each block of hunters."""
+    slot = np.empty(len(present), np.intp)
+    block_response: list[int] = []
+    for kind in sorted(set(response[present].tolist()) - {-1}):
+        hunters = np.flatnonzero(present & (response == kind))
+        slot[hunters] = per_block * len(block_response) + np.arange(len(hunters))
+        block_response += [kind] * -(-len(hunters) // per_block)
+    others = np.flatnonzero(present & (response < 0))
+    # In an ensemble the order is kept, so that a member's sums do not depend on who died in the others.
+    if per_block > 1:
+        others = _by_shared_hunters(others, model.link_predator[links], model.link_prey[links], len(present))
+    slot[others] = per_block * len(block_response) + np.arange(len(others))
+    slot[~present] = per_block * len(block_response) + len(others)
+    return slot, block_response
+
+
+def plan_layout(model: Model, alive: Flags, members: int = 1) -> Layout:
+    """For one member or eight. The species that are not `alive` lose their links, and share one spare slot."""
     present = np.concatenate([alive, np.ones(len(model.resources), bool)])
     links = np.flatnonzero(present[model.link_predator] & present[model.link_prey])
     predator, prey = model.link_predator[links], model.link_prey[links]
     index_of = {name: index for index, name in enumerate(RESPONSES)}
     response = np.array([index_of.get(name, -1) for name in model.response] + [-1] * len(model.resources))
+    slot, block_response = _slots(model, present, response, links, WIDTH // members)
+    slot *= members
+    hunter_size = WIDTH * len(block_response)
+    size = _rounded_up(max(int(slot.max()) + 1, hunter_size), WIDTH)
 
-    slot = np.empty(len(present), np.intp)
-    block_response: list[int] = []
-    for kind in sorted(set(response[present].tolist()) - {-1}):
-        hunters = np.flatnonzero(present & (response == kind))
-        slot[hunters] = WIDTH * len(block_response) + np.arange(len(hunters))
-        block_response += [kind] * (_whole_blocks(len(hunters)) // WIDTH)
-    hunter_slots = WIDTH * len(block_response)
-    others = _by_shared_hunters(np.flatnonzero(present & (response < 0)), predator, prey, len(present))
-    slot[others] = hunter_slots + np.arange(len(others))
-    slot[~present] = hunter_slots + len(others)
-    slots = _whole_blocks(max(int(slot.max()) + 1, hunter_slots))
-
-    sigmoid = np.array([kind.sigmoid for kind in RESPONSES.values()])[response[predator]]
-    food = slot[prey] + slots * (sigmoid & (model.hill != 1))
+    sigmoid = np.array([kind.sigmoid for kind in RESPONSES.values()])[response[predator]] & (model.hill != 1)
+    food = slot[prey] + size * sigmoid
     lane = food % WIDTH
-    blocks, block = np.unique(slot[predator] * 2 * slots + food - lane, return_inverse=True)
-    block_hunter, link_food = np.divmod(blocks, 2 * slots)
-    responses = np.array(block_response, np.intp)
-    return Layout(slot, slots, hunter_slots, responses, links, block * WIDTH + lane, block_hunter, link_food)
+    blocks, block = np.unique(slot[predator] * 2 * size + food - lane, return_inverse=True)
+    link_hunter, link_food = np.divmod(blocks, 2 * size)
+    by_food = np.argsort(link_food, kind="stable")
+    places = {
+        "first_link": link_hunter.searchsorted(np.arange(0, hunter_size + 1, members)),
+        "link_food": link_food,
+        "first_attack": link_food[by_food].searchsorted(np.arange(0, 2 * size + 1, WIDTH)),
+        "attack_hunter": link_hunter[by_food],
+        "attack_link": WIDTH * by_food,
+        "response": block_response,
+    }
+    indices: dict[str, Any] = {name: np.asarray(values, np.uint32) for name, values in places.items()}
+    indices |= {"members": (0,) * members, "hill": float(model.hill) if sigmoid.any() else 1.0}
+    species_places = slot[: len(alive)] + np.arange(members)[:, None]
+    return Layout(
+        members, slot, species_places, size, hunter_size, links, block * WIDTH + lane, link_hunter, link_food, indices
+    )
 
 
-def pack_system(model: Model, layout: Layout) -> System:
+def pack_system(members: Members, layout: Layout) -> System:
+    model = members.model
     segments = model.calendar.segments(model.forcing)
-    weights = model.calendar.time_weights(model.forcing)
-    species_slot = layout.slot[: len(model.species)]
+    lanes = np.arange(layout.members)[:, None]
 
-    def by_segment(values: Floats, place: Indices, size: int) -> Floats:
-        """(rate, season, item) → (segment, block, rate, value or change, lane)."""
+    def by_segment(rows: Sequence[Floats], places: Indices, size: int) -> Floats:
+        """Rates (member, season, item) → (segment, block, rate, value or change, lane)."""
+        flat = np.zeros((len(model.calendar.seasons), len(rows), size))
+        for at, row in enumerate(rows):
+            flat[:, at, places] = row.swapaxes(0, 1)
         if model.seasonality != 1:
-            values = model.seasonality * values + (1 - model.seasonality) * (weights @ values)[:, None]
-        packed = aligned_zeros(len(segments.start), size // WIDTH, len(values), 2, WIDTH)
-        block, lane = np.divmod(place, WIDTH)
-        origin, target = values[:, segments.origin].T, values[:, segments.target].T
-        packed[:, block, :, :, lane] = np.stack([origin, target - origin], axis=-1)
+            weights = model.calendar.time_weights(model.forcing)
+            flat = model.seasonality * flat + (1 - model.seasonality) * (weights[:, None, None] * flat).sum(axis=0)
+        blocks = flat.reshape(len(flat), len(rows), size // WIDTH, WIDTH).swapaxes(1, 2)
+        packed = aligned_zeros(len(segments.start), size // WIDTH, len(rows), 2, WIDTH)
+        packed[:, :, :, 0] = origin = blocks[segments.origin]
+        packed[:, :, :, 1] = blocks[segments.target] - origin
         return packed
 
     def by_hunter(values: Floats) -> Floats:
-        packed = aligned_zeros(layout.slots)
-        packed[species_slot] = values
-        return packed[: layout.hunter_slots]
+        packed = aligned_zeros(layout.size)
+        packed[layout.species_places] = values
+        return packed[: layout.hunter_size]
 
-    rows = (
-        model.growth_rate - model.mortality,
-        model.self_regulation,
-        model.handling_time,
-        model.conversion_efficiency,
-    )
+    growth, mortality, *others = map(members.values, SPECIES_RATES)
+    discovery = members.values("discovery_rate")[:, :, layout.links]
     seasonal = len(model.calendar.seasons) > 1
-    by_food = np.argsort(layout.link_food, kind="stable")
-    return System(
-        rates=by_segment(np.array(rows), species_slot, layout.slots),
-        discovery=by_segment(
-            model.discovery_rate[None, :, layout.links], layout.link_lane, WIDTH * len(layout.link_food)
-        ),
-        first_link=layout.link_hunter.searchsorted(np.arange(layout.hunter_slots + 1)).astype(np.uint32),
-        link_food=layout.link_food.astype(np.uint32),
-        first_attack=layout.link_food[by_food]
-        .searchsorted(np.arange(0, 2 * layout.slots + 1, WIDTH))
-        .astype(np.uint32),
-        attack_hunter=layout.link_hunter[by_food].astype(np.uint32),
-        attack_link=(WIDTH * by_food).astype(np.uint32),
-        response=layout.block_response.astype(np.uint32),
-        per_mass=by_hunter(1 / model.body_mass),
-        per_typical=by_hunter(1 / model.typical_biomass),
-        interference=by_hunter(model.interference),
-        hill=float(model.hill) if (layout.link_food >= layout.slots).any() else 1.0,
-        segment_start=segments.start * model.year_length if seasonal else np.zeros(1),
-        segment_length=segments.length * model.year_length if seasonal else np.full(1, np.inf),
-        year_length=float(model.year_length),
-    )
+    with np.errstate(all="ignore"):  # the kernel reports a rate that is not finite
+        return System(
+            rates=by_segment([growth - mortality, *others], layout.species_places, layout.size),
+            discovery=by_segment([discovery], layout.link_lane + lanes, WIDTH * len(layout.link_food)),
+            per_mass=by_hunter(1 / model.body_mass),
+            per_typical=by_hunter(1 / members.values("typical_biomass")),
+            interference=by_hunter(members.values("interference")),
+            segment_start=segments.start * model.year_length if seasonal else np.zeros(1),
+            segment_length=segments.length * model.year_length if seasonal else np.full(1, np.inf),
+            year_length=float(model.year_length),
+            drifts=seasonal and model.forcing == "sine",
+            **layout.indices,
+        )
 
 
 def make_scratch(layout: Layout) -> Scratch:
-    return Scratch(
-        food=aligned_zeros(2 * layout.slots),
-        discovery=aligned_zeros(WIDTH * len(layout.link_food)),
-        encounters=aligned_zeros(layout.hunter_slots, WIDTH),
-        effort=aligned_zeros(layout.hunter_slots),
-        gain=aligned_zeros(layout.hunter_slots),
-        trial=aligned_zeros(layout.slots),
-        weights=aligned_zeros(_whole_blocks(STAGES)),
-        slopes=aligned_zeros(STAGES, layout.slots),
-        curve=aligned_zeros(DEGREE, layout.slots),
-    )
+    size, hunters = layout.size, layout.hunter_size
+    sizes = [2 * size, WIDTH * len(layout.link_food), WIDTH * hunters // layout.members, hunters, hunters, size]
+    sizes += [STAGES * WIDTH, STAGES * size, DEGREE * size, *[WIDTH] * 5]
+    # One buffer, so that the parts do not compete for the same places in the processor's cache.
+    buffer, ends = aligned_zeros(sum(sizes)), list(accumulate(sizes))
+    scratch = Scratch._make(buffer[end - own : end] for own, end in zip(sizes, ends, strict=True))
+    return scratch._replace(slopes=scratch.slopes.reshape(STAGES, size), curve=scratch.curve.reshape(DEGREE, size))
 
 
 def pack_state(model: Model, layout: Layout, population: Population) -> State:
-    state = State(*aligned_zeros(len(State._fields), layout.slots))
-    slot, alive = layout.slot[: len(model.species)], population.alive
-    state.log_biomass[slot] = np.where(alive, population.log_biomass, 0)
-    state.alive[layout.slot] = np.concatenate([alive, np.ones(len(model.resources))])
-    state.free[slot] = alive & ~model.constant
+    state = State(*aligned_zeros(len(State._fields), layout.size))
+    places, alive = layout.species_places, population.alive
+    state.log_biomass[places] = np.where(alive, population.log_biomass, 0)
+    state.alive[layout.slot[len(model.species) :] + np.arange(layout.members)[:, None]] = 1
+    state.alive[places] = alive
+    state.free[places] = alive & ~model.constant
     state.extinction_time[:] = np.nan
     return state

@@ -1,5 +1,6 @@
 """The Model: every rate of one web, ready to integrate."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 
@@ -14,6 +15,7 @@ from .seasons import Calendar
 ROLES = ("predator", "prey", "resource")
 DEFAULT_EFFICIENCY = 0.1
 WEEKS_PER_YEAR = 52
+METHODS = ("auto", "explicit", "Radau", "BDF", "LSODA")
 # The rates of a species. Each has a value per season.
 SPECIES_RATES = ("growth_rate", "mortality", "self_regulation", "handling_time", "conversion_efficiency")
 
@@ -26,6 +28,11 @@ class RunSettings:
     sample_every: float | None = None  # weekly, or 1,000 times in a model that has no year
     rtol: float = 1e-5
     extinction_threshold: float = 1e-6
+    method: str = "auto"
+
+    @property
+    def stiff_method(self) -> str:
+        return "Radau" if self.method == "auto" else self.method
 
 
 @dataclass(frozen=True)
@@ -94,6 +101,8 @@ class Model:
     notes: tuple[str, ...] = ()
     settings: RunSettings = field(default_factory=RunSettings)
     scenario: str = ""  # as JSON, checked by `with_scenario`
+    # Gives the model again with each species' field data scaled. A model from a file has none.
+    reestimate: Callable[[Floats], "Model"] | None = field(default=None, compare=False)
     continues: Population | None = None  # the end of an earlier run, to start from
 
     def __post_init__(self) -> None:

@@ -79,8 +79,8 @@ def model_variables(model: Model) -> Variables:
 
 def model_attributes(model: Model) -> dict[str, Any]:
     provenance = asdict(model.provenance)
-    if provenance["seed"] is None:
-        del provenance["seed"]  # netCDF has no None
+    if (seed := provenance.pop("seed")) is not None:  # netCDF has no None
+        provenance["web_seed"] = seed
     return {
         **provenance,
         **asdict(model.settings),
@@ -168,7 +168,7 @@ def _model_from(result: xr.Dataset) -> Model:
 
     species, resources = names("species"), names("resource")
     index_of = {name: index for index, name in enumerate(species + resources)}
-    seed = attributes.get("seed")
+    seed = attributes.get("web_seed")
     return Model(
         provenance=Provenance(
             attributes["name"], attributes["description"], attributes["credit"], None if seed is None else int(seed)
@@ -204,5 +204,7 @@ def _model_from(result: xr.Dataset) -> Model:
         scenario=str(result["scenario_events"].item()),
         continues=_start(result),
         notes=tuple(filter(None, str(result["notes"].item()).split("\n"))),
-        settings=RunSettings(**{entry.name: float(attributes[entry.name]) for entry in fields(RunSettings)}),
+        settings=RunSettings(
+            **{entry.name: np.asarray(attributes[entry.name]).item() for entry in fields(RunSettings)}
+        ),
     )

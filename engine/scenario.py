@@ -151,14 +151,14 @@ def _events_of(model: Model, scenario: object) -> list[Event]:
     return events
 
 
-def _as_json(value: Any) -> Any:
+def as_json(value: Any) -> Any:
     return np.asarray(value if hasattr(value, "dtype") else list(value)).tolist()
 
 
 def with_scenario(model: Model, scenario: Mapping[str, Any]) -> Model:
     """The model with this scenario in place of its own. An empty one is the baseline."""
     has_events = _events_of(model, scenario)
-    return replace(model, scenario=json.dumps(scenario, ensure_ascii=False, default=_as_json) if has_events else "")
+    return replace(model, scenario=json.dumps(scenario, ensure_ascii=False, default=as_json) if has_events else "")
 
 
 def scenario_events(model: Model) -> list[Event]:

@@ -1,14 +1,18 @@
 """Checking the settings of a run."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from .arrays import Floats
-from .errors import InputError, require_number
-from .model import Model
+from .errors import InputError, require_choice, require_keys, require_number
+from .model import METHODS, Model
+from .scenario import with_scenario
 
+SETTING_KEYS = ("years", "duration", "sample_every", "rtol", "extinction_threshold", "method")
 MOST_YEARS = 1e6
 MOST_OUTPUT_BYTES = 8e9
 
@@ -20,9 +24,13 @@ def with_settings(
     sample_every: float | None = None,
     rtol: float | None = None,
     extinction_threshold: float | None = None,
+    method: str | None = None,
 ) -> Model:
     """The model with these settings in place of its own."""
-    changes = {}
+    changes: dict[str, Any] = {}
+    if method is not None:
+        spelt = next((known for known in METHODS if known.lower() == str(method).lower()), method)
+        changes["method"] = require_choice("method", spelt, METHODS)
     if years is not None and duration is not None:
         raise InputError("Both years and duration are given. Give one of them.")
     if years is not None:
@@ -42,6 +50,13 @@ def with_settings(
     if changes.get("duration", 0) > MOST_YEARS * model.year_length and model.has_year:
         raise InputError(f"duration is {duration!r}, over the limit of a million years. Shorten it.")
     return replace(model, settings=replace(model.settings, **changes))
+
+
+def checked_settings(model: Model, years: float | None, settings: Mapping[str, Any]) -> Model:
+    """For the studies, which take the settings and the scenario of `simulate` as further keywords."""
+    require_keys(settings, (*SETTING_KEYS, "scenario"))
+    model = with_settings(model, years, **{key: value for key, value in settings.items() if key != "scenario"})
+    return model if settings.get("scenario") is None else with_scenario(model, settings["scenario"])
 
 
 def sample_times(model: Model, copies: int = 1) -> Floats:

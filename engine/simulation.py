@@ -10,7 +10,8 @@ from .datasets import make_dataset
 from .diagnostics.probes import Probes
 from .errors import listing, warn
 from .files import PathLike
-from .integration import Integration
+from .integration import integrate
+from .members import Members
 from .model import Model, require_model
 from .record import continued_from, model_attributes, model_coordinates, model_variables
 from .result_file import as_result, file_attributes
@@ -27,6 +28,7 @@ def simulate(
     sample_every: float | None = None,
     rtol: float | None = None,
     extinction_threshold: float | None = None,
+    method: str | None = None,
     scenario: Mapping[str, Any] | None = None,
     continue_from: xr.Dataset | PathLike | None = None,
 ) -> xr.Dataset:
@@ -37,9 +39,12 @@ def simulate(
     lists `harvest` and `events`, as in a run file. With `continue_from`, a result or its file, the run starts at the
     time and the biomasses at which that one ended.
 
+    `method` "auto" is the compiled explicit method, which hands a stiff web over to SciPy's Radau. "explicit" never
+    does; "Radau", "BDF" and "LSODA" use that solver from the start.
+
     What is not given comes from the model: for a web, 100 years, weekly samples and a threshold of 1e-6 g/ha.
     """
-    model = with_settings(require_model(model), years, duration, sample_every, rtol, extinction_threshold)
+    model = with_settings(require_model(model), years, duration, sample_every, rtol, extinction_threshold, method)
     if scenario is not None:
         model = with_scenario(model, scenario)
     if continue_from is not None:
@@ -47,14 +52,20 @@ def simulate(
     if late := [f"{event.time:g}" for event in scenario_events(model) if event.time >= model.end_time]:
         warn(f"The run ends at {model.end_time:g}, so the events at {listing(late, 5)} do not happen in it.")
     times, probes = sample_times(model), Probes(model)
-    run = Integration(model, np.concatenate([times, probes.times])).finish()
+    run = integrate(Members(model), np.concatenate([times, probes.times]), abreast=False)
+    if run.failures:
+        raise run.failures[0]
+    if model.settings.method == "auto" and not np.isnan(since := run.stiff_since[0]):
+        warn(f"The web is stiff, so SciPy's Radau took over at {model.time_unit} {since:.3g}.")
+    biomass = run.biomass[0]
     variables = {
-        "biomass": variable("time species", run.biomass[: len(times)], "biomass", model.biomass_unit),
-        "extinction_time": variable("species", run.end.extinction_time, "time of extinction", model.time_unit),
-        **probes.diagnose(run.biomass[len(times) :], run.end.alive),
-        "end_log_biomass": variable("species", run.end.log_biomass, "ln biomass at the end; -inf if dead"),
-        "accepted_steps": variable("", run.accepted_steps, "steps that the integrator took"),
-        "rejected_steps": variable("", run.rejected_steps, "steps that the integrator tried and rejected"),
+        "biomass": variable("time species", biomass[: len(times)], "biomass", model.biomass_unit),
+        "extinction_time": variable("species", run.end.extinction_time[0], "time of extinction", model.time_unit),
+        **probes.diagnose(biomass[len(times) :], run.end.alive[0]),
+        "end_log_biomass": variable("species", run.end.log_biomass[0], "ln biomass at the end; -inf if dead"),
+        "accepted_steps": variable("", run.accepted_steps[0], "steps that the integrator took"),
+        "rejected_steps": variable("", run.rejected_steps[0], "steps that the explicit method tried and rejected"),
+        "stiff_since": variable("", run.stiff_since[0], "time from which a stiff solver ran", model.time_unit),
         **model_variables(model),
     }
     coordinates = {"time": variable("time", times, "time", model.time_unit), **model_coordinates(model)}

@@ -3,14 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from .errors import InputError
-from .model import Model
+from .members import Members
 from .scenario import Event, scenario_events
 
 _MOST_OCCURRENCES = 1_000_000
@@ -19,7 +18,7 @@ _MOST_OCCURRENCES = 1_000_000
 class Stretch(NamedTuple):
     start: float
     end: float
-    model: Model  # with the rates that hold
+    members: Members  # with the rates that hold
     jolts: list[Event]  # what happens to biomasses at `start`
 
 
@@ -39,23 +38,25 @@ def _occurrences(event: Event, end: float) -> list[float]:
     return [time for time in map(_tidy, times) if time < last]
 
 
-def _changed(model: Model, changes: Iterable[Event]) -> Model:
+def _changed(members: Members, changes: Iterable[Event]) -> Members:
     rates = {}
     for change in changes:
         if change.quantity not in rates:
-            rates[change.quantity] = getattr(model, change.quantity).copy()
-        chosen = np.ix_(np.array(change.seasons or range(len(model.calendar.seasons))), change.targets)
+            rates[change.quantity] = members.values(change.quantity).copy()
+        values, seasons = rates[change.quantity], np.array(change.seasons or range(len(members.model.calendar.seasons)))
         with np.errstate(over="ignore"):  # the run reports a rate that is not finite
-            rates[change.quantity][chosen] = rates[change.quantity][chosen] * change.factor + change.addend
-    return replace(model, **rates) if rates else model
+            values[:, seasons[:, None], change.targets] = (
+                values[:, seasons[:, None], change.targets] * change.factor + change.addend
+            )
+    return members.with_values(rates)
 
 
-def stretches(model: Model, start: float, end: float) -> Iterator[Stretch]:
+def stretches(members: Members, start: float, end: float) -> Iterator[Stretch]:
     """From `start` to `end`. Changes of rates before `start` still hold; what falls on `end` is left to a continuation.
 
     Lasting changes build on each other. Passing ones apply on top of them, and harvests last of all.
     """
-    events = scenario_events(model)
+    events = scenario_events(members.model)
     begin: dict[float, list[Event]] = defaultdict(list, {start: []})
     cease: dict[float, list[Event]] = defaultdict(list)
     for event in events:
@@ -66,9 +67,9 @@ def stretches(model: Model, start: float, end: float) -> Iterator[Stretch]:
                 cease[last].append(event)
 
     moments = [*sorted(moment for moment in begin.keys() | cease.keys() if moment < end), end]
-    lasting = model
+    lasting = members
     passing: list[Event] = []
-    known: dict[tuple[Event, ...], Model] = {}  # a repeating pattern gives the same models again
+    known: dict[tuple[Event, ...], Members] = {}  # a repeating pattern gives the same rates again
     for moment, next_moment in pairwise(moments):
         for event in cease[moment]:
             passing.remove(event)

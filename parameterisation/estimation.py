@@ -1,6 +1,8 @@
 """`parameterise`: from a Web to a Model."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from .biomass_rules import biomass_levels, names_where
 from .feeding_rules import discovery_rates, handling_times, intakes
 from .population_rules import efficiencies, growth_rates, mortalities, self_regulations
 from .tables.findings import Findings
-from .web import Web
+from .web import Biomass, Web
 
 REGULATION_RULES = ("model", "data", "table")
 
@@ -56,6 +58,10 @@ def _responses(web: Web, response: Any, interference: Any, findings: Findings) -
     return responses, interferences(
         responses, [own if own is None else require_number("interference", own) for own in strengths]
     )
+
+
+def _with_scaled_data(web: Web, options: Mapping[str, Any], factors: Floats) -> Model:
+    return parameterise(replace(web, biomass=Biomass._make(values * factors for values in web.biomass)), **options)
 
 
 def parameterise(
@@ -103,6 +109,13 @@ def parameterise(
     regulation = self_regulations(web, levels, growth_rate, self_regulation, forcing, findings)
     if findings.faults:
         raise CalibrationError(*findings.faults)
+    options = {
+        "response": response,
+        "self_regulation": self_regulation,
+        "forcing": forcing,
+        "hill": hill,
+        "interference": interference,
+    }
     return Model(
         provenance=web.settings.provenance,
         calendar=web.settings.calendar,
@@ -131,4 +144,5 @@ def parameterise(
         seasonality=seasonality,
         regulation_rule=self_regulation,
         notes=web.notes + findings.notes,
+        reestimate=partial(_with_scaled_data, web, options),
     )

@@ -14,7 +14,8 @@ from .estimation import parameterise
 from .web import Web
 
 OPTION_KEYS = ("response", "self_regulation", "forcing", "seasonality", "hill", "interference")
-SETTING_KEYS = ("years", "duration", "sample_every", "rtol", "extinction_threshold")
+# The tables of a run file that hold a study's own keywords.
+STUDY_KEYS = {"ensemble": ("vary", "members", "seed", "trajectories")}
 
 
 def _with_options(model: Model, options: Mapping[str, Any]) -> Model:
@@ -47,6 +48,7 @@ class Plan:
     scenario: Mapping[str, Any] | None = None
     continue_from: Path | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    studies: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     result_file: Path | None = None  # where `base` is from
 
     def model(self, **options: Any) -> Model:

@@ -12,9 +12,8 @@ from ..engine.model import DEFAULT_EFFICIENCY, SPECIES_RATES, Model, Observation
 from ..engine.responses import DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
 from ..engine.scenario import with_scenario
 from ..engine.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
-from ..engine.settings import with_settings
+from ..engine.settings import SETTING_KEYS, with_settings
 from .estimation import REGULATION_RULES, interferences, require_hill
-from .plans import SETTING_KEYS
 from .settings import CALENDAR_KEYS, PROVENANCE_KEYS, calendar_from, provenance_from
 from .tables.findings import Findings
 from .tables.table import Row, Table

@@ -7,13 +7,24 @@ from typing import Any
 
 from ..data import bundled_names
 from ..engine.errors import InputError, require_choice, require_keys, require_text
+from ..engine.settings import SETTING_KEYS
 from .direct import model_from_species
-from .plans import OPTION_KEYS, SETTING_KEYS, Plan
+from .plans import OPTION_KEYS, STUDY_KEYS, Plan
 from .settings import read_toml
 from .tables.findings import Findings
 
 _LABELS = ("name", "description", "credit")
-_WEB_KEYS = ("web", "variant", *_LABELS, *OPTION_KEYS, *SETTING_KEYS, "continue_from", "scenario", "variants")
+_WEB_KEYS = (
+    "web",
+    "variant",
+    *_LABELS,
+    *OPTION_KEYS,
+    *SETTING_KEYS,
+    "continue_from",
+    "scenario",
+    "variants",
+    *STUDY_KEYS,
+)
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,14 +58,22 @@ class RunFile:
             if ("web" in given) == ("species" in given):
                 raise InputError('needs either a line like web = "my-web", or tables [species.NAME] with rates.')
             texts = {key: require_text(key, given[key]) for key in ("web", "continue_from", *_LABELS) if key in given}
+            studies = {kind: given[kind] for kind in STUDY_KEYS if kind in given}
+            for kind, keywords in studies.items():
+                if not isinstance(keywords, Mapping):
+                    raise InputError(f"{kind} is {keywords!r}. Write it as a table, [{kind}].")
+                require_keys(keywords, STUDY_KEYS[kind])
         except InputError as error:
             raise error.at(place) from None
 
         earlier = self.path.parent / Path(texts["continue_from"]).expanduser() if "continue_from" in texts else None
         if "species" in given:
-            settings = {key: value for key, value in given.items() if key not in ("species", "continue_from")}
+            settings = {key: value for key, value in given.items() if key not in ("species", "continue_from", *studies)}
             return Plan(
-                model_from_species(given["species"], settings, place, self.path.stem), place, continue_from=earlier
+                model_from_species(given["species"], settings, place, self.path.stem),
+                place,
+                continue_from=earlier,
+                studies=studies,
             )
 
         beside = self.path.parent / Path(texts["web"]).expanduser()
@@ -66,6 +85,7 @@ class RunFile:
             options={**plan.options, **{key: given[key] for key in OPTION_KEYS if key in given}},
             settings=(*plan.settings, {key: given[key] for key in SETTING_KEYS if key in given}),
             scenario=given.get("scenario", plan.scenario),
+            studies={**plan.studies, **studies},
             continue_from=earlier or plan.continue_from,
             provenance={**plan.provenance, **{key: texts[key] for key in _LABELS if key in texts}},
         )

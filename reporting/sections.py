@@ -142,7 +142,7 @@ def provenance_section(result: xr.Dataset, options: dict[str, str], notes: list[
     options |= {
         "Error allowed in a step (rtol)": f"{attributes['rtol']:g}",
         "Extinction threshold": f"{attributes['extinction_threshold']:g} {attributes['biomass_unit']}",
-        **({"Seed of the synthetic web": str(attributes["seed"])} if "seed" in attributes else {}),
+        **({"Seed of the synthetic web": str(attributes["web_seed"])} if "web_seed" in attributes else {}),
         "Versions": f"seasonweb {attributes['seasonweb_version']}, {attributes['library_versions']}",
     }
     blocks: list[Block] = [

@@ -14,10 +14,11 @@ from .unforced import free_periods, late_biomass, late_times
 
 
 class Probes:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, *, coarse: bool = False) -> None:
+        """`coarse` samples are too few to find the period of a model with no year."""
         self.model = model
         self._within_years = seasonal_times(model) if model.has_year else np.empty(0)
-        rest = yearly_times(model) if model.has_year else late_times(model)
+        rest = yearly_times(model) if model.has_year else late_times(model, coarse=coarse)
         self.times = np.concatenate([self._within_years.ravel(), rest]).clip(model.start_time, model.end_time)
 
     def seasonal(self, biomass: Floats) -> SeasonalBiomass:

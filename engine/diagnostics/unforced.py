@@ -12,8 +12,8 @@ from .seasonal import SeasonalBiomass
 _MOST_PEAKS = 4  # in one cycle
 
 
-def late_times(model: Model) -> Floats:
-    samples = 16384 if len(model.species) <= 32 else 2048  # a cycle needs some twenty to be recognised
+def late_times(model: Model, *, coarse: bool) -> Floats:
+    samples = 2048 if coarse or len(model.species) > 32 else 16384  # a cycle needs some twenty to be recognised
     return np.linspace(model.end_time - model.settings.duration / 2, model.end_time, samples + 1)
 
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from ..responses import LEAST_CROWDING, RESPONSES
 from .compiling import inlined
+from .lanes import of_members, summed_encounters
 from .system import EFFICIENCY, HANDLING_TIME, NET_GROWTH, RATE_COUNT, SELF_REGULATION, Scratch, State, System
-from .vector import WIDTH, Vector, cos_pi, load, splat, store, totals
+from .vector import WIDTH, Vector, cos_pi, load, splat, store
 
 _Factor = Callable[[int, Vector, Vector, Vector], Vector]
 
@@ -42,7 +43,7 @@ def forcing_weight(elapsed: Vector, segment_length: float) -> Vector:
 
 
 @inlined
-def _rate(rates: Vector, slot: int, row: int, weight: float) -> Vector:
+def _rate(rates: Vector, slot: int, row: int, weight: Vector) -> Vector:
     at = 2 * (slot * RATE_COUNT + row * WIDTH)
     return load(rates, at) + weight * load(rates, at + WIDTH)
 
@@ -52,15 +53,23 @@ def _risk(system: System, scratch: Scratch, food_block: int) -> Vector:
     """Σ a φ X_i/M_i over the hunters of a block of `scratch.food`. Gathering is much faster than scattering."""
     risk = splat(0.0)
     for attack in range(system.first_attack[food_block], system.first_attack[food_block + 1]):
-        risk += scratch.effort[system.attack_hunter[attack]] * load(scratch.discovery, system.attack_link[attack])
+        risk += of_members(system, scratch.effort, system.attack_hunter[attack]) * load(
+            scratch.discovery, system.attack_link[attack]
+        )
     return risk
 
 
 @inlined
+def set_trial(state: State, scratch: Scratch, slot: int, log_biomass: Vector) -> None:
+    store(scratch.trial, slot, log_biomass)
+    store(scratch.food, slot, np.exp(log_biomass) * load(state.alive, slot))
+
+
+@inlined
 def growth_rates(
-    system: System, state: State, scratch: Scratch, segment: int, weight: float, weight_is_new: bool, stage: int
+    system: System, state: State, scratch: Scratch, segment: int, weight: Vector, weight_is_new: bool, stage: int
 ) -> None:
-    """Write d ln X/dt at the log biomass `scratch.trial` to `scratch.slopes[stage]`.
+    """Write d ln X/dt at the point that `set_trial` gave to `scratch.slopes[stage]`.
 
     Unless `weight_is_new`, the discovery rates of the last call still hold.
     """
@@ -69,14 +78,12 @@ def growth_rates(
     rates, discovery, food = system.rates[segment], system.discovery[segment], scratch.food
     sigmoid = system.hill != 1.0
 
-    for slot in range(0, slots, WIDTH):
-        store(food, slot, np.exp(load(scratch.trial, slot)) * load(state.alive, slot))
     if sigmoid:
         for slot in range(0, slots, WIDTH):
             store(food, slots + slot, np.exp(system.hill * load(scratch.trial, slot)) * load(state.alive, slot))
 
     # α = Σ a X^q
-    for hunter in range(hunters):
+    for hunter in range(hunters // len(system.members)):
         met = splat(0.0)
         for link in range(system.first_link[hunter], system.first_link[hunter + 1]):
             if weight_is_new:
@@ -88,7 +95,7 @@ def growth_rates(
         store(scratch.encounters, WIDTH * hunter, met)
 
     for slot in range(0, hunters, WIDTH):
-        biomass, met, per_mass = load(food, slot), totals(scratch.encounters, WIDTH * slot), load(system.per_mass, slot)
+        biomass, met, per_mass = load(food, slot), summed_encounters(system, scratch, slot), load(system.per_mass, slot)
         factor = _response_factor(
             system.response[slot // WIDTH],
             _rate(rates, slot, HANDLING_TIME, weight) * met,

@@ -5,34 +5,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import intp  # around a constant, it spares numba a compilation for that literal
+from numba.extending import register_jitable
 
 from ..arrays import Floats, Indices
 from ..population import LOG_TINY
 from .compiling import compiled, entry_point, inlined
+from .control import FAILED, NOT_FINITE, RUNNING, UNBOUNDED, judge_step, plan_step
 from .extinction import first_crossing, remove_fallen
-from .stepper import fit_curve, interpolate, run_stages, step_error
+from .lanes import note_largest, of_members
+from .stepper import fit_curve, interpolate, note_errors, run_stages
 from .system import Scratch, State, System
-from .tableau import ESTIMATE_ORDER, STAGES
-from .vector import WIDTH, largest, load, splat, store
+from .tableau import STAGES
+from .vector import WIDTH, load, splat, store
 
-# Why `advance` returned.
-ARRIVED, PAUSED, THINNED, STEP_TOO_SMALL, NOT_FINITE, UNBOUNDED = range(6)
-
-# What carries over from one call of `advance` to the next.
-PROGRESS = np.dtype(
-    [
-        ("time", "f8"),
-        ("step", "f8"),  # the next step to try; 0 lets the loop choose
-        ("last_error", "f8"),
-        ("deaths_to_thin", "i8"),  # after this many more, the arrays are worth packing anew
-        ("next_sample", "i8"),
-        ("accepted_steps", "i8"),
-        ("rejected_steps", "i8"),
-    ]
-)
-
-_SAFETY, _MOST_SHRINK, _MOST_GROWTH = 0.9, 0.2, 5.0
-_EXPONENT = 1 / (ESTIMATE_ORDER + 1)
+# Why `advance` returned. After TROUBLE, some member's status says what.
+ARRIVED, PAUSED, THINNED, TROUBLE = range(4)
 
 
 class Limits(NamedTuple):
@@ -45,18 +32,18 @@ class Limits(NamedTuple):
 class Samples(NamedTuple):
     times: Floats  # ascending
     rows: Indices  # the row of `biomass` for each time
-    species_slot: Indices
-    biomass: Floats  # (row, species)
+    species_slot: Indices  # of the first member
+    biomass: Floats  # (member, row, species)
 
 
-@inlined
+@register_jitable
 def _boundary(system: System, count: int) -> float:
     """The time at which a segment starts, counting on through the years."""
     per_year = len(system.segment_start)
     return float(system.segment_start[count % per_year] + system.year_length * (count // per_year))
 
 
-@compiled
+@register_jitable
 def current_segment(system: System, time: float) -> tuple[int, float, float]:
     """The segment that holds at `time`, its start and its end."""
     per_year = len(system.segment_start)
@@ -69,104 +56,137 @@ def current_segment(system: System, time: float) -> tuple[int, float, float]:
 
 
 @inlined
-def _record(state: State, scratch: Scratch, samples: Samples, progress: Any, step: float, end: float) -> None:
-    """Write the samples from the start of the step up to, but not at, `end`."""
-    while progress.next_sample < len(samples.times) and samples.times[progress.next_sample] < end:
-        fraction = (samples.times[progress.next_sample] - progress.time) / step
+def _next_sample(samples: Samples, progress: Any) -> float:
+    return float(samples.times[progress.next_sample]) if progress.next_sample < len(samples.times) else np.inf
+
+
+@inlined
+def _record(system: System, state: State, scratch: Scratch, samples: Samples, record: Any) -> None:
+    """Write each member's samples from the start of its step up to, but not at, its end."""
+    while True:
+        is_due = False
+        for member in range(len(system.members)):
+            time = _next_sample(samples, record[member])
+            is_due |= time < scratch.end[member]
+            scratch.fraction[member] = (min(time, scratch.end[member]) - scratch.time[member]) / scratch.step[member]
+        if not is_due:
+            return
+        fraction = of_members(system, scratch.fraction, intp(0))
         for slot in range(0, len(state.alive), WIDTH):
             log_biomass = interpolate(state, scratch, slot, fraction)
             store(
                 scratch.food, slot, np.where(log_biomass > LOG_TINY, np.exp(log_biomass) * load(state.alive, slot), 0)
             )
-        row = samples.biomass[samples.rows[progress.next_sample]]
-        for species in range(len(row)):
-            row[species] = scratch.food[np.uintp(samples.species_slot[species])]
-        progress.next_sample += 1
+        for member in range(len(system.members)):
+            if _next_sample(samples, record[member]) < scratch.end[member]:
+                row = samples.biomass[member, samples.rows[record[member].next_sample]]
+                for species in range(len(row)):
+                    row[species] = scratch.food[np.uintp(samples.species_slot[species] + member)]
+                record[member].next_sample += 1
 
 
 @inlined
-def _move(state: State, scratch: Scratch, fraction: float) -> float:
-    """Move the state to a fraction of the step, and return the largest log biomass of a free species."""
+def _move(system: System, state: State, scratch: Scratch, record: Any) -> None:
+    """Move each member as far as its step counts, and note its largest log biomass."""
+    cut = False
+    for member in range(len(system.members)):
+        scratch.fraction[member] = record[member].reach
+        cut |= 0.0 < record[member].reach <= 1.0
+    slots, reach = len(state.alive), of_members(system, scratch.fraction, intp(0))
     highest = splat(-np.inf)
-    for slot in range(0, len(state.alive), WIDTH):
-        log_biomass = load(scratch.trial, slot) if fraction > 1.0 else interpolate(state, scratch, slot, fraction)
+    for slot in range(0, slots, WIDTH):
+        moved = load(scratch.trial, slot)
+        if cut:
+            moved = np.where(reach > 1.0, moved, interpolate(state, scratch, slot, reach))
+        log_biomass = np.where(reach > 0.0, moved, load(state.log_biomass, slot))
         store(state.log_biomass, slot, log_biomass)
-        store(scratch.slopes, slot, load(scratch.slopes[STAGES - 1], slot))
+        last_slope = load(scratch.slopes, (STAGES - 1) * slots + slot)
+        store(scratch.slopes, slot, np.where(reach > 0.0, last_slope, load(scratch.slopes, slot)))
         highest = np.maximum(highest, log_biomass * load(state.free, slot))
-    return float(largest(highest))
+    note_largest(system, scratch, highest, splat(0.0))
 
 
 @compiled
-def _fastest_rate(scratch: Scratch) -> float:
-    """The largest growth rate in size at the start of the step; not finite if any of them is not."""
-    fastest = 0.0
-    for slope in scratch.slopes[0]:
-        if not math.isfinite(slope):
-            return np.inf
-        fastest = max(fastest, abs(slope))
-    return fastest
+def _restart(system: System, state: State, scratch: Scratch, record: Any, segment: int, segment_start: float) -> bool:
+    """Take the slopes anew, and say whether all are finite. For a member that did not need it, they are the same."""
+    for member in range(len(system.members)):
+        scratch.time[member], scratch.step[member] = record[member].time, 0.0
+    run_stages(system, state, scratch, segment, segment_start, intp(0), intp(1))
+    fastest = not_finite = splat(0.0)
+    for slot in range(0, len(state.alive), WIDTH):
+        fastest = np.maximum(fastest, abs(load(scratch.slopes, slot)))
+        not_finite += 0.0 * load(scratch.slopes, slot)
+    note_largest(system, scratch, fastest, not_finite)
+    is_sound = True
+    for member in range(len(system.members)):
+        record[member].fastest = scratch.reading[member]
+        if record[member].status == RUNNING and math.isnan(scratch.reading[member]):
+            record[member].status, is_sound = NOT_FINITE, False
+    return is_sound
+
+
+@inlined
+def _settle(system: System, state: State, scratch: Scratch, samples: Samples, limits: Limits, record: Any) -> bool:
+    """Finish the accepted steps. Returns whether a species died."""
+    fit_curve(system, state, scratch)
+    for member in range(len(system.members)):
+        progress = record[member]
+        if progress.reach > 0.0 and -scratch.reading[member] < limits.log_threshold:
+            progress.reach = first_crossing(system, state, scratch, member, limits.log_threshold)
+            if progress.reach < 1.0:
+                scratch.end[member] = progress.time + progress.reach * scratch.step[member]
+    _record(system, state, scratch, samples, record)
+    _move(system, state, scratch, record)
+    has_deaths = False
+    for member in range(len(system.members)):
+        progress = record[member]
+        progress.time = scratch.end[member]
+        if 0.0 < progress.reach <= 1.0:
+            progress.deaths_to_thin -= remove_fallen(system, state, member, limits.log_threshold, progress.time)
+            has_deaths = True
+        if progress.reach > 0.0 and scratch.reading[member] > limits.log_ceiling:
+            progress.status = UNBOUNDED
+    return has_deaths
 
 
 @entry_point
 def advance(
     system: System, state: State, scratch: Scratch, samples: Samples, limits: Limits, record: Any, until: float
 ) -> int:
-    """Integrate toward the time `until`, and say why it stopped. `record` holds one PROGRESS."""
-    progress = record[0]
-    segment, segment_start, segment_end = 0, 0.0, 0.0
-    slope_is_stale = True
+    """Integrate toward the time `until`, and say why it stopped. `record` holds a PROGRESS for each member.
+
+    Each member has its own steps. At the end of a segment, those that are ahead wait for the others.
+    """
+    segment, segment_start, segment_end = 0, 0.0, -np.inf
+    slopes_are_stale = True
     for _ in range(limits.steps_per_call):
-        time = progress.time
-        if time >= until:
+        earliest, is_thin = np.inf, True
+        for member in range(len(system.members)):
+            if record[member].status == RUNNING:
+                earliest = min(earliest, record[member].time)
+                is_thin &= record[member].deaths_to_thin <= 0
+            elif record[member].status != FAILED:
+                return TROUBLE
+        if earliest >= until:
             return ARRIVED
-        if slope_is_stale:
-            segment, segment_start, segment_end = current_segment(system, time)
-            run_stages(system, state, scratch, segment, time - segment_start, 0.0, intp(0), intp(1))
-            fastest = _fastest_rate(scratch)
-            if fastest == np.inf:
-                return NOT_FINITE
-            if progress.step == 0.0:
-                progress.step = min(0.1 * limits.rtol**_EXPONENT / fastest, until - time)
-                progress.last_error = 1.0
-            slope_is_stale = False
-
-        # A step longer than a segment could pass over a season unseen.
-        step = min(progress.step, system.segment_length[segment])
-        if step <= 1e-15 * abs(time) + 1e-100:
-            return STEP_TOO_SMALL
-        end = min(time + step, segment_end, until)
-        cut_short = end < time + step
-        step = end - time
-        run_stages(system, state, scratch, segment, time - segment_start, step, intp(1), intp(STAGES))
-        error = step_error(scratch, step) / limits.rtol
-        if not error <= 1.0:
-            shrink = _SAFETY * error**-_EXPONENT
-            progress.step = step * (shrink if shrink > _MOST_SHRINK else _MOST_SHRINK)
-            progress.rejected_steps += 1
-            continue
-
-        progress.accepted_steps += 1
-        if not cut_short:
-            # Söderlind's PI control: the last error damps the swings of a step that stability limits.
-            # A sudden fall of the estimate is not trusted: it may only be changing sign.
-            error = max(error, 0.25 * progress.last_error, 1e-8)
-            change = math.exp(_EXPONENT * (0.2 * math.log(progress.last_error) - 0.6 * math.log(error)))
-            progress.step = step * min(_SAFETY**0.4 * change, _MOST_GROWTH)
-            progress.last_error = error
-
-        crossing = np.inf
-        if fit_curve(state, scratch, step) < limits.log_threshold:
-            crossing = first_crossing(state, scratch, limits.log_threshold)
-        if crossing < 1.0:
-            end = time + crossing * step
-        _record(state, scratch, samples, progress, step, end)
-        highest = _move(state, scratch, crossing)
-        progress.time = end
-        if crossing <= 1.0:
-            progress.deaths_to_thin -= remove_fallen(state, limits.log_threshold, end)
-        if highest > limits.log_ceiling:
-            return UNBOUNDED
-        if progress.deaths_to_thin <= 0:
+        if is_thin:
             return THINNED
-        slope_is_stale = crossing <= 1.0 or end >= segment_end
-    return ARRIVED if progress.time >= until else PAUSED
+        if earliest >= segment_end:
+            segment, segment_start, segment_end = current_segment(system, earliest)
+            slopes_are_stale = True
+        if slopes_are_stale and not _restart(system, state, scratch, record, segment, segment_start):
+            return TROUBLE
+
+        can_step = True
+        for member in range(len(system.members)):
+            longest = system.segment_length[segment]  # a longer step could pass over a season unseen
+            can_step &= plan_step(scratch, record[member], member, limits.rtol, longest, min(segment_end, until))
+        if not can_step:
+            return TROUBLE
+        run_stages(system, state, scratch, segment, segment_start, intp(1), intp(STAGES))
+        note_errors(system, scratch)
+        any_accepted = False
+        for member in range(len(system.members)):
+            any_accepted |= judge_step(scratch, record[member], member, limits.rtol)
+        slopes_are_stale = any_accepted and _settle(system, state, scratch, samples, limits, record)
+    return PAUSED

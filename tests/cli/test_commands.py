@@ -145,3 +145,10 @@ def test_a_result_that_a_run_file_reads_is_not_replaced(tmp_path, older_result, 
 def test_check_reads_every_variant(tmp_path):
     (tmp_path / "run.toml").write_text('web = "meadow"\nvariants = { good = {}, bad.respnse = "type1" }')
     assert "variant bad: unknown key 'respnse'" in seasonweb("check", "run.toml", cwd=tmp_path).stderr
+
+
+def test_with_no_writable_cache(tmp_path):
+    (tmp_path / "file").touch()
+    done = seasonweb("run", "meadow", "--years", "1", cwd=tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "file/cache"))
+    assert done.returncode == 0
+    assert "Compiling the engine. No cache folder is writable" in done.stderr

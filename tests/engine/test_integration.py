@@ -5,6 +5,8 @@ import pytest
 
 import seasonweb as sw
 from seasonweb.engine.integration import Integration
+from seasonweb.engine.members import Members
+from seasonweb.engine.model import RunSettings
 from seasonweb.engine.responses import RESPONSES
 from support.random_models import random_model, small_model
 from support.twin import Twin
@@ -52,7 +54,7 @@ def test_a_season_of_one_day_is_not_stepped_over(forcing):
 @pytest.mark.parametrize("forcing", ["sine", "step"])
 def test_pausing_changes_no_number(forcing):
     model = random_model(6, seasons=3, forcing=forcing, year_length=1.0)
-    unbroken, paused = (Integration(model, np.linspace(0, 30, 50)) for _ in range(2))
+    unbroken, paused = (Integration(Members(model), np.linspace(0, 30, 50)) for _ in range(2))
     paused.limits = paused.limits._replace(steps_per_call=3)
     np.testing.assert_allclose(paused.finish().biomass, unbroken.finish().biomass, rtol=1e-11)
 
@@ -97,7 +99,14 @@ def test_a_rate_that_is_not_finite_is_not_blamed_on_a_species_with_no_link():
 @pytest.mark.parametrize("rate", [1e9, 1e20])
 def test_a_step_too_small(rate):
     germ = {"growth_rate": (0, rate), "self_regulation": (0, rate / 2)}
-    error = failure(small_model({"bystander": BYSTANDER, "germ": germ}, days=(182.5, 182.5), forcing="step"))
+    error = failure(
+        small_model(
+            {"bystander": BYSTANDER, "germ": germ},
+            days=(182.5, 182.5),
+            forcing="step",
+            settings=RunSettings(method="explicit"),
+        )
+    )
     assert error.species == "germ"
     assert error.time == pytest.approx(0.5, abs=0.01)
     assert "step too small" in str(error)

@@ -24,7 +24,7 @@ def assert_identical(first, second, ignoring=()):
     """Two models, or parts of them, field by field."""
     for field in dataclasses.fields(first):
         one, other = getattr(first, field.name), getattr(second, field.name)
-        if field.name in ignoring:
+        if field.name in ignoring or not field.compare:
             continue
         if dataclasses.is_dataclass(one):
             assert_identical(one, other, ignoring)

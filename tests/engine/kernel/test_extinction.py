@@ -4,6 +4,7 @@ from scipy.optimize import brentq
 
 import seasonweb as sw
 from seasonweb.engine.integration import Integration
+from seasonweb.engine.members import Members
 from seasonweb.engine.settings import with_settings
 from support.random_models import small_model
 
@@ -37,14 +38,14 @@ def dipping(depth):
 def test_a_dip_that_starts_and_ends_inside_one_step_is_caught():
     depth = 1e-3
     crossing = brentq(lambda time: (np.cos(2 * np.pi * time) + 1) / (2 * np.pi) - depth, 0, 0.5)
-    run = Integration(dipping(depth), np.array([0.0, 0.56]))
+    run = Integration(Members(dipping(depth)), np.array([0.0, 0.56]))
     run.advance(0.45)
     steps_before = int(run.progress["accepted_steps"])
     run.progress["step"] = 0.11
     trajectory = run.finish()
     # One step spans the dip, from 0.482 to 0.518, and one more goes on from the death.
-    assert (trajectory.accepted_steps - steps_before, trajectory.biomass[-1, 0]) == (2, 0)
-    assert trajectory.end.extinction_time[0] == pytest.approx(crossing, abs=1e-4)
+    assert (trajectory.accepted_steps[0] - steps_before, trajectory.biomass[0, -1, 0]) == (2, 0)
+    assert trajectory.end.extinction_time[0, 0] == pytest.approx(crossing, abs=1e-4)
 
 
 @pytest.mark.parametrize(("depth", "persistence"), [(1e-4, 0), (-1e-4, 1)])
@@ -60,7 +61,8 @@ def test_the_extinct_stay_at_zero_and_no_longer_eat():
     assert result.extinction_time[0].item() == pytest.approx(np.log(1e6) / 60, rel=1e-9)
     after = result.biomass.sel(time=slice(0.24, None)).values
     assert not after[:, 0].any()
-    assert np.ptp(after[:, 1]) == 0
+    assert np.ptp(after[:-1, 1]) == 0
+    assert after[-1, 1] == pytest.approx(after[0, 1], rel=1e-15)  # the last sample takes NumPy's exp
     assert after[0, 1] == pytest.approx(np.exp(-3 * (1 - 1e-6) / 60), rel=1e-9)
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from seasonweb.engine.integration import Integration
 from seasonweb.engine.kernel import loop
+from seasonweb.engine.members import Members
 from support.random_models import small_model
 from support.twin import Twin
 
@@ -20,14 +21,14 @@ MODEL = small_model(
 
 def fixed_steps(times, count):
     """The biomass at `times`, from `count` equal steps. The tolerance is so wide that every step is accepted."""
-    run = Integration(MODEL, times)
-    limits = run.limits._replace(rtol=1e100, steps_per_call=1)
+    run = Integration(Members(MODEL), times)
+    limits = run.limits._replace(rtol=1e100, steps_per_call=2)
     for end in np.linspace(times[0], times[-1], count + 1)[1:]:
         run.progress["step"] = 1.0  # cut to reach `end`
         assert loop.advance(run.system, run.state, run.scratch, run.samples, limits, run.record, end) == loop.ARRIVED
     trajectory = run.finish()
     assert (trajectory.accepted_steps, trajectory.rejected_steps) == (count, 0)
-    return trajectory.biomass
+    return trajectory.biomass[0]
 
 
 def exact(times):

@@ -1,0 +1,51 @@
+"""256 members with every discovery rate varied by ±10 %, against heyoka's batch mode."""
+
+from functools import partial
+
+import numpy as np
+from common import median_seconds, optional, reference_web
+from scipy_peer import Floats, rates_of
+
+import seasonweb as sw
+
+MEMBERS, CHECKED = 256, 16
+TOLERANCES = np.geomspace(1e-3, 1e-8, 21)
+
+
+def main() -> None:
+    model = sw.parameterise(reference_web(), "type2")
+
+    def ours(members: int, rtol: float | None = None, threads: int = 1, **settings: float) -> Floats:
+        result = sw.ensemble(model, {"discovery_rate": 0.1}, members, years=100, rtol=rtol, threads=threads, **settings)
+        return np.exp(result["end_log_biomass"].values)
+
+    factors = sw.ensemble(model, {"discovery_rate": 0.1}, MEMBERS, years=1)["factor"].values
+    reference = ours(CHECKED, 1e-11)
+    # The peer has no extinctions, so its errors are taken against the equations without them.
+    peer_reference = ours(CHECKED, 1e-11, extinction_threshold=0)
+
+    def error(ends: Floats, against: Floats) -> float:
+        return np.abs(ends[reference > 0] / against[reference > 0] - 1).max()
+
+    own_rtol = next(rtol for rtol in TOLERANCES if error(ours(CHECKED, rtol), reference) <= 1e-5)
+    calls = {
+        "seasonweb, defaults": partial(ours, MEMBERS),
+        "seasonweb, defaults, two threads": partial(ours, MEMBERS, threads=2),
+        f"seasonweb, rtol {own_rtol:.1e}": partial(ours, MEMBERS, own_rtol),
+    }
+    for logarithmic in (False, True) if (heyoka := optional("heyoka_peer")) else ():
+        peer = heyoka.batch(rates_of(model), 100.0, logarithmic=logarithmic)
+        rtol = next(rtol for rtol in TOLERANCES if error(peer(factors[:CHECKED], rtol), peer_reference) <= 1e-5)
+        calls["heyoka, batch" + ", on logarithms" * logarithmic] = partial(peer, factors, rtol)
+    seconds = median_seconds(calls, rounds=3)
+    print("\n| Solver | Time for a member | Ratio | Error, year 100 |\n|---|---|---|---|")
+    for name, call in calls.items():
+        found = error(call()[:CHECKED], peer_reference if "heyoka" in name else reference)
+        print(
+            f"| {name} | {1e3 * seconds[name] / MEMBERS:.1f} ms | "
+            f"{seconds[name] / seconds['seasonweb, defaults']:.2f} | {found:.1e} |"
+        )
+
+
+if __name__ == "__main__":
+    main()

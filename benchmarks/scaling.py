@@ -1,0 +1,50 @@
+"""Time and memory by the size of the web and of an ensemble. Each case runs in its own process."""
+
+import resource
+import sys
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+from common import median_seconds
+
+import seasonweb as sw
+
+
+def peak_gigabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def one_web(scale: int) -> str:
+    model = sw.parameterise(sw.synthetic_web(21 * scale, 121 * scale, 3 * scale))
+    sw.simulate(model, 0.1)
+    tracemalloc.start()
+    steps = sum(sw.simulate(model)[["accepted_steps", "rejected_steps"]].values()).item()
+    allocated = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    seconds = median_seconds({"run": lambda: sw.simulate(model)}, rounds=3 if scale < 100 else 1)["run"]
+    size = f"{145 * scale:,} | {len(model.link_prey):,}"
+    return (
+        f"| {size} | {seconds:.3g} s | {1e6 * seconds / steps:,.1f} µs | {allocated / 1e6:,.1f} MB | "
+        f"{peak_gigabytes():.2f} GB |"
+    )
+
+
+def many_members(members: int) -> str:
+    model = sw.read_model("demo")
+    seconds = median_seconds({"run": lambda: sw.ensemble(model, {"discovery_rate": 0.1}, members)}, rounds=1)["run"]
+    return f"\n{members:,} members of demo, 100 years, all cores: {seconds:.0f} s and {peak_gigabytes():.2f} GB."
+
+
+def main() -> None:
+    print(
+        "\n| Species and resources | Links | Time | For a step | Allocated by the run | Peak of the process "
+        "|\n|---|---|---|---|---|---|"
+    )
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        for line in (*pool.map(one_web, (1, 10, 100)), pool.submit(many_members, 10_000).result()):
+            print(line)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,113 @@
+"""The commands that run a model many times."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from ..engine.errors import InputError
+from . import options as o
+from .app import app, usage
+from .outputs import Destination
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Vary = Annotated[
+    list[str] | None,
+    Option(
+        metavar="KEY=HOW",
+        help="Repeat for each quantity. HOW is 0.1 (within ±10 %), 0.5..2 (between two factors), +-0.1 (0.9 or 1.1), "
+        "or 0.5,1,2 (a grid of factors).",
+    ),
+]
+Seed = Annotated[int | None, Option(help="1 by default.")]
+Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+
+
+def parse_vary(entries: list[str] | None) -> dict[str, Any] | None:
+    vary: dict[str, Any] = {}
+    for entry in entries or []:
+        key, _, how = entry.rpartition("=")
+        try:
+            if ".." in how:
+                vary[key] = {"between": [float(end) for end in how.split("..")]}
+            elif how.startswith(("+-", "±")):
+                vary[key] = {"plus_or_minus": float(how.lstrip("+-±"))}
+            else:
+                vary[key] = [float(factor) for factor in how.split(",") if factor] if "," in how else float(how)
+        except ValueError:
+            key = ""
+        if not key:
+            raise InputError(f"--vary {entry}: write it as discovery_rate=0.1, or growth_rate:rodents=0.5,1,2.")
+    return vary or None
+
+
+def run_study(kind: str, study: Callable[..., "xr.Dataset"], arguments: Mapping[str, Any], **own: Any) -> None:
+    """For each variant of the source, with the keywords of its run file's table `kind` under those given here."""
+    from ..analysis.checkpoints import remove_checkpoint
+    from ..parameterisation.sources import all_plans, load_plan
+
+    source, variant, output = arguments["source"], arguments["variant"], arguments["output"]
+    plans = {"": load_plan(source, variant)} if variant else all_plans(source)
+    work = []
+    for name, plan in plans.items():
+        file = output.with_stem(f"{output.stem}-{name}") if len(plans) > 1 else output
+        keywords = {**plan.studies.get(kind, {}), **{key: value for key, value in own.items() if value is not None}}
+        work.append(
+            (name, plan.model(**o.model_options(arguments)), keywords, Destination(file, arguments["report"], [plan]))
+        )
+    for name, model, keywords, destination in work:
+        if len(work) > 1:
+            print(f"\n=== {name}")
+        checkpoint = destination.output.with_name(f"{destination.output.name}.partial")
+        if "dask" in arguments:
+            keywords = {"vary": None, **keywords, "dask": arguments["dask"], "checkpoint": checkpoint}
+        destination.deliver(study(model, threads=arguments["threads"], **keywords, **o.run_settings(arguments)))
+        remove_checkpoint(checkpoint)
+
+
+@app.command(
+    epilog=usage(
+        "ensemble demo --vary discovery_rate=0.1 --members 256",
+        "ensemble demo --vary growth_rate:rodents=0.5,1,2 --vary observed_biomass=+-0.1 --members 32",
+    )
+)
+def ensemble(
+    source: o.Source,
+    output: o.OutputFile = Path("ensemble.nc"),
+    vary: Vary = None,
+    members: Annotated[int | None, Option(help="At each point of the grid; 100 by default.")] = None,
+    seed: Seed = None,
+    trajectories: Annotated[bool, Option("--trajectories", help="Keep every member's whole run.")] = False,
+    response: o.Response = None,
+    self_regulation: o.SelfRegulation = None,
+    forcing: o.Forcing = None,
+    variant: o.Variant = None,
+    years: o.Years = None,
+    duration: o.Duration = None,
+    sample_every: o.SampleEvery = None,
+    rtol: o.Tolerance = None,
+    extinction_threshold: o.Threshold = None,
+    method: o.Method = None,
+    threads: o.Threads = None,
+    dask: Dask = None,
+    report: o.Report = False,
+) -> None:
+    """Run many members with varied rates or data.
+
+    After Ctrl-C, the same command resumes.
+    """
+    arguments = dict(locals())
+    from ..analysis.ensembles import ensemble
+
+    run_study(
+        "ensemble",
+        ensemble,
+        arguments,
+        vary=parse_vary(vary),
+        members=members,
+        seed=seed,
+        trajectories=trajectories or None,
+    )

@@ -1,0 +1,27 @@
+"""All that differs between a single run, whose lanes hold species, and an ensemble, whose lanes hold members."""
+
+from ..arrays import Floats
+from .compiling import inlined
+from .system import Scratch, System
+from .vector import WIDTH, Vector, largest, load, splat, store, total, totals
+
+
+@inlined
+def of_members(system: System, values: Floats, at: int) -> Vector:
+    """Each member's value from `at` on, in the lanes of that member."""
+    return splat(values[at]) if len(system.members) == 1 else load(values, at)
+
+
+@inlined
+def summed_encounters(system: System, scratch: Scratch, slot: int) -> Vector:
+    """α for the block of hunters at `slot`."""
+    return totals(scratch.encounters, WIDTH * slot) if len(system.members) == 1 else load(scratch.encounters, slot)
+
+
+@inlined
+def note_largest(system: System, scratch: Scratch, values: Vector, nan_or_zero: Vector) -> None:
+    """Put each member's largest value in `scratch.reading`, or NaN if it has one in `nan_or_zero`."""
+    if len(system.members) == 1:
+        scratch.reading[0] = largest(values) + total(nan_or_zero)
+    else:
+        store(scratch.reading, 0, values + nan_or_zero)

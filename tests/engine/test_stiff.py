@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import seasonweb as sw
+from support.random_models import random_model
+from support.twin import Twin
+
+OCEAN = {
+    "plankton": {"initial_biomass": 50, "growth_rate": {"wet": 1.5e5, "dry": 0.5e5}, "carrying_capacity": 100},
+    "krill": {
+        "initial_biomass": 5,
+        "mortality": 2,
+        "self_regulation": 0.5,
+        "handling_time": 0.01,
+        "eats": {"plankton": 1},
+    },
+    "whale": {"initial_biomass": 1, "mortality": 0.05, "self_regulation": 0.02, "eats": {"krill": 0.2}},
+    "relict": {"initial_biomass": 1, "mortality": 1},
+}
+
+
+@pytest.fixture(scope="module")
+def ocean():
+    return sw.build_model(OCEAN, seasons={"wet": 150, "dry": 215}, years=60)
+
+
+def test_rates_over_six_orders_of_magnitude(ocean, caplog):
+    result = sw.simulate(ocean)
+    assert "stiff" in caplog.text
+    assert result["stiff_since"] < 10
+    assert result["accepted_steps"] < 100_000  # the explicit method alone needs 1.5 million
+    assert result["extinction_time"].sel(species="relict") == pytest.approx(np.log(1e6), abs=1e-6)
+    twin, times = Twin(ocean), result["time"].values
+    reference = solve_ivp(
+        twin.derivative, (0, 20), ocean.initial_biomass, "Radau", times[times <= 20], rtol=1e-9, atol=1e-12
+    )
+    np.testing.assert_allclose(result["biomass"][times <= 20, :3], reference.y.T[:, :3], rtol=1e-5)
+
+
+def test_a_stiff_member_is_taken_out_of_its_lane(ocean):
+    result = sw.ensemble(ocean, {"growth_rate:plankton": [1e-4, 1], "self_regulation:plankton": [1e-4]}, years=30)
+    assert result["stiff_since"].isnull().values.tolist() == [True, False]
+    assert result["persistence"].values.tolist() == [0.75, 0.75]
+    assert result["mean_biomass"].sel(species="plankton")[1] > 5e5
+
+
+def test_a_long_run_or_a_tight_tolerance_is_not_taken_for_stiffness():
+    assert sw.simulate(sw.read_model("demo"), 5000, sample_every=100)["stiff_since"].isnull()
+    assert sw.simulate(sw.read_model("meadow"), 20_000, sample_every=100, rtol=1e-13)["stiff_since"].isnull()
+
+
+@pytest.mark.parametrize("method", ["Radau", "bdf", "LSODA"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_chosen_method(method, seed):
+    model = random_model(seed)
+    result = sw.simulate(model, 1.5, method=method, rtol=1e-7, extinction_threshold=0.02)
+    explicit = sw.simulate(model, 1.5, rtol=1e-11, extinction_threshold=0.02)
+    assert result["stiff_since"] == 0
+    np.testing.assert_allclose(result["biomass"], explicit["biomass"], rtol=1e-5)
+    np.testing.assert_allclose(result["extinction_time"], explicit["extinction_time"], rtol=1e-5)
+
+
+def test_a_large_web_gets_a_sparse_jacobian():
+    model = sw.parameterise(sw.synthetic_web(42, 242, 6))
+    np.testing.assert_allclose(
+        sw.simulate(model, 0.3, method="Radau")["biomass"], sw.simulate(model, 0.3, rtol=1e-9)["biomass"], rtol=1e-5
+    )
+
+
+def test_unbounded_growth_under_a_stiff_solver():
+    with pytest.raises(sw.SimulationError, match=r"weed.*without bound"):
+        sw.simulate(sw.build_model({"weed": {"initial_biomass": 1, "growth_rate": 2}}), method="Radau")
