@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ..engine.arrays import Floats
+from ..engine.diagnostics.criteria import Overgrowth, overgrowth_variables
 from ..engine.diagnostics.persistence import LIVING_ROLES
 from ..engine.errors import require_count, warn
 from ..engine.files import PathLike
@@ -35,10 +36,16 @@ def study_dataset(
     model: Model, kind: str, variables: Variables, coordinates: Variables, **attributes: Any
 ) -> xr.Dataset:
     """With the model that was studied, as in the result of a run."""
+    variables, coordinates = variables | model_variables(model), coordinates | model_coordinates(model)
     return xr.Dataset(
-        variables | model_variables(model),
-        coordinates | model_coordinates(model),
-        {"title": model.provenance.title, **file_attributes(kind), **model_attributes(model), **attributes},
+        variables,
+        coordinates,
+        {
+            "title": model.provenance.title,
+            **file_attributes(kind, variables | coordinates),
+            **model_attributes(model),
+            **attributes,
+        },
     )
 
 
@@ -57,10 +64,14 @@ def _bands(values: Floats) -> Floats:
     )
 
 
+def warn_of_failures(summaries: Chunk) -> None:
+    if len(reasons := summaries["failure"][summaries["failure"] != ""]):
+        warn(f"{len(reasons)} of {len(summaries['failure'])} members failed. The first: {reasons[0]}")
+
+
 def member_variables(model: Model, summaries: Chunk) -> Variables:
     unit, time_unit, ran = model.biomass_unit, model.time_unit, summaries["failure"] == ""
-    if not ran.all():
-        warn(f"{(~ran).sum()} of {len(ran)} members failed; see `failure`. The first: {summaries['failure'][~ran][0]}")
+    warn_of_failures(summaries)
     if model.settings.method == "auto" and (stiff := np.count_nonzero(~np.isnan(summaries["stiff_since"]))):
         warn(f"{stiff} of {len(ran)} members are stiff, so SciPy's Radau took them over.")
     by_role = np.transpose([persistence_of(summaries, np.array(model.role) == role) for role in LIVING_ROLES])
@@ -79,6 +90,7 @@ def member_variables(model: Model, summaries: Chunk) -> Variables:
         "mean_biomass": variable(each, summaries["mean_biomass"], "mean biomass over the last part of the run", unit),
         "minimum_biomass": variable(each, summaries["minimum_biomass"], "lowest biomass in the last part", unit),
         "maximum_biomass": variable(each, summaries["maximum_biomass"], "highest biomass in the last part", unit),
+        **overgrowth_variables(each, Overgrowth(summaries["growth_excess"], summaries["time_above_max_growth"])),
         "stiff_since": variable("member", summaries["stiff_since"], "time from which a stiff solver ran", time_unit),
         "failure": variable("member", summaries["failure"], "why the member did not finish; empty if it did"),
         "persistence_probability": variable(

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from importlib.metadata import version
 from typing import Any
 
@@ -61,7 +61,10 @@ class Job:
         model, digest = self.model, hashlib.sha256()
         for _, values, _ in (model_coordinates(model) | model_variables(model)).values():
             digest.update(np.ascontiguousarray(values).tobytes())
-        described = [(factor.key, factor.shared, factor.low, factor.high, factor.grid) for factor in self.factors]
+        described = [
+            (factor.key, factor.shared, factor.low, factor.high, factor.grid, factor.targets.tobytes())
+            for factor in self.factors
+        ]
         digest.update(
             repr((version("seasonweb"), model_attributes(model), described, self.count, self.trajectories)).encode()
         )
@@ -86,15 +89,26 @@ class Job:
             "mean_biomass": seasonal.mean.reshape(shape),
             "minimum_biomass": seasonal.minimum.reshape(shape),
             "maximum_biomass": seasonal.maximum.reshape(shape),
+            **{
+                name: values.reshape(shape)
+                for name, values in zip(
+                    ("growth_excess", "time_above_max_growth"), probes.overgrowth(side_by_side), strict=True
+                )
+            },
             "stiff_since": run.stiff_since,
             "failure": texts([str(run.failures.get(member, "")) for member in range(len(draws))]),
             **({"biomass": run.biomass[:, : len(kept)]} if self.trajectories else {}),
         }
 
 
+def rows_of(draws: Floats) -> Callable[[range], Floats]:
+    """Draws that are fixed beforehand, in a form that can be sent to another process."""
+    return partial(np.take, draws, axis=0)
+
+
 def _check_size(job: Job) -> None:
     model = job.model
-    numbers = len(model.species) * (8 + len(model.calendar.censuses)) + sum(factor.columns for factor in job.factors)
+    numbers = len(model.species) * (10 + len(model.calendar.censuses)) + sum(factor.columns for factor in job.factors)
     if job.trajectories:
         sample_times(model, copies=job.count)
     if 8 * numbers * job.count > MOST_OUTPUT_BYTES:

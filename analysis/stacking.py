@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..engine.diagnostics.fit import fit_statistics
 from ..engine.errors import InputError
+from ..engine.result_file import file_attributes
 from ..engine.variables import Variables, texts, variable
 
 
@@ -80,4 +81,4 @@ def stack_variants(runs: Mapping[str, xr.Dataset | Failure]) -> xr.Dataset:
     coordinates = {name: own if own.ndim else stacked(name) for name, own in first.coords.variables.items()}
     coordinates["variant"] = variable("variant", texts(list(runs)), "variant")
     variables = {name: stacked(name) for name in first.data_vars} | _across_variants(list(runs.values()))
-    return xr.Dataset(variables, coordinates, first.attrs | {"result_kind": "comparison"})
+    return xr.Dataset(variables, coordinates, first.attrs | file_attributes("comparison", [*variables, *first.coords]))

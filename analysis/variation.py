@@ -13,7 +13,9 @@ from ..engine.members import Members
 from ..engine.model import SPECIES_RATES, Model
 from ..engine.selection import Selector
 
-QUANTITIES = (*SPECIES_RATES, "discovery_rate", "initial_biomass", "observed_biomass")
+QUANTITIES = (*SPECIES_RATES, "discovery_rate", "initial_biomass", "observed_biomass", "growth_at_fixed_capacity")
+# A quantity that stands for several, which get the same factor.
+_JOINT = {"growth_at_fixed_capacity": ("growth_rate", "self_regulation")}
 # What field data feed into, beside the start.
 _ESTIMATED = (*SPECIES_RATES, "discovery_rate", "typical_biomass")
 
@@ -59,13 +61,10 @@ def resolve(model: Model, key: object) -> Factor:
     if quantity == "observed_biomass" and model.reestimate is None:
         raise InputError("only a web's tables have field data to vary. Start from them, or vary initial_biomass.")
     selector = Selector(model)
-    targets = (
-        _links(model, selector.foods(name or "all"))
-        if quantity == "discovery_rate"
-        else selector.species(name or "all")
-    )
+    names = [name or "all"] if selector.knows(name or "all") else name.split("+")
+    targets = _links(model, selector.foods(names)) if quantity == "discovery_rate" else selector.species(names)
     if quantity != "observed_biomass":
-        targets = targets[np.atleast_2d(getattr(model, quantity))[:, targets].any(axis=0)]
+        targets = targets[np.atleast_2d(getattr(model, _JOINT.get(quantity, [quantity])[0]))[:, targets].any(axis=0)]
     if not len(targets):
         raise InputError(f"{quantity} is 0 for all that this names, so a factor would change nothing. Choose another.")
     return Factor(str(key), quantity, targets)
@@ -147,7 +146,8 @@ def scaled(model: Model, factors: Sequence[Factor], draws: Floats) -> Members:
         factors, np.split(draws, np.cumsum([factor.columns for factor in factors]), axis=1), strict=False
     ):
         size = len(model.link_prey if factor.quantity == "discovery_rate" else model.species)
-        scales.setdefault(factor.quantity, np.ones((len(draws), size)))[:, factor.targets] *= own
+        for quantity in _JOINT.get(factor.quantity, [factor.quantity]):
+            scales.setdefault(quantity, np.ones((len(draws), size)))[:, factor.targets] *= own
     members, log_start = Members(model, len(draws)), model.start.log_biomass
     if "observed_biomass" in scales and model.reestimate:
         estimates = [model.reestimate(row) for row in scales.pop("observed_biomass")]

@@ -15,6 +15,10 @@ if _TYPE_CHECKING:
     from . import figures as figures
     from .analysis.comparison import compare as compare
     from .analysis.ensembles import ensemble as ensemble
+    from .analysis.removal import removals as removals
+    from .analysis.scans import scan as scan
+    from .analysis.sobol import sensitivity as sensitivity
+    from .analysis.stability import annual_cycle as annual_cycle
     from .engine.errors import InputError as InputError
     from .engine.errors import SimulationError as SimulationError
     from .engine.fluxes import fluxes as fluxes
@@ -48,6 +52,10 @@ if _TYPE_CHECKING:
 _MODULES = {
     "analysis.comparison": ("compare",),
     "analysis.ensembles": ("ensemble",),
+    "analysis.removal": ("removals",),
+    "analysis.scans": ("scan",),
+    "analysis.sobol": ("sensitivity",),
+    "analysis.stability": ("annual_cycle",),
     "engine.errors": ("InputError", "SimulationError"),
     "engine.fluxes": ("fluxes",),
     "engine.model": ("Model",),

@@ -5,18 +5,34 @@ Where a result holds nothing for a figure, an InputError says why.
 
 from .reporting.figures.field import abundance, breeding_growth, fit, worst_fit
 from .reporting.figures.run import long_run, phase_portrait
+from .reporting.figures.studies import (
+    bifurcation,
+    biomass_bands,
+    invasion_rates,
+    multipliers,
+    persistence_chances,
+    secondary_extinctions,
+    sobol_indices,
+)
 from .reporting.figures.variants import variant_scores, variant_trajectories
 from .reporting.figures.web import flux_diagram, structure
 from .reporting.figures.year import heat_map, species_year, year_by_group, year_by_role
 
 __all__ = [
     "abundance",
+    "bifurcation",
+    "biomass_bands",
     "breeding_growth",
     "fit",
     "flux_diagram",
     "heat_map",
+    "invasion_rates",
     "long_run",
+    "multipliers",
+    "persistence_chances",
     "phase_portrait",
+    "secondary_extinctions",
+    "sobol_indices",
     "species_year",
     "structure",
     "variant_scores",

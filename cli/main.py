@@ -10,7 +10,7 @@ from . import reports, running, studies, tables  # noqa: F401  (importing them a
 from .app import app
 from .printing import say
 
-_MOST_FAULTS = 100
+_MOST_FAULTS = 500
 
 
 def main() -> None:

@@ -12,7 +12,9 @@ RESPONSE_NAMES = ", ".join(RESPONSES)
 
 Source = Annotated[
     str,
-    Argument(metavar="WEB", help="A folder of tables or rates, a run file, a result, or an example such as demo."),
+    Argument(
+        metavar="WEB", help="A folder of tables or rates, a workbook, a run file, a result, or an example such as demo."
+    ),
 ]
 OutputFile = Annotated[Path, Option("--output", "-o", help="The netCDF file to write.")]
 OutputFolder = Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="A new or empty folder.")]

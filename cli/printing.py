@@ -15,6 +15,6 @@ def mention_notes(notes: Sequence[str], source: str) -> None:
 
     warnings = [note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
     for warning in warnings:
-        say(f"warning: {textwrap.shorten(warning, 400, placeholder=' …')}")
+        say(f"warning: {textwrap.shorten(warning, 220, placeholder=' …')}")
     if assumed := len(notes) - len(warnings):
         say(f"note: assumptions behind the rates: {assumed}. `seasonweb check {source}` lists them.")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from ..engine.errors import InputError
 from . import options as o
@@ -51,10 +51,16 @@ def run_study(kind: str, study: Callable[..., "xr.Dataset"], arguments: Mapping[
 
     source, variant, output = arguments["source"], arguments["variant"], arguments["output"]
     plans = {"": load_plan(source, variant)} if variant else all_plans(source)
+    if not own.get("vary"):  # where some variants have a table for this study, it is meant for those
+        plans = {name: plan for name, plan in plans.items() if kind in plan.studies} or plans
+    given = {key: value for key, value in own.items() if value is not None or key == "vary"}
     work = []
     for name, plan in plans.items():
         file = output.with_stem(f"{output.stem}-{name}") if len(plans) > 1 else output
-        keywords = {**plan.studies.get(kind, {}), **{key: value for key, value in own.items() if value is not None}}
+        keywords = {
+            **given,
+            **{key: value for key, value in plan.studies.get(kind, {}).items() if given.get(key) is None},
+        }
         work.append(
             (name, plan.model(**o.model_options(arguments)), keywords, Destination(file, arguments["report"], [plan]))
         )
@@ -63,7 +69,7 @@ def run_study(kind: str, study: Callable[..., "xr.Dataset"], arguments: Mapping[
             print(f"\n=== {name}")
         checkpoint = destination.output.with_name(f"{destination.output.name}.partial")
         if "dask" in arguments:
-            keywords = {"vary": None, **keywords, "dask": arguments["dask"], "checkpoint": checkpoint}
+            keywords |= {"dask": arguments["dask"], "checkpoint": checkpoint}
         destination.deliver(study(model, threads=arguments["threads"], **keywords, **o.run_settings(arguments)))
         remove_checkpoint(checkpoint)
 
@@ -111,3 +117,102 @@ def ensemble(
         seed=seed,
         trajectories=trajectories or None,
     )
+
+
+@app.command(epilog=usage("sensitivity demo --vary growth_rate=0.1 --vary handling_time:predator=0.1 --years 30"))
+def sensitivity(
+    source: o.Source,
+    output: o.OutputFile = Path("sensitivity.nc"),
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=HOW", help="One factor each: 0.1 is within ±10 %, and 0.5..2 between those."),
+    ] = None,
+    samples: Annotated[int | None, Option(help="256 by default; the runs are this × (factors + 2).")] = None,
+    seed: Seed = None,
+    dask: Dask = None,
+    response: o.Response = None,
+    self_regulation: o.SelfRegulation = None,
+    forcing: o.Forcing = None,
+    variant: o.Variant = None,
+    years: o.Years = None,
+    duration: o.Duration = None,
+    threads: o.Threads = None,
+    report: o.Report = False,
+) -> None:
+    """Find which rates matter, by Sobol indices."""
+    arguments = dict(locals())
+    from ..analysis.sobol import sensitivity
+
+    run_study("sensitivity", sensitivity, arguments, vary=parse_vary(vary), samples=samples, seed=seed)
+
+
+@app.command(epilog=usage("stability demo", "stability fox --variant type1"))
+def stability(
+    source: o.Source,
+    output: o.OutputFile = Path("stability.nc"),
+    seasonality: o.Seasonality = None,
+    response: o.Response = None,
+    self_regulation: o.SelfRegulation = None,
+    forcing: o.Forcing = None,
+    variant: o.Variant = None,
+    years: o.Years = None,
+    duration: o.Duration = None,
+    threads: o.Threads = None,
+    report: o.Report = False,
+) -> None:
+    """Find the annual cycle, and why the others died."""
+    arguments = dict(locals())
+    from ..analysis.stability import annual_cycle
+
+    run_study("stability", annual_cycle, arguments)
+
+
+@app.command(
+    epilog=usage(
+        "scan fox self_regulation --variant type2 --between 1 10", "scan meadow mortality:Kestrel --between 1 200"
+    )
+)
+def scan(
+    source: o.Source,
+    parameter: Annotated[str, Argument(help="A quantity, which can be narrowed as in growth_rate:rodents.")],
+    output: o.OutputFile = Path("scan.nc"),
+    between: Annotated[tuple[float, float], Option(metavar="LOW HIGH", help="Factors on it.")] = (0.5, 2.0),
+    points: Annotated[int | None, Option(help="25 by default.")] = None,
+    response: o.Response = None,
+    self_regulation: o.SelfRegulation = None,
+    forcing: o.Forcing = None,
+    variant: o.Variant = None,
+    years: o.Years = None,
+    duration: o.Duration = None,
+    threads: o.Threads = None,
+    report: o.Report = False,
+) -> None:
+    """Scale one parameter, and locate the thresholds."""
+    arguments = dict(locals())
+    from ..analysis.scans import scan
+
+    run_study("scan", scan, arguments, parameter=parameter, between=between, points=points)
+
+
+@app.command(epilog=usage("removals demo", "removals demo --species predator"))
+def removals(
+    source: o.Source,
+    output: o.OutputFile = Path("removals.nc"),
+    species: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A species, group or role; all by default.")
+    ] = None,
+    dask: Dask = None,
+    response: o.Response = None,
+    self_regulation: o.SelfRegulation = None,
+    forcing: o.Forcing = None,
+    variant: o.Variant = None,
+    years: o.Years = None,
+    duration: o.Duration = None,
+    threads: o.Threads = None,
+    report: o.Report = False,
+) -> None:
+    """Remove each species in turn, and see who follows."""
+    arguments = dict(locals())
+    from ..analysis.removal import removals
+
+    run_study("removals", removals, arguments, species=species or None)

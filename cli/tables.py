@@ -23,19 +23,21 @@ def check(
 ) -> None:
     """List every fault and assumption, without running."""
     from ..parameterisation.sources import all_plans, load_plan
+    from ..parameterisation.tables.findings import WARNING
 
     options = o.model_options(locals())
     plans = [load_plan(source, variant)] if variant else all_plans(source).values()
     model, *_ = [plan.model(**options) for plan in plans]
     print(f"{model.provenance.title}: no faults in {len(model.species)} species and {len(model.link_prey)} links.")
-    if model.notes:
-        print("\nAssumptions")
-    for note in model.notes:
-        print(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
+    for title, is_warning in (("Warnings", True), ("Assumptions", False)):
+        if notes := [note.removeprefix(WARNING) for note in model.notes if note.startswith(WARNING) == is_warning]:
+            print(f"\n{title}")
+            for note in notes:
+                print(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
 
 
-@app.command(epilog=usage("init my-web", "run my-web"))
-def init(folder: Annotated[Path, Argument(help="A new or empty folder.")]) -> None:
+@app.command(epilog=usage("init my-web", "init my-web.xlsx"))
+def init(folder: Annotated[Path, Argument(help="A new or empty folder, or a new workbook NAME.xlsx.")]) -> None:
     """Write a small working web to edit."""
     from ..parameterisation.web_files import init
 

@@ -58,7 +58,7 @@ def fluxes(result: xr.Dataset) -> xr.Dataset:
     The coordinates `link_predator` and `link_prey` name each link. The shares of a predator that eats nothing are 0.
     A comparison keeps its `variant` dimension. To save memory, select times first.
     """
-    require_whole(require_result(result, needs="biomass"))
+    require_whole(require_result(result, needs="annual_biomass"))
     variants = result.sizes.get("variant", 1)
     if 16 * variants * result["time"].size * result.sizes["link"] > MOST_OUTPUT_BYTES:
         raise InputError(

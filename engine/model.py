@@ -29,6 +29,7 @@ class RunSettings:
     rtol: float = 1e-5
     extinction_threshold: float = 1e-6
     method: str = "auto"
+    transient: float | None = None  # what the diagnostics of a model with no year leave out; by default half the run
 
     @property
     def stiff_method(self) -> str:
@@ -78,6 +79,7 @@ class Model:
     constant: Flags
     response: tuple[str, ...]  # empty for a species that does not hunt
     interference: Floats  # c
+    max_growth_rate: Floats  # what its life history allows, or NaN; it only judges a run
 
     # (season, species), before `seasonality` is applied
     growth_rate: Floats  # r

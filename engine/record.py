@@ -55,6 +55,9 @@ def model_variables(model: Model) -> Variables:
         "typical_biomass": variable("species", model.typical_biomass, "typical biomass", biomass),
         "constant": variable("species", model.constant.astype(np.int8), "1 for a species that is held constant"),
         "predator_response": variable("species", texts(model.response), "functional response of each predator"),
+        "max_growth_rate": variable(
+            "species", model.max_growth_rate, "biological maximum of the growth rate", f"1/{time}"
+        ),
         "interference": variable("species", model.interference, "interference c"),
         **{
             stored: variable("season species", getattr(model, rate), *rate_names[rate])
@@ -83,7 +86,7 @@ def model_attributes(model: Model) -> dict[str, Any]:
         provenance["web_seed"] = seed
     return {
         **provenance,
-        **asdict(model.settings),
+        **{key: value for key, value in asdict(model.settings).items() if value is not None},
         "sample_every": model.sample_interval,
         "start_time": model.start_time,
         "sizes": np.array(
@@ -110,7 +113,7 @@ def model_from_result(result: xr.Dataset) -> Model:
     if "variant" in result.dims:
         raise InputError(f"This is a comparison. Choose one of its variants: {listing(result['variant'].values)}.")
     require_whole(result)
-    if "failure" in result and result["failure"].item():
+    if "failure" in result and not result["failure"].ndim and result["failure"].item():
         raise InputError(f"This variant did not run: {result['failure'].item()}")
     try:
         return _model_from(result)
@@ -151,7 +154,8 @@ def calendar_from_result(result: xr.Dataset) -> Calendar:
 
 def _start(result: xr.Dataset) -> Population | None:
     time, log_biomass = float(result.attrs["start_time"]), result["start_log_biomass"].values
-    died = result["extinction_time"].values
+    # Only a run keeps the times of earlier extinctions.
+    died = result["extinction_time"].values if "accepted_steps" in result else np.full(len(log_biomass), np.nan)
     return (
         Population(time, log_biomass, np.where(np.isinf(log_biomass) & (died <= time), died, np.nan)) if time else None
     )
@@ -185,6 +189,7 @@ def _model_from(result: xr.Dataset) -> Model:
         constant=numbers("constant") > 0,
         response=names("predator_response"),
         interference=numbers("interference"),
+        max_growth_rate=numbers("max_growth_rate"),
         **{rate: numbers(stored, "season", "species") for rate, stored in _STORED_AS.items()},
         link_predator=np.array([index_of[name] for name in names("link_predator")], np.intp),
         link_prey=np.array([index_of[name] for name in names("link_prey")], np.intp),
@@ -205,6 +210,10 @@ def _model_from(result: xr.Dataset) -> Model:
         continues=_start(result),
         notes=tuple(filter(None, str(result["notes"].item()).split("\n"))),
         settings=RunSettings(
-            **{entry.name: np.asarray(attributes[entry.name]).item() for entry in fields(RunSettings)}
+            **{
+                entry.name: np.asarray(attributes[entry.name]).item()
+                for entry in fields(RunSettings)
+                if entry.name in attributes
+            }
         ),
     )

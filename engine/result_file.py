@@ -2,14 +2,16 @@
 
 import os
 import platform
+from collections.abc import Hashable, Iterable
 from functools import cache
 from importlib.metadata import version
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from .errors import InputError
+from .errors import InputError, listing
 from .files import PathLike, as_path, check_replaceable, replacing
 
 FORMAT_VERSION = 1
@@ -25,8 +27,14 @@ def _versions() -> dict[str, str]:
     }
 
 
-def file_attributes(kind: str) -> dict[str, Any]:
-    return {"format_version": FORMAT_VERSION, "result_kind": kind, **_versions()}
+def file_attributes(kind: str, contents: Iterable[Hashable]) -> dict[str, Any]:
+    """`contents` are the variables, by which a result that has lost some is known."""
+    return {
+        "contents": " ".join(map(str, contents)),
+        "format_version": FORMAT_VERSION,
+        "result_kind": kind,
+        **_versions(),
+    }
 
 
 def check_result_path(path: Path) -> None:
@@ -34,22 +42,30 @@ def check_result_path(path: Path) -> None:
     check_replaceable(path, "a netCDF file", _NETCDF_SIGNATURES)
 
 
-def require_result(result: object, place: str = "The dataset", needs: str | None = None) -> xr.Dataset:
+def require_result(
+    result: object, place: str = "The dataset", needs: str | None = None, *, whole: bool = True
+) -> xr.Dataset:
     if not isinstance(result, xr.Dataset) or not {"format_version", "result_kind"} <= result.attrs.keys():
         raise InputError(f"{place} is not a seasonweb result. Give one that a run of seasonweb made.")
-    if result.attrs["format_version"] > FORMAT_VERSION:
+    if not (isinstance(result.attrs["format_version"], Integral) and result.attrs["format_version"] <= FORMAT_VERSION):
         raise InputError(
             f"{place} has format {result.attrs['format_version']}, and this seasonweb reads up to {FORMAT_VERSION}. "
             "Upgrade seasonweb."
         )
+    if whole and (
+        lacking := [name for name in result.attrs.get("contents", "contents").split() if name not in result.variables]
+    ):
+        raise InputError(f"{place} has lost {listing(lacking, 3)}. Give the result as it was made.")
     if needs and needs not in result:
-        raise InputError(f"{place} has no {needs}. Give the result of a run or a comparison.")
+        raise InputError(
+            f"{place} is of the kind '{result.attrs['result_kind']}'. Give the result of a run or a comparison."
+        )
     return result
 
 
 def save_result(result: xr.Dataset, path: PathLike) -> None:
     """Write a result as netCDF. An older result at `path` is replaced only when the new one is complete."""
-    require_result(result)
+    require_result(result, whole=False)
     path = as_path(path)
     check_result_path(path)
     with replacing(path) as draft:
@@ -72,7 +88,7 @@ def open_result(path: PathLike) -> xr.Dataset:
             f"{path}: cannot be read as netCDF ({reason}). It is cut short, damaged or another kind of file. "
             "Copy it again or repeat the run."
         ) from error
-    return require_result(result, str(path))
+    return require_result(result, str(path), whole=False)
 
 
 def as_result(source: xr.Dataset | PathLike, needs: str | None = None) -> xr.Dataset:

@@ -53,6 +53,9 @@ class Selector:
             f"Give a species, predator, prey, all, or a group: {listing(groups, 20)}."
         )
 
+    def knows(self, name: str) -> bool:
+        return any(name_key(name) in members for members in self._levels)
+
     def foods(self, names: object) -> Indices:
         """For one name or a list of them."""
         listed = as_list(names) or [""]

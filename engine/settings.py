@@ -12,7 +12,7 @@ from .errors import InputError, require_choice, require_keys, require_number
 from .model import METHODS, Model
 from .scenario import with_scenario
 
-SETTING_KEYS = ("years", "duration", "sample_every", "rtol", "extinction_threshold", "method")
+SETTING_KEYS = ("years", "duration", "sample_every", "rtol", "extinction_threshold", "method", "transient")
 MOST_YEARS = 1e6
 MOST_OUTPUT_BYTES = 8e9
 
@@ -25,6 +25,7 @@ def with_settings(
     rtol: float | None = None,
     extinction_threshold: float | None = None,
     method: str | None = None,
+    transient: float | None = None,
 ) -> Model:
     """The model with these settings in place of its own."""
     changes: dict[str, Any] = {}
@@ -43,6 +44,12 @@ def with_settings(
         changes["duration"] = require_number("duration", duration, above=True)
     if sample_every is not None:
         changes["sample_every"] = require_number("sample_every", sample_every, above=True)
+    if transient is not None:
+        if model.has_year:
+            raise InputError(
+                "transient is for a model with no seasons; a web's diagnostics cover its last ten years. Leave it out."
+            )
+        changes["transient"] = require_number("transient", transient)
     if rtol is not None:
         changes["rtol"] = require_number("rtol", rtol, 1e-14, 1e-2)
     if extinction_threshold is not None:

@@ -29,6 +29,7 @@ def simulate(
     rtol: float | None = None,
     extinction_threshold: float | None = None,
     method: str | None = None,
+    transient: float | None = None,
     scenario: Mapping[str, Any] | None = None,
     continue_from: xr.Dataset | PathLike | None = None,
 ) -> xr.Dataset:
@@ -40,15 +41,18 @@ def simulate(
     time and the biomasses at which that one ended.
 
     `method` "auto" is the compiled explicit method, which hands a stiff web over to SciPy's Radau. "explicit" never
-    does; "Radau", "BDF" and "LSODA" use that solver from the start.
+    does; "Radau", "BDF" and "LSODA" use that solver from the start. `transient` is the time that the diagnostics
+    leave out of a run with no seasons.
 
     What is not given comes from the model: for a web, 100 years, weekly samples and a threshold of 1e-6 g/ha.
     """
-    model = with_settings(require_model(model), years, duration, sample_every, rtol, extinction_threshold, method)
+    model = with_settings(
+        require_model(model), years, duration, sample_every, rtol, extinction_threshold, method, transient
+    )
     if scenario is not None:
         model = with_scenario(model, scenario)
     if continue_from is not None:
-        model = continued_from(model, as_result(continue_from, needs="end_log_biomass"))
+        model = continued_from(model, as_result(continue_from, needs="annual_biomass"))
     if late := [f"{event.time:g}" for event in scenario_events(model) if event.time >= model.end_time]:
         warn(f"The run ends at {model.end_time:g}, so the events at {listing(late, 5)} do not happen in it.")
     times, probes = sample_times(model), Probes(model)
@@ -69,5 +73,9 @@ def simulate(
         **model_variables(model),
     }
     coordinates = {"time": variable("time", times, "time", model.time_unit), **model_coordinates(model)}
-    attributes = {"title": model.provenance.title, **file_attributes("run"), **model_attributes(model)}
+    attributes = {
+        "title": model.provenance.title,
+        **file_attributes("run", variables | coordinates),
+        **model_attributes(model),
+    }
     return make_dataset(variables, coordinates, attributes)

@@ -9,7 +9,7 @@ from .tables.findings import Findings
 from .tables.reading import read_table
 from .tables.table import Cell, NameIndex, Row, Table
 from .tables.writing import columns_of
-from .web_files import web_from_records, write_web_folder
+from .web_files import web_from_records, write_web
 
 CREDIT = """\
 Data compiled by Alix Sauve, from github.com/alixsauve/SeasonalFoodWeb (doi:10.5281/zenodo.3720260).
@@ -160,4 +160,4 @@ def import_bialowieza(source: PathLike, folder: PathLike) -> None:
     published.findings.raise_faults()
     settings = {"name": "Białowieża", "description": "Białowieża forest, Poland, 1985–1996.", "credit": CREDIT}
     web_from_records(records, settings)  # write nothing that would not read back
-    write_web_folder(as_path(folder), {name: columns_of(rows) for name, rows in records.items()}, settings)
+    write_web(as_path(folder), {name: columns_of(rows) for name, rows in records.items()}, settings)

@@ -7,6 +7,7 @@ from typing import Any
 from ..engine.errors import InputError, require_keys
 from ..engine.model import SPECIES_RATES, Model
 from ..engine.names import name_key
+from .life_history import LIFE_HISTORY
 from .rate_tables import model_from_tables
 from .tables.findings import Findings
 from .tables.table import Cell, Table
@@ -14,6 +15,7 @@ from .tables.table import Cell, Table
 _SPECIES_KEYS = (
     *("initial_biomass", "eats", *SPECIES_RATES, "carrying_capacity", "max_intake"),
     *("role", "group", "response", "interference", "constant", "body_mass", "typical_biomass"),
+    *("max_growth_rate", *LIFE_HISTORY),
 )
 
 

@@ -15,6 +15,7 @@ from ..engine.seasons import FORCINGS
 from ..engine.selection import Selector
 from .biomass_rules import biomass_levels, names_where
 from .feeding_rules import discovery_rates, handling_times, intakes
+from .plausibility import warn_of_the_implausible
 from .population_rules import efficiencies, growth_rates, mortalities, self_regulations
 from .tables.findings import Findings
 from .web import Biomass, Web
@@ -107,6 +108,7 @@ def parameterise(
     discovery_rate = discovery_rates(web, links, responses, strengths, hill, findings)
     growth_rate = growth_rates(web, forcing, findings)
     regulation = self_regulations(web, levels, growth_rate, self_regulation, forcing, findings)
+    warn_of_the_implausible(web, levels, links, growth_rate, forcing, findings)
     if findings.faults:
         raise CalibrationError(*findings.faults)
     options = {
@@ -130,6 +132,7 @@ def parameterise(
         constant=web.constant,
         response=responses,
         interference=strengths,
+        max_growth_rate=web.max_growth_rate,
         growth_rate=growth_rate,
         mortality=mortalities(web),
         self_regulation=regulation,

@@ -55,8 +55,11 @@ def intakes(web: Web, levels: Levels, findings: Findings) -> Links:
         findings.note(
             f"No days_{season}, so present all season", names_where(web, feeds & np.isnan(web.days_present[index]))
         )
-        off_scale = feeds & (np.abs(totals[index] - 100) > 0.5) & (np.abs(totals[index] - 1) > 0.005)
-        findings.note(f"The {season} diet was scaled to add up to 100 %", names_where(web, off_scale))
+        # A total is taken for a fraction or for percent, whichever it is nearer to.
+        off = np.abs(totals[index] / np.where(totals[index] < 10, 1, 100) - 1)
+        findings.note(f"The {season} diet was scaled to add up to 100 %", names_where(web, feeds & (off > 0.005)))
+        far = [f"{web.species[at]} ({totals[index, at]:.3g})" for at in np.flatnonzero(feeds & (off > 0.1))]
+        findings.warn(f"The {season} shares add up to far from 100 or 1, so a food may be missing or mistyped", far)
         absent = np.flatnonzero((intake[index] > 0) & (food_biomass[index] == 0))
         findings.note(f"Absent in {season}, so not eaten then although the diet lists it", link_names(absent))
         intake[index, absent] = 0

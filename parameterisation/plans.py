@@ -15,7 +15,7 @@ from .web import Web
 
 OPTION_KEYS = ("response", "self_regulation", "forcing", "seasonality", "hill", "interference")
 # The tables of a run file that hold a study's own keywords.
-STUDY_KEYS = {"ensemble": ("vary", "members", "seed", "trajectories")}
+STUDY_KEYS = {"ensemble": ("vary", "members", "seed", "trajectories"), "sensitivity": ("vary", "samples", "seed")}
 
 
 def _with_options(model: Model, options: Mapping[str, Any]) -> Model:
@@ -66,7 +66,7 @@ class Plan:
                 from ..engine.record import continued_from
                 from ..engine.result_file import as_result
 
-                model = continued_from(model, as_result(self.continue_from, needs="end_log_biomass"))
+                model = continued_from(model, as_result(self.continue_from, needs="annual_biomass"))
         except InputError as error:
             raise error.at(self.place) from None
         return replace(model, provenance=replace(model.provenance, **self.provenance)) if self.provenance else model

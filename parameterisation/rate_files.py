@@ -15,7 +15,8 @@ from ..engine.responses import RESPONSES
 from .rate_tables import RATES_FORMAT, model_from_tables
 from .settings import read_toml, shared_settings
 from .tables.findings import Findings
-from .tables.reading import find_file, read_named_table
+from .tables.reading import find_file
+from .tables.shelves import open_shelf
 from .tables.table import Cell
 from .tables.writing import csv_bytes, season_columns
 
@@ -32,7 +33,7 @@ def read_rates(folder: Path) -> Model:
     settings_file = find_file(folder, _SETTINGS)
     if settings_file is None:
         findings.fault(str(folder / _SETTINGS), "is missing. It holds the seasons and units of the rates: put it back.")
-    species, links = (read_named_table(folder, name, keys, findings, required=True) for name, keys in _TABLES.items())
+    species, links = (open_shelf(folder).table(name, keys, findings) for name, keys in _TABLES.items())
     if settings_file is None or species is None or links is None:
         raise InputError(*findings.faults)
     given = read_toml(settings_file, findings)
@@ -43,7 +44,9 @@ def save_rates(model: Model, folder: PathLike) -> None:
     """Write a model as tables that can be edited, and read again by `read_model`. The folder must be new or empty."""
     calendar, observed = require_model(model).calendar, model.observations
 
-    numbers = {name: getattr(model, name) for name in ("body_mass", "initial_biomass", "typical_biomass")}
+    numbers = {
+        name: getattr(model, name) for name in ("body_mass", "initial_biomass", "typical_biomass", "max_growth_rate")
+    }
     # Empty where it plays no part, so that a response that is edited in gets its default.
     interferes = [bool(name) and RESPONSES[name].default_interference is not None for name in model.response]
     numbers["interference"] = np.where(interferes, model.interference, np.nan)

@@ -14,10 +14,11 @@ from ..engine.scenario import with_scenario
 from ..engine.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
 from ..engine.settings import SETTING_KEYS, with_settings
 from .estimation import REGULATION_RULES, interferences, require_hill
+from .life_history import max_growth_rate
+from .roster import Roster
 from .settings import CALENDAR_KEYS, PROVENANCE_KEYS, calendar_from, provenance_from
 from .tables.findings import Findings
 from .tables.table import Row, Table
-from .web_tables import Roster
 
 RATES_FORMAT = 1
 _KEYS = (
@@ -171,6 +172,7 @@ def model_from_tables(
         "body_mass": column("body_mass", 1, positive=True),
         "initial_biomass": column("initial_biomass", needed_for="every species"),
         "typical_biomass": column("typical_biomass", 1, positive=True),
+        "max_growth_rate": np.array([max_growth_rate(row, options["year_length"]) for row in rows]),
         "constant": np.array([row.flag("constant") for row in rows], bool),
         "interference": column("interference", interferences(responses, [given.get("interference")] * living)),
         "discovery_rate": _discovery_rates(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import InputError, listing, require_keys, require_number, require_text
+from ..engine.errors import InputError, as_list, listing, require_keys, require_number, require_text
 from ..engine.model import DEFAULT_EFFICIENCY, Provenance
 from ..engine.names import header_key, match_name
 from ..engine.seasons import DAYS_PER_YEAR, Calendar
@@ -21,7 +21,7 @@ WEB_KEYS = (*PROVENANCE_KEYS, *CALENDAR_KEYS, "conversion_efficiency", "breeding
 _DEFAULT_SEASONS = [{"name": "summer", "days": 168}, {"name": "winter", "days": 197}]
 _DEFAULT_CENSUSES = {"spring": 0.0, "summer": 0.25, "autumn": 0.5, "winter": 0.75}
 # These head other columns of the tables in which seasons and censuses stand.
-_RESERVED = ("species", "unit", "mean", "max", "predator", "prey")
+_RESERVED = ("species", "unit", "mean", "max", "predator", "prey", "season", "census", "share")
 
 
 @dataclass(frozen=True)
@@ -99,25 +99,30 @@ def calendar_from(given: Mapping[str, Any]) -> Calendar:
     return Calendar(year.seasons, year.days, censuses, census_times, starts, post_breeding)
 
 
-def web_settings(given: Mapping[str, Any], default_name: str, place: str) -> WebSettings:
-    findings = Findings()
+def web_settings(given: Mapping[str, Any], default_name: str, place: str, findings: Findings) -> WebSettings | None:
+    """Faults go to `findings`. None if the calendar has one, since the tables cannot be read without it."""
+    provenance, efficiency, calendar, breeding = Provenance(default_name), DEFAULT_EFFICIENCY, None, set()
     with findings.collecting(place):
         require_keys(given, WEB_KEYS)
     with findings.collecting(place):
         provenance = provenance_from(given, default_name)
     with findings.collecting(place):
-        efficiency = given.get("conversion_efficiency", DEFAULT_EFFICIENCY)
-        efficiency = require_number("conversion_efficiency", efficiency, high=1, above=True)
+        efficiency = require_number(
+            "conversion_efficiency", given.get("conversion_efficiency", efficiency), high=1, above=True
+        )
     with findings.collecting(place):
         calendar = calendar_from(given)
-        listed = given.get("breeding_seasons", calendar.seasons[0])
-        names = listed if isinstance(listed, list | tuple) else [listed]
+        names = as_list(given.get("breeding_seasons", calendar.seasons[0]))
         if not names:
             raise InputError("breeding_seasons is empty. Name at least one season.")
         breeding = {match_name("season in breeding_seasons", name, calendar.seasons) for name in names}
-    findings.raise_faults()
-    in_order = tuple(season for season in calendar.seasons if season in breeding)
-    return WebSettings(provenance, calendar, efficiency, in_order)
+    if calendar is None:
+        return None
+    if "seasons" in given and "first_season_starts" not in given and len(calendar.seasons) > 1:
+        findings.warn("No first_season_starts, so calendars take 16 April as the first day of", calendar.seasons[:1])
+    return WebSettings(
+        provenance, calendar, efficiency, tuple(season for season in calendar.seasons if season in breeding)
+    )
 
 
 def shared_settings(provenance: Provenance, calendar: Calendar) -> dict[str, Any]:

@@ -10,6 +10,8 @@ from ..engine.model import Model
 from .plans import Plan
 from .rate_files import holds_rates, read_rates
 from .run_files import RunFile
+from .tables.shelves import TEXT_SUFFIXES
+from .tables.workbooks import SUFFIXES
 from .web import Web
 from .web_files import locate, read_web
 
@@ -56,7 +58,7 @@ def load_plan(source: "Source", variant: str | None = None, within: tuple[Path, 
         return _result_plan(source, variant)
     if not isinstance(source, Web | Model):
         source = locate(source)
-        if source.is_file() and source.suffix.lower() not in (".csv", ".toml"):
+        if source.is_file() and source.suffix.lower() not in (".toml", *TEXT_SUFFIXES, *SUFFIXES):
             return _result_plan(source, variant)
     if variant:
         raise InputError(f"Only a run file or a comparison has variants, so there is no '{variant}'. Leave it out.")

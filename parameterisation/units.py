@@ -19,7 +19,10 @@ class Unit(NamedTuple):
 
 
 def parse_unit(text: str) -> Unit | None:
-    match = _UNIT.fullmatch(re.sub(r"[ .^]", "", name_key(text).replace(" per ", "/")))
+    spelt = name_key(text).replace(" per ", "/").replace("−", "-").replace("^", "")
+    if power := re.fullmatch(r"([a-z]+)[ .·*]+([a-z]+)-(?:1|(2))", spelt):  # kg ha-1, g m-2
+        spelt = f"{power[1]}/{power[2]}{power[3] or ''}"
+    match = _UNIT.fullmatch(re.sub(r"[ .]", "", spelt))
     if not match or match[3] not in _HECTARES or (match[1] not in _GRAMS and match[1] not in _HEADS):
         return None
     return Unit(_GRAMS.get(match[1], 1.0) / (int(match[2] or 1) * _HECTARES[match[3]]), match[1] in _HEADS)

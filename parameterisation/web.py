@@ -55,6 +55,7 @@ class Web:
     own_rates: dict[str, Floats]  # (season, species), for each of SPECIES_RATES, where the table gives it
     response: tuple[str, ...]  # empty where the table gives none
     constant: Flags
+    max_growth_rate: Floats
     days_present: Floats  # (season, species)
     biomass: Biomass
     diet: Diet

@@ -1,6 +1,9 @@
-"""Reading and writing the folder of a web."""
+"""Reading and writing a web."""
 
+import csv
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +13,19 @@ import tomli_w
 from ..data import bundled_names, bundled_path
 from ..engine.errors import InputError, listing, suggestion
 from ..engine.files import PathLike, as_path, write_folder
-from .settings import read_toml, shared_settings, web_settings
+from ..engine.model import Provenance
+from ..engine.names import header_key
+from .settings import WebSettings, read_toml, shared_settings, web_settings
+from .settings_sheet import settings_columns, settings_from_sheet
 from .tables.findings import Findings
-from .tables.reading import find_file, read_named_table
+from .tables.numbers import looks_numeric
+from .tables.reading import files_in, find_file
+from .tables.shelves import TEXT_SUFFIXES, Shelf, open_shelf
 from .tables.table import Cell, Table
-from .tables.writing import csv_bytes, season_columns
+from .tables.workbooks import SUFFIXES
+from .tables.writing import csv_bytes, season_columns, write_workbook
 from .web import Group, Web
-from .web_tables import KEY_COLUMNS, web_from_tables
+from .web_tables import KEY_COLUMNS, web_from_shelf
 
 Records = Mapping[str, Sequence[Mapping[str, Cell]]]
 
@@ -36,61 +45,83 @@ def locate(source: PathLike) -> Path:
 
 def _holds_input(path: Path) -> bool:
     """A folder of outputs that happens to be called `demo` does not hide the example."""
-    return path.is_dir() and any(file.suffix.lower() in (".csv", ".toml") for file in path.iterdir())
+    return path.is_dir() and any(file.suffix.lower() in (".csv", ".toml", *SUFFIXES) for file in path.iterdir())
 
 
-def read_web(source: PathLike, **settings: Any) -> Web:
-    """Read and check a folder of tables, or a bundled web such as "demo".
-
-    Keywords are the keys of web.toml, and take their place. An InputError lists every fault.
-    """
-    folder = locate(source)
-    if not folder.is_dir():
+def _tables_at(source: PathLike) -> Path:
+    path = locate(source)
+    if path.is_dir() and not any(file.suffix.lower() in TEXT_SUFFIXES for file in files_in(path)):
+        workbooks = [file for file in files_in(path) if file.suffix.lower() in SUFFIXES]
+        path = workbooks[0] if len(workbooks) == 1 else path
+    if not path.is_dir() and path.suffix.lower() not in SUFFIXES:
         raise InputError(
-            f"{source}: is no web. Give the folder that holds species.csv, biomass.csv and diet.csv; "
+            f"{source}: is no web. Give the folder that holds species.csv, biomass.csv and diet.csv, or a workbook; "
             "in Python, read_model takes run files, rates and results."
         )
-    findings = Findings()
-    settings_file = find_file(folder, "web.toml")
-    given = read_toml(settings_file, findings) if settings_file else {}
-    place = " and ".join(str(origin) for origin, keys in ((settings_file, given), ("the keywords", settings)) if keys)
-    checked = web_settings(given | settings, folder.resolve().name, place)
-    if (
-        "seasons" in given | settings
-        and "first_season_starts" not in given | settings
-        and len(checked.calendar.seasons) > 1
-    ):
-        findings.warn(
-            "No first_season_starts, so calendars take 16 April as the first day of", checked.calendar.seasons[:1]
-        )
-    tables = {
-        name: read_named_table(folder, name, columns, findings, required=name != "groups")
-        for name, columns in KEY_COLUMNS.items()
-    }
-    return web_from_tables(tables, checked, findings)
+    return path
+
+
+def read_web(source: PathLike | Mapping[str, Any] | None = None, **settings: Any) -> Web:
+    """Read and check a folder of tables, a workbook, a bundled web such as "demo", or pandas DataFrames.
+
+    DataFrames come as a dict by table, or as keywords: `read_web(species=..., biomass=..., diet=...)`. Other keywords
+    are the keys of web.toml, and take their place. An InputError lists every fault.
+    """
+    findings, given, origin = Findings(), dict[str, Any](), ""
+    frames = {key: settings.pop(key) for key in list(settings) if key in KEY_COLUMNS or key.startswith("diet_")}
+    if source is None or isinstance(source, Mapping):
+        shelf = open_shelf({**(source or {}), **frames})
+    elif frames:
+        raise InputError(f"Both {source} and DataFrames are given. Give all the tables in one of the two ways.")
+    else:
+        shelf = open_shelf(path := _tables_at(source))
+        sheet = next((title for title in shelf.sheets if header_key(title) == "settings"), None)
+        if sheet:
+            given = settings_from_sheet(shelf.sheets[sheet], origin := shelf.place_of(sheet), findings)
+        elif path.is_dir() and (file := find_file(path, "web.toml")):
+            given, origin = read_toml(file, findings), str(file)
+    place = " and ".join(own for own, keys in ((origin, given), ("the keywords", settings)) if keys)
+    return web_from_shelf(shelf, web_settings(given | settings, shelf.name, place, findings), findings)
 
 
 def web_from_records(records: Records, settings: Mapping[str, Any]) -> Web:
     """A web from rows made in code, checked like any other."""
-    findings = Findings()
-    tables = {name: Table.from_records(f"{name}.csv", rows, findings) for name, rows in records.items()}
-    return web_from_tables(tables, web_settings(settings, "web", "web.toml"), findings)
+    findings, shelf = Findings(), Shelf("web", "{}.csv".format)
+    for name, rows in records.items():
+        shelf.add(name, name, partial(_record_table, shelf.place_of(name), rows))
+    return web_from_shelf(shelf, web_settings(settings, shelf.name, "web.toml", findings), findings)
 
 
-def write_web_folder(
-    folder: Path, tables: Mapping[str, Mapping[str, Sequence[Cell]]], settings: Mapping[str, Any]
-) -> None:
-    contents = {f"{name}.csv": csv_bytes(columns) for name, columns in tables.items()}
-    write_folder(folder, contents | {"web.toml": tomli_w.dumps(settings).encode()})
+def _record_table(
+    source: str, rows: Sequence[Mapping[str, Cell]], expected: Sequence[str], findings: Findings
+) -> Table:
+    return Table.from_records(source, rows, findings)
 
 
-def save_web(web: Web, folder: PathLike) -> None:
-    """Write a web as tables, with biomass in g/ha. The folder must be new or empty."""
-    settings, calendar = web.settings, web.settings.calendar
+def write_web(path: Path, tables: Mapping[str, Mapping[str, Sequence[Cell]]], settings: Mapping[str, Any]) -> None:
+    """As a workbook if the name ends in .xlsx, and otherwise as a folder."""
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(path, {**tables, "settings": settings_columns(settings)})
+    elif path.suffix.lower() in (*SUFFIXES, *TEXT_SUFFIXES):
+        raise InputError(f"{path}: a web is written as a folder or as an .xlsx workbook. Give such a name.")
+    else:
+        contents = {f"{name}.csv": csv_bytes(columns) for name, columns in tables.items()}
+        write_folder(path, contents | {"web.toml": tomli_w.dumps(settings).encode()})
+
+
+def _settings_of(settings: WebSettings) -> dict[str, Any]:
+    own = {"conversion_efficiency": settings.conversion_efficiency, "breeding_seasons": settings.breeding_seasons}
+    return shared_settings(settings.provenance, settings.calendar) | own
+
+
+def save_web(web: Web, path: PathLike) -> None:
+    """Write a web as tables, with biomass in g/ha: to a new .xlsx workbook, or a new or empty folder."""
+    calendar = web.settings.calendar
     foods, blanks = web.species + web.resources, [None] * len(web.resources)
     numbers = web.traits._asdict() | {
         f"days_{name}": days for name, days in zip(calendar.seasons, web.days_present, strict=True)
     }
+    numbers["max_growth_rate"] = web.max_growth_rate
     for rate, values in web.own_rates.items():
         numbers |= season_columns(rate, calendar.seasons, values, always_apart=rate == "growth_rate")
     chosen = {"response": web.response, "constant": ["true" if held else "" for held in web.constant]}
@@ -121,14 +152,22 @@ def save_web(web: Web, folder: PathLike) -> None:
             for field, column in enumerate(("group", *Group._fields[1:]))
         },
     }
-    own = {"conversion_efficiency": settings.conversion_efficiency, "breeding_seasons": settings.breeding_seasons}
-    write_web_folder(as_path(folder), tables, shared_settings(settings.provenance, calendar) | own)
+    write_web(as_path(path), tables, _settings_of(web.settings))
 
 
-def init(folder: PathLike) -> None:
-    """Write a small working web to edit. The folder must be new or empty."""
-    contents = {file.name: file.read_bytes() for file in bundled_path("meadow").glob("*.csv")}
-    write_folder(as_path(folder), contents | {"web.toml": _TEMPLATE.encode()})
+def init(path: PathLike) -> None:
+    """Write a small working web to edit: a workbook if `path` ends in .xlsx, or else a new folder of CSV files."""
+    path, files = as_path(path), {name: bundled_path("meadow") / f"{name}.csv" for name in KEY_COLUMNS}
+    if path.suffix.lower() not in (*SUFFIXES, *TEXT_SUFFIXES):
+        write_folder(path, {file.name: file.read_bytes() for file in files.values()} | {"web.toml": _TEMPLATE.encode()})
+        return
+    tables = {}
+    for name, file in files.items():
+        headers, *rows = csv.reader(file.read_text().splitlines())
+        cells = [[float(cell) if looks_numeric(cell) else cell or None for cell in row] for row in rows]
+        tables[name] = dict(zip(headers, zip(*cells, strict=True), strict=True))
+    defaults = read_web(bundled_path("meadow")).settings
+    write_web(path, tables, _settings_of(replace(defaults, provenance=Provenance(""))))
 
 
 _TEMPLATE = """\

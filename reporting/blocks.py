@@ -4,10 +4,10 @@ import io
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib as mpl
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Grid:
 @dataclass(frozen=True)
 class Plot:
     name: str  # of its file, when exported
-    draw: Callable[[], Figure]
+    draw: Callable[[], "Figure"]
     caption: str
 
 
@@ -57,8 +57,10 @@ class Section:
     blocks: Sequence[Block]
 
 
-def figure_bytes(figure: Figure, kind: str, dpi: int = 300) -> bytes:
+def figure_bytes(figure: "Figure", kind: str, dpi: int = 300) -> bytes:
     """Lettering stays text in SVG and PDF, and no date is stored, so the same figure gives the same file."""
+    import matplotlib as mpl  # only now: a printed summary uses the blocks too
+
     content = io.BytesIO()
     metadata: dict[str, Any] = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(kind, {})
     with (

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ..engine.errors import listing
-from .run_text import describe_web, dynamics_of, survivors
+from .run_text import criteria_rows, describe_web, dynamics_of, survivors
 from .views import survives, variant_runs
 from .words import aligned, count, labelled, number, percent
 
@@ -74,6 +74,14 @@ def biomass_table(result: xr.Dataset) -> list[list[str]]:
     return [[str(result["species"].values[at]), *map(number, means[:, at])] for at in order[:8]]
 
 
+def criteria_table(result: xr.Dataset) -> list[list[str]]:
+    """Empty where no species has a maximum growth rate."""
+    each = {name: rows for name, run in variant_runs(result).items() if (rows := criteria_rows(run, run))}
+    return [["variant", *rows[0]] for rows in list(each.values())[:1]] + [
+        [name, *row] for name, rows in each.items() for row in rows[1:]
+    ]
+
+
 def _side_by_side(rows: list[list[str]], variants: int) -> list[str]:
     lines = []
     for first in range(0, variants, _COLUMNS):
@@ -102,6 +110,8 @@ def comparison_summary(result: xr.Dataset) -> str:
                     "Did not run", f"{name}: {first}" + (f" ({len(more)} more like it in `failure`.)" if more else "")
                 ),
             ]
+    if criteria := criteria_table(result):
+        lines += ["", "Plausibility criteria", *aligned(criteria, text_columns=2)]
     if len(rows) < 2:
         return "\n".join(lines)
     if fates := fate_table(result):

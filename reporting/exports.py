@@ -9,8 +9,9 @@ from ..engine.files import PathLike, as_path, write_folder
 from ..engine.result_file import as_result
 from ..parameterisation.tables.writing import csv_bytes, write_workbook
 from .blocks import Plot, figure_bytes
+from .digests import DIGESTS
 from .page import sections_of
-from .tidy import run_tables
+from .tidy import run_tables, study_tables
 from .views import NothingToShowError
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
@@ -18,11 +19,10 @@ FIGURE_FORMATS = ("png", "svg", "pdf")
 
 def export_tables(result: xr.Dataset | PathLike, path: PathLike) -> None:
     """Write the report's tables, tidy: as a workbook if `path` ends in .xlsx, or else as a folder of CSV files."""
-    path = as_path(path)
+    path, result = as_path(path), as_result(result)
+    frames = study_tables(result) if result.attrs["result_kind"] in DIGESTS else run_tables(result)
     tables = {
-        name: {str(header): table[header].tolist() for header in table}
-        for name, table in run_tables(as_result(result)).items()
-        if len(table)
+        name: {str(header): table[header].tolist() for header in table} for name, table in frames.items() if len(table)
     }
     if path.suffix.lower() == ".xlsx":
         write_workbook(path, tables)

@@ -10,7 +10,9 @@ import xarray as xr
 from ..engine.files import PathLike, as_path, check_replaceable, replacing
 from ..engine.result_file import as_result
 from .blocks import Block, Plot, Section, Text, figure_bytes
+from .digests import DIGESTS
 from .sections import run_sections
+from .study_sections import study_sections
 from .views import NothingToShowError
 
 # For the dense parts of a figure, which are drawn as pixels.
@@ -23,7 +25,7 @@ def check_report_path(path: Path) -> None:
 
 
 def sections_of(result: xr.Dataset, variant: str | None) -> list[Section]:
-    return run_sections(result, variant)
+    return study_sections(result) if result.attrs["result_kind"] in DIGESTS else run_sections(result, variant)
 
 
 def _rendered(block: Block) -> dict[str, Any]:

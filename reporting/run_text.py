@@ -155,6 +155,31 @@ def _species_table(result: xr.Dataset) -> list[str]:
     ]
 
 
+def criteria_rows(figures: xr.Dataset, result: xr.Dataset) -> list[list[str]]:
+    """The four plausibility criteria, for species with a maximum growth rate, and for all of a small model with one."""
+    judged = result["max_growth_rate"].notnull().values
+    shown = np.flatnonzero(judged | (judged.any() and len(judged) <= _FEW_SPECIES))
+    start = np.where(result["initial_biomass"].values > 0, result["initial_biomass"].values, np.nan)
+    mean, lowest, excess, above = (
+        figures[name].values for name in ("mean_biomass", "minimum_biomass", "growth_excess", "time_above_max_growth")
+    )
+    rows = [
+        [
+            str(result["species"].values[at]),
+            number(mean[at] / start[at]),
+            number(lowest[at] / start[at]),
+            number(100 * excess[at], "+.0f"),
+            number(100 * above[at], ".1f"),
+        ]
+        for at in shown
+    ]
+    return (
+        [["species", "mean / start", "lowest / start", "growth over its maximum (%)", "time above it (%)"], *rows]
+        if rows
+        else []
+    )
+
+
 def run_summary(result: xr.Dataset) -> str:
     lines = [
         describe_web(result),
@@ -170,6 +195,8 @@ def run_summary(result: xr.Dataset) -> str:
         lines.append(labelled("Fit", describe_fit(result)))
     if result.sizes["species"] <= _FEW_SPECIES:
         lines += _species_table(result)
+    if criteria := criteria_rows(result, result):
+        lines += ["", "Plausibility criteria", *aligned(criteria)]
     if result.sizes["census"] and (has_observations(result) or result.sizes["species"] > _FEW_SPECIES):
         lines += _seasonal_table(result)
     return "\n".join(lines + _loss_table(result))

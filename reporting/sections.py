@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from ..engine.errors import listing
 from ..parameterisation.structure import structure_of
 from .blocks import Block, Grid, Items, Plot, Section, Text
-from .comparison import biomass_table, fate_table, variant_table
+from .comparison import biomass_table, criteria_table, fate_table, variant_table
 from .explorer import explorer
 from .figures import field, variants, web, year
 from .figures import run as whole
 from .findings import comparison_findings, run_findings
-from .run_text import averaged_years, describe_run, describe_web, has_observations, structure_tables
+from .run_text import averaged_years, criteria_rows, describe_run, describe_web, has_observations, structure_tables
 from .views import has_average_year, main_variant, variant_runs, web_flows
 from .words import count
 
@@ -64,10 +64,15 @@ def _field(run: xr.Dataset) -> Section:
         run,
         "Species abundance distributions. The distance (Kolmogorov–Smirnov) runs from 0, alike, to 1.",
     )
+    criteria = [Grid("Plausibility criteria", rows)] if (rows := criteria_rows(run, run)) else []
     if not has_observations(run):
         return Section(
             "Against the field",
-            [Text("The model has no observed biomasses to compare with."), *[sad] * (run.sizes["species"] > 5)],
+            [
+                Text("The model has no observed biomasses to compare with."),
+                *[sad] * (run.sizes["species"] > 5),
+                *criteria,
+            ],
         )
     blocks = [
         plot(field.fit, run, "Each mark is a surviving species. On the line, the simulation meets the observation.")
@@ -79,7 +84,7 @@ def _field(run: xr.Dataset) -> Section:
             plot(field.worst_fit, run, "The worst-fitted species, with a mark for each census."),
             sad,
         ]
-    return Section("Against the field", blocks)
+    return Section("Against the field", [*blocks, *criteria])
 
 
 def _web(run: xr.Dataset) -> Section:
@@ -123,6 +128,8 @@ def _variants(result: xr.Dataset) -> Section:
         blocks.append(Items(failed, "Did not run"))
     blocks.append(plot(variants.variant_scores, result, "The variants side by side."))
     blocks.append(plot(variants.variant_trajectories, result, "The whole run of each variant."))
+    if criteria := criteria_table(result):
+        blocks.append(Grid("Plausibility criteria", criteria, 2))
     header = ["Species", *(name.replace("/", " / ") for name in names)]
     if fates := fate_table(result, survivor="lives"):
         blocks.append(Grid(f"Where they disagree: the {unit} of extinction", [header, *fates]))

@@ -1,12 +1,13 @@
 """A result as tidy tables: one row for each case, and units in the headers."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.record import calendar_from_result, model_from_result
+from ..engine.record import calendar_from_result, model_from_result, model_variables
 from ..parameterisation.flows import flows_of, has_intakes
 from ..parameterisation.structure import structure_of
 from .views import fit_pairs, simulated_flows, variant_runs, web_flows
@@ -107,4 +108,19 @@ def run_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     return {
         table: pd.concat({name: own[table] for name, own in each.items()}, names=["variant"]).reset_index(level=0)
         for table in next(iter(each.values()))
+    }
+
+
+def study_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """A table for each set of dimensions, named after them. The model and whole trajectories are left out."""
+    left_out = {*model_variables(model_from_result(result)), *(["biomass"] if "member" in result.dims else [])}
+    by_dimensions = defaultdict(list)
+    for name, values in result.data_vars.items():
+        if name not in left_out:
+            by_dimensions[values.dims].append(str(name))
+    return {
+        "_".join(map(str, dimensions)) or "summary": frame(
+            result, names, ["link_predator", "link_prey"] * ("link" in dimensions)
+        )
+        for dimensions, names in by_dimensions.items()
     }

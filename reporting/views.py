@@ -42,9 +42,17 @@ def main_variant(result: xr.Dataset, variant: str | None) -> str:
 
 
 def one_run(result: xr.Dataset) -> xr.Dataset:
-    require_whole(require_result(result, needs="biomass"))
+    require_whole(require_result(result, needs="annual_biomass"))
     if "variant" in result.dims:
         raise InputError('This figure is of one run. Choose a variant first, as in result.sel(variant="NAME").')
+    return result
+
+
+def of_kind(result: xr.Dataset, kind: str) -> xr.Dataset:
+    if require_result(result).attrs["result_kind"] != kind:
+        raise InputError(
+            f"This figure is for a result of the kind '{kind}', and this is '{result.attrs['result_kind']}'."
+        )
     return result
 
 
@@ -63,7 +71,7 @@ def simulated_flows(run: xr.Dataset, model: Model) -> Flows:
         return modelled_flows(model, times, run["annual_biomass"].values, "the simulated average year")
     late = np.flatnonzero(~(run["time"].values < run["averaged_since"].item()))
     late = late[:: -(-len(late) // _FLUX_SAMPLES)]
-    basis = "the simulated run" if model.has_year else "the second half of the run"
+    basis = "the simulated run" if model.has_year else "the run after its transient"
     return modelled_flows(model, run["time"].values[late], run["biomass"].values[late], basis)
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..arrays import Flags, Floats
-from ..model import Model
+from ..model import WEEKS_PER_YEAR, Model
 from ..variables import Variables
 from .abundance import abundance_distributions
+from .criteria import Overgrowth, overgrowth, overgrowth_variables
 from .fit import fit
 from .period import period_variables, yearly_periods, yearly_times
 from .persistence import persistence
@@ -28,6 +29,14 @@ class Probes:
         years = self._within_years
         return seasonal_biomass(self.model, years, biomass[: years.size].reshape(*years.shape, biomass.shape[1]))
 
+    def overgrowth(self, biomass: Floats) -> Overgrowth:
+        """Several members may stand side by side in `biomass`. With seasons, growth is taken week by week."""
+        maximum = np.tile(self.model.max_growth_rate, biomass.shape[1] // len(self.model.species))
+        rows = np.arange(len(self.times))
+        if self.model.has_year:
+            rows = rows[: self._within_years.size].reshape(self._within_years.shape)[:, :WEEKS_PER_YEAR].ravel()
+        return overgrowth(self.times[rows], biomass, rows, maximum)
+
     def diagnose(self, biomass: Floats, survives: Flags) -> Variables:
         model, seasonal = self.model, self.seasonal(biomass)
         if model.has_year:
@@ -39,5 +48,6 @@ class Probes:
             **seasonal_variables(model, seasonal),
             **fit(model.observations, seasonal, survives),
             **abundance_distributions(model, seasonal.census, survives),
+            **overgrowth_variables("species", self.overgrowth(biomass)),
             **period_variables(model, periods, survives),
         }

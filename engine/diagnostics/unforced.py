@@ -1,4 +1,4 @@
-"""Biomass and period of a model that has no year, from the second half of its run."""
+"""Biomass and period of a model that has no year, from its run after the transient."""
 
 import math
 
@@ -14,7 +14,12 @@ _MOST_PEAKS = 4  # in one cycle
 
 def late_times(model: Model, *, coarse: bool) -> Floats:
     samples = 2048 if coarse or len(model.species) > 32 else 16384  # a cycle needs some twenty to be recognised
-    return np.linspace(model.end_time - model.settings.duration / 2, model.end_time, samples + 1)
+    transient, duration = model.settings.transient, model.settings.duration
+    return np.linspace(
+        model.start_time + (duration / 2 if transient is None or transient >= duration else transient),
+        model.end_time,
+        samples + 1,
+    )
 
 
 def late_biomass(times: Floats, biomass: Floats) -> SeasonalBiomass:

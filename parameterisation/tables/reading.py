@@ -1,16 +1,16 @@
-"""Finding and reading the tables of a folder."""
+"""From the lines of a text file, or the rows of a sheet, to a Table."""
 
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from itertools import islice
 from pathlib import Path
 
 from ...engine.errors import InputError, listing
 from ...engine.names import header_key
 from .findings import Findings
-from .numbers import NumberStyle, looks_numeric
+from .numbers import looks_numeric
 from .table import Cell, Table
 from .text import read_text
 
@@ -21,33 +21,36 @@ _LINES_ABOVE_HEADER = 50
 Grid = Sequence[Sequence[Cell]]
 
 
-def find_file(folder: Path, name: str) -> Path | None:
-    """The file `name`, in any letter case and with spaces for underscores."""
+def files_in(folder: Path) -> list[Path]:
     try:
-        found = sorted(
-            file for file in folder.iterdir() if header_key(file.name) == header_key(name) and file.is_file()
-        )
+        return sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~$")) and file.is_file())
     except OSError as error:
         raise InputError(f"{folder}: cannot be read ({error.strerror}). Check its name and permissions.") from error
+
+
+def find_file(folder: Path, name: str) -> Path | None:
+    """The file `name`, in any letter case and with spaces for underscores."""
+    found = [file for file in files_in(folder) if header_key(file.name) == header_key(name)]
     if len(found) > 1:
         raise InputError(f"{folder}: {listing(file.name for file in found)} are all taken for {name}. Keep one.")
     return found[0] if found else None
 
 
-def _header_score(cells: Sequence[Cell], expected: Sequence[str]) -> tuple[int, int]:
+def _header_score(cells: Sequence[Cell], expected: Set[str]) -> tuple[bool, int, bool, int]:
+    """The header has the most expected names and no number, and is no comment."""
     keys = {header_key(cell) for cell in cells if isinstance(cell, str)} - {""}
-    return len(keys & set(map(header_key, expected))), len(keys)
+    is_comment = str(next(iter(cells), "")).lstrip().startswith("#")
+    has_number = any(isinstance(cell, float) or (isinstance(cell, str) and looks_numeric(cell)) for cell in cells)
+    matched = len(keys & expected)
+    return matched > 0 and not is_comment, matched, not has_number, 0 if matched else len(keys)
 
 
-def _header_line(grid: Grid, expected: Sequence[str]) -> int:
-    """The first line with the most expected headers: a title or comments may stand above it."""
-
-    def score(line: int) -> tuple[bool, int, bool]:
-        is_comment = str(next(iter(grid[line]), "")).lstrip().startswith("#")
-        matched, filled = _header_score(grid[line], expected)
-        return matched > 0 and not is_comment, matched, filled > 1
-
-    return max(range(min(len(grid), _LINES_ABOVE_HEADER)), key=score)
+def _lacks_first_header(headers: Sequence[str], rows: Sequence[Sequence[Cell]], expected: Set[str]) -> bool:
+    """R's write.table gives no header to its row numbers or row names."""
+    is_longer = all(len(cells) == len(headers) + 1 for cells in rows) and any(
+        cells[-1] not in ("", None) for cells in rows
+    )
+    return is_longer and all(str(cells[0]).isdigit() or header_key(str(cells[0])) in expected for cells in rows)
 
 
 def table_from_grid(
@@ -57,18 +60,19 @@ def table_from_grid(
     grid = [[cell.strip() if isinstance(cell, str) else cell for cell in line] for line in grid]
     filled = [[cell for cell in line if cell not in ("", None)] for line in grid]
     if not any(filled):
-        raise InputError(f"{source}: is empty. It needs a header with {listing(expected)}, and rows below it.")
-    top = _header_line(grid, expected)
+        raise InputError(f"{source}: is empty. It needs a header with {listing(expected, 6)}, and rows below it.")
+    keys = set(map(header_key, expected))
+    top = max(range(min(len(grid), _LINES_ABOVE_HEADER)), key=lambda line: _header_score(grid[line], keys))
     headers = ["" if cell is None else str(cell) for cell in grid[top]]
     rows = [
         (line + 1, grid[line])
         for line in range(top + 1, len(grid))
         if filled[line] and not (len(filled[line]) == 1 and str(filled[line][0]).startswith("#"))
     ]
-    if rows and all(len(cells) == len(headers) + 1 and str(cells[0]).isdigit() for _, cells in rows):
-        headers.insert(0, "")  # R's write.table leaves out the header of its row numbers
+    if _lacks_first_header(headers, [cells for _, cells in rows], keys):
+        headers.insert(0, "")
     first_named = next((index for index, header in enumerate(headers) if header), 0)
-    for number, cells in rows if _header_score(headers, expected)[0] else ():
+    for number, cells in rows if _header_score(headers, keys)[1] else ():
         for index in range(first_named, len(cells)):
             cell = cells[index]
             if cell in ("", None) or (index < len(headers) and headers[index]):
@@ -81,8 +85,7 @@ def table_from_grid(
                 )
             else:
                 findings.warn("Text under no header was ignored in", [Path(source).name])
-    style = NumberStyle.of((cell for _, cells in rows for cell in cells if isinstance(cell, str)), delimiter)
-    return Table(source, headers, rows, findings, style)
+    return Table.with_style(source, headers, rows, findings, delimiter)
 
 
 def _split(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -90,15 +93,19 @@ def _split(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _delimiter(text: str, expected: Sequence[str]) -> str:
-    def best_header(delimiter: str) -> tuple[int, int]:
+    keys = set(map(header_key, expected))
+
+    def best_header(delimiter: str) -> tuple[bool, int, int]:
         lines = islice(_split(text[:100_000], delimiter), _LINES_ABOVE_HEADER)
-        return max((_header_score(cells, expected) for cells in lines), default=(0, 0))
+        return max(((*_header_score(cells, keys)[:2], len(cells)) for cells in lines), default=(False, 0, 0))
 
     return max(_DELIMITERS, key=best_header)
 
 
-def read_table(path: Path, expected: Sequence[str], findings: Findings) -> Table:
-    text = read_text(path, findings).rstrip("\x1a")
+def read_table(
+    path: Path, expected: Sequence[str], findings: Findings, code_page: Callable[[], str] | None = None
+) -> Table:
+    text = read_text(path, findings, code_page).rstrip("\x1a")
     if declared := _SEPARATOR_LINE.match(text):
         text = text[declared.end() :]
     delimiter = declared[1] if declared and declared[1] not in ' "' else _delimiter(text, expected)
@@ -117,19 +124,3 @@ def read_table(path: Path, expected: Sequence[str], findings: Findings) -> Table
 
 def _swallowed_rows(cell: str, delimiter: str, width: int) -> bool:
     return any(line.count(delimiter) >= max(width - 1, 2) for line in cell.splitlines()[1:])
-
-
-def read_named_table(
-    folder: Path, name: str, expected: Sequence[str], findings: Findings, *, required: bool
-) -> Table | None:
-    """The table `name`.csv, or None, with a fault unless it may be absent."""
-    with findings.collecting():
-        path = find_file(folder, f"{name}.csv")
-        if path is not None:
-            return read_table(path, expected, findings)
-        if required:
-            findings.fault(
-                str(folder / f"{name}.csv"),
-                f"is missing. Add it, with the columns {listing(expected)}; `seasonweb init` writes an example.",
-            )
-    return None

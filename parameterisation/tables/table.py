@@ -13,6 +13,9 @@ from .numbers import NumberStyle, is_missing, looks_numeric
 Cell = str | float | None
 # A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
 FORMULA_START = re.compile(r"'*[=+\-@]")
+_CONTROLS = dict.fromkeys([*range(32), 127, 0xFFFE, 0xFFFF], " ")
+# No quantity comes near these, and products of them still fit in a float.
+_TINY, _HUGE = 1e-60, 1e60
 _TRUTH = {"true": True, "yes": True, "1": True, "1.0": True, "false": False, "no": False, "0": False, "0.0": False}
 
 
@@ -46,6 +49,25 @@ class Table:
         headers = list(dict.fromkeys(header for record in records for header in record))
         rows = [(number, [record.get(header) for header in headers]) for number, record in enumerate(records, 2)]
         return cls(source, headers, rows, findings)
+
+    @classmethod
+    def with_style(
+        cls,
+        source: str,
+        headers: Sequence[str],
+        rows: Sequence[tuple[Any, Sequence[Cell]]],
+        findings: Findings,
+        delimiter: str = ",",
+    ) -> "Table":
+        """With the style of numbers that its cells show."""
+        style = NumberStyle.of((cell for _, cells in rows for cell in cells if isinstance(cell, str)), delimiter)
+        return cls(source, headers, rows, findings, style)
+
+    def name_column(self, index: int) -> str:
+        """A name by which to ask for a column that may have no header."""
+        name = self.headers[index] if header_key(self.headers[index]) else str(index + 1)
+        self._asked[name] = index
+        return name
 
     def __iter__(self) -> Iterator["Row"]:
         return iter(self.rows)
@@ -127,7 +149,7 @@ class Row:
             if required:
                 self.fault(column, "is empty. Fill it in, or delete the row.")
             return ""
-        text = " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
+        text = " ".join(cell.translate(_CONTROLS).split()) if isinstance(cell, str) else f"{cell:.15g}"
         return text[1:] if text.startswith("'") and FORMULA_START.match(text) else text
 
     def by_season(self, rate: str, seasons: Sequence[str], **rules: Any) -> list[float]:
@@ -141,7 +163,7 @@ class Row:
         if not text:
             return default or ""
         for option in known:
-            if header_key(option) == header_key(text):
+            if header_key(text) in (header_key(option), f"{option}s"):
                 return option
         self.fault(column, unknown(column, text, known))
         return ""
@@ -171,8 +193,8 @@ class Row:
                 self.fault(column, f"'{cell}' is a percentage, and this column takes none. Write the plain value.")
                 return math.nan
             value /= 100
-        if math.isinf(value):
-            self.fault(column, "is infinite. Give a finite number.")
+        if value and not _TINY < abs(value) < _HUGE:
+            self.fault(column, f"{cell} is too far from 1 to compute with. Check the exponent, or use other units.")
         elif value < 0 and not signed:
             self.fault(column, f"{cell} is negative. Give a number {'above 0' if positive else 'of 0 or more'}.")
         elif value == 0 and positive:

@@ -1,6 +1,10 @@
 """From the bytes of a file to text."""
 
 import codecs
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 from ...engine.errors import InputError
@@ -14,6 +18,22 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# The accented letters of the languages that each code page serves. Where both fit, the first wins.
+_ALPHABETS = {
+    "cp1252": (
+        "àâæçéèêëîïôœùûüÿ",
+        "äöüßé",
+        "áéíñóúü",
+        "áàâãçéêíóôõú",
+        "àèéìòù",
+        "åäöé",
+        "æøåé",
+        "áæðéíóöúýþ",
+        "äõöüšž",
+    ),
+    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
+}
+_SIGNS = "²µ°±×·–—‘’“”„«»…€§\u00a0"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -35,20 +55,52 @@ def _declared_encoding(content: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path, findings: Findings) -> str:
+def _legacy_words(content: bytes) -> list[bytes]:
+    """The words with accents, of a file that is no Unicode."""
+    try:
+        content.decode(_declared_encoding(content))
+    except UnicodeDecodeError:
+        return [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", content) if not word.isascii()]
+    return []
+
+
+def code_page_of(files: Iterable[Path]) -> str:
+    """Windows-1252 or 1250: the one under which the files' accents best fit one language.
+
+    Detectors go by running text, and misjudge a few names in a table.
+    """
+    words: list[bytes] = []
+    for file in files:
+        with suppress(InputError):
+            words += _legacy_words(read_bytes(file))
+
+    def misfits(code_page: str) -> int:
+        letters = {
+            letter
+            for word in set(words)
+            for letter in word.decode(code_page, "replace").lower()
+            if not letter.isascii()
+        }
+        return min(len(letters - set(alphabet + _SIGNS)) for alphabet in _ALPHABETS[code_page])
+
+    return min(_ALPHABETS, key=misfits)
+
+
+def read_text(path: Path, findings: Findings, code_page: Callable[[], str] | None = None) -> str:
     content = read_bytes(path)
     encoding = _declared_encoding(content)
-    text = None
-    try:
+    words = _legacy_words(content) if encoding == "utf-8" else []
+    if words:
+        encoding = code_page() if code_page else code_page_of([path])
+        readings = (
+            word.decode(encoding, "replace")
+            for word in words
+            if len({word.decode(page, "replace") for page in _ALPHABETS}) > 1
+        )
+        text = f"Not UTF-8, so read as Windows-{encoding[2:]}; if these words are wrong, save the file as 'CSV UTF-8'"
+        findings.warn(text, islice(dict.fromkeys(readings), 5))
+    with suppress(UnicodeDecodeError):
         text = content.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding == "utf-8":
-            from charset_normalizer import from_bytes
-
-            guess = from_bytes(content, cp_isolation=["cp1252", "cp1250"], threshold=1.0).best()
-            if guess is not None:
-                findings.warn(f"Not UTF-8, so read as {guess.encoding}; check the accents in", [path.name])
-                text = str(guess)
-    if text is None or "\0" in text:
-        raise InputError(f"{path}: is not text, or is damaged. Save it again as 'CSV UTF-8'.")
-    return text
+        if "\0" not in text:
+            return text
+    raise InputError(f"{path}: is not text, or is damaged. Save it again as 'CSV UTF-8'.")

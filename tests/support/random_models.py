@@ -60,6 +60,7 @@ def small_model(species, links=None, *, resources=(), days=(365,), censuses=None
         typical_biomass=np.array(column("typical"), float),
         constant=np.array(column("constant"), bool),
         response=response,
+        max_growth_rate=np.full(len(names), np.nan),
         interference=np.array(column("interference"), float),
         **{rate: table(column(rate), len(days)) for rate in SPECIES_RATES},
         link_predator=np.array([names.index(predator) for predator, _ in links], np.intp),

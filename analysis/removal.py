@@ -1,0 +1,72 @@
+"""`removals`: the web without each of its species in turn."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..engine.arrays import Floats
+from ..engine.errors import InputError, SimulationError
+from ..engine.files import PathLike
+from ..engine.model import Model, require_model
+from ..engine.selection import Selector
+from ..engine.settings import checked_settings
+from ..engine.variables import texts, variable
+from .ensembles import persistence_of, study_dataset
+from .jobs import Job, Resources, run_job
+from .variation import Factor
+
+
+def _without_one(count: int, members: range) -> Floats:
+    """Member 0 is the whole web."""
+    return np.asarray(np.array(members)[:, None] != np.arange(1, count + 1), dtype=float)
+
+
+def removals(
+    model: Model,
+    species: Any = "all",
+    years: float | None = None,
+    *,
+    threads: int | None = None,
+    dask: Any = None,
+    checkpoint: PathLike | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """Run the web from its start without each of `species` (names, groups or roles) in turn.
+
+    A secondary extinction is a species that survives in the whole web and dies without the removed one; a rescue is the
+    reverse. The other keywords are those of `ensemble`.
+    """
+    model = checked_settings(require_model(model), years, settings)
+    removed = Selector(model).species(species)
+    removed = removed[model.start.alive[removed]]
+    if not len(removed):
+        raise InputError(f"None of {species} is alive at the start. Name some that are.")
+    factor = Factor("removal", "initial_biomass", removed, shared=False)
+    runs = run_job(
+        Job(model, [factor], len(removed) + 1, partial(_without_one, len(removed))),
+        Resources(threads, dask, checkpoint),
+    )
+    if runs["failure"][0]:
+        raise SimulationError(runs["failure"][0], np.nan, "")
+    whole, *alive = runs["end_log_biomass"] > -np.inf
+    counted = (removed[:, None] != np.arange(len(model.species))) & (runs["failure"][1:] == "")[:, None]
+    lost, rescued = whole & ~np.array(alive) & counted, ~whole & np.array(alive) & counted
+    unit, each, ran = model.biomass_unit, "removed species", np.where(runs["failure"][1:] == "", 1, np.nan)
+    variables = {
+        "secondary_extinctions": variable("removed", ran * lost.sum(axis=1), "species that die only without it"),
+        "rescues": variable("removed", ran * rescued.sum(axis=1), "species that survive only without it"),
+        "lost": variable(each, lost, "whether it is a secondary extinction"),
+        "rescued": variable(each, rescued, "whether it is rescued"),
+        "persistence": variable("removed", persistence_of(runs)[1:], "share of the other species that survive"),
+        "failure": variable("removed", runs["failure"][1:], "why the run did not finish; empty if it did"),
+        "extinction_time": variable(each, runs["extinction_time"][1:], "time of extinction", model.time_unit),
+        "mean_biomass": variable(each, runs["mean_biomass"][1:], "mean biomass over the last part of the run", unit),
+        "whole_extinction_time": variable(
+            "species", runs["extinction_time"][0], "the same in the whole web", model.time_unit
+        ),
+        "whole_mean_biomass": variable("species", runs["mean_biomass"][0], "the same in the whole web", unit),
+    }
+    coordinates = {"removed": variable("removed", texts(model.species)[removed], "species that is left out")}
+    return study_dataset(model, "removals", variables, coordinates)

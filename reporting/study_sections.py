@@ -1,0 +1,42 @@
+"""The sections of the page for a study."""
+
+from collections.abc import Callable
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from .blocks import Items, Section, Text
+from .digests import DIGESTS
+from .figures import studies
+from .run_text import describe_web
+from .sections import model_options, plot, provenance_section
+
+_FIGURES: dict[str, dict[Callable[[xr.Dataset], Figure], str]] = {
+    "ensemble": {
+        studies.biomass_bands: "Biomass over the members: the median, the middle half, and the middle nine tenths.",
+        studies.persistence_chances: "The species whose fate is least certain.",
+    },
+    "cycle": {
+        studies.multipliers: (
+            "A disturbance dies away if all lie inside the circle; for an equilibrium, left of the line."
+        ),
+        studies.invasion_rates: "A species outside the cycle could come back only if the sum were above 0.",
+    },
+    "scan": {studies.bifurcation: "The range of biomass in the last part of each run, with the thresholds."},
+    "removals": {studies.secondary_extinctions: "What the removal of each species does to the fates of the others."},
+    "sensitivity": {
+        studies.sobol_indices: "A gap between the two indices of a factor is its interaction with the others."
+    },
+}
+
+
+def study_sections(result: xr.Dataset) -> list[Section]:
+    kind = result.attrs["result_kind"]
+    digest = DIGESTS[kind](result)
+    about = Text(" ".join(filter(None, [f"{describe_web(result)}.", result.attrs["description"]])))
+    figures = [plot(draw, result, caption) for draw, caption in _FIGURES[kind].items()]
+    return [
+        Section("Findings", [about, Items(digest.findings, digest.setting[0].upper() + digest.setting[1:])]),
+        Section(digest.title, [*figures, *digest.tables]),
+        provenance_section(result, model_options(result), result["notes"].item().splitlines()),
+    ]
