@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..engine.batches import as_finished
-from ..engine.errors import CalibrationError, InputError, SimulationError, as_list, require_choice, require_keys
+from ..engine.errors import CalibrationError, SimulationError, require_keys
 from ..engine.model import Model
 from ..engine.responses import RESPONSES
 from ..engine.scenario import scenario_name
@@ -21,6 +21,7 @@ from ..parameterisation.estimation import REGULATION_RULES
 from ..parameterisation.plans import OPTION_KEYS, Plan
 from ..parameterisation.sources import all_plans
 from ..parameterisation.web import Web
+from .choices import choices
 from .stacking import Failure, stack_variants
 
 if TYPE_CHECKING:
@@ -34,22 +35,6 @@ Choices = str | Mapping[str, str] | Sequence[str | Mapping[str, str]] | None
 class _Variant(NamedTuple):
     labels: dict[str, str]  # what sets it apart, by axis
     model: Callable[[], Model]
-
-
-def _choices(axis: str, given: Choices) -> list[Any]:
-    """Names, or for the response also dicts by predator. "all" is every name."""
-    listed = given.split(",") if isinstance(given, str) else as_list(given)
-    choices: list[Any] = []
-    for entry in listed:
-        if isinstance(entry, Mapping) and axis == "response":
-            expanded: Sequence[Any] = [entry]
-        else:
-            name = entry.strip() if isinstance(entry, str) else entry
-            expanded = _AXES[axis] if name == "all" else [require_choice(axis, name, _AXES[axis])]
-        choices += [choice for choice in expanded if choice not in choices]
-    if not choices:
-        raise InputError(f"{axis} is empty. Give at least one.")
-    return choices
 
 
 def _has_scenario(plan: Plan) -> bool:
@@ -66,7 +51,7 @@ def _default_axes(plan: Plan) -> dict[str, list[Any]]:
         "response": [None] * any(plan.base.response) + ["type1", "type2"],
         "self_regulation": rules,
     }
-    return {axis: choices for axis, choices in axes.items() if axis not in plan.options}
+    return {axis: own for axis, own in axes.items() if axis not in plan.options}
 
 
 def _variants(plans: Mapping[str, Plan], axes: dict[str, list[Any]], options: Mapping[str, Any]) -> list[_Variant]:
@@ -136,7 +121,11 @@ def compare(
     require_keys(options, [key for key in (*OPTION_KEYS, *SETTING_KEYS) if key not in (*_AXES, "years")])
     settings = {"years": years} | {key: options.pop(key) for key in SETTING_KEYS if key in options}
     given = {"response": response, "self_regulation": self_regulation, "forcing": forcing}
-    axes = {axis: _choices(axis, choices) for axis, choices in given.items() if choices is not None}
+    axes = {
+        axis: choices(axis, own, _AXES[axis], with_tables=axis == "response")
+        for axis, own in given.items()
+        if own is not None
+    }
     plans = {}
     for name, plan in all_plans(web).items():
         plans[name] = replace(

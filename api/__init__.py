@@ -15,6 +15,7 @@ if _TYPE_CHECKING:
     from . import figures as figures
     from .analysis.comparison import compare as compare
     from .analysis.ensembles import ensemble as ensemble
+    from .analysis.fitting.selection import fit as fit
     from .analysis.removal import removals as removals
     from .analysis.scans import scan as scan
     from .analysis.sobol import sensitivity as sensitivity
@@ -52,6 +53,7 @@ if _TYPE_CHECKING:
 _MODULES = {
     "analysis.comparison": ("compare",),
     "analysis.ensembles": ("ensemble",),
+    "analysis.fitting.selection": ("fit",),
     "analysis.removal": ("removals",),
     "analysis.scans": ("scan",),
     "analysis.sobol": ("sensitivity",),

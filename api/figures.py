@@ -4,6 +4,7 @@ Where a result holds nothing for a figure, an InputError says why.
 """
 
 from .reporting.figures.field import abundance, breeding_growth, fit, worst_fit
+from .reporting.figures.fits import fit_residuals, fitted_series
 from .reporting.figures.run import long_run, phase_portrait
 from .reporting.figures.studies import (
     bifurcation,
@@ -24,6 +25,8 @@ __all__ = [
     "biomass_bands",
     "breeding_growth",
     "fit",
+    "fit_residuals",
+    "fitted_series",
     "flux_diagram",
     "heat_map",
     "invasion_rates",

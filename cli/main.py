@@ -6,7 +6,7 @@ import signal
 import sys
 
 from ..engine.errors import InputError, SimulationError
-from . import reports, running, studies, tables  # noqa: F401  (importing them adds their commands)
+from . import fitting, reports, running, studies, tables  # noqa: F401  (importing them adds their commands)
 from .app import app
 from .printing import say
 

@@ -99,7 +99,7 @@ def examples(
     name: Annotated[str | None, Argument(help="Print this example's run file, to copy and edit.")] = None,
 ) -> None:
     """List the bundled examples."""
-    from ..data import bundled_path
+    from ..data import bundled_path, bundled_series
     from ..engine.errors import require_choice
     from ..parameterisation.examples import examples
 
@@ -108,7 +108,7 @@ def examples(
         for example, description in described.items():
             print(textwrap.fill(description, 100, initial_indent=f"{example:18}", subsequent_indent=" " * 18))
         return
-    path = bundled_path(require_choice("example", name, list(described)))
+    path = bundled_series().get(name) or bundled_path(require_choice("example", name, list(described)))
     print(
         f"{described[name]}\nIts tables are in {path}" if path.is_dir() else path.read_text(encoding="utf-8").rstrip()
     )

@@ -12,3 +12,8 @@ def bundled_names() -> list[str]:
 
 def bundled_path(name: str) -> Path:
     return _HERE / name if (_HERE / name).is_dir() else _HERE / "examples" / f"{name}.toml"
+
+
+def bundled_series() -> dict[str, Path]:
+    """Time series for `fit`. Beside each table, a TOML file has its columns and credit."""
+    return {file.stem: file for file in sorted(_HERE.glob("series/*.csv"))}

@@ -25,6 +25,10 @@ class CalibrationError(InputError):
     """Sound tables for which the chosen response or rule has no rates."""
 
 
+class TooFewSamplesError(InputError):
+    """A sound series that is too short to fit."""
+
+
 class SimulationError(RuntimeError):
     """A run that could not go on past `time`, most likely because of `species`."""
 

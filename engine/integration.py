@@ -58,8 +58,11 @@ def jolted(model: Model, population: Population, jolts: Iterable[Event]) -> Popu
 class Integration:
     """One member or eight, under way. It samples at `times`, which need not be in order; the earliest is its start."""
 
-    def __init__(self, members: Members, times: Floats, layouts: dict[bytes, Layout] | None = None) -> None:
-        """`layouts` keeps them, by who is alive, for other groups of the same model."""
+    def __init__(
+        self, members: Members, times: Floats, layouts: dict[bytes, Layout] | None = None, most_steps: int | None = None
+    ) -> None:
+        """`layouts` keeps them, by who is alive, for other groups of the model. Past `most_steps`, a member fails."""
+        self._most_steps = most_steps
         self.model, self.members, self._rates, self._layouts = members.model, members, members, layouts
         order, count = np.argsort(times, kind="stable"), len(self.model.species)
         biomass = np.empty((members.count, len(times), count))
@@ -90,7 +93,8 @@ class Integration:
             rtol=model.settings.rtol,
             log_threshold=math.log(threshold) if threshold else -math.inf,
             log_ceiling=min(math.log(_UNBOUNDED_FACTOR) + math.log(max(model.initial_biomass.max(), 1)), LOG_HUGE),
-            steps_per_call=max(_WORK_PER_CALL // max(len(layout.link_food) + layout.size // WIDTH, 100), 10),
+            steps_per_call=self._most_steps
+            or max(_WORK_PER_CALL // max(len(layout.link_food) + layout.size // WIDTH, 100), 10),
         )
 
     @property
@@ -137,6 +141,9 @@ class Integration:
                 for member, status in enumerate(self.record["status"].tolist()):
                     if status not in (RUNNING, FAILED):
                         self._fail(member, status)
+            elif self._most_steps:
+                for late in np.flatnonzero((self.record["status"] == RUNNING) & (self.record["time"] < until)):
+                    self._fail(int(late), STEP_TOO_SMALL)
             else:
                 paced_steps += self.limits.steps_per_call
                 self._watch_pace(paced_from, paced_steps)
@@ -173,11 +180,13 @@ class Integration:
         return Trajectories(samples.biomass, end, accepted, rejected, self.stiff_since, self.failures)
 
 
-def _integrate_group(members: Members, first: int, times: Floats, layouts: dict[bytes, Layout]) -> Trajectories:
+def _integrate_group(
+    members: Members, first: int, times: Floats, layouts: dict[bytes, Layout], most_steps: int | None
+) -> Trajectories:
     """The eight members from `first` on. Spare lanes repeat the last."""
     chosen = np.minimum(first + np.arange(WIDTH), members.count - 1)
     group = members.subset(chosen)
-    run = Integration(group, times, layouts).finish()
+    run = Integration(group, times, layouts, most_steps).finish()
     for lane in np.flatnonzero(~np.isnan(run.stiff_since[: members.count - first])).tolist():
         alone = Integration(group.subset(np.array([lane])), times).finish()
         pairs = zip((run.biomass, *run.end[1:], *run[2:5]), (alone.biomass, *alone.end[1:], *alone[2:5]), strict=True)
@@ -188,12 +197,12 @@ def _integrate_group(members: Members, first: int, times: Floats, layouts: dict[
     return run
 
 
-def integrate(members: Members, times: Floats, *, abreast: bool = True) -> Trajectories:
+def integrate(members: Members, times: Floats, *, abreast: bool = True, most_steps: int | None = None) -> Trajectories:
     """Run members in groups of eight; or without `abreast`, the one member of a single run."""
     if not abreast:
-        return Integration(members, times).finish()
+        return Integration(members, times, most_steps=most_steps).finish()
     layouts: dict[bytes, Layout] = {}
-    groups = [_integrate_group(members, first, times, layouts) for first in range(0, members.count, WIDTH)]
+    groups = [_integrate_group(members, first, times, layouts, most_steps) for first in range(0, members.count, WIDTH)]
 
     def joined(parts: Iterable[Floats]) -> Floats:
         return np.concatenate(list(parts))[: members.count]

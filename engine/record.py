@@ -102,7 +102,7 @@ def model_attributes(model: Model) -> dict[str, Any]:
 
 def require_whole(result: xr.Dataset) -> None:
     """A model made from part of a result would give other numbers."""
-    for dimension, size in zip(("species", "link", "season", "census"), result.attrs["sizes"], strict=True):
+    for dimension, size in zip(("species", "link", "season", "census"), result.attrs.get("sizes", ()), strict=False):
         if result.sizes.get(dimension) != size:
             raise InputError(
                 f"This result was cut along '{dimension}'. Give the whole result, and select from the outcome."

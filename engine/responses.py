@@ -26,6 +26,7 @@ class Response:
     calibration: Callable[[Any, float], Any]
     ceiling: Callable[[float], float] = lambda c: 1.0
     default_interference: float | None = None  # None where c plays no part
+    interference_is_exponent: bool = False  # otherwise c multiplies u
     sigmoid: bool = False  # encounters grow as prey biomass to the power `hill`
 
 
@@ -72,6 +73,7 @@ RESPONSES = {
         factor=lambda load, crowding, c: 1.0 / (crowding**c + load),
         calibration=lambda fill, c: 1 / (1 - fill),
         default_interference=0.5,
+        interference_is_exponent=True,
     ),
     "ratio-dependent": Response(
         factor=lambda load, crowding, c: 1.0 / (crowding + load),

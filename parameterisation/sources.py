@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..engine.errors import InputError, require_choice
 from ..engine.files import PathLike
 from ..engine.model import Model
+from .fitted import fitted_model
 from .plans import Plan
 from .rate_files import holds_rates, read_rates
 from .run_files import RunFile
@@ -25,12 +26,15 @@ def _result_plan(source: "xr.Dataset | Path", variant: str | None) -> Plan:
     from ..engine.record import model_from_result
     from ..engine.result_file import as_result
 
-    result, place = as_result(source, needs="discovery_rate"), str(source) if isinstance(source, Path) else ""
+    result, place = as_result(source), str(source) if isinstance(source, Path) else ""
+    file = source if isinstance(source, Path) else None
     try:
+        if result.attrs["result_kind"] == "fit":
+            return Plan(fitted_model(result, variant), place, result_file=file)
         if variant:
             names = result["variant"].values.tolist() if "variant" in result.dims else []
             result = result.sel(variant=require_choice("variant", variant, names))
-        return Plan(model_from_result(result), place, result_file=source if isinstance(source, Path) else None)
+        return Plan(model_from_result(result), place, result_file=file)
     except InputError as error:
         raise error.at(place) from None
 

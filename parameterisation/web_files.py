@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from ..data import bundled_names, bundled_path
+from ..data import bundled_names, bundled_path, bundled_series
 from ..engine.errors import InputError, listing, suggestion
 from ..engine.files import PathLike, as_path, write_folder
 from ..engine.model import Provenance
@@ -36,6 +36,8 @@ def locate(source: PathLike) -> Path:
     if str(source) in bundled_names() and not _holds_input(path):
         return bundled_path(str(source))
     if not path.exists():
+        if str(source) in bundled_series():
+            raise InputError(f"{source} is a time series, and no web. Use `seasonweb fit {source}`.")
         raise InputError(
             f"{source}: no such file or folder. {suggestion(str(source), bundled_names())}"
             f"Give a folder of tables or a bundled example: {listing(bundled_names())}."

@@ -57,6 +57,16 @@ class Section:
     blocks: Sequence[Block]
 
 
+@dataclass(frozen=True)
+class Digest:
+    """What a study found. Both its printed summary and its page are made of this."""
+
+    title: str
+    setting: str  # what was run
+    findings: list[str]
+    tables: list[Grid]
+
+
 def figure_bytes(figure: "Figure", kind: str, dpi: int = 300) -> bytes:
     """Lettering stays text in SVG and PDF, and no date is stored, so the same figure gives the same file."""
     import matplotlib as mpl  # only now: a printed summary uses the blocks too

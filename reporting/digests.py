@@ -1,25 +1,18 @@
-"""What a study found, as sentences and tables. Both its printed summary and its page are made of these."""
+"""What each kind of study found, as sentences and tables."""
 
 import json
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from ..engine.errors import listing
-from .blocks import Grid
+from .blocks import Digest, Grid
+from .fit_digest import fit_digest
 from .run_text import criteria_rows, describe_run
 from .words import count, number, percent
 
 FEW_SPECIES = 12
-
-
-class Digest(NamedTuple):
-    title: str
-    setting: str  # what was run
-    findings: list[str]
-    tables: list[Grid]
 
 
 def _variation(result: xr.Dataset) -> str:
@@ -178,7 +171,7 @@ def cycle_digest(result: xr.Dataset) -> Digest:
                 [row[:width] for row in [["species", "mean", "lowest", "highest"], *levels]],
             )
         )
-    return Digest("Stability", f"after {describe_run(result)}", findings, tables)
+    return Digest("Stability", f"After {describe_run(result)}", findings, tables)
 
 
 def scan_digest(result: xr.Dataset) -> Digest:
@@ -279,4 +272,5 @@ DIGESTS: dict[str, Callable[[xr.Dataset], Digest]] = {
     "scan": scan_digest,
     "removals": removal_digest,
     "sensitivity": sensitivity_digest,
+    "fit": fit_digest,
 }

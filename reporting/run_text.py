@@ -21,6 +21,8 @@ def survivors(result: xr.Dataset, role: str | None = None) -> tuple[int, int]:
 
 
 def describe_web(result: xr.Dataset) -> str:
+    if result.attrs["result_kind"] == "fit":
+        return str(result.attrs["title"])
     roles = result["role"].values.tolist()
     parts = [count(roles.count("predator"), "predator"), f"{roles.count('prey')} prey"]
     if result.sizes["resource"]:

@@ -146,14 +146,14 @@ def _variants(result: xr.Dataset) -> Section:
 def provenance_section(result: xr.Dataset, options: dict[str, str], notes: list[str]) -> Section:
     """Every kind of page ends with this."""
     attributes = result.attrs
-    options |= {
-        "Error allowed in a step (rtol)": f"{attributes['rtol']:g}",
-        "Extinction threshold": f"{attributes['extinction_threshold']:g} {attributes['biomass_unit']}",
-        **({"Seed of the synthetic web": str(attributes["web_seed"])} if "web_seed" in attributes else {}),
-        "Versions": f"seasonweb {attributes['seasonweb_version']}, {attributes['library_versions']}",
-    }
+    if "rtol" in attributes:
+        options["Error allowed in a step (rtol)"] = f"{attributes['rtol']:g}"
+        options["Extinction threshold"] = f"{attributes['extinction_threshold']:g} {attributes['biomass_unit']}"
+    if "web_seed" in attributes:
+        options["Seed of the synthetic web"] = str(attributes["web_seed"])
+    options["Versions"] = f"seasonweb {attributes['seasonweb_version']}, {attributes['library_versions']}"
     blocks: list[Block] = [
-        Items(notes, "Assumed where data are missing", fold=True)
+        Items(notes, "Warnings, and what was assumed where data are missing", fold=True)
         if notes
         else Text("No rate rests on an assumption for missing data.")
     ]

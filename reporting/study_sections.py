@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from .blocks import Items, Section, Text
 from .digests import DIGESTS
-from .figures import studies
+from .figures import fits, studies
 from .run_text import describe_web
 from .sections import model_options, plot, provenance_section
 
@@ -21,6 +21,12 @@ _FIGURES: dict[str, dict[Callable[[xr.Dataset], Figure], str]] = {
             "A disturbance dies away if all lie inside the circle; for an equilibrium, left of the line."
         ),
         studies.invasion_rates: "A species outside the cycle could come back only if the sum were above 0.",
+    },
+    "fit": {
+        fits.fitted_series: (
+            "Marks are the data. Lines are fitted trajectories; dashes are predictions from an earlier sample."
+        ),
+        fits.fit_residuals: "A run of residuals on one side shows something that the model lacks.",
     },
     "scan": {studies.bifurcation: "The range of biomass in the last part of each run, with the thresholds."},
     "removals": {studies.secondary_extinctions: "What the removal of each species does to the fates of the others."},
@@ -36,7 +42,7 @@ def study_sections(result: xr.Dataset) -> list[Section]:
     about = Text(" ".join(filter(None, [f"{describe_web(result)}.", result.attrs["description"]])))
     figures = [plot(draw, result, caption) for draw, caption in _FIGURES[kind].items()]
     return [
-        Section("Findings", [about, Items(digest.findings, digest.setting[0].upper() + digest.setting[1:])]),
+        Section("Findings", [about, Items(digest.findings, digest.setting)]),
         Section(digest.title, [*figures, *digest.tables]),
-        provenance_section(result, model_options(result), result["notes"].item().splitlines()),
+        provenance_section(result, {} if kind == "fit" else model_options(result), result["notes"].item().splitlines()),
     ]

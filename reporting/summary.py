@@ -22,6 +22,7 @@ def _study_summary(result: xr.Dataset) -> str:
     ]
     for table in digest.tables:
         lines += ["", table.title, *aligned(table.rows[: _MOST_ROWS + 1], table.text_columns)]
+        lines += [f"  {table.note}"] * bool(table.note)
         if len(table.rows) > _MOST_ROWS + 1:
             lines.append(f"  and {len(table.rows) - 1 - _MOST_ROWS:,} more, which are in the result and its report")
     return "\n".join(lines)

@@ -113,7 +113,9 @@ def run_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
 
 def study_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     """A table for each set of dimensions, named after them. The model and whole trajectories are left out."""
-    left_out = {*model_variables(model_from_result(result)), *(["biomass"] if "member" in result.dims else [])}
+    left_out = {"biomass"} if "member" in result.dims else set()
+    if result.attrs["result_kind"] != "fit":
+        left_out |= set(model_variables(model_from_result(result)))
     by_dimensions = defaultdict(list)
     for name, values in result.data_vars.items():
         if name not in left_out:

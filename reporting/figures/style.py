@@ -162,7 +162,7 @@ def key(figure: Figure, entries: dict[str, dict[str, Any]], columns: int = 4) ->
         [f" {label}" for label in entries],
         loc="outside upper right",
         ncols=columns,
-        handletextpad=0.2,
+        handletextpad=0.5,
         columnspacing=1.2,
     )
 

@@ -1,0 +1,1 @@
+"""Letting a time series choose the functional response, by Jost's method."""

@@ -1,0 +1,112 @@
+"""One response and one kind of error: from parameters to residuals. Each set of parameters is an ensemble member."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...engine.arrays import Flags, Floats, Indices
+from ...engine.integration import integrate
+from ...engine.members import Members
+from ...engine.model import Model
+from ...engine.settings import with_settings
+from ...parameterisation.direct import build_model
+from ...parameterisation.fitted import PARAMETERS, STARTS, pair_species
+from .space import Space
+
+ERRORS = ("observation", "process")
+LOSSES = ("squared", "absolute")
+# A model that fails, or needs more steps than this for each sample, misses by the largest residual.
+_STEPS_PER_SAMPLE, _LARGEST_RESIDUAL = 100, 30.0
+
+
+def prediction_lag(log_biomass: Floats) -> int:
+    """The first lag at which the autocorrelation of both series is below 0.5, and at most a quarter of them."""
+    centred, most = np.nan_to_num(log_biomass - np.nanmean(log_biomass, axis=0)), max(len(log_biomass) // 4, 1)
+    for lag in range(1, most):
+        if ((centred[lag:] * centred[:-lag]).sum(axis=0) < 0.5 * (centred**2).sum(axis=0)).all():
+            return lag
+    return most
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """With a `lag`, each sample is predicted from the one so many before it (process error). With 0, all lie on one
+    trajectory (observation error)."""
+
+    space: Space
+    observed: Floats  # ln biomass (time, prey or predator)
+    lag: int
+    loss_kind: str
+
+    @cached_property
+    def targets(self) -> Indices:
+        """The samples that are predicted. A start needs both species."""
+        every = np.arange(self.lag, len(self.observed))
+        return every[~np.isnan(self.observed[every - self.lag]).any(axis=1)] if self.lag else every
+
+    @cached_property
+    def counted(self) -> Flags:
+        return np.asarray(~np.isnan(self.observed[self.targets]))
+
+    @cached_property
+    def _models(self) -> dict[float, Model]:
+        """By tolerance. For process error, a separate pair of species makes each prediction."""
+        ones = dict.fromkeys(PARAMETERS, 1.0)
+        species = {
+            name: own
+            for pair in range(len(self.targets) if self.lag else 1)
+            for name, own in pair_species(ones, str(pair)).items()
+        }
+        model = build_model(
+            species, response=self.space.response, hill=self.space.hill, extinction_threshold=0, method="explicit"
+        )
+        # The ceiling for unbounded growth goes by the start.
+        model = replace(model, initial_biomass=np.tile(self.space.levels, len(species) // 2))
+        return {rtol: with_settings(model, rtol=rtol) for rtol in (1e-4, 1e-9)}
+
+    def with_data(self, observed: Floats) -> "Problem":
+        """For other values with the same gaps."""
+        problem = replace(self, observed=observed)
+        vars(problem)["_models"] = self._models
+        return problem
+
+    def predict(self, points: Floats, *, rough: bool = False) -> Floats:
+        """ln biomass (member, target, prey or predator), for points (member, free parameter)."""
+        values, times, zero = self.space.values(points), self.space.times, np.zeros(len(points))
+        model = self._models[1e-4 if rough else 1e-9]
+        pairs = len(model.species) // 2
+
+        def by_species(prey: Floats, predator: Floats) -> Floats:
+            return np.tile(np.stack([prey, predator], axis=1), pairs)
+
+        own = {
+            name: by_species(zero, values.get(name, zero))[:, None]
+            for name in ("mortality", "handling_time", "conversion_efficiency")
+        }
+        own["growth_rate"] = by_species(values["growth_rate"], zero)[:, None]
+        own["self_regulation"] = by_species(values["growth_rate"] / values["carrying_capacity"], zero)[:, None]
+        own["interference"] = by_species(zero, values.get("interference", zero))
+        own["discovery_rate"] = np.tile(values["discovery_rate"][:, None, None], pairs)
+        if self.lag:
+            start = np.tile(self.observed[self.targets - self.lag].ravel(), (len(points), 1))
+            spans, row = np.unique(
+                np.append(0, times[self.targets] - times[self.targets - self.lag]), return_inverse=True
+            )
+        else:
+            start, spans = np.log(by_species(*(values[name] for name in STARTS))), times
+        most_steps = _STEPS_PER_SAMPLE * (3 * self.lag or len(times)) * (1 if rough else 6)
+        biomass = integrate(Members(model, len(points), own, start), spans, most_steps=most_steps).biomass
+        if self.lag:
+            biomass = biomass.reshape(len(points), len(spans), pairs, 2)[:, row[1:], np.arange(pairs)]
+        return np.asarray(np.log(np.maximum(biomass, 1e-300)))
+
+    def residuals(self, points: Floats, *, rough: bool = False) -> Floats:
+        """(member, observation)"""
+        misses = (self.observed[self.targets] - self.predict(points, rough=rough))[:, self.counted]
+        return np.asarray(np.nan_to_num(misses, nan=_LARGEST_RESIDUAL).clip(-_LARGEST_RESIDUAL, _LARGEST_RESIDUAL))
+
+    def loss(self, points: Floats, *, rough: bool = False) -> Floats:
+        return np.asarray(
+            (np.abs(self.residuals(points, rough=rough)) ** (2 if self.loss_kind == "squared" else 1)).sum(axis=1)
+        )
