@@ -50,6 +50,7 @@ def fit(
     fix: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="Hold a parameter.")] = None,
     bound: Annotated[list[str] | None, Option(metavar="NAME=LOW..HIGH", help="Bound a parameter.")] = None,
     bootstrap: Annotated[int, Option(help="Resamples for intervals and the prediction error, such as 50.")] = 0,
+    searches: Annotated[int, Option(help="Independent searches for each fit; more can find a better one.")] = 3,
     lag: Annotated[
         int | None, Option(help="Samples ahead for process error; from the autocorrelation by default.")
     ] = None,
@@ -77,6 +78,7 @@ def fit(
         "error": error,
         "loss": loss,
         "bootstrap": bootstrap,
+        "searches": searches,
         "lag": lag,
         "hill": hill,
         "time_unit": time_unit,

@@ -42,11 +42,8 @@ def refine(problem: Problem, point: Floats, evaluations: int = _LAST_LOOK) -> Fl
     return point
 
 
-def best_point(problem: Problem, rng: np.random.Generator, hints: Sequence[Floats] = ()) -> Floats:
-    """`hints` are points that other fits found."""
+def _search(problem: Problem, rng: np.random.Generator, hints: Sequence[Floats]) -> Floats:
     space = problem.space
-    if not space.free:
-        return np.empty(0)
     first_sample = np.exp([column[~np.isnan(column)][0] for column in problem.observed.T])
     screened = space.likely_points(_SCREENED, first_sample, rng)
     population = np.vstack([*hints, *screened[np.argsort(problem.loss(screened, rough=True))]])[:_POPULATION]
@@ -65,3 +62,11 @@ def best_point(problem: Problem, rng: np.random.Generator, hints: Sequence[Float
     starts = [np.clip(evolved.x, *space.box), *population[: len(hints) + 3]]
     candidates = np.array([refine(problem, start, _FIRST_LOOK) for start in starts])
     return refine(problem, candidates[np.argmin(problem.loss(candidates))])
+
+
+def best_point(problem: Problem, searches: int, rng: np.random.Generator, hints: Sequence[Floats]) -> Floats:
+    """`hints` are points that other fits found. Only the first search gets them, so the others stay independent."""
+    if not problem.space.free:
+        return np.empty(0)
+    found = np.array([_search(problem, rng, () if again else hints) for again in range(searches)])
+    return np.asarray(found[np.argmin(problem.loss(found))])

@@ -90,7 +90,7 @@ def _describe(problem: Problem, point: Floats, repeats: int, rng: np.random.Gene
 
 
 def _fit_all(
-    series: Series, problems: Mapping[tuple[str, str], Problem], seed: int, repeats: int
+    series: Series, problems: Mapping[tuple[str, str], Problem], seed: int, searches: int, repeats: int
 ) -> dict[tuple[str, str], dict[str, Any]]:
     """Process error first: its loss is the smoother, and its answer is a good start for the other."""
     fits: dict[tuple[str, str], dict[str, Any]] = {}
@@ -105,7 +105,7 @@ def _fit_all(
                 if earlier and problem.space.free
                 else []
             )
-            fits[response, error] = _describe(problem, best_point(problem, rng, hints), repeats, rng)
+            fits[response, error] = _describe(problem, best_point(problem, searches, rng, hints), repeats, rng)
             advance(1)
     return fits
 
@@ -148,6 +148,7 @@ def fit(
     fixed: Mapping[str, float] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
     bootstrap: int = 0,
+    searches: int = 3,
     lag: int | None = None,
     hill: float = DEFAULT_HILL,
     time_unit: str | None = None,
@@ -158,13 +159,15 @@ def fit(
     `series` is a file, a DataFrame or "lake-geneva", with the columns time (or date), prey and predator, unless those
     keywords name others. `window` is a first and a last time, or a year. `error` is "observation", "process" or both,
     and `loss` is "squared" or "absolute", on logarithms. `fixed` and `bounds` are by parameter. `bootstrap` is a number
-    of resamples, such as 50. `lag` is how many samples ahead the process-error fit predicts.
+    of resamples, such as 50. `searches` is the number of independent global searches for each fit. `lag` is how many
+    samples ahead the process-error fit predicts.
 
     The attribute `selected` is a response, or "ambiguous". `read_model(result, "type2")` gives a fitted Model.
     """
     responses, errors = choices("response", response, list(RESPONSES)), choices("error", error, ERRORS)
     seed, hill, given = require_seed(seed), require_hill(hill), users_bounds(fixed, bounds)
     repeats = require_count("bootstrap", bootstrap, 10, 10_000) if bootstrap else 0
+    searches = require_count("searches", searches, 1, 1000)
     data = (
         series
         if isinstance(series, Series)
@@ -183,7 +186,7 @@ def fit(
         for name in responses
         for kind in errors
     }
-    fits = _fit_all(data, problems, seed, repeats)
+    fits = _fit_all(data, problems, seed, searches, repeats)
 
     variables: Variables = {
         name: variable(
@@ -222,6 +225,7 @@ def fit(
         "loss_kind": loss,
         "lag": lag,
         "hill": hill,
+        "searches": searches,
         "bootstrap": repeats,
         "time_unit": time_unit,
         "biomass_unit": unit,

@@ -104,7 +104,8 @@ def test_a_series_at_rest_determines_nothing():
 
 
 def test_the_bootstrap_agrees_with_the_spread_over_new_series():
-    options = {"error": "observation", "fixed": OWN["type2"] | {"carrying_capacity": 100, "growth_rate": 1.0}}
+    fixed = OWN["type2"] | {"carrying_capacity": 100, "growth_rate": 1.0}
+    options = {"error": "observation", "fixed": fixed, "searches": 1}
     found = [estimates(sw.fit(series("type2", 0.1, seed), "type2", **options))["mortality"] for seed in range(10)]
     result = sw.fit(series("type2", 0.1), "type2", bootstrap=60, **options).sel(parameter="mortality").squeeze()
     assert result["estimate_low"] < 0.4 < result["estimate_high"]
@@ -165,7 +166,7 @@ def test_what_cannot_be_fitted(edit, options, words):
 
 
 def test_the_command_on_lake_geneva(tmp_path):
-    done = seasonweb("fit", "lake-geneva", "--window", "1989", "1989", "--report", cwd=tmp_path)
+    done = seasonweb("fit", "lake-geneva", "--window", "1989", "1989", "--searches", "1", "--report", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     result, page = sw.open_result(tmp_path / "fit.nc"), (tmp_path / "fit.html").read_text(encoding="utf-8")
     assert sw.summary(result) + "\n" == done.stdout
