@@ -1,6 +1,7 @@
 """Reading a column of dates."""
 
 import datetime
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -18,6 +19,9 @@ _FORMATS = (
     "%d-%b-%Y",
     "%b %d, %Y",
     "%B %d, %Y",
+    "%Y-%m",
+    "%b %Y",
+    "%B %Y",
 )
 _EPOCH = datetime.datetime(1970, 1, 1)
 
@@ -53,6 +57,13 @@ def _days(text: str, parse: Callable[[str], datetime.datetime]) -> float | None:
         return days_of(parse(text))
     except (ValueError, OverflowError):
         return None
+
+
+def are_compact_dates(rows: Sequence[Row], column: str) -> bool:
+    """19900423 would pass for a number, and its gaps would then be wrong."""
+    return all(
+        re.fullmatch(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", row.text(column)) for row in rows
+    )
 
 
 def read_dates(rows: Sequence[Row], column: str) -> list[float | None]:

@@ -12,7 +12,7 @@ from ..data import bundled_series
 from ..engine.arrays import Floats
 from ..engine.errors import InputError, as_list, listing, require_number
 from ..engine.model import Provenance
-from .dates import date_text, days_of, read_dates
+from .dates import are_compact_dates, date_text, days_of, read_dates
 from .tables.findings import Findings
 from .tables.numbers import looks_numeric
 from .tables.shelves import read_single_table
@@ -85,7 +85,7 @@ def _samples(table: Table, time: str, columns: tuple[str, str]) -> tuple[Floats,
     for row in rows:
         row.text(time, required=True)
     rows = [row for row in rows if row.cell(time) is not None]
-    has_dates = bool(rows) and not table.holds_numbers(time)
+    has_dates = bool(rows) and (not table.holds_numbers(time) or are_compact_dates(rows, time))
     times = read_dates(rows, time) if has_dates else [row.number(time, signed=True) for row in rows]
     biomass = [[row.number(column) for column in columns] for row in rows]
     return np.array(times, float), np.array(biomass, float).reshape(-1, 2), has_dates

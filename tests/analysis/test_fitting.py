@@ -134,7 +134,7 @@ def test_zeros_are_gaps_and_repeats_are_joined():
     assert "geometric mean" in result["notes"].item()
 
 
-@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", None])
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%Y%m%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", None])
 def test_dates_other_columns_and_a_window(tmp_path, form):
     dates = pd.date_range("1990-11-20", periods=20, freq="9D")
     table = pd.DataFrame({"Day": dates.strftime(form) if form else dates, "Algae": range(1, 21), "Daphnia": 2.5})
