@@ -4,6 +4,7 @@ Both are a zero of a *drift* of the log biomasses: their change over a year, or 
 """
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,11 +26,17 @@ _CONVERGED, _MOST_ITERATIONS, _LONGEST_MOVE = 1e-7, 40, 1.5
 _DOOMED_MOVE = -4.0
 # Where one that can invade starts, below its own starting log biomass.
 _INVADER_DEPTH = 2.0
+# A stretch of the year that shrinks every disturbance by more than this is cut in parts, at most so many times over.
+_FAINT, _PARTS, _DEEPEST = 1e-3, 4, 5
+# Differences do not resolve a multiplier below this share of the largest.
+_UNRESOLVED = 1e-6
+
+Span = tuple[float, float]
 
 
 class Attractor(NamedTuple):
     log_biomass: Floats  # at the start of the year; −inf for species that are not in it
-    exponents: np.ndarray  # complex, per unit of time, the least stable first
+    exponents: np.ndarray  # complex, per unit of time, the least stable first; −inf if too fast to resolve
     invasion_rate: Floats  # NaN for those in it
 
     @property
@@ -46,13 +53,13 @@ def is_forced(model: Model) -> bool:
     return model.seasonality > 0 and any(varying)
 
 
-def started_at(model: Model, log_biomass: Floats) -> Model:
-    """For one year, or one unit of time, at a tight tolerance and with no extinctions."""
-    duration = model.year_length if model.has_year else 1.0
+def started_at(model: Model, log_biomass: Floats, span: Span | None = None) -> Model:
+    """For a span, or else one year or one unit of time, at a tight tolerance and with no extinctions."""
+    begin, end = span or (0.0, model.year_length if model.has_year else 1.0)
     settings = replace(
-        model.settings, duration=duration, rtol=_RTOL, extinction_threshold=0.0, sample_every=None, transient=None
+        model.settings, duration=end - begin, rtol=_RTOL, extinction_threshold=0.0, sample_every=None, transient=None
     )
-    start = Population(0.0, log_biomass, np.full(len(log_biomass), np.nan))
+    start = Population(begin, log_biomass, np.full(len(log_biomass), np.nan))
     return replace(model, settings=settings, continues=start, scenario="")
 
 
@@ -61,6 +68,23 @@ def with_invaders(model: Model, log_biomass: Floats) -> Model:
     absent = np.pad(np.isinf(log_biomass), (0, len(model.resources)))
     apart = model.discovery_rate * ~(absent[model.link_predator] & absent[model.link_prey])
     return started_at(replace(model, discovery_rate=apart), np.maximum(log_biomass, RARE))
+
+
+def _parts(span: Span) -> list[Span]:
+    return list(pairwise(np.linspace(*span, _PARTS + 1).tolist()))
+
+
+def _with_gains(model: Model, log_biomass: Floats, rare: Flags, span: Span, depth: int = 0) -> Floats:
+    """The log biomasses after a span. An invader that would cease to be rare is set back on the way."""
+    start = np.where(rare, RARE, log_biomass)
+    run = integrate(Members(started_at(model, start, span)), np.linspace(*span, 17), abreast=False)
+    stays_rare = not run.failures and (run.biomass[0][:, rare] < np.exp(RARE / 2)).all()
+    if stays_rare or depth == _DEEPEST:
+        return np.where(stays_rare, run.end.log_biomass[0] + log_biomass - start, np.nan)
+    for part in _parts(span):
+        if not np.isnan(log_biomass).any():
+            log_biomass = _with_gains(model, log_biomass, rare, part, depth + 1)
+    return log_biomass
 
 
 class Finder:
@@ -82,18 +106,39 @@ class Finder:
             drift[derivatives.species] = derivatives.slopes((0, 0.0, 0.0), start[derivatives.species])
         return drift
 
-    def jacobian(self, log_biomass: Floats, free: Flags, *, central: bool) -> Floats:
-        """Of the drift, among the free residents. For a year, each column is a member of an ensemble, or two."""
-        model, count = started_at(self.model, log_biomass), int(free.sum())
-        if not self.forced:
-            return np.asarray(self._derivatives(model).jacobian((0, 0.0, 0.0), log_biomass[free]).toarray())
+    def _propagator(self, model: Model, free: Flags, *, central: bool) -> Floats:
+        """How the end of the model's run depends on its start. Each column is a member of an ensemble, or two."""
+        count = int(free.sum())
         shifts = _SHIFT * np.vstack([np.eye(count), -np.eye(count) if central else np.zeros((1, count))])
         factor = Factor("initial_biomass", "initial_biomass", np.flatnonzero(free), shared=False)
-        ends = run_job(Job(model, [factor], len(shifts), rows_of(np.exp(shifts))), self.resources)["end_log_biomass"][
-            :, free
-        ]
-        monodromy = (ends[:count] - ends[count:]).T / (_SHIFT * (2 if central else 1))
-        return np.asarray((monodromy - np.eye(count)) / model.year_length)
+        runs = run_job(Job(model, [factor], len(shifts), rows_of(np.exp(shifts))), self.resources)
+        ends = runs["end_log_biomass"][:, free]
+        return np.asarray((ends[:count] - ends[count:]).T / (_SHIFT * (2 if central else 1)))
+
+    def _monodromy(self, log_biomass: Floats, free: Flags, span: Span, depth: int = 0) -> tuple[Floats, float]:
+        """A matrix, and the logarithm of a factor on it. Where differences would be mere noise, a product of parts."""
+        matrix, log_scale = self._propagator(started_at(self.model, log_biomass, span), free, central=True), 0.0
+        if not np.abs(matrix).max() < _FAINT:
+            return matrix, log_scale
+        if depth == _DEEPEST:
+            return np.eye(len(matrix)), -np.inf
+        matrix = np.eye(len(matrix))
+        for part in _parts(span):
+            own, own_scale = self._monodromy(log_biomass, free, part, depth + 1)
+            size = np.abs(own @ matrix).max()
+            matrix, log_scale = own @ matrix / size, log_scale + own_scale + np.log(size)
+            if np.isinf(log_scale):
+                break
+            run = integrate(Members(started_at(self.model, log_biomass, part)), np.array(part), abreast=False)
+            log_biomass = run.end.log_biomass[0]
+        return matrix, log_scale
+
+    def jacobian(self, log_biomass: Floats, free: Flags) -> Floats:
+        """Of the drift, among the free residents."""
+        model = started_at(self.model, log_biomass)
+        if not self.forced:
+            return np.asarray(self._derivatives(model).jacobian((0, 0.0, 0.0), log_biomass[free]).toarray())
+        return np.asarray((self._propagator(model, free, central=False) - np.eye(free.sum())) / model.year_length)
 
     def _newton(self, log_biomass: Floats, kept: Flags) -> Floats | None:
         """Species that head for 0 are dropped on the way, unless they are `kept`."""
@@ -105,7 +150,7 @@ class Finder:
                 return None if free.any() else log_biomass
             # A year's Jacobian is dear, so it serves for as long as the drift shrinks fast.
             if len(jacobian) != len(drift) or not self.forced or np.abs(drift).max() > 0.2 * last_size:
-                jacobian = self.jacobian(log_biomass, free, central=False)
+                jacobian = self.jacobian(log_biomass, free)
             if not np.isfinite(jacobian).all():
                 return None
             last_size = np.abs(drift).max()
@@ -123,8 +168,13 @@ class Finder:
         return None
 
     def invasion_rates(self, log_biomass: Floats) -> Floats:
-        rates = self.drift(with_invaders(self.model, log_biomass))
-        return np.where(np.isinf(log_biomass) & ~self.model.constant, rates, np.nan)
+        model, rare = with_invaders(self.model, log_biomass), np.isinf(log_biomass)
+        if self.forced:
+            start, year = model.start.log_biomass, model.year_length
+            rates = (_with_gains(model, start, rare, (0.0, year)) - start) / year
+        else:
+            rates = self.drift(model)
+        return np.where(rare & ~self.model.constant, rates, np.nan)
 
     def find(self, guess: Floats, eligible: Flags) -> Attractor | None:
         """The attractor near a guess of log biomasses. Those that are `eligible` join it if they can invade."""
@@ -144,8 +194,13 @@ class Finder:
         free = (log_biomass > -np.inf) & ~self.model.constant
         if not free.any():
             return np.empty(0, complex)
-        exponents = np.linalg.eigvals(self.jacobian(log_biomass, free, central=True)).astype(complex)
         if self.forced:
-            multipliers = 1 + exponents * self.model.year_length
-            exponents = np.log(np.where(multipliers == 0, 1e-300, multipliers)) / self.model.year_length
+            year = self.model.year_length
+            matrix, log_scale = self._monodromy(log_biomass, free, (0.0, year))
+            multipliers = np.linalg.eigvals(matrix).astype(complex)
+            resolved = np.abs(multipliers) > _UNRESOLVED * np.abs(multipliers).max()
+            exponents = np.log(np.where(resolved, multipliers, 1)) / year + log_scale / year
+            exponents[~resolved] = -np.inf
+        else:
+            exponents = np.linalg.eigvals(self.jacobian(log_biomass, free)).astype(complex)
         return np.asarray(exponents[np.argsort(-exponents.real, kind="stable")])

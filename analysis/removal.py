@@ -7,9 +7,10 @@ import numpy as np
 import xarray as xr
 
 from ..engine.arrays import Floats
-from ..engine.errors import InputError, SimulationError
+from ..engine.errors import InputError, SimulationError, listing, warn
 from ..engine.files import PathLike
 from ..engine.model import Model, require_model
+from ..engine.scenario import scenario_events
 from ..engine.selection import Selector
 from ..engine.settings import checked_settings
 from ..engine.variables import texts, variable
@@ -43,6 +44,11 @@ def removals(
     removed = removed[model.start.alive[removed]]
     if not len(removed):
         raise InputError(f"None of {species} is alive at the start. Name some that are.")
+    added = [
+        at for event in scenario_events(model) if event.quantity == "biomass" and event.addend for at in event.targets
+    ]
+    if len(back := np.intersect1d(removed, np.array(added, int))):
+        warn(f"The scenario introduces {listing(texts(model.species)[back], 5)}, also after a removal.")
     factor = Factor("removal", "initial_biomass", removed, shared=False)
     runs = run_job(
         Job(model, [factor], len(removed) + 1, partial(_without_one, len(removed))),

@@ -24,8 +24,9 @@ from .variation import Factor, resolve, scaled
 # The attractor is followed in a model of up to this many species.
 MOST_FOLLOWED = 30
 _PRECISION = 1e-7
-# A biomass that moves by more than this share of its range, however small the step, has jumped to another state.
-_JUMP = 0.1
+# A biomass has jumped to another state if it moves by this share of its range, however small the step; or by twice
+# this share of itself, unless it is negligible against its range.
+_JUMP, _NEGLIGIBLE = 0.1, 1e-3
 
 
 class Threshold(NamedTuple):
@@ -70,7 +71,7 @@ def _fate_thresholds(model: Model, factor: Factor, values: Floats, alive: Any, r
 
 
 class _Branch:
-    """Follows the attractor upward, halving any step over which it changes in kind."""
+    """Follows the attractor, halving any step over which it changes in kind."""
 
     def __init__(self, model: Model, factor: Factor, ranges: Floats) -> None:
         self.model, self.factor, self.ranges = model, factor, ranges
@@ -93,34 +94,45 @@ class _Branch:
 
     def _change(self, before: Attractor | None, after: Attractor | None) -> tuple[str, str] | None:
         if before is None or after is None:
-            return None if before is None else ("jump", "the state ceases to exist above")
+            return None if before is after else ("jump", "the state ceases to exist above" if before else "")
         for chosen, verb in (
             (after.residents & ~before.residents, "can invade"),
             (before.residents & ~after.residents, "drops out"),
         ):
             if chosen.any():
                 return "invasion", f"{listing(np.array(self.model.species)[chosen])} {verb} above"
-        if (np.abs(np.exp(after.log_biomass) - np.exp(before.log_biomass)) > _JUMP * self.ranges).any():
+        levels = np.exp([before.log_biomass, after.log_biomass])
+        least = np.clip(2 * _JUMP * levels.max(axis=0), _NEGLIGIBLE * self.ranges, _JUMP * self.ranges)
+        if (np.ptp(levels, axis=0) > least).any():
             return "jump", "the state jumps to another above"
         was_stable, is_stable = (verdict(self.model, own).startswith(("stable", "neutral")) for own in (before, after))
         if was_stable != is_stable and before.residents.any():
             return "stability", f"stable {'above' if is_stable else 'below'}"
         return None
 
-    def step(self, low: float, before: Attractor | None, high: float) -> Attractor | None:
-        after = self.at(high, before)
-        if (change := self._change(before, after)) is None:
+    def step(self, start: float, before: Attractor | None, end: float) -> Attractor | None:
+        after = self.at(end, before)
+        if self._change(before, after) is None:
             return after
-        if high - low <= _PRECISION * high + 1e-12:
-            self.thresholds.append(Threshold(low, high, *change))
-            return after
-        middle = (low + high) / 2
-        return self.step(middle, self.step(low, before, middle), high)
+        if abs(end - start) > _PRECISION * end + 1e-12:
+            middle = (start + end) / 2
+            return self.step(middle, self.step(start, before, middle), end)
+        # Newton's method can fail at the threshold itself.
+        after = after or self.at(end * (1 + np.sign(end - start) * 1e-4), before)
+        kind, what = self._change(before, after) or ("", "")
+        if what and (end > start or kind == "jump"):
+            what = what if end > start else what.replace("above", "below, coming from above")
+            self.thresholds.append(Threshold(min(start, end), max(start, end), kind, what))
+        return after
 
     def follow(self, values: Floats) -> list[Attractor | None]:
+        """Upward. After a jump it goes back down, to find where the other state ends."""
         found = [self.at(values[0], None)]
         for low, high in pairwise(values):
             found.append(self.step(low, found[-1], high))
+        state = found[-1]
+        for high, low in pairwise(values[::-1] if any(own.kind == "jump" for own in self.thresholds) else ()):
+            state = self.step(high, state, low)
         return found
 
 

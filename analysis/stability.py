@@ -19,8 +19,8 @@ from .attractors import RARE, Attractor, Finder, is_forced, started_at, with_inv
 from .ensembles import study_dataset
 
 MOST_SPECIES = 3000
-# An exponent this near 0, as a share of the model's fastest, counts as neutral.
-_NEUTRAL = 1e-7
+# An exponent counts as neutral this near 0, as a share of its own frequency or of the fastest exponent.
+_NEUTRAL, _ROUNDING = 1e-7, 1e-10
 
 
 def require_no_scenario(model: Model) -> None:
@@ -54,8 +54,9 @@ def verdict(model: Model, attractor: Attractor | None) -> str:
         return f"no {kind} found"
     if not attractor.residents.any():
         return "no survivors"
-    scale = 1 / model.year_length if is_forced(model) else np.abs(attractor.exponents).max(initial=0)
-    if abs(attractor.leading) <= _NEUTRAL * scale:
+    sizes = np.abs(attractor.exponents)
+    unforced = _NEUTRAL * sizes[:1].sum() + _ROUNDING * sizes.max(initial=0)
+    if abs(attractor.leading) <= (_NEUTRAL / model.year_length if is_forced(model) else unforced):
         return f"neutral {kind}"
     return f"stable {kind}" if attractor.leading < 0 else f"unstable {kind}"
 
@@ -113,14 +114,17 @@ def annual_cycle(
     own_growth = attractor.invasion_rate + np.bincount(model.link_prey, np.nan_to_num(loss), len(model.foods))[:count]
 
     unit, rate_unit = model.time_unit, f"1/{model.time_unit}"
+    period, kind = started_at(model, guess).settings.duration, verdict(model, found)
     with np.errstate(over="ignore"):
-        multipliers = np.exp(attractor.exponents * started_at(model, guess).settings.duration)
-    kind = verdict(model, found)
+        moduli = np.exp(attractor.exponents.real * period)
+    angles = np.angle(np.exp(1j * attractor.exponents.imag * period))
+    # Beside a state that the run does not stay on, a species that cannot invade it may still thrive.
+    declining = survives & ~attractor.residents & kind.startswith(("stable", "neutral", "no survivors"))
     variables = {
         "verdict": variable("", kind, "what was found"),
         "biomass": variable("time species", biomass, "biomass on the cycle", model.biomass_unit),
-        "floquet_modulus": variable("mode", np.abs(multipliers), "factor by which a small disturbance grows in a year"),
-        "floquet_angle": variable("mode", np.angle(multipliers), "argument of the Floquet multiplier", "radian"),
+        "floquet_modulus": variable("mode", moduli, "factor by which a small disturbance grows in a year"),
+        "floquet_angle": variable("mode", angles, "argument of the Floquet multiplier", "radian"),
         "eigenvalue_real": variable(
             "mode", attractor.exponents.real, "real part of the eigenvalue or Floquet exponent", rate_unit
         ),
@@ -132,9 +136,7 @@ def annual_cycle(
             unit,
         ),
         "in_cycle": variable("species", attractor.residents, "whether it is part of the cycle"),
-        "declining": variable(
-            "species", survives & ~attractor.residents & bool(found), "survives the run, and cannot grow when rare"
-        ),
+        "declining": variable("species", declining, "survives the run, and cannot grow when rare"),
         "extinction_time": variable("species", extinction_time, "time of extinction in the run", unit),
         "invasion_rate": variable(
             "species", attractor.invasion_rate, "growth rate when rare, averaged over the cycle", rate_unit

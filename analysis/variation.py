@@ -62,7 +62,10 @@ def resolve(model: Model, key: object) -> Factor:
         raise InputError("only a web's tables have field data to vary. Start from them, or vary initial_biomass.")
     selector = Selector(model)
     names = [name or "all"] if selector.knows(name or "all") else name.split("+")
-    targets = _links(model, selector.foods(names)) if quantity == "discovery_rate" else selector.species(names)
+    if quantity == "discovery_rate":
+        targets = np.unique(np.concatenate([_links(model, selector.foods(own)) for own in names]))
+    else:
+        targets = selector.species(names)
     if quantity != "observed_biomass":
         targets = targets[np.atleast_2d(getattr(model, _JOINT.get(quantity, [quantity])[0]))[:, targets].any(axis=0)]
     if not len(targets):

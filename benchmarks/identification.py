@@ -43,8 +43,9 @@ class System(NamedTuple):
 def euler(system: System, start: np.ndarray, duration: float, noise: np.ndarray) -> np.ndarray:
     """N += F Δt + σ N ε Δt, with `noise` = σε for each step."""
     states, step = [start], duration / STEPS
-    for own in noise:
-        states.append(states[-1] + (system.slopes(states[-1]) + own * states[-1]) * step)
+    with np.errstate(all="ignore"):  # the callers discard a path that breaks down
+        for own in noise:
+            states.append(states[-1] + (system.slopes(states[-1]) + own * states[-1]) * step)
     return np.array(states)
 
 
@@ -73,8 +74,7 @@ def draw_system(response: str, rng: np.random.Generator) -> tuple[System, np.nda
         if eigenvalue.real >= 0 or not eigenvalue.imag or not 0.01 < prey / predator < 100:
             continue
         start, horizon = rest / rng.uniform(2, 10, 2), 4 * 2 * math.pi / abs(eigenvalue.imag)
-        with np.errstate(all="ignore"):
-            path = euler(system, start, horizon, np.zeros((STEPS, 2)))
+        path = euler(system, start, horizon, np.zeros((STEPS, 2)))
         level = path[:, 1] / predator
         peaks = np.flatnonzero((level[1:-1] > level[:-2]) & (level[1:-1] > level[2:]) & (level[1:-1] > 1.05))
         if (path > 1e-3 * rest).all() and len(peaks) >= 2:
@@ -85,8 +85,8 @@ def noisy_series(response: str, which_set: int, replicate: int, noise: float) ->
     system, start, duration = draw_system(response, np.random.default_rng([RESPONSES.index(response), which_set]))
     rng = np.random.default_rng([RESPONSES.index(response), which_set, replicate, round(100 * noise)])
     sampled = np.arange(SAMPLES) * (STEPS // SAMPLES)
-    while not ((path := euler(system, start, duration, noise * rng.normal(size=(STEPS, 2)))) > 0).all():
-        pass
+    while not ((path := euler(system, start, duration, noise * rng.normal(size=(STEPS, 2)))) > 1e-6 * start).all():
+        pass  # noise drove it extinct
     observed = path[sampled] * np.exp(math.sqrt(math.log(1 + noise**2)) * rng.normal(size=(SAMPLES, 2)))
     return pd.DataFrame({"time": sampled * duration / STEPS, "prey": observed[:, 0], "predator": observed[:, 1]})
 

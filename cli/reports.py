@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..engine.errors import InputError
 from . import options as o
 from .app import app, usage
 from .printing import say
@@ -27,6 +28,11 @@ def report(
     from ..reporting.page import report
 
     opened = open_result(result)
+    for taken in (path for path in (tables, figures) if path and path.exists()):
+        if not taken.is_dir() or any(taken.iterdir()):  # before the page is replaced, so that the three stay one set
+            raise InputError(
+                f"{taken}: exists and may hold your edits, so nothing is written. Delete it, or choose another name."
+            )
     report(opened, output, variant=variant)
     say(f"Saved {output}")
     if tables:

@@ -30,6 +30,8 @@ def parse_vary(entries: list[str] | None) -> dict[str, Any] | None:
     vary: dict[str, Any] = {}
     for entry in entries or []:
         key, _, how = entry.rpartition("=")
+        if key in vary:
+            raise InputError(f"--vary {key} stands twice. Keep one, or write the second as {key}:all.")
         try:
             if ".." in how:
                 vary[key] = {"between": [float(end) for end in how.split("..")]}

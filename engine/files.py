@@ -68,6 +68,8 @@ def write_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
     with _write_errors(folder):
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: is a file. Give the name of a new or empty folder.")
+        if not folder.exists() and folder.suffix.lower() in (".csv", ".xlsx", ".ods"):
+            raise InputError(f"{folder}: this output is a folder of files. Give a name with no such ending.")
         present = list(folder.iterdir()) if folder.exists() else []
         if any(not file.is_file() or contents.get(file.name) != file.read_bytes() for file in present):
             raise InputError(f"{folder}: already holds other files, which are left alone. Give a new or empty folder.")

@@ -10,6 +10,7 @@ import numpy as np
 
 from .errors import InputError
 from .members import Members
+from .model import Model
 from .scenario import Event, scenario_events
 
 _MOST_OCCURRENCES = 1_000_000
@@ -36,6 +37,12 @@ def _occurrences(event: Event, end: float) -> list[float]:
         )
     times = [event.time, *(event.time + turn * event.every for turn in range(1, math.ceil(repeats) + 1))]
     return [time for time in map(_tidy, times) if time < last]
+
+
+def jump_times(model: Model) -> list[float]:
+    """When the scenario sets a biomass."""
+    jumps = (event for event in scenario_events(model) if event.quantity == "biomass")
+    return [time for event in jumps for time in _occurrences(event, model.end_time)]
 
 
 def _changed(members: Members, changes: Iterable[Event]) -> Members:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..engine.arrays import Floats
-from ..engine.errors import unknown
+from ..engine.errors import listing
 from .roster import Roster, refuse_undeclared
 from .tables.table import Row, Table
 from .units import EXAMPLES, parse_unit
@@ -21,7 +21,9 @@ def _scale(row: Row, body_mass: float) -> float:
     text = row.text("unit", required=True)
     unit = parse_unit(text)
     if text and unit is None:
-        row.fault("unit", unknown("unit", text, EXAMPLES))
+        row.fault(
+            "unit", f"unknown unit '{text}'. Convert to g, kg, t or N per m2, ha or km2, as in {listing(EXAMPLES, 7)}."
+        )
     return math.nan if unit is None else unit.per_hectare * (body_mass if unit.counts_heads else 1)
 
 

@@ -20,6 +20,14 @@ _FORMATS = (
     "%b %d, %Y",
     "%B %d, %Y",
     "%Y-%m",
+    "%Y%m",
+    "%Y-%m-%d",
+    "%Y.%m.%d",
+    "%d. %m. %Y",
+    "%d/%m/%y",
+    "%m/%d/%y",
+    "%d.%m.%y",
+    "%d-%b-%y",
     "%b %Y",
     "%B %Y",
 )
@@ -38,11 +46,13 @@ def date_text(days: float) -> str:
 
 
 def _parse(text: str, form: str) -> datetime.datetime:
-    for clock in ("", " %H:%M", " %H:%M:%S"):
+    for clock in ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p"):
         try:
-            return datetime.datetime.strptime(text, form + clock)
+            moment = datetime.datetime.strptime(text, form + clock)
         except ValueError:
             continue
+        # A year of two digits is the latest such year that has begun.
+        return moment.replace(year=moment.year - 100 * ("%y" in form and moment.year > datetime.date.today().year))
     raise ValueError(text)
 
 
@@ -62,7 +72,7 @@ def _days(text: str, parse: Callable[[str], datetime.datetime]) -> float | None:
 def are_compact_dates(rows: Sequence[Row], column: str) -> bool:
     """19900423 would pass for a number, and its gaps would then be wrong."""
     return all(
-        re.fullmatch(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", row.text(column)) for row in rows
+        re.fullmatch(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?", row.text(column)) for row in rows
     )
 
 
@@ -75,7 +85,8 @@ def read_dates(rows: Sequence[Row], column: str) -> list[float | None]:
     for at, (row, text) in enumerate(zip(rows, texts, strict=True)):
         if best[at] is None:
             row.fault(
-                column, f"'{text}' is no date in the form of the others. Write all as 1990-04-23, or all as numbers."
+                column,
+                f"'{text}' is no date, or not in the form of the others. Write all as 1990-04-23, or all as numbers.",
             )
         elif any(rival[at] not in (None, best[at]) for rival in rivals):
             row.fault(column, f"'{text}' may have the day or the month first. Write the dates as 1990-04-23.")

@@ -45,11 +45,12 @@ def fitted_model(result: "xr.Dataset", variant: str | None) -> Model:
         error=require_choice("error", error or errors[0], errors),
     )
     values = dict(zip(own["parameter"].values.tolist(), own["estimate"].values.tolist(), strict=True))
-    for name, observed in zip(STARTS, result["observed_biomass"].values.T, strict=True):
-        if np.isnan(values[name]):  # a process-error fit has no start of its own
-            values[name] = observed[~np.isnan(observed)][0]
+    observed, times, first = result["observed_biomass"].values, result["time"].values, 0
+    if np.isnan(values[STARTS[0]]):  # a process-error fit starts from the first sample that has both
+        first = int(np.isnan(observed).any(axis=1).argmin())
+        values |= dict(zip(STARTS, observed[first], strict=True))
     settings = {key: attributes[key] for key in ("description", "credit", "time_unit", "biomass_unit", "hill")}
-    duration = float(result["time"].values[-1])
+    duration = float(times[-1] - times[first])
     return build_model(
         pair_species(values),
         name=attributes["title"],

@@ -12,6 +12,7 @@ from ..data import bundled_series
 from ..engine.arrays import Floats
 from ..engine.errors import InputError, as_list, listing, require_number
 from ..engine.model import Provenance
+from ..engine.names import header_key
 from .dates import are_compact_dates, date_text, days_of, read_dates
 from .tables.findings import Findings
 from .tables.numbers import looks_numeric
@@ -31,6 +32,7 @@ class Series:
     has_dates: bool
     biomass_unit: str
     remarks: tuple[tuple[float, str], ...]  # how a sample was treated, by its time
+    table_notes: tuple[str, ...]
 
     def label(self, time: float) -> str:
         return date_text(time) if self.has_dates else f"{time:g}"
@@ -40,12 +42,14 @@ class Series:
         findings = Findings()
         for time, remark in self.remarks:
             findings.warn(remark, [self.label(time)] * bool(self.times[0] <= time <= self.times[-1]))
-        return findings.notes
+        return self.table_notes + findings.notes
 
     @property
     def years(self) -> list[str]:
         if not self.has_dates:
-            raise InputError(f"{self.place}: its times are numbers, so it has no years. Give each window yourself.")
+            raise InputError(
+                f"{self.place}: its times are numbers, and only dates can be split by year. Give each window yourself."
+            )
         return sorted({date_text(time)[:4] for time in self.times})
 
     def _edge(self, given: Any, *, is_end: bool) -> float:
@@ -80,6 +84,21 @@ class Series:
         )
 
 
+def _time_column(table: Table) -> str:
+    """The one header that says so. With two, either could be meant."""
+    for words in ({"time", "date"}, {"year", "month", "week", "day", "hour"}):
+        found = [header for header in table.headers if words & set(header_key(header).split("_"))]
+        if len(found) > 1:
+            raise InputError(
+                f"{table.source}: any of the columns {listing(found)} could be the time. Name the one that "
+                "holds all of "
+                "it, with --time or the keyword time."
+            )
+        if found:
+            return found[0]
+    return "time"
+
+
 def _samples(table: Table, time: str, columns: tuple[str, str]) -> tuple[Floats, Floats, bool]:
     rows = [row for row in table if any(row.cell(column) is not None for column in columns)]
     for row in rows:
@@ -100,11 +119,21 @@ def read_series(source: Any, columns: Mapping[str, str | None]) -> Series:
     prey, predator = (columns.get(role) or about.get(role, role) for role in PAIR)
     findings = Findings()
     table = read_single_table(source, [columns.get("time") or "time", "date", prey, predator], findings)
-    time = columns.get("time") or ("date" if table.has("date") and not table.has("time") else "time")
-    if not table.require(time, prey, predator, purpose=" (the options time, prey and predator can name another)"):
+    time = columns.get("time") or _time_column(table)
+    if not table.require(
+        time, prey, predator, purpose=" (--time, --prey and --predator, or those keywords, can name another)"
+    ):
         findings.raise_faults()
     times, biomass, has_dates = _samples(table, time, (prey, predator))
     findings.raise_faults()
+    # Whole years and a spreadsheet's day numbers are evenly spaced; 2019.01 and 04.03 are not.
+    if "date" in header_key(time) and not has_dates and not columns.get("time") and (times % 1).any():
+        raise InputError(
+            f"{table.source}, column {time}: holds decimal numbers. Write dates as 1990-04-23, or name the column with "
+            "--time or the keyword time to have them taken as plain numbers."
+        )
+    if not about:
+        table.note_unread()
 
     remarks = [(at, "A 0 has no logarithm, and counts as a gap at") for at in times[(biomass == 0).any(axis=1)]]
     counted = biomass > 0
@@ -131,4 +160,5 @@ def read_series(source: Any, columns: Mapping[str, str | None]) -> Series:
         has_dates,
         about.get("biomass_unit", "as given"),
         tuple(remarks),
+        findings.notes,
     )

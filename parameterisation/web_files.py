@@ -14,7 +14,6 @@ from ..data import bundled_names, bundled_path, bundled_series
 from ..engine.errors import InputError, listing, suggestion
 from ..engine.files import PathLike, as_path, write_folder
 from ..engine.model import Provenance
-from ..engine.names import header_key
 from .settings import WebSettings, read_toml, shared_settings, web_settings
 from .settings_sheet import settings_columns, settings_from_sheet
 from .tables.findings import Findings
@@ -63,6 +62,18 @@ def _tables_at(source: PathLike) -> Path:
     return path
 
 
+def _settings_sheet(shelf: Shelf, path: Path) -> str | None:
+    """Settings that were overlooked would change every rate unseen."""
+    found = [shown for key, own in shelf.readers.items() if key.startswith("setting") for shown, _ in own]
+    if found and path.is_dir() and not find_file(path, "web.toml"):
+        raise InputError(
+            f"{path / found[0]}: a folder's settings stand in web.toml. Move them there, or use a workbook."
+        )
+    if len(found) > 1 and shelf.sheets:
+        raise InputError(f"{path}: the sheets {listing(found)} are all taken for the settings. Keep one.")
+    return found[0] if found and shelf.sheets else None
+
+
 def read_web(source: PathLike | Mapping[str, Any] | None = None, **settings: Any) -> Web:
     """Read and check a folder of tables, a workbook, a bundled web such as "demo", or pandas DataFrames.
 
@@ -77,7 +88,7 @@ def read_web(source: PathLike | Mapping[str, Any] | None = None, **settings: Any
         raise InputError(f"Both {source} and DataFrames are given. Give all the tables in one of the two ways.")
     else:
         shelf = open_shelf(path := _tables_at(source))
-        sheet = next((title for title in shelf.sheets if header_key(title) == "settings"), None)
+        sheet = _settings_sheet(shelf, path)
         if sheet:
             given = settings_from_sheet(shelf.sheets[sheet], origin := shelf.place_of(sheet), findings)
         elif path.is_dir() and (file := find_file(path, "web.toml")):

@@ -117,6 +117,7 @@ def _verdict(result: xr.Dataset) -> list[str]:
 def cycle_digest(result: xr.Dataset) -> Digest:
     names, unit, findings = result["species"].values, result.attrs["time_unit"], _verdict(result)
     rates, losses, died = (result[name].values for name in ("invasion_rate", "predation_loss", "extinction_time"))
+    is_unstable = result["verdict"].item().startswith("unstable")
     if result["declining"].any():
         findings.append(
             "Surviving the run but unable to grow when rare, and so left out: "
@@ -145,7 +146,7 @@ def cycle_digest(result: xr.Dataset) -> Digest:
         fate = (
             "declining"
             if result["declining"].values[at]
-            else "absent"
+            else ("left out" if is_unstable else "absent")
             if np.isnan(died[at])
             else f"lost at {number(died[at])}"
         )
@@ -157,7 +158,9 @@ def cycle_digest(result: xr.Dataset) -> Digest:
                 *map(number, (result["own_growth"].values[at], losses[links].sum(), rates[at])),
             ]
         )
-    tables = [Grid(f"Why they die (rates per {unit})", rows, 3)] * (len(rows) > 1)
+    tables = [Grid(f"{'Those outside it' if is_unstable else 'Why they die'} (rates per {unit})", rows, 3)] * (
+        len(rows) > 1
+    )
     if len(names) <= FEW_SPECIES and result["in_cycle"].any():
         biomass = result["biomass"].values[: max(result.sizes["time"] - 1, 1)]
         levels = [

@@ -85,7 +85,7 @@ def fit_digest(result: xr.Dataset) -> Digest:
         note = "! on a bound; ? not determined by the data." * bool(own["on_bound"].any() or own["undetermined"].any())
         tables.append(
             Grid(
-                f"Parameters by {error} error (time unit: {attributes['time_unit']})",
+                f"Parameters by {error} error (rates per {attributes['time_unit']})",
                 [["parameter", *own["response"].values], *lines],
                 note=note,
             )

@@ -77,28 +77,28 @@ class Problem:
         model = self._models[1e-4 if rough else 1e-9]
         pairs = len(model.species) // 2
 
-        def by_species(prey: Floats, predator: Floats) -> Floats:
-            return np.tile(np.stack([prey, predator], axis=1), pairs)
+        # Each pair runs on a clock of its own, so that all predictions are due at time 1.
+        spans = times[self.targets] - times[self.targets - self.lag] if self.lag else np.ones(1)
+
+        def by_species(prey: Floats, predator: Floats, per_time: int = 0) -> Floats:
+            return np.asarray(np.tile(np.stack([prey, predator], axis=1), pairs) * spans.repeat(2) ** per_time)
 
         own = {
-            name: by_species(zero, values.get(name, zero))[:, None]
-            for name in ("mortality", "handling_time", "conversion_efficiency")
+            name: by_species(zero, values.get(name, zero), per_time)[:, None]
+            for name, per_time in (("mortality", 1), ("handling_time", -1), ("conversion_efficiency", 0))
         }
-        own["growth_rate"] = by_species(values["growth_rate"], zero)[:, None]
-        own["self_regulation"] = by_species(values["growth_rate"] / values["carrying_capacity"], zero)[:, None]
+        own["growth_rate"] = by_species(values["growth_rate"], zero, 1)[:, None]
+        own["self_regulation"] = by_species(values["growth_rate"] / values["carrying_capacity"], zero, 1)[:, None]
         own["interference"] = by_species(zero, values.get("interference", zero))
-        own["discovery_rate"] = np.tile(values["discovery_rate"][:, None, None], pairs)
+        own["discovery_rate"] = values["discovery_rate"][:, None, None] * spans
         if self.lag:
-            start = np.tile(self.observed[self.targets - self.lag].ravel(), (len(points), 1))
-            spans, row = np.unique(
-                np.append(0, times[self.targets] - times[self.targets - self.lag]), return_inverse=True
-            )
+            start, due = np.tile(self.observed[self.targets - self.lag].ravel(), (len(points), 1)), np.array([0.0, 1.0])
         else:
-            start, spans = np.log(by_species(*(values[name] for name in STARTS))), times
+            start, due = np.log(by_species(values[STARTS[0]], values[STARTS[1]])), times
         most_steps = _STEPS_PER_SAMPLE * (3 * self.lag or len(times)) * (1 if rough else 6)
-        biomass = integrate(Members(model, len(points), own, start), spans, most_steps=most_steps).biomass
+        biomass = integrate(Members(model, len(points), own, start), due, most_steps=most_steps).biomass
         if self.lag:
-            biomass = biomass.reshape(len(points), len(spans), pairs, 2)[:, row[1:], np.arange(pairs)]
+            biomass = biomass[:, 1].reshape(len(points), pairs, 2)
         return np.asarray(np.log(np.maximum(biomass, 1e-300)))
 
     def residuals(self, points: Floats, *, rough: bool = False) -> Floats:

@@ -66,6 +66,11 @@ def _describe(problem: Problem, point: Floats, repeats: int, rng: np.random.Gene
 
     residual = np.full(problem.observed.shape, np.nan)
     residual[problem.targets] = problem.observed[problem.targets] - problem.predict(point[None])[0]
+    if np.isnan(residual[problem.targets][problem.counted]).any():
+        raise InputError(
+            f"No {space.response} model within the bounds can be run through the series. Check the fixed values and "
+            "the bounds against its units."
+        )
     on_bound, undetermined = judging.doubts(problem, point)
     spread = (
         judging.bootstrap(problem, point, repeats, rng)
@@ -128,7 +133,8 @@ def _require_samples(series: Series) -> None:
     for column, count in zip(series.columns, (~np.isnan(series.biomass)).sum(axis=0), strict=True):
         if not _FEWEST_SAMPLES <= count <= _MOST_SAMPLES:
             raise TooFewSamplesError(
-                f"{series.place}, column {column}: has {count:,} samples above 0, and a fit takes from "
+                f"{series.place}, column {column}: has {count:,} samples above 0 at different times, and a "
+                "fit takes from "
                 f"{_FEWEST_SAMPLES} to "
                 f"{_MOST_SAMPLES:,}. Give more samples, or another window."
             )
@@ -199,6 +205,8 @@ def fit(
         for at, kind in enumerate(errors)
     ]
     notes = [*data.notes, *_notes(fits)]
+    if unused := [name for name in given if not any(name in own.space.bounds for own in problems.values())]:
+        notes.append(f"{WARNING}Fixed or bounded, and part of none of these fits: {listing(unused)}.")
     for note in notes:
         warn(note.removeprefix(WARNING))
     variables |= {

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats
 from ..model import WEEKS_PER_YEAR, Model
+from ..timeline import jump_times
 from ..variables import Variables
 from .abundance import abundance_distributions
 from .criteria import Overgrowth, overgrowth, overgrowth_variables
@@ -17,7 +18,7 @@ from .unforced import free_periods, late_biomass, late_times
 class Probes:
     def __init__(self, model: Model, *, coarse: bool = False) -> None:
         """`coarse` samples are too few to find the period of a model with no year."""
-        self.model = model
+        self.model, self._jumps = model, np.array(jump_times(model))
         self._within_years = seasonal_times(model) if model.has_year else np.empty(0)
         rest = yearly_times(model) if model.has_year else late_times(model, coarse=coarse)
         self.times = np.concatenate([self._within_years.ravel(), rest]).clip(model.start_time, model.end_time)
@@ -35,7 +36,7 @@ class Probes:
         rows = np.arange(len(self.times))
         if self.model.has_year:
             rows = rows[: self._within_years.size].reshape(self._within_years.shape)[:, :WEEKS_PER_YEAR].ravel()
-        return overgrowth(self.times[rows], biomass, rows, maximum)
+        return overgrowth(self.times[rows], biomass, rows, maximum, self._jumps)
 
     def diagnose(self, biomass: Floats, survives: Flags) -> Variables:
         model, seasonal = self.model, self.seasonal(biomass)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+UNCALCULATED = "a formula with no saved value"
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "–", "—"}
 _GROUPING_BLANKS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
@@ -59,6 +60,8 @@ class NumberStyle:
         """Raises ValueError with the cause and the remedy."""
         bare = _bare(text)
         marks = _possible_marks(bare)
+        if text == UNCALCULATED:
+            raise ValueError(f"is {text}. Open the workbook in a spreadsheet, and save it again.")
         if not marks:
             raise ValueError(f"'{text}' is not a number. Write one such as 12.5, or leave the cell empty.")
         mark: str | None = marks[0]

@@ -17,6 +17,8 @@ from .text import read_text
 _DELIMITERS = ",;\t"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _LINES_ABOVE_HEADER = 50
+# What R and pandas call their own row numbers once they have read them back.
+_ROW_NUMBERS = re.compile(r"X|\.\.\.1|Unnamed: 0")
 
 Grid = Sequence[Sequence[Cell]]
 
@@ -53,6 +55,18 @@ def _lacks_first_header(headers: Sequence[str], rows: Sequence[Sequence[Cell]], 
     return is_longer and all(str(cells[0]).isdigit() or header_key(str(cells[0])) in expected for cells in rows)
 
 
+def _is_count(cell: Cell) -> bool:
+    return str(cell).removesuffix(".0").isdigit()
+
+
+def _is_footnote(filled: Grid, line: int) -> bool:
+    """One cell of text, which is set off from the table or reads like a note."""
+    text, *others = filled[line]
+    if others or not isinstance(text, str) or looks_numeric(text):
+        return False
+    return not filled[line - 1] or text.startswith(("*", "†")) or ": " in text
+
+
 def table_from_grid(
     source: str, grid: Grid, expected: Sequence[str], findings: Findings, delimiter: str = ","
 ) -> Table:
@@ -69,6 +83,10 @@ def table_from_grid(
         for line in range(top + 1, len(grid))
         if filled[line] and not (len(filled[line]) == 1 and str(filled[line][0]).startswith("#"))
     ]
+    while rows and len(headers) > 2 and _is_footnote(filled, rows[-1][0] - 1):
+        findings.warn("A note under the table was ignored in", [f"{Path(source).name}, row {rows.pop()[0]}"])
+    if headers and _ROW_NUMBERS.fullmatch(headers[0]) and all(_is_count(cells[0]) for _, cells in rows):
+        headers[0] = ""
     if _lacks_first_header(headers, [cells for _, cells in rows], keys):
         headers.insert(0, "")
     first_named = next((index for index, header in enumerate(headers) if header), 0)

@@ -117,5 +117,8 @@ def read_single_table(source: Any, expected: Sequence[str], findings: Findings) 
     def matches(grid: Sequence[Sequence[Cell]]) -> int:
         return len(wanted & {header_key(cell) for row in grid[:50] for cell in row if isinstance(cell, str)})
 
-    title, grid = max(read_sheets(path).items(), key=lambda sheet: matches(sheet[1]), default=("", []))
+    sheets = read_sheets(path)
+    title, grid = max(sheets.items(), key=lambda sheet: matches(sheet[1]), default=("", []))
+    alike = [other for other, own in sheets.items() if other != title and matches(own) == matches(grid)]
+    findings.warn(f"The sheet {title} was read, and these others with such columns were not", alike)
     return table_from_grid(f"{path}, sheet {title}", grid, expected, findings)

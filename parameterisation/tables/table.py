@@ -90,7 +90,8 @@ class Table:
             ]
             close = suggestion(column, others)
             hint = close.replace("Did you mean", "Is it") if close else f"The header has: {listing(self.headers, 12)}. "
-            self.findings.fault(f"{self.source}, column {column}", f"is missing{purpose}. {hint}Add or rename it.")
+            remedy = f"Add or rename it{', with its values in grams' * column.endswith('_g')}."
+            self.findings.fault(f"{self.source}, column {column}", f"is missing{purpose}. {hint}{remedy}")
         return not missing
 
     def unread(self) -> list[str]:
@@ -147,7 +148,7 @@ class Row:
         cell = self.cell(column)
         if cell is None:
             if required:
-                self.fault(column, "is empty. Fill it in, or delete the row.")
+                self.fault(column, "is empty. Fill it in (unmerge it, if it is merged), or delete the row.")
             return ""
         text = " ".join(cell.translate(_CONTROLS).split()) if isinstance(cell, str) else f"{cell:.15g}"
         return text[1:] if text.startswith("'") and FORMULA_START.match(text) else text
@@ -187,6 +188,10 @@ class Row:
             value = self.table.style.parse(cell) if isinstance(cell, str) else float(cell)
         except ValueError as error:
             self.fault(column, str(error))
+            return math.nan
+        if not percent and "%" in (header := self.table.headers[self.table.index(column) or 0]):
+            place = f"{self.table.source}, column {header}"
+            self.table.findings.fault(place, "takes no percentages. Write plain values, and take % out of the header.")
             return math.nan
         if isinstance(cell, str) and cell.endswith("%"):
             if not percent:

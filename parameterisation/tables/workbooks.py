@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from ...engine.errors import InputError
+from .numbers import UNCALCULATED
 from .table import Cell
 from .text import MOST_BYTES, read_bytes
 
 SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
-UNCALCULATED = "a formula with no saved value"
 
 
 def as_cell(value: Any) -> Cell:

@@ -121,6 +121,13 @@ def test_the_fitted_model_runs_through_the_series():
     assert set(result["dynamics"].values.flat) == {"damped oscillations"}  # ahK = 1.75 is below (1 + Q)/(1 − Q) = 2
 
 
+def test_a_process_fit_starts_from_a_sample_with_both_species():
+    table = series("type2").rename(columns={"time": "Year"})
+    table.loc[:3, "predator"] = np.nan
+    run = sw.simulate(sw.read_model(quick(table), "type2/process"))
+    assert run["biomass"].values[-1] == pytest.approx(table.iloc[-1, 1:].to_numpy(), rel=1e-4)
+
+
 def test_zeros_are_gaps_and_repeats_are_joined():
     table = series("type2")
     twice = pd.concat([table, table.iloc[[3]]], ignore_index=True)
@@ -134,7 +141,9 @@ def test_zeros_are_gaps_and_repeats_are_joined():
     assert "geometric mean" in result["notes"].item()
 
 
-@pytest.mark.parametrize("form", ["%Y-%m-%d", "%Y%m%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", None])
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%d", "%Y%m%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%m/%d/%y", None]
+)
 def test_dates_other_columns_and_a_window(tmp_path, form):
     dates = pd.date_range("1990-11-20", periods=20, freq="9D")
     table = pd.DataFrame({"Day": dates.strftime(form) if form else dates, "Algae": range(1, 21), "Daphnia": 2.5})
@@ -155,6 +164,9 @@ def test_dates_other_columns_and_a_window(tmp_path, form):
         (lambda own: own.head(6), {"lag": 3}, "too few for the 6 parameters"),
         (lambda own: own.rename(columns={"prey": "hares"}), {}, "can name another"),
         (lambda own: own.head(8).assign(time=[f"0{day}/04/1990" for day in range(1, 9)]), {}, "day or the month first"),
+        (lambda own: own.assign(Date="1990-04-23"), {}, "any of the columns time, Date could be the time"),
+        (lambda own: own.rename(columns={"time": "date"}), {}, "holds decimal numbers"),
+        (lambda own: own, {"fixed": {"growth_rate": 1e7}, "searches": 1, "error": "observation"}, "can be run"),
         (lambda own: own, {"window": (90, 99)}, "no sample in the window"),
         (lambda own: own, {"fixed": {"mortalty": 1}}, "mortality"),
         (lambda own: own, {"bounds": {"mortality": (2, 1)}}, "lowest and highest"),

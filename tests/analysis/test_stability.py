@@ -172,3 +172,39 @@ def test_removals():
     assert result["secondary_extinctions"].values.tolist() == [2, 1, 0]
     assert result["extinction_time"].sel(removed="vole", species="owl") == pytest.approx(math.log(1e6) / 0.3)
     assert result["persistence"].values.tolist() == [0, 0.5, 1]
+
+
+def fast_seasons(species):
+    return sw.build_model(species, seasons={"wet": 146, "dry": 219}, time_unit="day", forcing="step", duration=1095)
+
+
+def test_a_multiplier_too_small_for_differences():
+    alga = {"initial_biomass": 1, "growth_rate": {"wet": 0.24, "dry": 0.16}, "self_regulation": 0.1}
+    result = sw.annual_cycle(fast_seasons({"alga": alga}))
+    # A logistic cycle's exponent is minus the mean growth rate.
+    assert result["return_time"] == pytest.approx(1 / (0.4 * 0.24 + 0.6 * 0.16), rel=1e-5)
+
+
+def test_an_invader_that_would_not_stay_rare():
+    resident = {"initial_biomass": 1, "growth_rate": {"wet": 0.02, "dry": 0.01}, "self_regulation": 0.01}
+    invader = {"initial_biomass": 0, "growth_rate": {"wet": 4, "dry": -1}, "self_regulation": 1}
+    result = sw.annual_cycle(fast_seasons({"resident": resident, "invader": invader}))
+    assert result["invasion_rate"].sel(species="invader") == pytest.approx(0.4 * 4 - 0.6, rel=1e-6)
+
+
+def test_a_slow_mode_beside_a_fast_one_is_not_neutral():
+    species = {str(rate): {"initial_biomass": 1, "growth_rate": rate, "carrying_capacity": 1} for rate in (5e-4, 1e4)}
+    assert sw.annual_cycle(sw.build_model(species, duration=1))["return_time"] == pytest.approx(2000)
+
+
+def test_a_wide_scan_finds_both_folds():
+    roots = np.roots([0.55, -2, 1.1, 0, 0.55])
+    folds = np.sort(roots[np.isreal(roots)].real)
+    found = thresholds(sw.scan(sw.read_model("budworm", "high"), "self_regulation", (0.1, 2), 8), "jump")
+    assert (8 / found["threshold_factor"]).values == pytest.approx(2 * folds**3 / (folds**2 - 1), rel=1e-5)
+
+
+def test_what_a_scenario_adds_is_no_growth():
+    model = sw.build_model({"deer": {"initial_biomass": 1, "growth_rate": 0.1, "max_growth_rate": 0.5}}, duration=10)
+    result = sw.simulate(model, scenario={"events": [{"time": 7.5, "scale": "deer", "factor": 1.5}]})
+    assert result["growth_excess"].item() == pytest.approx(0.1 / 0.5 - 1)

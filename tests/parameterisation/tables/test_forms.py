@@ -144,7 +144,7 @@ def test_the_workbook_from_init_is_the_meadow(tmp_path):
     ("sheet", "cell", "value", "message"),
     [
         ("biomass", "C4", "#DIV/0!", "sheet biomass, row 4, column spring: '#DIV/0!' is not a number"),
-        ("biomass", "C4", "=6*2", "'a formula with no saved value' is not a number"),
+        ("biomass", "C4", "=6*2", "is a formula with no saved value. Open the workbook"),
         ("species", "I2", datetime.date(2024, 5, 1), "sheet species, row 2, column birth_rate: '2024-05-01"),
         ("settings", "B4", 100, "sheet settings: seasons: the days add up to 297"),
     ],
@@ -238,4 +238,28 @@ def test_limits(meadow, monkeypatch):
     with (meadow / "species.csv").open("r+b") as file:
         file.truncate(300_000_000)
     with pytest.raises(sw.InputError, match="larger than the limit of 200 MB"):
+        sw.read_web(meadow)
+
+
+def test_a_note_under_a_table_and_the_row_numbers_of_r(meadow):
+    clean = rates_by_name(sw.read_model(meadow))
+    header, *rows = (meadow / "diet.csv").read_text().splitlines()
+    lines = [f"X,{header}", *(f"{number},{row}" for number, row in enumerate(rows, 1)), "", "Counts from pellets"]
+    (meadow / "diet.csv").write_text("\n".join(lines))
+    model = sw.read_model(meadow)
+    assert rates_by_name(model) == clean
+    assert any("note under the table" in note for note in model.notes)
+
+
+def test_a_rate_in_percent_is_refused(meadow):
+    file = meadow / "species.csv"
+    file.write_text(file.read_text().replace("growth_rate", "Growth rate (%)"))
+    with pytest.raises(sw.InputError, match="takes no percentages"):
+        sw.read_web(meadow)
+
+
+def test_settings_in_a_csv_file_are_not_overlooked(meadow):
+    (meadow / "web.toml").unlink()
+    (meadow / "settings.csv").write_text("key,value\nconversion_efficiency,0.2\n")
+    with pytest.raises(sw.InputError, match=r"stand in web\.toml"):
         sw.read_web(meadow)
