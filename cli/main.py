@@ -1,5 +1,7 @@
 """The entry point: errors become messages and exit statuses."""
 
+import atexit
+import gc
 import io
 import logging
 import signal
@@ -14,6 +16,9 @@ _MOST_FAULTS = 500
 
 
 def main() -> None:
+    # Imports make a great many lasting objects, and searching them for cycles is a large part of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an accent must not crash a legacy console
