@@ -26,11 +26,11 @@ class Destination:
             raise InputError(
                 f"{output}: -o names the netCDF result. Give it the ending .nc, and add --report for a page."
             )
+        check_result_path(output)
         if output.suffix.lower() in (".csv", ".xlsx", ".ods"):
             raise InputError(
                 f"{output}: -o names the netCDF result. Give it the ending .nc; `report --tables` makes tables."
             )
-        check_result_path(output)
         self.output = output
         self.page = output.with_suffix(".html") if report else None
         if self.page:

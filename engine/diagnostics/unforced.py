@@ -48,7 +48,8 @@ def _cycle_length(times: Floats, log_biomass: Floats) -> float:
 
 
 def free_periods(model: Model, times: Floats, biomass: Floats, survives: Flags) -> Periods:
-    log_biomass = np.log(np.maximum(biomass, 1e-300))
+    late = times >= (model.start_time + model.end_time) / 2  # after a short transient, a cycle may still be forming
+    times, log_biomass = times[late], np.log(np.maximum(biomass[late], 1e-300))
     counted = biomass[-1] > 0
     lengths = np.where(counted & (np.ptp(log_biomass[len(times) // 2 :], axis=0) < TOLERANCE), 0.0, np.nan)
     declining = survives & np.isnan(lengths) & (np.diff(log_biomass, axis=0) <= 0).all(axis=0)

@@ -18,7 +18,7 @@ _DELIMITERS = ",;\t"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _LINES_ABOVE_HEADER = 50
 # What R and pandas call their own row numbers once they have read them back.
-_ROW_NUMBERS = re.compile(r"X|\.\.\.1|Unnamed: 0")
+_ROW_NUMBERS = re.compile(r"X(\.\d)?|\.\.\.[12]|Unnamed: 0")
 
 Grid = Sequence[Sequence[Cell]]
 
@@ -85,8 +85,15 @@ def table_from_grid(
     ]
     while rows and len(headers) > 2 and _is_footnote(filled, rows[-1][0] - 1):
         findings.warn("A note under the table was ignored in", [f"{Path(source).name}, row {rows.pop()[0]}"])
-    if headers and _ROW_NUMBERS.fullmatch(headers[0]) and all(_is_count(cells[0]) for _, cells in rows):
-        headers[0] = ""
+    for index, header in enumerate(headers):
+        if (
+            _ROW_NUMBERS.fullmatch(header)
+            and header_key(header) not in keys
+            and all(index < len(cells) and _is_count(cells[index]) for _, cells in rows)
+        ):
+            headers[index] = ""
+        elif header:
+            break
     if _lacks_first_header(headers, [cells for _, cells in rows], keys):
         headers.insert(0, "")
     first_named = next((index for index, header in enumerate(headers) if header), 0)

@@ -161,7 +161,7 @@ def test_a_failure_stops_no_other_member():
         result["mean_biomass"][0], sw.simulate(sw.read_model("meadow"))["mean_biomass"], rtol=1e-9
     )
     assert (result["persistence_probability"] == 1).all()
-    assert "1 member, left out" in sw.summary(result)
+    assert "1 member failed, and is left out" in sw.summary(result)
 
 
 def test_draws_and_grids():

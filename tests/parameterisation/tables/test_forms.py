@@ -244,7 +244,12 @@ def test_limits(meadow, monkeypatch):
 def test_a_note_under_a_table_and_the_row_numbers_of_r(meadow):
     clean = rates_by_name(sw.read_model(meadow))
     header, *rows = (meadow / "diet.csv").read_text().splitlines()
-    lines = [f"X,{header}", *(f"{number},{row}" for number, row in enumerate(rows, 1)), "", "Counts from pellets"]
+    lines = [
+        f",X,{header}",
+        *(f"{number},{number},{row}" for number, row in enumerate(rows, 1)),
+        "",
+        "Counts from pellets",
+    ]
     (meadow / "diet.csv").write_text("\n".join(lines))
     model = sw.read_model(meadow)
     assert rates_by_name(model) == clean
