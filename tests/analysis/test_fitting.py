@@ -15,6 +15,9 @@ INTAKES = {
     "ivlev": lambda a, h, c, n, p: -np.expm1(-a * h * n) / h,
     "ratio-dependent": lambda a, h, c, n, p: a * n / (p + a * h * n),
     "beddington-deangelis": lambda a, h, c, n, p: a * n / (1 + a * h * n + c * p),
+    "type1-saturated": lambda a, h, c, n, p: min(a * n, 1 / h),
+    "crowley-martin": lambda a, h, c, n, p: a * n / ((1 + a * h * n) * (1 + c * p)),
+    "hassell-varley": lambda a, h, c, n, p: a * n / (p**c + a * h * n),
 }
 COMMON = {"growth_rate": 1.0, "carrying_capacity": 100, "conversion_efficiency": 0.6, "mortality": 0.4}
 OWN = {
@@ -24,6 +27,9 @@ OWN = {
     "ivlev": {"discovery_rate": 0.03, "handling_time": 0.5},
     "ratio-dependent": {"discovery_rate": 1.4, "handling_time": 0.9},
     "beddington-deangelis": {"discovery_rate": 0.08, "handling_time": 0.7, "interference": 0.02},
+    "type1-saturated": {"discovery_rate": 0.03, "handling_time": 0.8},
+    "crowley-martin": {"discovery_rate": 0.06, "handling_time": 0.5, "interference": 0.01},
+    "hassell-varley": {"discovery_rate": 0.25, "handling_time": 0.8, "interference": 0.5},
 }
 
 
