@@ -14,8 +14,7 @@ from ..engine.diagnostics.persistence import LIVING_ROLES
 from ..engine.errors import require_count, warn
 from ..engine.files import PathLike
 from ..engine.model import Model, require_model
-from ..engine.record import model_attributes, model_coordinates, model_variables
-from ..engine.result_file import file_attributes
+from ..engine.record import result_parts
 from ..engine.scenario import as_json
 from ..engine.settings import checked_settings, sample_times
 from ..engine.variables import Variables, texts, variable
@@ -36,17 +35,8 @@ def study_dataset(
     model: Model, kind: str, variables: Variables, coordinates: Variables, **attributes: Any
 ) -> xr.Dataset:
     """With the model that was studied, as in the result of a run."""
-    variables, coordinates = variables | model_variables(model), coordinates | model_coordinates(model)
-    return xr.Dataset(
-        variables,
-        coordinates,
-        {
-            "title": model.provenance.title,
-            **file_attributes(kind, variables | coordinates),
-            **model_attributes(model),
-            **attributes,
-        },
-    )
+    variables, coordinates, about = result_parts(model, kind, variables, coordinates)
+    return xr.Dataset(variables, coordinates, about | attributes)
 
 
 def persistence_of(summaries: Chunk, among: Any = True) -> Floats:

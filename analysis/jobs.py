@@ -121,7 +121,9 @@ def run_job(job: Job, resources: Resources) -> Chunk:
     """The chunks of all members, joined."""
     _check_size(job)
     checkpoint = None if resources.checkpoint is None else Checkpoint(as_path(resources.checkpoint), job.fingerprint)
-    joined, done = _interrupted.pop(job.fingerprint, ({}, set()))
+    joined, done = Chunk(), set[int]()
+    if _interrupted:  # the fingerprint hashes the whole model, so it is not taken in vain
+        joined, done = _interrupted.pop(job.fingerprint, (joined, done))
 
     def take(first: int, chunk: Chunk) -> None:
         for name, values in chunk.items():

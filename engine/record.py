@@ -9,6 +9,7 @@ import xarray as xr
 from .errors import InputError, listing, warn
 from .model import SPECIES_RATES, Model, Observations, Provenance, RunSettings
 from .population import Population
+from .result_file import file_attributes
 from .scenario import scenario_events, scenario_name
 from .seasons import Calendar
 from .variables import Variables, texts, variable
@@ -98,6 +99,15 @@ def model_attributes(model: Model) -> dict[str, Any]:
         "first_season_starts": model.calendar.first_season_starts,
         "post_breeding_census": model.calendar.post_breeding_census,
     }
+
+
+def result_parts(
+    model: Model, kind: str, variables: Variables, coordinates: Variables
+) -> tuple[Variables, Variables, dict[str, Any]]:
+    """The variables, coordinates and attributes of a result, with its model added."""
+    variables, coordinates = variables | model_variables(model), coordinates | model_coordinates(model)
+    about = {"title": model.provenance.title, **file_attributes(kind, variables | coordinates)}
+    return variables, coordinates, about | model_attributes(model)
 
 
 def require_whole(result: xr.Dataset) -> None:

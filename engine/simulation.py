@@ -13,8 +13,8 @@ from .files import PathLike
 from .integration import integrate
 from .members import Members
 from .model import Model, require_model
-from .record import continued_from, model_attributes, model_coordinates, model_variables
-from .result_file import as_result, file_attributes
+from .record import continued_from, result_parts
+from .result_file import as_result
 from .scenario import scenario_events, with_scenario
 from .settings import sample_times, with_settings
 from .variables import variable
@@ -70,12 +70,6 @@ def simulate(
         "accepted_steps": variable("", run.accepted_steps[0], "steps that the integrator took"),
         "rejected_steps": variable("", run.rejected_steps[0], "steps that the explicit method tried and rejected"),
         "stiff_since": variable("", run.stiff_since[0], "time from which a stiff solver ran", model.time_unit),
-        **model_variables(model),
     }
-    coordinates = {"time": variable("time", times, "time", model.time_unit), **model_coordinates(model)}
-    attributes = {
-        "title": model.provenance.title,
-        **file_attributes("run", variables | coordinates),
-        **model_attributes(model),
-    }
-    return make_dataset(variables, coordinates, attributes)
+    coordinates = {"time": variable("time", times, "time", model.time_unit)}
+    return make_dataset(*result_parts(model, "run", variables, coordinates))

@@ -33,7 +33,8 @@ def read_rates(folder: Path) -> Model:
     settings_file = find_file(folder, _SETTINGS)
     if settings_file is None:
         findings.fault(str(folder / _SETTINGS), "is missing. It holds the seasons and units of the rates: put it back.")
-    species, links = (open_shelf(folder).table(name, keys, findings) for name, keys in _TABLES.items())
+    shelf = open_shelf(folder)
+    species, links = (shelf.table(name, keys, findings) for name, keys in _TABLES.items())
     if settings_file is None or species is None or links is None:
         raise InputError(*findings.faults)
     given = read_toml(settings_file, findings)

@@ -201,11 +201,7 @@ def model_from_tables(
     findings.raise_faults()
     options["notes"] += findings.notes
     model = Model(
-        species=roster.names[:living],
-        role=roster.roles[:living],
-        group=roster.groups[:living],
-        resources=roster.names[living:],
-        resource_group=roster.groups[living:],
+        **roster.community,
         response=responses,
         link_predator=predator,
         link_prey=prey,

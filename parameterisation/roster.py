@@ -1,6 +1,7 @@
 """The species of a table, to which the other tables refer."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from ..engine.errors import InputError, listing, suggestion
 from ..engine.model import ROLES
@@ -45,6 +46,17 @@ class Roster:
         self.groups = tuple(spellings.setdefault(name_key(group), group) for group in groups)
         if not self.living:
             table.findings.fault(table.source, "has no predator and no prey. Add a row for each species.")
+
+    @property
+    def community(self) -> dict[str, Any]:
+        """The fields that name the taxa of a Web or a Model."""
+        return {
+            "species": self.names[: self.living],
+            "role": self.roles[: self.living],
+            "group": self.groups[: self.living],
+            "resources": self.names[self.living :],
+            "resource_group": self.groups[self.living :],
+        }
 
     def get(self, name: str) -> int | None:
         at = self.index.get(name)

@@ -158,14 +158,9 @@ def web_from_shelf(shelf: Shelf, settings: WebSettings | None, findings: Finding
     findings.raise_faults()
     for table in usable.values():
         table.note_unread()
-    living = roster.living
     return Web(
         settings=settings,
-        species=roster.names[:living],
-        role=roster.roles[:living],
-        group=roster.groups[:living],
-        resources=roster.names[living:],
-        resource_group=roster.groups[living:],
+        **roster.community,
         traits=traits,
         own_rates=own_rates,
         response=response,
@@ -175,6 +170,6 @@ def web_from_shelf(shelf: Shelf, settings: WebSettings | None, findings: Finding
         biomass=biomass,
         diet=diet,
         groups=groups,
-        places=tuple(row.place() for row in roster.rows[:living]),
+        places=tuple(row.place() for row in roster.rows[: roster.living]),
         notes=findings.notes,
     )

@@ -9,10 +9,8 @@ import xarray as xr
 from ..engine.errors import listing
 from .blocks import Digest, Grid
 from .fit_digest import fit_digest
-from .run_text import criteria_rows, describe_run
+from .run_text import FEW_SPECIES, criteria_rows, describe_run
 from .words import count, number, percent
-
-FEW_SPECIES = 12
 
 
 def _variation(result: xr.Dataset) -> str:

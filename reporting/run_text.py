@@ -9,7 +9,7 @@ from ..engine.errors import listing
 from .words import WIDTH, aligned, count, labelled, number, percent
 
 _NAMED_LOSSES = 40
-_FEW_SPECIES = 12
+FEW_SPECIES = 12
 
 
 def survivors(result: xr.Dataset, role: str | None = None) -> tuple[int, int]:
@@ -160,7 +160,7 @@ def _species_table(result: xr.Dataset) -> list[str]:
 def criteria_rows(figures: xr.Dataset, result: xr.Dataset) -> list[list[str]]:
     """The four plausibility criteria, for species with a maximum growth rate, and for all of a small model with one."""
     judged = result["max_growth_rate"].notnull().values
-    shown = np.flatnonzero(judged | (judged.any() and len(judged) <= _FEW_SPECIES))
+    shown = np.flatnonzero(judged | (judged.any() and len(judged) <= FEW_SPECIES))
     start = np.where(result["initial_biomass"].values > 0, result["initial_biomass"].values, np.nan)
     mean, lowest, excess, above = (
         figures[name].values for name in ("mean_biomass", "minimum_biomass", "growth_excess", "time_above_max_growth")
@@ -195,11 +195,11 @@ def run_summary(result: xr.Dataset) -> str:
         return "\n".join(lines + _loss_table(result))
     if has_observations(result):
         lines.append(labelled("Fit", describe_fit(result)))
-    if result.sizes["species"] <= _FEW_SPECIES:
+    if result.sizes["species"] <= FEW_SPECIES:
         lines += _species_table(result)
     if criteria := criteria_rows(result, result):
         lines += ["", "Plausibility criteria", *aligned(criteria)]
-    if result.sizes["census"] and (has_observations(result) or result.sizes["species"] > _FEW_SPECIES):
+    if result.sizes["census"] and (has_observations(result) or result.sizes["species"] > FEW_SPECIES):
         lines += _seasonal_table(result)
     return "\n".join(lines + _loss_table(result))
 

@@ -21,17 +21,13 @@ _EXACT = 1e-6
 
 def aicc(problem: Problem, loss: float) -> float:
     """For normal or Laplace residuals, less a constant. Their spread counts as a parameter."""
-    count, size, power = (
-        int(problem.counted.sum()),
-        len(problem.space.free) + 1,
-        2 if problem.loss_kind == "squared" else 1,
-    )
+    count, size, power = int(problem.counted.sum()), len(problem.space.free) + 1, problem.power
     return 2 / power * count * math.log(max(loss / count, _EXACT**power)) + 2 * size * count / (count - size - 1)
 
 
 def preferred(problem: Problem, responses: list[str], criteria: Floats) -> str:
     """By AICc, with the margin that 5 % of the loss makes; for responses of one size, that is by the loss alone."""
-    margin = -(1 if problem.loss_kind == "squared" else 2) * problem.counted.sum() * math.log(MARGIN)
+    margin = -2 / problem.power * problem.counted.sum() * math.log(MARGIN)
     return responses[int(criteria.argmin())] if (criteria <= criteria.min() + margin).sum() == 1 else "ambiguous"
 
 

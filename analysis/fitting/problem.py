@@ -39,6 +39,11 @@ class Problem:
     lag: int
     loss_kind: str
 
+    @property
+    def power(self) -> int:
+        """Of a residual's size, in the loss."""
+        return 2 if self.loss_kind == "squared" else 1
+
     @cached_property
     def targets(self) -> Indices:
         """The samples that are predicted. A start needs both species."""
@@ -107,6 +112,4 @@ class Problem:
         return np.asarray(np.nan_to_num(misses, nan=_LARGEST_RESIDUAL).clip(-_LARGEST_RESIDUAL, _LARGEST_RESIDUAL))
 
     def loss(self, points: Floats, *, rough: bool = False) -> Floats:
-        return np.asarray(
-            (np.abs(self.residuals(points, rough=rough)) ** (2 if self.loss_kind == "squared" else 1)).sum(axis=1)
-        )
+        return np.asarray((np.abs(self.residuals(points, rough=rough)) ** self.power).sum(axis=1))

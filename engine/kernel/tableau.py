@@ -1,14 +1,13 @@
 """A Runge–Kutta method of order 7, with an error estimate of order 5 and dense output of order 6.
 
 The coefficients are P. J. Prince's ("Parallel derivation of efficient continuous/discrete explicit Runge-Kutta
-methods", 2018), as tabulated by the extensisq package. docs/engine.md says why this method and not DOP853.
+methods", 2018), as tabulated by the extensisq package. docs/development.md says why it is not DOP853.
 """
 
 import numpy as np
 
 from ..arrays import Floats
 
-ORDER = 7
 ESTIMATE_ORDER = 5
 # The last stage is the slope at the end of the step, and is the first stage of the next.
 STAGES = 11

@@ -7,7 +7,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..digests import FEW_SPECIES, main_outputs, outsiders
+from ..digests import main_outputs, outsiders
+from ..run_text import FEW_SPECIES
 from ..views import NothingToShowError, of_kind
 from . import style
 from .style import logarithmic, panels, plain, styled
