@@ -30,7 +30,7 @@ Interference = Annotated[float | None, Option(help="c, in the responses that hav
 Duration = Annotated[float | None, Option(help="Length of the run in the model's own time unit.")]
 SampleEvery = Annotated[float | None, Option(help="Time between samples; a week by default.")]
 Report = Annotated[bool, Option("--report", help="Also write the page, beside the result and named like it.")]
-Method = Annotated[str | None, Option(metavar="NAME", help="auto (the default), explicit, Radau, BDF or LSODA.")]
+Method = Annotated[str | None, Option(metavar="NAME", help="auto (the default), Adams, Radau, BDF or LSODA.")]
 Threads = Annotated[int | None, Option(help="All cores by default.")]
 Years = Annotated[float | None, Option(help="Length of the run; 100 by default.")]
 Tolerance = Annotated[float | None, Option(help="Relative error allowed in one step; 1e-5 by default.")]

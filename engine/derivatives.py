@@ -37,7 +37,7 @@ class Derivatives:
         _, state, scratch = self.arrays
         state.log_biomass[self.slots] = log_biomass
         differentiate(*self.arrays, moment, *self._no_pattern)
-        return np.asarray(scratch.slopes[0, self.slots])
+        return np.asarray(scratch.slopes[self.slots])
 
     def jacobian(self, moment: Moment, log_biomass: Floats) -> Any:
         """A sparse array."""

@@ -7,7 +7,6 @@ import numpy as np
 from .arrays import Floats
 from .errors import SimulationError
 from .kernel.control import NOT_FINITE, STEP_TOO_SMALL, UNBOUNDED
-from .kernel.tableau import ERROR_WEIGHTS
 from .model import Model
 
 
@@ -18,26 +17,26 @@ class Wreck(NamedTuple):
     time: float
     step: float
     biomass: Floats
-    slopes: Floats  # (stage, species)
+    slopes: Floats  # in proportion to the growth rates
+    strain: Floats  # in proportion to what each asks of the step
     effort: Floats
 
 
 def explain(model: Model, wreck: Wreck) -> SimulationError:
     status, biomass, slopes = wreck.status, wreck.biomass, wreck.slopes
     # Growth that is infinite at a finite time shrinks the step before it reaches the ceiling.
-    exploding = (biomass > 1e6 * model.initial_biomass.max()) & (slopes[0] > 0)
+    exploding = (biomass > 1e6 * model.initial_biomass.max()) & (slopes > 0)
     if status == UNBOUNDED or (status == STEP_TOO_SMALL and exploding.any()):
         blame = biomass * ~model.constant
         what = "grows without bound"
         cause = "Most likely nothing limits it: give it a self-regulation above 0, or lower its growth or intake."
     elif status == NOT_FINITE:
         # A hunter's overflow spreads to every food of its link blocks, so the hunter is named first.
-        blame = 2.0 * ~np.isfinite(wreck.effort) + ~np.isfinite(slopes[0])
+        blame = 2.0 * ~np.isfinite(wreck.effort) + ~np.isfinite(slopes)
         what = "has a growth rate that is not finite"
         cause = "Most likely one of its rates, or the biomass of its food or predator, is absurd: check their units."
     else:
-        with np.errstate(all="ignore"):
-            blame = np.nan_to_num(np.abs(ERROR_WEIGHTS @ slopes), nan=np.inf)
+        blame = np.nan_to_num(np.abs(wreck.strain), nan=np.inf)
         what = f"forces a step too small to finish ({wreck.step:.1e} {model.time_unit})"
         cause = "Most likely its rates are far faster than the others: check the units of its biomass and rates."
     culprit = int(np.argmax(blame))

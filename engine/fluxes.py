@@ -5,8 +5,8 @@ import xarray as xr
 
 from .arrays import Floats
 from .errors import InputError
-from .kernel.loop import Samples
 from .kernel.probe import LinkPlaces, link_fluxes
+from .kernel.sampling import Samples
 from .kernel.vector import WIDTH
 from .layout import make_scratch, pack_state, pack_system, plan_layout
 from .members import Members
@@ -35,7 +35,7 @@ def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
         last = len(times) if stretch.end == model.end_time else ascending.searchsorted(stretch.end)
         rows = order[ascending.searchsorted(stretch.start) : last]
         if len(rows):
-            samples = Samples(times[rows], rows, layout.slot[: len(model.species)], biomass[None])
+            samples = Samples(times[rows], rows, layout.slot[: len(model.species)], biomass[:, None])
             link_fluxes(pack_system(stretch.members, layout), state, scratch, samples, places, flux)
     return flux
 

@@ -12,8 +12,10 @@ from .errors import SimulationError
 from .failures import Wreck, explain
 from .kernel import loop
 from .kernel.control import FAILED, PROGRESS, RUNNING, STEP_TOO_SMALL
+from .kernel.sampling import Samples
+from .kernel.system import Limits
 from .kernel.vector import WIDTH
-from .layout import Layout, make_scratch, pack_state, pack_system, plan_layout
+from .layout import Layout, carry_curve, make_scratch, pack_state, pack_system, plan_layout
 from .members import Members
 from .model import Model
 from .population import LOG_HUGE, Population
@@ -23,14 +25,14 @@ from .timeline import stretches
 # Growth to this many times the largest starting biomass counts as unbounded.
 _UNBOUNDED_FACTOR = 1e30
 # Blocks × steps for one call of the kernel: some hundredths of a second.
-_WORK_PER_CALL = 2_000_000
+_WORK_PER_CALL = 6_000_000
 # A run that would need more steps than this at its present pace is stopped.
-_MOST_STEPS = 200_000_000
-_PACE_WINDOW = 200_000
+_MOST_STEPS = 1_000_000_000
+_PACE_WINDOW = 500_000
 # The dead are dropped from the kernel's arrays when they are this many, and a tenth of all.
 _DEATHS_TO_THIN = 16
 # A run is stiff if no species changes by more than this in a step, at several pauses in a row, with many calls to go.
-_STIFF_CHANGE, _STIFF_PAUSES, _STIFF_CALLS = 2e-3, 3, 15
+_STIFF_CHANGE, _STIFF_PAUSES, _STIFF_CALLS = 5e-4, 3, 50
 
 
 class Trajectories(NamedTuple):
@@ -65,14 +67,14 @@ class Integration:
         self._most_steps = most_steps
         self.model, self.members, self._rates, self._layouts = members.model, members, members, layouts
         order, count = np.argsort(times, kind="stable"), len(self.model.species)
-        biomass = np.empty((members.count, len(times), count))
-        self.samples = loop.Samples(times[order], order, np.empty(count, np.intp), biomass)
+        biomass = np.empty((len(times), members.count, count))
+        self.samples = Samples(times[order], order, np.empty(count, np.intp), biomass)
         self.record = np.zeros(members.count, PROGRESS)
         self.progress = self.record[0]
         self.record["time"] = self.samples.times[0]
         self.failures: dict[int, SimulationError] = {}
         self.stiff_since = np.full(members.count, np.nan)
-        if self.model.settings.method not in ("auto", "explicit"):
+        if self.model.settings.method not in ("auto", "Adams"):
             self.stiff_since[:] = self.samples.times[0]
         self._quiet_pauses = np.zeros(members.count, int)
         self._pack(jolted(self.model, members.start()._replace(time=self.samples.times[0]), []))
@@ -89,7 +91,7 @@ class Integration:
         self.samples.species_slot[:] = layout.species_places[0]
         self.record["deaths_to_thin"] = max(_DEATHS_TO_THIN, alive.sum() // 10)
         threshold = model.settings.extinction_threshold
-        self.limits = loop.Limits(
+        self.limits = Limits(
             rtol=model.settings.rtol,
             log_threshold=math.log(threshold) if threshold else -math.inf,
             log_ceiling=min(math.log(_UNBOUNDED_FACTOR) + math.log(max(model.initial_biomass.max(), 1)), LOG_HUGE),
@@ -101,16 +103,21 @@ class Integration:
     def population(self) -> Population:
         """(member, species), at the time of the member that is furthest."""
         state, places = self.state, self.layout.species_places
-        log_biomass = np.where(state.alive[places] > 0, state.log_biomass[places], -np.inf)
+        log_biomass = np.where(state.alive[places], state.log_biomass[places], -np.inf)
         extinction_time = np.fmax(self._packed.extinction_time, state.extinction_time[places])
         return Population(float(self.record["time"].max()), log_biomass, extinction_time)
+
+    def _changes(self) -> Floats:
+        """(member, species): the growth rate where the last step began, times that step if there was one."""
+        return np.asarray(self.state.curve.terms[:, 0].ravel()[self.layout.species_places])
 
     def _fail(self, member: int, status: int) -> None:
         places, progress = self.layout.species_places[member], self.record[member]
         effort = np.pad(self.scratch.effort, (0, self.layout.size))[places]
-        biomass, slopes = self.population.biomass[member], self.scratch.slopes[:, places]
+        biomass, changes = self.population.biomass[member], self._changes()[member]
+        strain = self.state.curve.adams_amount[places] if progress["points"] > 1 else changes
         self.failures[member] = explain(
-            self.model, Wreck(status, float(progress["time"]), progress["step"], biomass, slopes, effort)
+            self.model, Wreck(status, float(progress["time"]), progress["step"], biomass, changes, strain, effort)
         )
         progress["status"] = FAILED
 
@@ -119,7 +126,7 @@ class Integration:
         now, method = self.record["time"], self.model.settings.method
         moving = (self.record["status"] == RUNNING) & (now > before)
         steps_to_go = (self.samples.times[-1] - now) * steps / np.where(moving, now - before, np.inf)
-        change = np.abs(self.scratch.slopes[0, self.layout.species_places]).max(axis=1) * self.record["step"]
+        change = np.abs(self._changes()).max(axis=1)
         is_quiet = (change < _STIFF_CHANGE) & (steps_to_go > _STIFF_CALLS * self.limits.steps_per_call)
         self._quiet_pauses = (self._quiet_pauses + 1) * is_quiet
         for member in np.flatnonzero((self._quiet_pauses >= _STIFF_PAUSES) & (method == "auto")):
@@ -128,7 +135,7 @@ class Integration:
             for member in np.flatnonzero((steps_to_go > _MOST_STEPS) & (self.record["status"] == RUNNING)):
                 self._fail(int(member), STEP_TOO_SMALL)
 
-    def _advance_explicitly(self, until: float) -> None:
+    def _advance_compiled(self, until: float) -> None:
         paced_from, paced_steps = self.record["time"].copy(), 0
         while True:
             stop_if_cancelled()
@@ -136,7 +143,9 @@ class Integration:
             if outcome == loop.ARRIVED:
                 return
             if outcome == loop.THINNED:
+                earlier = self.state.curve, self.layout
                 self._pack(self.population)
+                carry_curve(self.state, self.layout, *earlier)
             elif outcome == loop.TROUBLE:
                 for member, status in enumerate(self.record["status"].tolist()):
                     if status not in (RUNNING, FAILED):
@@ -153,7 +162,7 @@ class Integration:
     def advance(self, until: float) -> None:
         """A stiff member of a group only drops out, with its `stiff_since` set, to be run alone."""
         if np.isnan(self.stiff_since).any():
-            self._advance_explicitly(until)
+            self._advance_compiled(until)
         if self.members.count == 1 and not np.isnan(self.stiff_since[0]) and not self.failures:
             from .stiff import advance_stiffly
 
@@ -173,11 +182,11 @@ class Integration:
                 break
         end = self.population
         last = samples.rows[samples.times.searchsorted(samples.times[-1]) :]
-        samples.biomass[:, last] = end.biomass[:, None]
+        samples.biomass[last] = end.biomass
         for member in self.failures:
-            samples.biomass[member] = end.log_biomass[member] = end.extinction_time[member] = np.nan
+            samples.biomass[:, member] = end.log_biomass[member] = end.extinction_time[member] = np.nan
         accepted, rejected = self.record["accepted_steps"], self.record["rejected_steps"]
-        return Trajectories(samples.biomass, end, accepted, rejected, self.stiff_since, self.failures)
+        return Trajectories(samples.biomass.swapaxes(0, 1), end, accepted, rejected, self.stiff_since, self.failures)
 
 
 def _integrate_group(
@@ -205,7 +214,7 @@ def integrate(members: Members, times: Floats, *, abreast: bool = True, most_ste
     groups = [_integrate_group(members, first, times, layouts, most_steps) for first in range(0, members.count, WIDTH)]
 
     def joined(parts: Iterable[Floats]) -> Floats:
-        return np.concatenate(list(parts))[: members.count]
+        return (next(iter(parts)) if len(groups) == 1 else np.concatenate(list(parts)))[: members.count]
 
     end = Population(
         float(times.max()),

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Flags, Floats, Indices
-from .kernel.grouping import group_into_blocks
-from .kernel.system import Scratch, State, System
-from .kernel.tableau import DEGREE, STAGES
+from .kernel.grouping import Partners, group_into_blocks
+from .kernel.system import DEGREE, Curve, Scratch, State, System
 from .kernel.vector import WIDTH
 from .members import Members
 from .model import SPECIES_RATES, Model
@@ -48,15 +47,18 @@ def _rounded_up(count: int, multiple: int) -> int:
     return -(-count // multiple) * multiple
 
 
+def _partners(own: Indices, other: Indices, count: int) -> Partners:
+    order = np.argsort(own, kind="stable")
+    return Partners(own[order].searchsorted(np.arange(count + 1)), other[order])
+
+
 def _by_shared_hunters(foods: Indices, predator: Indices, prey: Indices, count: int) -> Indices:
     """`foods` in an order that puts those with the same hunters side by side."""
-    first_hunter, hunters = np.full(count, count), np.zeros(count, np.int64)
-    np.minimum.at(first_hunter, prey, predator)
-    rank = np.cumsum(np.bincount(predator, minlength=count) > 0)[predator]
-    # Hunters past the 63rd share bits, which costs some speed and no accuracy.
-    np.bitwise_or.at(hunters, prey, np.int64(1) << rank % 63)
-    order = foods[np.argsort(first_hunter[foods], kind="stable")]
-    group_into_blocks(order, hunters)
+    most_hunted_first = foods[np.argsort(-np.bincount(prey, minlength=count)[foods], kind="stable")]
+    order, work = np.empty_like(foods), np.zeros((5, count), np.intp)
+    group_into_blocks(
+        most_hunted_first, _partners(prey, predator, count), _partners(predator, prey, count), work, order
+    )
     return order
 
 
@@ -137,12 +139,16 @@ def pack_system(members: Members, layout: Layout) -> System:
         packed[layout.species_places] = values
         return packed[: layout.hunter_size]
 
-    growth, mortality, *others = map(members.values, SPECIES_RATES)
+    growth, mortality, regulation, *hunting = map(members.values, SPECIES_RATES)
     discovery = members.values("discovery_rate")[:, :, layout.links]
+    hunts = np.flatnonzero(layout.species_places[0] < layout.hunter_size)
     seasonal = len(model.calendar.seasons) > 1
     with np.errstate(all="ignore"):  # the kernel reports a rate that is not finite
         return System(
-            rates=by_segment([growth - mortality, *others], layout.species_places, layout.size),
+            own_rates=by_segment([growth - mortality, regulation], layout.species_places, layout.size),
+            hunting_rates=by_segment(
+                [rate[:, :, hunts] for rate in hunting], layout.species_places[:, hunts], layout.hunter_size
+            ),
             discovery=by_segment([discovery], layout.link_lane + lanes, WIDTH * len(layout.link_food)),
             per_mass=by_hunter(1 / model.body_mass),
             per_typical=by_hunter(1 / members.values("typical_biomass")),
@@ -157,20 +163,32 @@ def pack_system(members: Members, layout: Layout) -> System:
 
 def make_scratch(layout: Layout) -> Scratch:
     size, hunters = layout.size, layout.hunter_size
-    sizes = [2 * size, WIDTH * len(layout.link_food), WIDTH * hunters // layout.members, hunters, hunters, size]
-    sizes += [STAGES * WIDTH, STAGES * size, DEGREE * size, *[WIDTH] * 5]
+    sizes = [2 * size, WIDTH * len(layout.link_food), WIDTH * hunters // layout.members, hunters, hunters]
+    sizes += [*[size] * 5, DEGREE * WIDTH, *[WIDTH] * 6]
     # One buffer, so that the parts do not compete for the same places in the processor's cache.
     buffer, ends = aligned_zeros(sum(sizes)), list(accumulate(sizes))
     scratch = Scratch._make(buffer[end - own : end] for own, end in zip(sizes, ends, strict=True))
-    return scratch._replace(slopes=scratch.slopes.reshape(STAGES, size), curve=scratch.curve.reshape(DEGREE, size))
+    scratch.crossing[:] = np.inf
+    return scratch
 
 
 def pack_state(model: Model, layout: Layout, population: Population) -> State:
-    state = State(*aligned_zeros(len(State._fields), layout.size))
+    size = layout.size
+    by_slot, by_power = aligned_zeros(3, size), aligned_zeros(3, DEGREE, WIDTH)
+    curve = Curve._make([aligned_zeros(size // WIDTH, DEGREE, WIDTH), *by_slot[1:], *by_power, aligned_zeros(WIDTH)])
+    state = State(by_slot[0], np.zeros(size, bool), np.zeros(size, bool), np.full(size, np.nan), curve)
     places, alive = layout.species_places, population.alive
     state.log_biomass[places] = np.where(alive, population.log_biomass, 0)
-    state.alive[layout.slot[len(model.species) :] + np.arange(layout.members)[:, None]] = 1
+    state.alive[layout.slot[len(model.species) :] + np.arange(layout.members)[:, None]] = True
     state.alive[places] = alive
     state.free[places] = alive & ~model.constant
-    state.extinction_time[:] = np.nan
     return state
+
+
+def carry_curve(state: State, layout: Layout, earlier: Curve, earlier_layout: Layout) -> None:
+    """Give a newly packed state the curve of the same run in another layout, so that no member notices the change."""
+    curve, is_alive = state.curve, state.alive[layout.species_places]
+    new, old = layout.species_places[is_alive], earlier_layout.species_places[is_alive]
+    curve.terms[new // WIDTH, :, new % WIDTH] = earlier.terms[old // WIDTH, :, old % WIDTH]
+    curve.adams_amount[new], curve.backward_amount[new] = earlier.adams_amount[old], earlier.backward_amount[old]
+    curve.adams[:], curve.backward[:], curve.ages[:], curve.step[:] = earlier[3:]

@@ -15,7 +15,7 @@ from .seasons import Calendar
 ROLES = ("predator", "prey", "resource")
 DEFAULT_EFFICIENCY = 0.1
 WEEKS_PER_YEAR = 52
-METHODS = ("auto", "explicit", "Radau", "BDF", "LSODA")
+METHODS = ("auto", "Adams", "Radau", "BDF", "LSODA")
 # The rates of a species. Each has a value per season.
 SPECIES_RATES = ("growth_rate", "mortality", "self_regulation", "handling_time", "conversion_efficiency")
 

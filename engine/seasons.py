@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -58,13 +59,7 @@ class Calendar:
         return fractions / 2 + (np.roll(fractions, 1) + np.roll(fractions, -1)) / 4
 
     def segments(self, forcing: str) -> Segments:
-        season = np.arange(len(self.seasons))
-        if forcing == "step":
-            return Segments(self.starts, self.fractions, season, season)
-        middles = self.middles
-        segments = Segments(middles, np.diff(middles, append=middles[0] + 1), season, np.roll(season, -1))
-        # The middles of two seasons are half a year apart, so the way back continues the same cosine.
-        return Segments._make(column[:1] for column in segments) if len(season) == 2 else segments
+        return _segments(self, forcing)
 
     def season_at(self, time: Floats) -> Indices:
         season: Indices = np.digitize((time - self.starts[0]) % 1, np.cumsum(self.fractions)[:-1])
@@ -75,3 +70,14 @@ class Calendar:
         first_day = datetime.date.fromisoformat(f"2001-{self.first_season_starts}").timetuple().tm_yday
         days: Floats = (first_day - 1 + (time - self.starts[0]) * DAYS_PER_YEAR) % DAYS_PER_YEAR
         return days
+
+
+@lru_cache(16)
+def _segments(calendar: Calendar, forcing: str) -> Segments:
+    season = np.arange(len(calendar.seasons))
+    if forcing == "step":
+        return Segments(calendar.starts, calendar.fractions, season, season)
+    middles = calendar.middles
+    segments = Segments(middles, np.diff(middles, append=middles[0] + 1), season, np.roll(season, -1))
+    # The middles of two seasons are half a year apart, so the way back continues the same cosine.
+    return Segments._make(column[:1] for column in segments) if len(season) == 2 else segments

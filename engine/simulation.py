@@ -40,7 +40,7 @@ def simulate(
     lists `harvest` and `events`, as in a run file. With `continue_from`, a result or its file, the run starts at the
     time and the biomasses at which that one ended.
 
-    `method` "auto" is the compiled explicit method, which hands a stiff web over to SciPy's Radau. "explicit" never
+    `method` "auto" is the compiled Adams method, which hands a stiff web over to SciPy's Radau. "Adams" never
     does; "Radau", "BDF" and "LSODA" use that solver from the start. `transient` is the time that the diagnostics
     leave out of a run with no seasons.
 
@@ -68,7 +68,7 @@ def simulate(
         **probes.diagnose(biomass[len(times) :], run.end.alive[0]),
         "end_log_biomass": variable("species", run.end.log_biomass[0], "ln biomass at the end; -inf if dead"),
         "accepted_steps": variable("", run.accepted_steps[0], "steps that the integrator took"),
-        "rejected_steps": variable("", run.rejected_steps[0], "steps that the explicit method tried and rejected"),
+        "rejected_steps": variable("", run.rejected_steps[0], "steps that the Adams method tried and rejected"),
         "stiff_since": variable("", run.stiff_since[0], "time from which a stiff solver ran", model.time_unit),
     }
     coordinates = {"time": variable("time", times, "time", model.time_unit)}

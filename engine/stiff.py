@@ -38,7 +38,9 @@ def _solver(run: "Integration", derivatives: Derivatives, method: str, until: fl
         return None
     # SciPy bounds the mean error over the species, and the multistep methods run closer to their bound.
     tolerance = max(run.limits.rtol / np.sqrt(len(start)) * (0.1 if method == "Radau" else 0.003), 1e-13)
-    longest = run.system.segment_length[segment] / 2
+    # For a fast species that follows the seasons, Radau checks the ends of its steps and not the cubic between them.
+    share = 0.6 * run.limits.rtol**0.25 if method == "Radau" and run.system.drifts else 0.5
+    longest = share * run.system.segment_length[segment]
     solver = getattr(scipy.integrate, method)
     return solver(
         slopes, time, start, min(segment_end, until), max_step=longest, rtol=1e-13, atol=tolerance, jac=jacobian
@@ -66,7 +68,7 @@ def _record(run: "Integration", derivatives: Derivatives, curve: Callable[[Any],
         if curve is not None:
             log_biomass = curve(samples.times[first:last]).T
             rows[:, derivatives.species] = np.where(log_biomass > LOG_TINY, np.exp(log_biomass), 0)
-        samples.biomass[0, samples.rows[first:last]] = rows
+        samples.biomass[samples.rows[first:last], 0] = rows
     run.progress["time"] = end
 
 

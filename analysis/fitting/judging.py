@@ -50,7 +50,7 @@ def doubts(problem: Problem, point: Floats) -> tuple[Flags, Flags]:
 def dynamics(model: Model, levels: Floats) -> str:
     """What the fitted model does in the long run."""
     times = np.append(0, np.linspace(20, 40, 400) * model.settings.duration)
-    late = integrate(Members(model), times, abreast=False, most_steps=200_000).biomass[0, 1:]
+    late = integrate(Members(model), times, abreast=False, most_steps=1_000_000).biomass[0, 1:]
     if (late.max(axis=0) < 1e-6 * levels).all():
         return "both die out"
     guesses = [np.log(levels), *([np.log(np.maximum(late[-1], 1e-6 * levels))] if np.isfinite(late).all() else [])]

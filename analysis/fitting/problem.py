@@ -17,7 +17,7 @@ from .space import Space
 ERRORS = ("observation", "process")
 LOSSES = ("squared", "absolute")
 # A model that fails, or needs more steps than this for each sample, misses by the largest residual.
-_STEPS_PER_SAMPLE, _LARGEST_RESIDUAL = 100, 30.0
+_STEPS_PER_SAMPLE, _LARGEST_RESIDUAL = 300, 30.0
 
 
 def prediction_lag(log_biomass: Floats) -> int:
@@ -64,7 +64,7 @@ class Problem:
             for name, own in pair_species(ones, str(pair)).items()
         }
         model = build_model(
-            species, response=self.space.response, hill=self.space.hill, extinction_threshold=0, method="explicit"
+            species, response=self.space.response, hill=self.space.hill, extinction_threshold=0, method="Adams"
         )
         # The ceiling for unbounded growth goes by the start.
         model = replace(model, initial_biomass=np.tile(self.space.levels, len(species) // 2))

@@ -45,7 +45,7 @@ def entry_point(function: Function) -> Function:
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        if dispatcher.signatures:
+        if dispatcher.overloads:
             return dispatcher(*arguments)
         with event.install_listener("numba:compile", _Announcer(dispatcher, folder)):
             return dispatcher(*arguments)

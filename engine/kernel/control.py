@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from .compiling import inlined
-from .system import Scratch
-from .tableau import ESTIMATE_ORDER
+from .system import DEGREE, Scratch
 
 # A member's status. The kernel reports the three in the middle; Python then marks the member FAILED, to be passed over.
 RUNNING, STEP_TOO_SMALL, NOT_FINITE, UNBOUNDED, FAILED = range(5)
@@ -17,10 +16,12 @@ PROGRESS = np.dtype(
     [
         ("status", "i8"),
         ("time", "f8"),
-        ("step", "f8"),  # the next step to try; 0 lets `plan_step` choose
-        ("log_last_error", "f8"),
-        ("fastest", "f8"),  # the largest growth rate in size, when the slopes were last taken anew
+        ("step", "f8"),  # the next step to try
+        ("points", "i8"),  # reached since the last fresh start, that one included; 0 asks for a fresh start
+        ("wary_steps", "i8"),  # for this many more, the error is taken to be larger than estimated
+        ("last_error", "f8"),  # over rtol
         ("reach", "f8"),  # how much of the step counts: 0 if rejected, infinity for all, else up to an extinction
+        ("first_crossing", "f8"),  # the fraction of the step at which a species first falls, or infinity
         ("deaths_to_thin", "i8"),  # after this many more, the arrays are worth packing anew
         ("next_sample", "i8"),
         ("accepted_steps", "i8"),
@@ -28,20 +29,33 @@ PROGRESS = np.dtype(
     ]
 )
 
-_SAFETY, _MOST_SHRINK, _MOST_GROWTH = 0.9, 0.2, 5.0
-_EXPONENT = 1 / (ESTIMATE_ORDER + 1)
+# Errors are over rtol, and each step aims at this one.
+_AIM = 0.35
+_GAIN, _MOST_SHRINK, _MOST_GROWTH = 0.6, 0.2, 2.0
+_LONGEST = 1e30  # its power DEGREE is finite
+# The estimate holds for a smooth past. A fresh start, a rejection or a leap of the estimate speaks against that.
+_WARY_STEPS, _WARY_FACTOR, _LEAP = 100, 8.0, 30.0
+# The errors of equal steps cancel over a cycle, and those of steps that follow the seasons add up year by year. So once
+# a run is under way, its step only creeps up, unless the error is as small as this.
+_FREE_STEPS, _CREEP, _SLACK_ERROR = 100, 1.0005, 1e-5
 
 
 @inlined
-def plan_step(scratch: Scratch, progress: Any, member: int, rtol: float, longest: float, stop: float) -> bool:
+def plan_start(progress: Any, fastest: float, rtol: float, longest: float) -> None:
+    """The first step has a line for its prediction, and must be short. `fastest` is the largest growth rate in size."""
+    step = math.sqrt(rtol) * min(0.5 / fastest, longest)
+    progress.step = min(step, progress.step) if progress.step > 0.0 else step
+    progress.points, progress.wary_steps, progress.reach = 1, _WARY_STEPS, 0.0
+
+
+@inlined
+def plan_step(scratch: Scratch, progress: Any, member: int, longest: float, stop: float) -> bool:
     """Set the member's step, which is 0 if it waits or has failed. Returns False if it has become too small."""
     time = scratch.time[member] = scratch.end[member] = progress.time
-    scratch.step[member] = 0.0
+    scratch.step[member], scratch.moves_on[member] = 0.0, progress.reach > 0.0
     if progress.status != RUNNING or time >= stop:
         return True
-    if progress.step == 0.0:
-        progress.step = min(0.1 * rtol**_EXPONENT / progress.fastest, 1e100)
-    progress.step = min(progress.step, longest)
+    progress.step = min(progress.step, longest, _LONGEST)
     if progress.step <= 1e-15 * abs(time) + 1e-100:
         progress.status = STEP_TOO_SMALL
         return False
@@ -51,25 +65,39 @@ def plan_step(scratch: Scratch, progress: Any, member: int, rtol: float, longest
 
 
 @inlined
+def _growth(progress: Any, error: float) -> float:
+    """The factor on the step after one that was accepted."""
+    is_free = progress.points < _FREE_STEPS
+    if not is_free and _SLACK_ERROR <= error <= _AIM:
+        return _CREEP
+    aim = _AIM if is_free or error > _AIM else _SLACK_ERROR
+    return float(min((aim / error) ** (_GAIN / (min(progress.points, DEGREE) + 1)), _MOST_GROWTH))
+
+
+@inlined
 def judge_step(scratch: Scratch, progress: Any, member: int, rtol: float) -> bool:
     """Accept or reject the member's step by the error in `scratch.reading`, and choose the next."""
     step, error = scratch.step[member], scratch.reading[member] / rtol
     progress.reach = 0.0
     if step == 0.0:
         return False
+    if progress.wary_steps <= 0 and error > max(_LEAP * progress.last_error, 1 / _WARY_FACTOR):
+        progress.wary_steps = _WARY_STEPS
+    if progress.wary_steps > 0:
+        error *= _WARY_FACTOR
     if not error <= 1.0:
-        shrink = _SAFETY * error**-_EXPONENT
+        shrink = 0.85 * error ** (-1 / (min(progress.points, DEGREE) + 1))
         progress.step = step * (shrink if shrink > _MOST_SHRINK else _MOST_SHRINK)
+        progress.wary_steps = _WARY_STEPS
         progress.rejected_steps += 1
         scratch.end[member] = progress.time
         return False
-    progress.reach = np.inf
-    progress.accepted_steps += 1
     if scratch.end[member] == progress.time + progress.step:  # a step that was cut short says little about the next
         # A sudden fall of the estimate is not trusted: it may only be changing sign.
-        log_error = max(math.log(max(error, 1e-8)), progress.log_last_error - math.log(4.0))
-        # Söderlind's PI control: the last error damps the swings of a step that stability limits.
-        change = math.exp(_EXPONENT * (0.2 * progress.log_last_error - 0.6 * log_error))
-        progress.step = step * min(_SAFETY**0.4 * change, _MOST_GROWTH)
-        progress.log_last_error = log_error
+        progress.last_error = max(error, progress.last_error / 4 if progress.points > DEGREE else 0.0, 1e-8)
+        progress.step = step * _growth(progress, progress.last_error)
+    progress.reach = np.inf
+    progress.accepted_steps += 1
+    progress.points += 1
+    progress.wary_steps -= 1
     return True

@@ -8,12 +8,14 @@ On logarithms, biomass cannot turn negative, and an absolute error is a relative
 from collections.abc import Callable
 
 import numpy as np
+from numba import boolean  # around a constant, it spares numba a compilation for that literal
+from numpy.typing import NDArray
 
 from ..responses import LEAST_CROWDING, RESPONSES
-from .compiling import inlined
+from .compiling import compiled, inlined
 from .lanes import of_members, summed_encounters
-from .system import EFFICIENCY, HANDLING_TIME, NET_GROWTH, RATE_COUNT, SELF_REGULATION, Scratch, State, System
-from .vector import WIDTH, Vector, cos_pi, load, splat, store
+from .system import EFFICIENCY, HANDLING_TIME, NET_GROWTH, SELF_REGULATION, Scratch, State, System
+from .vector import WIDTH, Vector, cos_pi, flags, load, splat, store
 
 _Factor = Callable[[int, Vector, Vector, Vector], Vector]
 
@@ -37,22 +39,32 @@ _response_factor = _factor_from(0)
 
 
 @inlined
-def forcing_weight(elapsed: Vector, segment_length: float) -> Vector:
+def forcing_weight(system: System, segment: int, elapsed: Vector) -> Vector:
+    """How far the rates have moved through the segment."""
+    if not system.drifts:
+        return splat(0.0)
+    cosine = cos_pi(elapsed / system.segment_length[segment])
     # A hair too wide and then clipped, so that rounding leaves no flux on a link at a season in which it is 0.
-    return np.minimum(np.maximum(0.5 - (0.5 + 1e-15) * cos_pi(elapsed / segment_length), 0.0), 1.0)
+    return np.minimum(np.maximum(0.5 - (0.5 + 1e-15) * cosine, 0.0), 1.0)
 
 
 @inlined
 def _rate(rates: Vector, slot: int, row: int, weight: Vector) -> Vector:
-    at = 2 * (slot * RATE_COUNT + row * WIDTH)
+    at = 2 * (2 * slot + row * WIDTH)
     return load(rates, at) + weight * load(rates, at + WIDTH)
+
+
+@inlined
+def _between(firsts: NDArray[np.uint32], at: int) -> range:
+    """Unsigned indices spare numba its test for negative ones."""
+    return range(firsts[np.uintp(at)], firsts[np.uintp(at + 1)])
 
 
 @inlined
 def _risk(system: System, scratch: Scratch, food_block: int) -> Vector:
     """Σ a φ X_i/M_i over the hunters of a block of `scratch.food`. Gathering is much faster than scattering."""
     risk = splat(0.0)
-    for attack in range(system.first_attack[food_block], system.first_attack[food_block + 1]):
+    for attack in _between(system.first_attack, food_block):
         risk += of_members(system, scratch.effort, system.attack_hunter[attack]) * load(
             scratch.discovery, system.attack_link[attack]
         )
@@ -60,32 +72,32 @@ def _risk(system: System, scratch: Scratch, food_block: int) -> Vector:
 
 
 @inlined
-def set_trial(state: State, scratch: Scratch, slot: int, log_biomass: Vector) -> None:
-    store(scratch.trial, slot, log_biomass)
-    store(scratch.food, slot, np.exp(log_biomass) * load(state.alive, slot))
+def set_biomass(state: State, scratch: Scratch) -> None:
+    """From `scratch.trial`. In a loop of their own, several exponentials are under way at once."""
+    for slot in range(0, len(scratch.trial), WIDTH):
+        store(scratch.food, slot, np.where(flags(state.alive, slot), np.exp(load(scratch.trial, slot)), 0.0))
 
 
 @inlined
-def growth_rates(
-    system: System, state: State, scratch: Scratch, segment: int, weight: Vector, weight_is_new: bool, stage: int
-) -> None:
-    """Write d ln X/dt at the point that `set_trial` gave to `scratch.slopes[stage]`.
+def hunt(system: System, state: State, scratch: Scratch, segment: int, weight: Vector, weight_is_new: bool) -> None:
+    """Find each hunter's effort and gain, at the biomass in `scratch.trial` and `scratch.food`.
 
     Unless `weight_is_new`, the discovery rates of the last call still hold.
     """
     slots = len(state.alive)
     hunters = len(scratch.effort)
-    rates, discovery, food = system.rates[segment], system.discovery[segment], scratch.food
+    rates, discovery, food = system.hunting_rates[segment], system.discovery[segment], scratch.food
     sigmoid = system.hill != 1.0
 
     if sigmoid:
         for slot in range(0, slots, WIDTH):
-            store(food, slots + slot, np.exp(system.hill * load(scratch.trial, slot)) * load(state.alive, slot))
+            raised = np.exp(system.hill * load(scratch.trial, slot))
+            store(food, slots + slot, np.where(flags(state.alive, slot), raised, 0.0))
 
     # α = Σ a X^q
     for hunter in range(hunters // len(system.members)):
         met = splat(0.0)
-        for link in range(system.first_link[hunter], system.first_link[hunter + 1]):
+        for link in _between(system.first_link, hunter):
             if weight_is_new:
                 rate = load(discovery, 2 * WIDTH * link) + weight * load(discovery, 2 * WIDTH * link + WIDTH)
                 store(scratch.discovery, WIDTH * link, rate)
@@ -105,13 +117,38 @@ def growth_rates(
         store(scratch.effort, slot, factor * biomass * per_mass)
         store(scratch.gain, slot, factor * met * per_mass * _rate(rates, slot, EFFICIENCY, weight))
 
-    for block in range(slots // WIDTH):
-        slot = block * WIDTH
-        growth = _rate(rates, slot, NET_GROWTH, weight) - _rate(rates, slot, SELF_REGULATION, weight) * load(food, slot)
-        if slot < hunters:
-            growth += load(scratch.gain, slot)
-        growth -= _risk(system, scratch, block)
-        if sigmoid:
-            scale = np.exp((system.hill - 1.0) * load(scratch.trial, slot))
-            growth -= scale * _risk(system, scratch, slots // WIDTH + block)
-        store(scratch.slopes, stage * slots + slot, np.where(load(state.free, slot) > 0.0, growth, 0.0))
+
+@inlined
+def growth_rate(
+    system: System, state: State, scratch: Scratch, segment: int, weight: Vector, slot: int
+) -> tuple[Vector, Vector]:
+    """After `hunt`: d ln X/dt of the block at `slot`, and its part b X."""
+    rates, block = system.own_rates[segment], slot // WIDTH
+    regulation = _rate(rates, slot, SELF_REGULATION, weight) * load(scratch.food, slot)
+    growth = _rate(rates, slot, NET_GROWTH, weight) - regulation
+    if slot < len(scratch.effort):
+        growth += load(scratch.gain, slot)
+    growth -= _risk(system, scratch, block)
+    if system.hill != 1.0:
+        scale = np.exp((system.hill - 1.0) * load(scratch.trial, slot))
+        growth -= scale * _risk(system, scratch, len(state.alive) // WIDTH + block)
+    return np.where(flags(state.free, slot), growth, 0.0), regulation
+
+
+@compiled
+def take_slopes(
+    system: System, state: State, scratch: Scratch, segment: int, weight: Vector, weight_is_new: bool
+) -> None:
+    """Fill `scratch.slopes` at `scratch.trial`, outside a step."""
+    set_biomass(state, scratch)
+    hunt(system, state, scratch, segment, weight, weight_is_new)
+    for slot in range(0, len(scratch.trial), WIDTH):
+        store(scratch.slopes, slot, growth_rate(system, state, scratch, segment, weight, slot)[0])
+
+
+@inlined
+def take_present_slopes(system: System, state: State, scratch: Scratch, segment: int, elapsed: Vector) -> None:
+    """Fill `scratch.slopes` at the state. `elapsed` is the time since the segment began."""
+    for slot in range(0, len(scratch.trial), WIDTH):
+        store(scratch.trial, slot, load(state.log_biomass, slot))
+    take_slopes(system, state, scratch, segment, forcing_weight(system, segment, elapsed), boolean(True))

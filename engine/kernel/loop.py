@@ -1,39 +1,24 @@
-"""The stepping loop: step control, season boundaries, extinctions and samples."""
+"""The stepping loop: season boundaries, fresh starts, and when to return to Python."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numba import intp  # around a constant, it spares numba a compilation for that literal
 from numba.extending import register_jitable
 
-from ..arrays import Floats, Indices
-from ..population import LOG_TINY
 from .compiling import compiled, entry_point, inlined
-from .control import FAILED, NOT_FINITE, RUNNING, UNBOUNDED, judge_step, plan_step
-from .extinction import first_crossing, remove_fallen
+from .control import FAILED, NOT_FINITE, RUNNING, judge_step, plan_start, plan_step
+from .equations import take_present_slopes
 from .lanes import note_largest, of_members
-from .stepper import fit_curve, interpolate, note_errors, run_stages
-from .system import Scratch, State, System
-from .tableau import STAGES
-from .vector import WIDTH, load, splat, store
+from .sampling import Samples
+from .settling import settle
+from .stepper import ERROR_SHARE, start_afresh, try_step
+from .system import Limits, Scratch, State, System
+from .vector import splat
 
 # Why `advance` returned. After TROUBLE, some member's status says what.
 ARRIVED, PAUSED, THINNED, TROUBLE = range(4)
-
-
-class Limits(NamedTuple):
-    rtol: float
-    log_threshold: float
-    log_ceiling: float  # growth past this counts as unbounded
-    steps_per_call: int  # Python gets control back this often, for Ctrl-C
-
-
-class Samples(NamedTuple):
-    times: Floats  # ascending
-    rows: Indices  # the row of `biomass` for each time
-    species_slot: Indices  # of the first member
-    biomass: Floats  # (member, row, species)
 
 
 @register_jitable
@@ -56,97 +41,34 @@ def current_segment(system: System, time: float) -> tuple[int, float, float]:
 
 
 @inlined
-def _next_sample(samples: Samples, progress: Any) -> float:
-    return float(samples.times[progress.next_sample]) if progress.next_sample < len(samples.times) else np.inf
-
-
-@inlined
-def _record(system: System, state: State, scratch: Scratch, samples: Samples, record: Any) -> None:
-    """Write each member's samples from the start of its step up to, but not at, its end."""
-    while True:
-        is_due = False
-        for member in range(len(system.members)):
-            time = _next_sample(samples, record[member])
-            is_due |= time < scratch.end[member]
-            scratch.fraction[member] = (min(time, scratch.end[member]) - scratch.time[member]) / scratch.step[member]
-        if not is_due:
-            return
-        fraction = of_members(system, scratch.fraction, intp(0))
-        for slot in range(0, len(state.alive), WIDTH):
-            log_biomass = interpolate(state, scratch, slot, fraction)
-            store(
-                scratch.food, slot, np.where(log_biomass > LOG_TINY, np.exp(log_biomass) * load(state.alive, slot), 0)
-            )
-        for member in range(len(system.members)):
-            if _next_sample(samples, record[member]) < scratch.end[member]:
-                row = samples.biomass[member, samples.rows[record[member].next_sample]]
-                for species in range(len(row)):
-                    row[species] = scratch.food[np.uintp(samples.species_slot[species] + member)]
-                record[member].next_sample += 1
-
-
-@inlined
-def _move(system: System, state: State, scratch: Scratch, record: Any) -> None:
-    """Move each member as far as its step counts, and note its largest log biomass."""
-    cut = False
-    for member in range(len(system.members)):
-        scratch.fraction[member] = record[member].reach
-        cut |= 0.0 < record[member].reach <= 1.0
-    slots, reach = len(state.alive), of_members(system, scratch.fraction, intp(0))
-    highest = splat(-np.inf)
-    for slot in range(0, slots, WIDTH):
-        moved = load(scratch.trial, slot)
-        if cut:
-            moved = np.where(reach > 1.0, moved, interpolate(state, scratch, slot, reach))
-        log_biomass = np.where(reach > 0.0, moved, load(state.log_biomass, slot))
-        store(state.log_biomass, slot, log_biomass)
-        last_slope = load(scratch.slopes, (STAGES - 1) * slots + slot)
-        store(scratch.slopes, slot, np.where(reach > 0.0, last_slope, load(scratch.slopes, slot)))
-        highest = np.maximum(highest, log_biomass * load(state.free, slot))
-    note_largest(system, scratch, highest, splat(0.0))
+def _must_start(progress: Any, stop: float) -> bool:
+    return bool(progress.points == 0 and progress.status == RUNNING and progress.time < stop)
 
 
 @compiled
-def _restart(system: System, state: State, scratch: Scratch, record: Any, segment: int, segment_start: float) -> bool:
-    """Take the slopes anew, and say whether all are finite. For a member that did not need it, they are the same."""
+def _restart(
+    system: System,
+    state: State,
+    scratch: Scratch,
+    record: Any,
+    segment: int,
+    segment_start: float,
+    stop: float,
+    rtol: float,
+    longest: float,
+) -> bool:
+    """Start afresh the members that ask for it, and say whether all their slopes are finite."""
     for member in range(len(system.members)):
-        scratch.time[member], scratch.step[member] = record[member].time, 0.0
-    run_stages(system, state, scratch, segment, segment_start, intp(0), intp(1))
-    fastest = not_finite = splat(0.0)
-    for slot in range(0, len(state.alive), WIDTH):
-        fastest = np.maximum(fastest, abs(load(scratch.slopes, slot)))
-        not_finite += 0.0 * load(scratch.slopes, slot)
-    note_largest(system, scratch, fastest, not_finite)
+        scratch.time[member], scratch.fraction[member] = record[member].time, _must_start(record[member], stop)
+    take_present_slopes(system, state, scratch, segment, of_members(system, scratch.time, intp(0)) - segment_start)
+    start_afresh(system, state, scratch, of_members(system, scratch.fraction, intp(0)) > 0.0)
     is_sound = True
     for member in range(len(system.members)):
-        record[member].fastest = scratch.reading[member]
-        if record[member].status == RUNNING and math.isnan(scratch.reading[member]):
+        if scratch.fraction[member] > 0.0 and math.isnan(scratch.reading[member]):
             record[member].status, is_sound = NOT_FINITE, False
+        elif scratch.fraction[member] > 0.0:
+            plan_start(record[member], scratch.reading[member], rtol, longest)
     return is_sound
-
-
-@inlined
-def _settle(system: System, state: State, scratch: Scratch, samples: Samples, limits: Limits, record: Any) -> bool:
-    """Finish the accepted steps. Returns whether a species died."""
-    fit_curve(system, state, scratch)
-    for member in range(len(system.members)):
-        progress = record[member]
-        if progress.reach > 0.0 and -scratch.reading[member] < limits.log_threshold:
-            progress.reach = first_crossing(system, state, scratch, member, limits.log_threshold)
-            if progress.reach < 1.0:
-                scratch.end[member] = progress.time + progress.reach * scratch.step[member]
-    _record(system, state, scratch, samples, record)
-    _move(system, state, scratch, record)
-    has_deaths = False
-    for member in range(len(system.members)):
-        progress = record[member]
-        progress.time = scratch.end[member]
-        if 0.0 < progress.reach <= 1.0:
-            progress.deaths_to_thin -= remove_fallen(system, state, member, limits.log_threshold, progress.time)
-            has_deaths = True
-        if progress.reach > 0.0 and scratch.reading[member] > limits.log_ceiling:
-            progress.status = UNBOUNDED
-    return has_deaths
 
 
 @entry_point
@@ -158,7 +80,6 @@ def advance(
     Each member has its own steps. At the end of a segment, those that are ahead wait for the others.
     """
     segment, segment_start, segment_end = 0, 0.0, -np.inf
-    slopes_are_stale = True
     for _ in range(limits.steps_per_call):
         earliest, is_thin = np.inf, True
         for member in range(len(system.members)):
@@ -173,20 +94,27 @@ def advance(
             return THINNED
         if earliest >= segment_end:
             segment, segment_start, segment_end = current_segment(system, earliest)
-            slopes_are_stale = True
-        if slopes_are_stale and not _restart(system, state, scratch, record, segment, segment_start):
+        stop, must_start = min(segment_end, until), False
+        # A step sees the rates only at its end, so it must not pass over much of their change.
+        longest = system.segment_length[segment] / (4 if system.drifts else 1)
+        for member in range(len(system.members)):
+            must_start |= _must_start(record[member], stop)
+        if must_start and not _restart(
+            system, state, scratch, record, segment, segment_start, stop, limits.rtol, longest
+        ):
             return TROUBLE
 
         can_step = True
         for member in range(len(system.members)):
-            longest = system.segment_length[segment]  # a longer step could pass over a season unseen
-            can_step &= plan_step(scratch, record[member], member, limits.rtol, longest, min(segment_end, until))
+            can_step &= plan_step(scratch, record[member], member, longest, stop)
         if not can_step:
             return TROUBLE
-        run_stages(system, state, scratch, segment, segment_start, intp(1), intp(STAGES))
-        note_errors(system, scratch)
+        depth = try_step(system, state, scratch, segment, segment_start)
         any_accepted = False
         for member in range(len(system.members)):
             any_accepted |= judge_step(scratch, record[member], member, limits.rtol)
-        slopes_are_stale = any_accepted and _settle(system, state, scratch, samples, limits, record)
+        if any_accepted:
+            # The corrections move a curve by at most twice what they move its end.
+            note_largest(system, scratch, depth + 2 * limits.rtol / ERROR_SHARE, splat(0.0))
+            settle(system, state, scratch, samples, limits, record, segment, segment_start, stop)
     return PAUSED

@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import intp
 
 from ..arrays import Floats, Indices
 from .compiling import compiled, entry_point
-from .loop import Samples, current_segment
-from .stepper import run_stages
+from .equations import take_present_slopes
+from .loop import current_segment
+from .sampling import Samples
 from .system import Scratch, State, System
+from .vector import splat
 
 _SHIFT = 2.0**-17
 
@@ -24,9 +25,8 @@ class LinkPlaces(NamedTuple):
 
 @compiled
 def slopes_at(system: System, state: State, scratch: Scratch, segment: int, segment_start: float, time: float) -> None:
-    """Fill `scratch.slopes[0]`."""
-    scratch.time[0], scratch.step[0] = time, 0.0
-    run_stages(system, state, scratch, segment, segment_start, intp(0), intp(1))
+    """Fill `scratch.slopes`."""
+    take_present_slopes(system, state, scratch, segment, splat(time - segment_start))
 
 
 class Pattern(NamedTuple):
@@ -41,7 +41,7 @@ class Pattern(NamedTuple):
 def differentiate(
     system: System, state: State, scratch: Scratch, moment: tuple[int, float, float], pattern: Pattern, entries: Floats
 ) -> None:
-    """Fill `scratch.slopes[0]` at a segment, its start and a time; and `entries` with their Jacobian, unless empty.
+    """Fill `scratch.slopes` at a segment, its start and a time; and `entries` with their Jacobian, unless empty.
 
     Central differences keep the equations in one place, and on logarithms they are good to about 1e-10.
     """
@@ -52,7 +52,7 @@ def differentiate(
             state.log_biomass[slot] = log_biomass + shift
             slopes_at(system, state, scratch, *moment)
             for entry in range(pattern.first_entry[column], pattern.first_entry[column + 1]):
-                slope = scratch.slopes[0, pattern.slots[pattern.row[entry]]]
+                slope = scratch.slopes[pattern.slots[pattern.row[entry]]]
                 entries[entry] = slope if shift < 0 else (slope - entries[entry]) / (2 * _SHIFT)
         state.log_biomass[slot] = log_biomass
     slopes_at(system, state, scratch, *moment)
@@ -66,7 +66,7 @@ def link_fluxes(
     for sample, time in enumerate(samples.times):
         row = samples.rows[sample]
         for species, slot in enumerate(samples.species_slot):
-            biomass = samples.biomass[0, row, species]
+            biomass = samples.biomass[row, 0, species]
             state.alive[slot] = biomass > 0.0
             state.log_biomass[slot] = np.log(biomass) if biomass > 0.0 else 0.0
         segment, start, _ = current_segment(system, time)

@@ -13,18 +13,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 
-# Rows of `System.rates`.
-NET_GROWTH, SELF_REGULATION, HANDLING_TIME, EFFICIENCY = range(4)
-RATE_COUNT = 4
+# Rows of `System.own_rates` and of `System.hunting_rates`.
+NET_GROWTH, SELF_REGULATION = range(2)
+HANDLING_TIME, EFFICIENCY = range(2)
+# Of the polynomial that follows each species. The method has one order more.
+DEGREE = 7
 
 
 class System(NamedTuple):
     """The equations' constants."""
 
     members: tuple[int, ...]  # one entry or eight; as a tuple's length, their number is known when compiling
-    rates: Floats  # (segment, block, RATE_COUNT, 2, lane)
+    own_rates: Floats  # (segment, block, row, 2, lane)
+    hunting_rates: Floats  # (segment, hunter block, row, 2, lane)
     discovery: Floats  # (segment, link block, 1, 2, lane)
     first_link: NDArray[np.uint32]  # (hunter + 1): where each hunter's link blocks start
     link_food: NDArray[np.uint32]  # (link block): its place in `Scratch.food`
@@ -43,13 +46,27 @@ class System(NamedTuple):
     drifts: bool  # whether rates change within a segment
 
 
+class Curve(NamedTuple):
+    """The last step that was tried, as `curve.py` describes it."""
+
+    terms: Floats  # (block, power, lane): the predicted change of the log biomass, as coefficients of θ, θ², …
+    adams_amount: Floats  # by slot
+    backward_amount: Floats  # by slot
+    # In the lanes of each member:
+    adams: Floats  # (power, lane)
+    backward: Floats  # (power, lane)
+    ages: Floats  # (point, lane): how long before its start each earlier step ended; infinity past a fresh start
+    step: Floats
+
+
 class State(NamedTuple):
     """Where a run stands, by slot."""
 
     log_biomass: Floats
-    alive: Floats  # 1 or 0
-    free: Floats  # 1, or 0 for what is dead or held constant
+    alive: Flags
+    free: Flags  # neither dead nor held constant
     extinction_time: Floats
+    curve: Curve
 
 
 class Scratch(NamedTuple):
@@ -60,13 +77,24 @@ class Scratch(NamedTuple):
     encounters: Floats  # (hunter, lane): α, or in a single run its parts
     effort: Floats  # by hunter slot: φ X/M
     gain: Floats  # by hunter slot: e α φ/M
-    trial: Floats  # by slot: the log biomass at a stage, and after the last one at the end of the step
-    weights: Floats  # (stage, lane): how far the rates have moved through the segment
-    slopes: Floats  # (stage, slot)
-    curve: Floats  # (power, slot): the step's dense output
+    # By slot:
+    trial: Floats  # the log biomass at which the equations are taken
+    slopes: Floats  # d ln X/dt there, when it is taken outside a step
+    pace: Floats  # step × the slope of the predicted curve at its end
+    arrival: Floats  # the log biomass at the end of the step
+    crossing: Floats  # the fraction of the step at which the species falls below the threshold, or infinity
+    scales: Floats  # (power, lane): the powers of the ratio of this step to the last
     # By member:
     time: Floats  # at which the step starts
     step: Floats
     end: Floats  # up to which the step counts; its start if it was rejected
+    moves_on: Floats  # 1 if the step follows an accepted one, else 0
     fraction: Floats  # of the step
     reading: Floats  # what `note_largest` found
+
+
+class Limits(NamedTuple):
+    rtol: float
+    log_threshold: float
+    log_ceiling: float  # growth past this counts as unbounded
+    steps_per_call: int  # Python gets control back this often, for Ctrl-C

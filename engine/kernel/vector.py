@@ -171,9 +171,22 @@ _define(np.where, 3, lambda builder, mask, a, b: builder.select(mask, a, b))
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, values[0])
+    is_array = isinstance(signature.args[0], types.Array)
+    start = context.make_array(signature.args[0])(context, builder, values[0]).data if is_array else values[0]
     index = context.cast(builder, values[1], signature.args[1], types.intp)
-    return builder.bitcast(builder.gep(array.data, [index], inbounds=True), _DOUBLES.as_pointer())
+    return builder.bitcast(builder.gep(start, [index], inbounds=True), _DOUBLES.as_pointer())
+
+
+@intrinsic(prefer_literal=True)
+def registers(typing_context: Any, count: Any) -> Any:
+    """Room on the stack for a constant number of vectors, for `load` and `store`. LLVM turns it into registers."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        with builder.goto_entry_block():
+            room = builder.alloca(ir.ArrayType(_DOUBLES, count.literal_value))
+        return builder.bitcast(room, ir.DoubleType().as_pointer())
+
+    return types.CPointer(types.float64)(count), emit
 
 
 @intrinsic
@@ -182,6 +195,18 @@ def load(typing_context: Any, array: Any, index: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=8, typ=_DOUBLES)
 
     return _vector(array, index), emit
+
+
+@intrinsic
+def flags(typing_context: Any, array: Any, index: Any) -> Any:
+    """Eight of a boolean array, as a mask for `np.where`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.VectorType(ir.IntType(8), WIDTH)
+        address = builder.bitcast(_address(context, builder, signature, values), kind.as_pointer())
+        return builder.icmp_unsigned("!=", builder.load(address, align=1, typ=kind), ir.Constant(kind, [0] * WIDTH))
+
+    return _mask(array, index), emit
 
 
 @intrinsic

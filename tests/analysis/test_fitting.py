@@ -172,7 +172,7 @@ def test_dates_other_columns_and_a_window(tmp_path, form):
         (lambda own: own.head(8).assign(time=[f"0{day}/04/1990" for day in range(1, 9)]), {}, "day or the month first"),
         (lambda own: own.assign(Date="1990-04-23"), {}, "any of the columns time, Date could be the time"),
         (lambda own: own.rename(columns={"time": "date"}), {}, "holds decimal numbers"),
-        (lambda own: own, {"fixed": {"growth_rate": 1e7}, "searches": 1, "error": "observation"}, "can be run"),
+        (lambda own: own, {"fixed": {"growth_rate": 1e200}, "searches": 1, "error": "observation"}, "can be run"),
         (lambda own: own, {"window": (90, 99)}, "no sample in the window"),
         (lambda own: own, {"fixed": {"mortalty": 1}}, "mortality"),
         (lambda own: own, {"bounds": {"mortality": (2, 1)}}, "lowest and highest"),

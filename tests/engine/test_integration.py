@@ -34,6 +34,12 @@ def test_each_response_agrees_with_scipy(response):
     assert_agrees_with_scipy(random_model(5, 4, 6, responses=[response], hill=2.5), 2)
 
 
+def test_the_kinks_of_a_saturated_response_are_not_passed_unseen():
+    model = random_model(5, 4, 6, responses=["type1-saturated"], forcing="sine", year_length=1.0)
+    result = sw.simulate(model, years=10, extinction_threshold=0)
+    np.testing.assert_allclose(result.biomass, Twin(model).run(result.time.values, rtol=1e-11).biomass, rtol=1e-4)
+
+
 @pytest.mark.parametrize("rtol", [1e-3, 1e-5, 1e-8, 1e-11])
 def test_logistic_growth_is_within_the_tolerance(rtol):
     model = small_model({"vole": {"start": 1e-4, "growth_rate": 3, "self_regulation": 3e-4}})
@@ -98,16 +104,14 @@ def test_a_rate_that_is_not_finite_is_not_blamed_on_a_species_with_no_link():
 
 @pytest.mark.parametrize("rate", [1e9, 1e20])
 def test_a_step_too_small(rate):
-    germ = {"growth_rate": (0, rate), "self_regulation": (0, rate / 2)}
-    error = failure(
-        small_model(
-            {"bystander": BYSTANDER, "germ": germ},
-            days=(182.5, 182.5),
-            forcing="step",
-            settings=RunSettings(method="explicit"),
-        )
-    )
-    assert error.species == "germ"
+    species = {
+        "bystander": BYSTANDER,
+        "germ": {"growth_rate": (0, rate)},
+        "phage": {"start": 2, "mortality": (0, rate), "conversion_efficiency": 1},
+    }
+    options = {"days": (182.5, 182.5), "forcing": "step", "settings": RunSettings(method="Adams")}
+    error = failure(small_model(species, {("phage", "germ"): (0, rate)}, **options))
+    assert error.species in ("germ", "phage")
     assert error.time == pytest.approx(0.5, abs=0.01)
     assert "step too small" in str(error)
     assert "faster" in str(error)

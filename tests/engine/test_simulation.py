@@ -30,7 +30,8 @@ def test_the_fixed_names(model):
     [(1, 0.4, [0, 0.4, 0.8, 1]), (0.3, 0.1, [0, 0.1, 0.2, 0.3]), (2, 50, [0, 2]), (1e-9, None, [0, 1e-9])],
 )
 def test_samples_are_evenly_spaced_and_include_the_end(duration, sample_every, times):
-    result = sw.simulate(small_model({"vole": {"mortality": 1}}), duration=duration, sample_every=sample_every)
+    model = small_model({"vole": {"mortality": 1}})
+    result = sw.simulate(model, duration=duration, sample_every=sample_every, rtol=1e-12)
     np.testing.assert_allclose(result.time, times, rtol=1e-15)
     np.testing.assert_allclose(result.biomass[:, 0], np.exp(-result.time), rtol=1e-12)
 

@@ -18,31 +18,35 @@ OCEAN = {
     "whale": {"initial_biomass": 1, "mortality": 0.05, "self_regulation": 0.02, "eats": {"krill": 0.2}},
     "relict": {"initial_biomass": 1, "mortality": 1},
 }
+# The stiffness of this one is in a link, not in self-regulation.
+GRAZER = {"initial_biomass": 20, "mortality": 1e5, "conversion_efficiency": 1, "eats": {"plankton": 2e3}}
 
 
-@pytest.fixture(scope="module")
-def ocean():
-    return sw.build_model(OCEAN, seasons={"wet": 150, "dry": 215}, years=60)
+def ocean(**more):
+    return sw.build_model(OCEAN | more, seasons={"wet": 150, "dry": 215}, years=20)
 
 
-def test_rates_over_six_orders_of_magnitude(ocean, caplog):
-    result = sw.simulate(ocean)
-    assert "stiff" in caplog.text
-    assert result["stiff_since"] < 10
-    assert result["accepted_steps"] < 100_000  # the explicit method alone needs 1.5 million
+@pytest.mark.parametrize("is_grazed", [False, True])
+def test_rates_over_six_orders_of_magnitude(is_grazed, caplog):
+    model = ocean(ciliate=GRAZER) if is_grazed else ocean()
+    result = sw.simulate(model)
+    assert ("stiff" in caplog.text, result["stiff_since"] < 10) == (is_grazed, is_grazed)
+    assert result["accepted_steps"] < (
+        250_000 if is_grazed else 10_000
+    )  # with no handover, the grazed one takes millions
     assert result["extinction_time"].sel(species="relict") == pytest.approx(np.log(1e6), abs=1e-6)
-    twin, times = Twin(ocean), result["time"].values
     reference = solve_ivp(
-        twin.derivative, (0, 20), ocean.initial_biomass, "Radau", times[times <= 20], rtol=1e-9, atol=1e-12
+        Twin(model).derivative, (0, 20), model.initial_biomass, "Radau", result["time"].values, rtol=1e-9, atol=1e-12
     )
-    np.testing.assert_allclose(result["biomass"][times <= 20, :3], reference.y.T[:, :3], rtol=1e-5)
+    lasting = np.array(model.species) != "relict"
+    np.testing.assert_allclose(result["biomass"][:, lasting], reference.y.T[:, lasting], rtol=1e-5)
 
 
-def test_a_stiff_member_is_taken_out_of_its_lane(ocean):
-    result = sw.ensemble(ocean, {"growth_rate:plankton": [1e-4, 1], "self_regulation:plankton": [1e-4]}, years=30)
+def test_a_stiff_member_is_taken_out_of_its_lane():
+    result = sw.ensemble(ocean(ciliate=GRAZER), {"mortality:ciliate": [100, 1]})
     assert result["stiff_since"].isnull().values.tolist() == [True, False]
-    assert result["persistence"].values.tolist() == [0.75, 0.75]
-    assert result["mean_biomass"].sel(species="plankton")[1] > 5e5
+    assert result["persistence"].values.tolist() == [0.6, 0.8]
+    np.testing.assert_allclose(result["mean_biomass"].sel(species="plankton"), [100, 50], rtol=1e-3)
 
 
 def test_a_long_run_or_a_tight_tolerance_is_not_taken_for_stiffness():
@@ -55,10 +59,10 @@ def test_a_long_run_or_a_tight_tolerance_is_not_taken_for_stiffness():
 def test_a_chosen_method(method, seed):
     model = random_model(seed)
     result = sw.simulate(model, 1.5, method=method, rtol=1e-7, extinction_threshold=0.02)
-    explicit = sw.simulate(model, 1.5, rtol=1e-11, extinction_threshold=0.02)
+    compiled = sw.simulate(model, 1.5, rtol=1e-11, extinction_threshold=0.02)
     assert result["stiff_since"] == 0
-    np.testing.assert_allclose(result["biomass"], explicit["biomass"], rtol=1e-5)
-    np.testing.assert_allclose(result["extinction_time"], explicit["extinction_time"], rtol=1e-5)
+    np.testing.assert_allclose(result["biomass"], compiled["biomass"], rtol=1e-5)
+    np.testing.assert_allclose(result["extinction_time"], compiled["extinction_time"], rtol=1e-5)
 
 
 def test_a_large_web_gets_a_sparse_jacobian():

@@ -93,7 +93,7 @@ def test_it_behaves_like_a_forest(seed):
     assert 0.78 < result["persistence"] < 0.94
     assert predators_lost(result) == 0
     assert result["fit_within_factor_10"] > 0.85
-    assert 1500 < result["accepted_steps"] < 6000
+    assert 4000 < result["accepted_steps"] < 16_000
 
 
 @pytest.mark.parametrize("response", ["type1", "type2"])

@@ -21,7 +21,7 @@ def kernel_growth_rates(model, time, biomass):
     run.progress["step"] = 1e-200
     status = loop.advance(run.system, run.state, run.scratch, run.samples, run.limits, run.record, time + 1.0)
     assert (status, run.progress["status"]) == (loop.TROUBLE, control.STEP_TOO_SMALL)
-    return run.scratch.slopes[0, run.samples.species_slot]
+    return run.scratch.slopes[run.samples.species_slot]
 
 
 def assert_agrees(model, time, biomass):

@@ -4,9 +4,11 @@ from scipy.optimize import brentq
 
 import seasonweb as sw
 from seasonweb.engine.integration import Integration
+from seasonweb.engine.kernel import loop
 from seasonweb.engine.members import Members
 from seasonweb.engine.settings import with_settings
 from support.random_models import small_model
+from support.twin import Twin
 
 
 @pytest.mark.parametrize("threshold", [1e-6, 0.5])
@@ -38,14 +40,38 @@ def dipping(depth):
 def test_a_dip_that_starts_and_ends_inside_one_step_is_caught():
     depth = 1e-3
     crossing = brentq(lambda time: (np.cos(2 * np.pi * time) + 1) / (2 * np.pi) - depth, 0, 0.5)
-    run = Integration(Members(dipping(depth)), np.array([0.0, 0.56]))
-    run.advance(0.45)
-    steps_before = int(run.progress["accepted_steps"])
-    run.progress["step"] = 0.11
-    trajectory = run.finish()
-    # One step spans the dip, from 0.482 to 0.518, and one more goes on from the death.
-    assert (trajectory.accepted_steps[0] - steps_before, trajectory.biomass[0, -1, 0]) == (2, 0)
-    assert trajectory.end.extinction_time[0, 0] == pytest.approx(crossing, abs=1e-4)
+    run = Integration(Members(dipping(depth)), np.array([0.0, 1.0]))
+    limits = run.limits._replace(rtol=1e100, steps_per_call=1)
+    # The last step spans the dip, from 0.482 to 0.518.
+    for end in [*np.geomspace(1e-4, 0.45, 60), 0.54]:
+        assert run.population.alive.all()
+        run.progress["step"] = end - run.progress["time"]
+        loop.advance(run.system, run.state, run.scratch, run.samples, limits, run.record, 1.0)
+    assert run.progress["time"] == pytest.approx(0.54)
+    assert run.population.extinction_time[0, 0] == pytest.approx(crossing, abs=1e-4)
+
+
+def starving_out(count, discovery):
+    """A fox that has other food, and prey that die one after another."""
+    prey = {f"prey {index}": {"mortality": rate} for index, rate in enumerate(np.linspace(1.5, 3, count))}
+    fox = {"growth_rate": (2, 0), "self_regulation": 1, "conversion_efficiency": 1}
+    return small_model({"fox": fox, **prey}, {("fox", name): discovery for name in prey}, days=(168, 197))
+
+
+def test_deaths_that_nobody_feels_cost_no_steps():
+    model = starving_out(200, 1e-3)
+    result, endless = (sw.simulate(model, years=10, extinction_threshold=threshold) for threshold in (1e-6, 0))
+    assert result.extinction_time.count() == 200
+    assert result.accepted_steps < endless.accepted_steps + 10
+    np.testing.assert_array_equal(result.biomass == 0, result.time > result.extinction_time)
+
+
+@pytest.mark.parametrize("threshold", [1e-6, 1e-4, 1e-3, 1e-2, 0.5])
+def test_a_loss_is_felt_from_its_moment_on(threshold):
+    model = starving_out(5, 0.5)
+    result = sw.simulate(model, years=10, extinction_threshold=threshold)
+    reference = Twin(model).run(result.time.values, threshold=threshold, rtol=1e-11)
+    np.testing.assert_allclose(result.biomass, reference.biomass, rtol=1e-5)
 
 
 @pytest.mark.parametrize(("depth", "persistence"), [(1e-4, 0), (-1e-4, 1)])

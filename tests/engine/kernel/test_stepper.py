@@ -1,8 +1,9 @@
-"""The order of the method, measured with fixed steps through the compiled loop."""
+"""The order and the stability of the method."""
 
 import numpy as np
 import pytest
 
+import seasonweb as sw
 from seasonweb.engine.integration import Integration
 from seasonweb.engine.kernel import loop
 from seasonweb.engine.members import Members
@@ -19,39 +20,48 @@ MODEL = small_model(
 )
 
 
-def fixed_steps(times, count):
-    """The biomass at `times`, from `count` equal steps. The tolerance is so wide that every step is accepted."""
+def with_given_steps(times, steps):
+    """The biomass at `times`. The tolerance is so wide that every step is accepted."""
     run = Integration(Members(MODEL), times)
-    limits = run.limits._replace(rtol=1e100, steps_per_call=2)
-    for end in np.linspace(times[0], times[-1], count + 1)[1:]:
-        run.progress["step"] = 1.0  # cut to reach `end`
-        assert loop.advance(run.system, run.state, run.scratch, run.samples, limits, run.record, end) == loop.ARRIVED
-    trajectory = run.finish()
-    assert (trajectory.accepted_steps, trajectory.rejected_steps) == (count, 0)
-    return trajectory.biomass[0]
+    limits = run.limits._replace(rtol=1e100, steps_per_call=1)
+    for count, step in enumerate(steps):
+        run.progress["step"] = step
+        outcome = loop.advance(run.system, run.state, run.scratch, run.samples, limits, run.record, times[-1])
+        if outcome == loop.ARRIVED:
+            break
+        assert run.progress["time"] == pytest.approx(min(steps[: count + 1].sum(), times[-1]))
+    assert (run.progress["time"], run.progress["rejected_steps"]) == (times[-1], 0)
+    return run.finish().biomass[0]
 
 
-def exact(times):
-    """Each sample is the end of a run of its own, so none rests on SciPy's dense output."""
-    return np.array([Twin(MODEL).run([times[0], time], rtol=3e-14).biomass[-1] for time in times[1:]])
+@pytest.mark.parametrize("unevenness", [0, 0.3])
+def test_the_samples_have_order_8(unevenness):
+    times, lengths = np.linspace(0, 2, 301), 1 / np.array([50, 70, 100, 140])
+    exact = Twin(MODEL).run(times, rtol=3e-14).biomass
+    # The first steps have a low order, so they are kept short.
+    pattern = np.minimum(1e-5 * 1.3 ** np.arange(400), 1) * (1 + unevenness * np.resize([1, -1, 0], 400))
+    errors = [np.abs(with_given_steps(times, length * pattern) / exact - 1).max() for length in lengths]
+    assert min(errors) > 1e-11, "the error of the reference would blur the measurement"
+    assert np.polyfit(np.log(lengths), np.log(errors), 1)[0] == pytest.approx(8, abs=0.5)
 
 
-def fitted_order(steps, errors):
-    assert min(errors) > 1e-13, "rounding would blur the measurement"
-    return np.polyfit(np.log(steps), np.log(errors), 1)[0]
+@pytest.mark.parametrize("rate", [30, 100, 300, 1e3, 1e4, 1e6, 1e9])
+def test_self_regulation_of_any_strength_costs_no_steps(rate):
+    model = small_model({"germ": {"growth_rate": rate, "self_regulation": (rate, 3 * rate)}}, days=(168, 197))
+    result = sw.simulate(model, years=20, method="Adams")
+    # 1/X obeys a linear equation, and follows b/r = 2 − sin 2πt with a lag.
+    late, lag = result.sel(time=slice(1, None)), 2 * np.pi / rate
+    turn = 2 * np.pi * late.time
+    np.testing.assert_allclose(
+        1 / late.biomass[:, 0], 2 - (np.sin(turn) - lag * np.cos(turn)) / (1 + lag**2), rtol=2e-5
+    )
+    assert result.accepted_steps + result.rejected_steps < 20 * 80
 
 
-def test_the_step_has_order_7():
-    times, counts = np.array([0.0, 1.0]), np.array([12, 16, 24, 32])
-    wanted = exact(times)
-    errors = [np.abs(fixed_steps(times, count)[1:] / wanted - 1).max() for count in counts]
-    assert fitted_order(1 / counts, errors) == pytest.approx(7, abs=0.4)
-
-
-def test_the_dense_output_has_order_6():
-    """Order 6 means that the error inside one step falls with the seventh power of its length."""
-    steps, errors = np.array([0.08, 0.06, 0.04, 0.03]), []
-    for step in steps:
-        times = 0.1 + step * np.array([0, 0.15, 0.4, 0.65, 0.9, 1])
-        errors.append(np.abs(fixed_steps(times, 1)[1:] / exact(times) - 1)[:-1].max())
-    assert fitted_order(steps, errors) - 1 == pytest.approx(6, abs=0.4)
+def test_errors_do_not_add_up_over_the_years():
+    """Nothing pulls a rare species back, so it keeps every error. Steps that follow the seasons leave 2e-5 here."""
+    ends, exact = (
+        sw.ensemble(sw.read_model("demo"), {"discovery_rate": 0.1}, 16, rtol=rtol)["end_log_biomass"]
+        for rtol in (None, 1e-11)
+    )
+    np.testing.assert_allclose(ends, exact, rtol=0, atol=2e-6)

@@ -1,0 +1,58 @@
+"""Writing the biomasses at the times that were asked for, from the curve of each step."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import intp  # around a constant, it spares numba a compilation for that literal
+
+from ..arrays import Floats, Indices
+from ..population import LOG_TINY
+from .compiling import inlined
+from .curve import corrections_at, interpolate
+from .lanes import of_members
+from .system import Scratch, State, System
+from .vector import WIDTH, Vector, flags, load, store
+
+
+class Samples(NamedTuple):
+    times: Floats  # ascending
+    rows: Indices  # the row of `biomass` for each time
+    species_slot: Indices  # of the first member
+    biomass: Floats  # (row, member, species)
+
+
+@inlined
+def _next_sample(samples: Samples, progress: Any) -> float:
+    return float(samples.times[progress.next_sample]) if progress.next_sample < len(samples.times) else np.inf
+
+
+@inlined
+def _set_biomass_at(state: State, scratch: Scratch, fraction: Vector) -> None:
+    """In two loops, for the same reason as `set_biomass`."""
+    corrections = corrections_at(state.curve, fraction)
+    for slot in range(0, len(state.alive), WIDTH):
+        log_biomass = np.where(flags(state.alive, slot), interpolate(state, slot, fraction, corrections), -np.inf)
+        store(scratch.food, slot, np.where(fraction < load(scratch.crossing, slot), log_biomass, -np.inf))
+    for slot in range(0, len(state.alive), WIDTH):
+        log_biomass = load(scratch.food, slot)
+        store(scratch.food, slot, np.where(log_biomass > LOG_TINY, np.exp(log_biomass), 0.0))
+
+
+@inlined
+def write_samples(system: System, state: State, scratch: Scratch, samples: Samples, record: Any) -> None:
+    """Each member's, from the start of its step up to, but not at, its end."""
+    while True:
+        is_due = False
+        for member in range(len(system.members)):
+            time = _next_sample(samples, record[member])
+            is_due |= time < scratch.end[member]
+            scratch.fraction[member] = (min(time, scratch.end[member]) - scratch.time[member]) / scratch.step[member]
+        if not is_due:
+            return
+        _set_biomass_at(state, scratch, of_members(system, scratch.fraction, intp(0)))
+        for member in range(len(system.members)):
+            if _next_sample(samples, record[member]) < scratch.end[member]:
+                row = samples.biomass[samples.rows[record[member].next_sample], member]
+                for species in range(len(row)):
+                    row[species] = scratch.food[np.uintp(samples.species_slot[species] + member)]
+                record[member].next_sample += 1
