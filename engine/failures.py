@@ -17,7 +17,7 @@ class Wreck(NamedTuple):
     time: float
     step: float
     biomass: Floats
-    slopes: Floats  # in proportion to the growth rates
+    slopes: Floats
     strain: Floats  # in proportion to what each asks of the step
     effort: Floats
 

@@ -107,17 +107,17 @@ class Integration:
         extinction_time = np.fmax(self._packed.extinction_time, state.extinction_time[places])
         return Population(float(self.record["time"].max()), log_biomass, extinction_time)
 
-    def _changes(self) -> Floats:
-        """(member, species): the growth rate where the last step began, times that step if there was one."""
+    def _slopes(self) -> Floats:
+        """(member, species): the growth rate where the last step began."""
         return np.asarray(self.state.curve.terms[:, 0].ravel()[self.layout.species_places])
 
     def _fail(self, member: int, status: int) -> None:
         places, progress = self.layout.species_places[member], self.record[member]
         effort = np.pad(self.scratch.effort, (0, self.layout.size))[places]
-        biomass, changes = self.population.biomass[member], self._changes()[member]
-        strain = self.state.curve.adams_amount[places] if progress["points"] > 1 else changes
+        biomass, slopes = self.population.biomass[member], self._slopes()[member]
+        strain = self.state.curve.adams_amount[places] if progress["points"] > 1 else slopes
         self.failures[member] = explain(
-            self.model, Wreck(status, float(progress["time"]), progress["step"], biomass, changes, strain, effort)
+            self.model, Wreck(status, float(progress["time"]), progress["step"], biomass, slopes, strain, effort)
         )
         progress["status"] = FAILED
 
@@ -126,7 +126,7 @@ class Integration:
         now, method = self.record["time"], self.model.settings.method
         moving = (self.record["status"] == RUNNING) & (now > before)
         steps_to_go = (self.samples.times[-1] - now) * steps / np.where(moving, now - before, np.inf)
-        change = np.abs(self._changes()).max(axis=1)
+        change = np.abs(self._slopes()).max(axis=1) * self.record["step"]
         is_quiet = (change < _STIFF_CHANGE) & (steps_to_go > _STIFF_CALLS * self.limits.steps_per_call)
         self._quiet_pauses = (self._quiet_pauses + 1) * is_quiet
         for member in np.flatnonzero((self._quiet_pauses >= _STIFF_PAUSES) & (method == "auto")):

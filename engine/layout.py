@@ -163,8 +163,8 @@ def pack_system(members: Members, layout: Layout) -> System:
 
 def make_scratch(layout: Layout) -> Scratch:
     size, hunters = layout.size, layout.hunter_size
-    sizes = [2 * size, WIDTH * len(layout.link_food), WIDTH * hunters // layout.members, hunters, hunters]
-    sizes += [*[size] * 5, DEGREE * WIDTH, *[WIDTH] * 6]
+    sizes = [2 * size, WIDTH * len(layout.link_food), WIDTH * hunters // layout.members, hunters]
+    sizes += [*[size] * 6, *[(DEGREE + 1) * WIDTH] * 3, *[WIDTH] * 6]
     # One buffer, so that the parts do not compete for the same places in the processor's cache.
     buffer, ends = aligned_zeros(sum(sizes)), list(accumulate(sizes))
     scratch = Scratch._make(buffer[end - own : end] for own, end in zip(sizes, ends, strict=True))
@@ -174,8 +174,8 @@ def make_scratch(layout: Layout) -> Scratch:
 
 def pack_state(model: Model, layout: Layout, population: Population) -> State:
     size = layout.size
-    by_slot, by_power = aligned_zeros(3, size), aligned_zeros(3, DEGREE, WIDTH)
-    curve = Curve._make([aligned_zeros(size // WIDTH, DEGREE, WIDTH), *by_slot[1:], *by_power, aligned_zeros(WIDTH)])
+    by_slot, (adams, step), by_k = aligned_zeros(3, size), aligned_zeros(2, WIDTH), aligned_zeros(2, DEGREE, WIDTH)
+    curve = Curve(aligned_zeros(size // WIDTH, DEGREE, WIDTH), by_slot[1], by_slot[2], adams, by_k[0], by_k[1], step)
     state = State(by_slot[0], np.zeros(size, bool), np.zeros(size, bool), np.full(size, np.nan), curve)
     places, alive = layout.species_places, population.alive
     state.log_biomass[places] = np.where(alive, population.log_biomass, 0)

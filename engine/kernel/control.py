@@ -32,7 +32,7 @@ PROGRESS = np.dtype(
 # Errors are over rtol, and each step aims at this one.
 _AIM = 0.35
 _GAIN, _MOST_SHRINK, _MOST_GROWTH = 0.6, 0.2, 2.0
-_LONGEST = 1e30  # its power DEGREE is finite
+_SHORTEST, _LONGEST = 1e-35, 1e25  # so that the powers in `curve.py` are finite
 # The estimate holds for a smooth past. A fresh start, a rejection or a leap of the estimate speaks against that.
 _WARY_STEPS, _WARY_FACTOR, _LEAP = 100, 8.0, 30.0
 # The errors of equal steps cancel over a cycle, and those of steps that follow the seasons add up year by year. So once
@@ -43,7 +43,7 @@ _FREE_STEPS, _CREEP, _SLACK_ERROR = 100, 1.0005, 1e-5
 @inlined
 def plan_start(progress: Any, fastest: float, rtol: float, longest: float) -> None:
     """The first step has a line for its prediction, and must be short. `fastest` is the largest growth rate in size."""
-    step = math.sqrt(rtol) * min(0.5 / fastest, longest)
+    step = math.sqrt(rtol) * min(0.5 / fastest, longest, _LONGEST)
     progress.step = min(step, progress.step) if progress.step > 0.0 else step
     progress.points, progress.wary_steps, progress.reach = 1, _WARY_STEPS, 0.0
 
@@ -56,7 +56,7 @@ def plan_step(scratch: Scratch, progress: Any, member: int, longest: float, stop
     if progress.status != RUNNING or time >= stop:
         return True
     progress.step = min(progress.step, longest, _LONGEST)
-    if progress.step <= 1e-15 * abs(time) + 1e-100:
+    if progress.step <= 1e-15 * abs(time) + _SHORTEST:
         progress.status = STEP_TOO_SMALL
         return False
     scratch.end[member] = min(time + progress.step, stop)

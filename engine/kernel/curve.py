@@ -1,79 +1,113 @@
-"""The curve that each species' log biomass follows in a step, as a polynomial in θ, which runs from 0 to 1.
+"""The polynomial that each species' log biomass follows in a step.
 
-It is the extrapolation of the last step's curve, plus an amount of each of two corrections. Adams's, A(θ), leaves the
-slopes at the earlier steps as they are. That of the backward differentiation formula, B(θ), leaves the values.
+Its slope is Σ term_k N_k(τ), where τ is the time since the step began. N_0 is 1, and N_k is 0 at the last k points:
+N_(k+1) = (τ + age_k) N_k. In this form, Newton's, moving on to the next step takes one multiplication for each term.
+
+The terms are a prediction, to which the step adds an amount of each of two corrections. Adams's, whose slope is the
+last N, leaves the slopes at the earlier points as they are. That of the backward differentiation formula, which is the
+N after the last, leaves the values.
 """
 
 import numpy as np
 
 from .compiling import inlined
-from .system import DEGREE, Curve, State
-from .vector import WIDTH, Vector, load, splat, store
+from .system import DEGREE, Curve, Scratch, State, System
+from .vector import WIDTH, Vector, load, registers, splat, store
 
-Corrections = tuple[Vector, Vector]
-
-
-@inlined
-def term(curve: Curve, slot: int, power: int) -> Vector:
-    """The predicted coefficient of θ^(power + 1)."""
-    return load(curve.terms, DEGREE * slot + WIDTH * power)
+# Points that a fresh start lacks are put this many steps back, where they bind nothing.
+_FAR = 1e9
+_FOLDS = DEGREE + 1
 
 
 @inlined
-def corrected_term(curve: Curve, slot: int, power: int) -> Vector:
-    return (
-        term(curve, slot, power)
-        + load(curve.adams_amount, slot) * load(curve.adams, WIDTH * power)
-        + load(curve.backward_amount, slot) * load(curve.backward, WIDTH * power)
-    )
+def term(curve: Curve, slot: int, k: int) -> Vector:
+    return load(curve.terms, DEGREE * slot + WIDTH * k)
 
 
 @inlined
-def corrections_at(curve: Curve, fraction: Vector) -> Corrections:
-    """A and B at a fraction of the step."""
-    adams = backward = splat(0.0)
-    for power in range(DEGREE - 1, -1, -1):
-        adams = (adams + load(curve.adams, WIDTH * power)) * fraction
-        backward = (backward + load(curve.backward, WIDTH * power)) * fraction
-    return adams, backward
+def corrected_term(curve: Curve, slot: int, k: int, adams_amount: Vector, backward_amount: Vector) -> Vector:
+    corrected = term(curve, slot, k) + backward_amount * load(curve.backward, WIDTH * k)
+    return corrected + adams_amount * load(curve.adams, 0) if k == DEGREE - 1 else corrected
 
 
 @inlined
-def interpolate(state: State, slot: int, fraction: Vector, corrections: Corrections) -> Vector:
-    """The log biomass of the block at `slot`, at a fraction of the step. `corrections` are those at that fraction."""
+def set_areas(curve: Curve, scratch: Scratch, elapsed: Vector) -> None:
+    """Put the integrals of N_0 … N_DEGREE up to a time in the step into `scratch.areas`, by Krogh's recurrence."""
+    row = registers(_FOLDS)
+    for fold in range(DEGREE + 1):
+        store(row, WIDTH * fold, elapsed * (1 / (fold + 1)))
+    for k in range(DEGREE):
+        store(scratch.areas, WIDTH * k, load(row, 0))
+        distance = elapsed + load(curve.ages, WIDTH * k)
+        for fold in range(DEGREE):
+            store(row, WIDTH * fold, distance * load(row, WIDTH * fold) - elapsed * load(row, WIDTH * (fold + 1)))
+    store(scratch.areas, WIDTH * DEGREE, load(row, 0))
+
+
+@inlined
+def prepare_interpolation(curve: Curve, scratch: Scratch, fraction: Vector) -> tuple[Vector, Vector]:
+    """For `interpolate` at a fraction of the step. Returns the two corrections there."""
+    set_areas(curve, scratch, fraction * load(curve.step, 0))
+    backward = splat(0.0)
+    for k in range(DEGREE):
+        backward += load(curve.backward, WIDTH * k) * load(scratch.areas, WIDTH * k)
+    return load(curve.adams, 0) * load(scratch.areas, WIDTH * (DEGREE - 1)), backward
+
+
+@inlined
+def interpolate(state: State, scratch: Scratch, slot: int, corrections: tuple[Vector, Vector]) -> Vector:
+    """The log biomass of the block at `slot`, where `prepare_interpolation` was last told."""
     curve = state.curve
-    change = term(curve, slot, DEGREE - 1)
-    for power in range(DEGREE - 2, -1, -1):
-        change = change * fraction + term(curve, slot, power)
-    corrected = corrections[0] * load(curve.adams_amount, slot) + corrections[1] * load(curve.backward_amount, slot)
-    return load(state.log_biomass, slot) + (change * fraction + corrected)
+    change = corrections[0] * load(curve.adams_amount, slot) + corrections[1] * load(curve.backward_amount, slot)
+    for k in range(DEGREE - 1, -1, -1):
+        change += term(curve, slot, k) * load(scratch.areas, WIDTH * k)
+    return load(state.log_biomass, slot) + change
 
 
 @inlined
-def set_corrections(curve: Curve, step: Vector, moves_on: Vector) -> tuple[Vector, Vector]:
-    """Set A and B for a new step. Returns A's value and B's slope at its end, where A's slope and B's value are 1."""
-    for point in range(DEGREE - 1, 0, -1):
-        older = load(curve.ages, WIDTH * (point - 1)) + load(curve.step, 0)
-        store(curve.ages, WIDTH * point, np.where(moves_on, older, load(curve.ages, WIDTH * point)))
-    store(curve.step, 0, step)
+def forget_points(system: System, curve: Curve, member: int, first_step: float) -> None:
+    for lane in range(member, WIDTH, len(system.members)):
+        curve.adams[lane] = 0.0  # the corrections of a member that has waited are not finite
+        for k in range(DEGREE):
+            curve.backward[k, lane], curve.ages[k, lane] = 0.0, _FAR * first_step if k else 0.0
 
-    # B is θ, times a factor that is 0 at each earlier point. A's slope lacks the last factor.
-    for power in range(DEGREE):
-        store(curve.backward, WIDTH * power, 1.0 if power == 0 else 0.0)
-    backward_slope = splat(1.0)
-    for point in range(1, DEGREE):
-        if point == DEGREE - 1:
-            for power in range(1, DEGREE):
-                store(curve.adams, WIDTH * power, load(curve.backward, WIDTH * (power - 1)) * (1 / (power + 1)))
-        share = step / (step + load(curve.ages, WIDTH * point))
-        backward_slope += share
-        lower = splat(0.0)
-        for power in range(DEGREE):
-            own = load(curve.backward, WIDTH * power)
-            store(curve.backward, WIDTH * power, own + share * (lower - own))
-            lower = own
-    # For the end of the step, B takes the place of A's slope: it knows one point more, which gains an order.
-    adams_value = splat(0.0)
-    for power in range(DEGREE):
-        adams_value += load(curve.backward, WIDTH * power) * (1 / (power + 2))
-    return adams_value, backward_slope
+
+@inlined
+def begin_step(curve: Curve, scratch: Scratch, step: Vector, moves_on: Vector) -> None:
+    """Set the ages, and each N's integral and final value, for a step that follows the last one or replaces it."""
+    for k in range(DEGREE - 1, 0, -1):
+        older = load(curve.ages, WIDTH * (k - 1)) + load(curve.step, 0)
+        store(curve.ages, WIDTH * k, np.where(moves_on, older, load(curve.ages, WIDTH * k)))
+        store(scratch.shifts, WIDTH * (k - 1), np.where(moves_on, older, 0.0))
+    store(curve.step, 0, step)
+    set_areas(curve, scratch, step)
+    height = step
+    for k in range(DEGREE):
+        store(scratch.heights, WIDTH * k, height)
+        height = height * (step + load(curve.ages, WIDTH * k))
+
+
+@inlined
+def set_corrections(curve: Curve, scratch: Scratch) -> tuple[Vector, Vector]:
+    """Scale Adams's correction to a slope of 1/step at the end of the step, and the backward one to a value of 1.
+
+    Returns the value there of the first, and step × the slope of the second.
+    """
+    step, last_height = load(curve.step, 0), load(scratch.heights, WIDTH * (DEGREE - 1))
+    per_value = step / (last_height * (step + load(curve.ages, WIDTH * (DEGREE - 1))))
+    store(curve.adams, 0, 1.0 / last_height)
+    # The slope of each N in terms of those before it, by the product rule.
+    slope = registers(DEGREE)
+    for k in range(DEGREE):
+        store(slope, WIDTH * k, k + 1.0)
+        for j in range(DEGREE - 1, -1, -1):
+            if j < k:
+                gap = load(curve.ages, WIDTH * k) - load(curve.ages, WIDTH * j)
+                lower = load(slope, WIDTH * (j - 1)) if j else splat(-0.0)
+                store(slope, WIDTH * j, lower + gap * load(slope, WIDTH * j))
+    backward_slope = splat(0.0)
+    for k in range(DEGREE):
+        store(curve.backward, WIDTH * k, per_value * load(slope, WIDTH * k))
+        backward_slope += load(curve.backward, WIDTH * k) * load(scratch.heights, WIDTH * k)
+    # For the value, the next N takes the place of Adams's slope: it knows one point more, which gains an order.
+    return load(scratch.areas, WIDTH * DEGREE) * per_value / step, backward_slope

@@ -80,7 +80,7 @@ def set_biomass(state: State, scratch: Scratch) -> None:
 
 @inlined
 def hunt(system: System, state: State, scratch: Scratch, segment: int, weight: Vector, weight_is_new: bool) -> None:
-    """Find each hunter's effort and gain, at the biomass in `scratch.trial` and `scratch.food`.
+    """Fill `scratch.effort` and `scratch.predation`, at the biomass in `scratch.trial` and `scratch.food`.
 
     Unless `weight_is_new`, the discovery rates of the last call still hold.
     """
@@ -115,7 +115,16 @@ def hunt(system: System, state: State, scratch: Scratch, segment: int, weight: V
             load(system.interference, slot),
         )
         store(scratch.effort, slot, factor * biomass * per_mass)
-        store(scratch.gain, slot, factor * met * per_mass * _rate(rates, slot, EFFICIENCY, weight))
+        store(scratch.predation, slot, factor * met * per_mass * _rate(rates, slot, EFFICIENCY, weight))
+
+    for block in range(slots // WIDTH):
+        slot, loss = block * WIDTH, _risk(system, scratch, block)
+        store(scratch.predation, slot, load(scratch.predation, slot) - loss if slot < hunters else -loss)
+    if sigmoid:
+        for slot in range(0, slots, WIDTH):
+            scale = np.exp((system.hill - 1.0) * load(scratch.trial, slot))
+            loss = scale * _risk(system, scratch, (slots + slot) // WIDTH)
+            store(scratch.predation, slot, load(scratch.predation, slot) - loss)
 
 
 @inlined
@@ -123,15 +132,9 @@ def growth_rate(
     system: System, state: State, scratch: Scratch, segment: int, weight: Vector, slot: int
 ) -> tuple[Vector, Vector]:
     """After `hunt`: d ln X/dt of the block at `slot`, and its part b X."""
-    rates, block = system.own_rates[segment], slot // WIDTH
+    rates = system.own_rates[segment]
     regulation = _rate(rates, slot, SELF_REGULATION, weight) * load(scratch.food, slot)
-    growth = _rate(rates, slot, NET_GROWTH, weight) - regulation
-    if slot < len(scratch.effort):
-        growth += load(scratch.gain, slot)
-    growth -= _risk(system, scratch, block)
-    if system.hill != 1.0:
-        scale = np.exp((system.hill - 1.0) * load(scratch.trial, slot))
-        growth -= scale * _risk(system, scratch, len(state.alive) // WIDTH + block)
+    growth = _rate(rates, slot, NET_GROWTH, weight) - regulation + load(scratch.predation, slot)
     return np.where(flags(state.free, slot), growth, 0.0), regulation
 
 

@@ -4,11 +4,11 @@ import numpy as np
 from numba import intp  # around a constant, it spares numba a compilation for that literal
 
 from .compiling import compiled
-from .curve import corrected_term, corrections_at, interpolate
+from .curve import corrected_term, interpolate, prepare_interpolation
 from .equations import forcing_weight, take_slopes
 from .lanes import note_largest, of_members
 from .system import DEGREE, Scratch, State, System
-from .vector import WIDTH, flags, largest, load, splat, store
+from .vector import WIDTH, flags, load, splat, store
 
 # A dip that starts and ends inside one step is found if it lasts through one of these probes.
 _PROBES = 32
@@ -18,7 +18,8 @@ _BISECTIONS = 40
 @compiled
 def _is_below(state: State, scratch: Scratch, slot: int, fraction: float, log_threshold: float) -> bool:
     block = slot - slot % WIDTH
-    store(scratch.food, block, interpolate(state, block, splat(fraction), corrections_at(state.curve, splat(fraction))))
+    corrections = prepare_interpolation(state.curve, scratch, splat(fraction))
+    store(scratch.food, block, interpolate(state, scratch, block, corrections))
     return bool(scratch.food[slot] < log_threshold)
 
 
@@ -40,18 +41,22 @@ def _crossing(state: State, scratch: Scratch, slot: int, log_threshold: float) -
 @compiled
 def find_crossings(system: System, state: State, scratch: Scratch, member: int, log_threshold: float) -> float:
     """Fill in `scratch.crossing` for a member's species that fall in this step. Returns the first, or infinity."""
-    first, slots = np.inf, len(state.free)
-    for block in range(0, slots, WIDTH):
-        lowest = load(state.log_biomass, block)
-        for power in range(DEGREE):
-            lowest += np.minimum(corrected_term(state.curve, block, power), 0.0)
-        at_risk = np.where(lowest < log_threshold, np.where(flags(state.free, block), splat(1.0), 0.0), 0.0)
-        if largest(at_risk) > 0.0:
-            store(scratch.food, slots + block, at_risk)
-            for slot in range(block + member, block + WIDTH, len(system.members)):
-                if scratch.food[slots + slot] > 0.0:
-                    scratch.crossing[slot] = _crossing(state, scratch, slot, log_threshold)
-                    first = min(first, scratch.crossing[slot])
+    curve, first = state.curve, np.inf
+    prepare_interpolation(curve, scratch, splat(1.0))
+    for slot in range(0, len(state.free), WIDTH):
+        lowest, amounts = (
+            load(state.log_biomass, slot),
+            (load(curve.adams_amount, slot), load(curve.backward_amount, slot)),
+        )
+        for k in range(DEGREE):
+            lowest += np.minimum(
+                corrected_term(curve, slot, k, amounts[0], amounts[1]) * load(scratch.areas, WIDTH * k), 0.0
+            )
+        store(scratch.trial, slot, np.where(flags(state.free, slot), lowest, np.inf))
+    for slot in range(member, len(state.free), len(system.members)):
+        if scratch.trial[slot] < log_threshold:
+            scratch.crossing[slot] = _crossing(state, scratch, slot, log_threshold)
+            first = min(first, scratch.crossing[slot])
     return first
 
 

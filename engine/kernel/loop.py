@@ -9,6 +9,7 @@ from numba.extending import register_jitable
 
 from .compiling import compiled, entry_point, inlined
 from .control import FAILED, NOT_FINITE, RUNNING, judge_step, plan_start, plan_step
+from .curve import forget_points
 from .equations import take_present_slopes
 from .lanes import note_largest, of_members
 from .sampling import Samples
@@ -68,6 +69,7 @@ def _restart(
             record[member].status, is_sound = NOT_FINITE, False
         elif scratch.fraction[member] > 0.0:
             plan_start(record[member], scratch.reading[member], rtol, longest)
+            forget_points(system, state.curve, member, record[member].step)
     return is_sound
 
 

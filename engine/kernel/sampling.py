@@ -8,7 +8,7 @@ from numba import intp  # around a constant, it spares numba a compilation for t
 from ..arrays import Floats, Indices
 from ..population import LOG_TINY
 from .compiling import inlined
-from .curve import corrections_at, interpolate
+from .curve import interpolate, prepare_interpolation
 from .lanes import of_members
 from .system import Scratch, State, System
 from .vector import WIDTH, Vector, flags, load, store
@@ -29,9 +29,9 @@ def _next_sample(samples: Samples, progress: Any) -> float:
 @inlined
 def _set_biomass_at(state: State, scratch: Scratch, fraction: Vector) -> None:
     """In two loops, for the same reason as `set_biomass`."""
-    corrections = corrections_at(state.curve, fraction)
+    corrections = prepare_interpolation(state.curve, scratch, fraction)
     for slot in range(0, len(state.alive), WIDTH):
-        log_biomass = np.where(flags(state.alive, slot), interpolate(state, slot, fraction, corrections), -np.inf)
+        log_biomass = np.where(flags(state.alive, slot), interpolate(state, scratch, slot, corrections), -np.inf)
         store(scratch.food, slot, np.where(fraction < load(scratch.crossing, slot), log_biomass, -np.inf))
     for slot in range(0, len(state.alive), WIDTH):
         log_biomass = load(scratch.food, slot)

@@ -7,7 +7,7 @@ from numba import intp  # around a constant, it spares numba a compilation for t
 
 from .compiling import compiled, inlined
 from .control import UNBOUNDED
-from .curve import corrections_at, interpolate
+from .curve import interpolate, prepare_interpolation
 from .extinction import find_crossings, note_felt_loss, remove_fallen
 from .lanes import note_largest, of_members
 from .sampling import Samples, write_samples
@@ -26,12 +26,14 @@ def _move(system: System, state: State, scratch: Scratch, record: Any) -> None:
         scratch.fraction[member] = record[member].reach
         cut |= 0.0 < record[member].reach <= 1.0
     slots, reach = len(state.alive), of_members(system, scratch.fraction, intp(0))
+    if cut:
+        corrections = prepare_interpolation(state.curve, scratch, reach)
+        for slot in range(0, slots, WIDTH):
+            on_the_way = interpolate(state, scratch, slot, corrections)
+            store(scratch.arrival, slot, np.where(reach > 1.0, load(scratch.arrival, slot), on_the_way))
     highest = splat(-np.inf)
     for slot in range(0, slots, WIDTH):
-        moved = load(scratch.arrival, slot)
-        if cut:
-            moved = np.where(reach > 1.0, moved, interpolate(state, slot, reach, corrections_at(state.curve, reach)))
-        log_biomass = np.where(reach > 0.0, moved, load(state.log_biomass, slot))
+        log_biomass = np.where(reach > 0.0, load(scratch.arrival, slot), load(state.log_biomass, slot))
         store(state.log_biomass, slot, log_biomass)
         highest = np.maximum(highest, np.where(flags(state.free, slot), log_biomass, highest))
     note_largest(system, scratch, highest, splat(0.0))

@@ -49,13 +49,13 @@ class System(NamedTuple):
 class Curve(NamedTuple):
     """The last step that was tried, as `curve.py` describes it."""
 
-    terms: Floats  # (block, power, lane): the predicted change of the log biomass, as coefficients of θ, θ², …
+    terms: Floats  # (block, k, lane)
     adams_amount: Floats  # by slot
     backward_amount: Floats  # by slot
     # In the lanes of each member:
-    adams: Floats  # (power, lane)
-    backward: Floats  # (power, lane)
-    ages: Floats  # (point, lane): how long before its start each earlier step ended; infinity past a fresh start
+    adams: Floats  # its one term
+    backward: Floats  # (k, lane): its terms
+    ages: Floats  # (k, lane): how long before the start of the step each earlier point lies
     step: Floats
 
 
@@ -76,14 +76,17 @@ class Scratch(NamedTuple):
     discovery: Floats  # (link block, lane): a(t)
     encounters: Floats  # (hunter, lane): α, or in a single run its parts
     effort: Floats  # by hunter slot: φ X/M
-    gain: Floats  # by hunter slot: e α φ/M
     # By slot:
+    predation: Floats  # its part of d ln X/dt: what the species gains by eating, less what it loses by being eaten
     trial: Floats  # the log biomass at which the equations are taken
     slopes: Floats  # d ln X/dt there, when it is taken outside a step
     pace: Floats  # step × the slope of the predicted curve at its end
     arrival: Floats  # the log biomass at the end of the step
     crossing: Floats  # the fraction of the step at which the species falls below the threshold, or infinity
-    scales: Floats  # (power, lane): the powers of the ratio of this step to the last
+    # (k, lane), for the N of `curve.py`:
+    areas: Floats  # its integral, with one more row
+    heights: Floats  # step × its value at the end of the step
+    shifts: Floats  # the share of the next term that joins this one
     # By member:
     time: Floats  # at which the step starts
     step: Floats
