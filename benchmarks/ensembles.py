@@ -8,7 +8,7 @@ from scipy_peer import Floats, rates_of
 
 import seasonweb as sw
 
-MEMBERS, CHECKED = 256, 16
+MEMBERS = 256
 TOLERANCES = np.geomspace(1e-3, 1e-8, 21)
 
 
@@ -20,30 +20,32 @@ def main() -> None:
         return np.exp(result["end_log_biomass"].values)
 
     factors = sw.ensemble(model, {"discovery_rate": 0.1}, MEMBERS, years=1)["factor"].values
-    reference = ours(CHECKED, 1e-11)
+    reference = ours(MEMBERS, 1e-11)
     # The peer has no extinctions, so its errors are taken against the equations without them.
-    peer_reference = ours(CHECKED, 1e-11, extinction_threshold=0)
+    peer_reference = ours(MEMBERS, 1e-11, extinction_threshold=0)
 
     def error(ends: Floats, against: Floats) -> float:
         return np.abs(ends[reference > 0] / against[reference > 0] - 1).max()
 
-    own_rtol = next(rtol for rtol in TOLERANCES if error(ours(CHECKED, rtol), reference) <= 1e-5)
+    own_rtol = next(rtol for rtol in TOLERANCES if error(ours(MEMBERS, rtol), reference) <= 1e-5)
+    matched = f"seasonweb, rtol {own_rtol:.1e}"
     calls = {
+        matched: partial(ours, MEMBERS, own_rtol),
+        f"{matched}, two threads": partial(ours, MEMBERS, own_rtol, threads=2),
         "seasonweb, defaults": partial(ours, MEMBERS),
         "seasonweb, defaults, two threads": partial(ours, MEMBERS, threads=2),
-        f"seasonweb, rtol {own_rtol:.1e}": partial(ours, MEMBERS, own_rtol),
     }
     for logarithmic in (False, True) if (heyoka := optional("heyoka_peer")) else ():
         peer = heyoka.batch(rates_of(model), 100.0, logarithmic=logarithmic)
-        rtol = next(rtol for rtol in TOLERANCES if error(peer(factors[:CHECKED], rtol), peer_reference) <= 1e-5)
+        rtol = next(rtol for rtol in TOLERANCES if error(peer(factors, rtol), peer_reference) <= 1e-5)
         calls["heyoka, batch" + ", on logarithms" * logarithmic] = partial(peer, factors, rtol)
-    seconds = median_seconds(calls, rounds=3)
+    seconds = median_seconds(calls, rounds=5)
     print("\n| Solver | Time for a member | Ratio | Error, year 100 |\n|---|---|---|---|")
     for name, call in calls.items():
-        found = error(call()[:CHECKED], peer_reference if "heyoka" in name else reference)
+        found = error(call(), peer_reference if "heyoka" in name else reference)
         print(
             f"| {name} | {1e3 * seconds[name] / MEMBERS:.1f} ms | "
-            f"{seconds[name] / seconds['seasonweb, defaults']:.2f} | {found:.1e} |"
+            f"{seconds[name] / seconds[matched]:.2f} | {found:.1e} |"
         )
 
 

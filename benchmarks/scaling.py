@@ -22,11 +22,12 @@ def one_web(scale: int) -> str:
     steps = sum(sw.simulate(model)[["accepted_steps", "rejected_steps"]].values()).item()
     allocated = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    seconds = median_seconds({"run": lambda: sw.simulate(model)}, rounds=3 if scale < 100 else 1)["run"]
-    size = f"{145 * scale:,} | {len(model.link_prey):,}"
+    calls = {"weekly": lambda: sw.simulate(model), "yearly": lambda: sw.simulate(model, sample_every=1)}
+    seconds = median_seconds(calls, rounds=5)
+    for_a_step = " | ".join(f"{1e6 * own / steps:,.1f} µs" for own in seconds.values())
     return (
-        f"| {size} | {seconds:.3g} s | {1e6 * seconds / steps:,.1f} µs | {allocated / 1e6:,.1f} MB | "
-        f"{peak_gigabytes():.2f} GB |"
+        f"| {145 * scale:,} | {len(model.link_prey):,} | {seconds['weekly']:.3g} s | {steps:,} | {for_a_step} | "
+        f"{allocated / 1e6:,.1f} MB | {peak_gigabytes():.2f} GB |"
     )
 
 
@@ -38,8 +39,8 @@ def many_members(members: int) -> str:
 
 def main() -> None:
     print(
-        "\n| Species and resources | Links | Time | For a step | Allocated by the run | Peak of the process "
-        "|\n|---|---|---|---|---|---|"
+        "\n| Species and resources | Links | Time | Steps | For a step | With yearly output | Allocated by the run "
+        "| Peak of the process |\n|---|---|---|---|---|---|---|---|"
     )
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         for line in (*pool.map(one_web, (1, 10, 100)), pool.submit(many_members, 10_000).result()):

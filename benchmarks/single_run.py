@@ -72,14 +72,14 @@ def main() -> None:
     print(f"\n{model.provenance.title}; {machine()}")
     for measure, held in enumerate(("in every week", "at year 100")):
         calls = {"seasonweb, defaults": ours} | {name: loosest(solver, measure) for name, solver in others.items()}
-        seconds = median_seconds(calls, rounds=7)
+        seconds = median_seconds(calls, rounds=15)
         print(
             f"\n| Error held to 1e-5 {held} | Time | Ratio | Error, any week | Error, year 100 |\n|---|---|---|---|---|"
         )
         for name, call in calls.items():
             weekly, last = errors(call(), reference)
             ratio = seconds[name] / seconds["seasonweb, defaults"]
-            print(f"| {name} | {1e3 * seconds[name]:,.0f} ms | {ratio:.1f} | {weekly:.1e} | {last:.1e} |")
+            print(f"| {name} | {1e3 * seconds[name]:,.1f} ms | {ratio:.1f} | {weekly:.1e} | {last:.1e} |")
     plot_work_and_precision(
         {"seasonweb": ours, **others}, reference, Path(__file__).parents[1] / "runs/work-precision.png"
     )

@@ -82,18 +82,15 @@ def _label(model: Model, period: float) -> str:
 
 
 def period_variables(model: Model, periods: Periods, survives: Flags) -> Variables:
-    labels = [
-        "extinct" if not alive else "declining" if falling else _label(model, own)
-        for alive, falling, own in zip(
-            survives.tolist(), periods.declining.tolist(), periods.species.tolist(), strict=True
-        )
-    ]
+    distinct, which = np.unique(periods.species, return_inverse=True)
+    labels = [*(_label(model, period) for period in distinct.tolist()), "declining", "extinct"]
+    which = np.where(survives, np.where(periods.declining, -2, which), -1)
     unit, kind = model.time_unit, _label(model, periods.web) if survives.any() else "extinct"
     return {
         "period": variable("", periods.web, "period of the web; 0 is steady and NaN is not settled", unit),
         "dynamics": variable("", kind, "kind of dynamics of the web"),
         "species_period": variable("species", periods.species, "period; 0 is steady and NaN is not settled", unit),
-        "species_dynamics": variable("species", texts(labels), "kind of dynamics"),
+        "species_dynamics": variable("species", texts(labels)[which], "kind of dynamics"),
         "yearly_change": variable("species", periods.yearly_change, "relative change of biomass in the last year"),
         "period_tolerance": variable("", TOLERANCE, "difference of log biomass below which two samples count as equal"),
     }

@@ -29,8 +29,8 @@ PROGRESS = np.dtype(
     ]
 )
 
-# Errors are over rtol, and each step aims at this one.
-_AIM = 0.35
+# Errors are over rtol. A step aims at the first while the method is wary, and else at the second.
+_WARY_AIM, _AIM = 0.35, 0.55
 _GAIN, _MOST_SHRINK, _MOST_GROWTH = 0.6, 0.2, 2.0
 _SHORTEST, _LONGEST = 1e-35, 1e25  # so that the powers in `curve.py` are finite
 # The estimate holds for a smooth past. A fresh start, a rejection or a leap of the estimate speaks against that.
@@ -67,10 +67,11 @@ def plan_step(scratch: Scratch, progress: Any, member: int, longest: float, stop
 @inlined
 def _growth(progress: Any, error: float) -> float:
     """The factor on the step after one that was accepted."""
-    is_free = progress.points < _FREE_STEPS
-    if not is_free and _SLACK_ERROR <= error <= _AIM:
-        return _CREEP
-    aim = _AIM if is_free or error > _AIM else _SLACK_ERROR
+    aim = _WARY_AIM if progress.wary_steps > 0 else _AIM
+    if progress.points >= _FREE_STEPS and error <= aim:
+        if error >= _SLACK_ERROR:
+            return _CREEP
+        aim = _SLACK_ERROR
     return float(min((aim / error) ** (_GAIN / (min(progress.points, DEGREE) + 1)), _MOST_GROWTH))
 
 

@@ -25,12 +25,6 @@ def term(curve: Curve, slot: int, k: int) -> Vector:
 
 
 @inlined
-def corrected_term(curve: Curve, slot: int, k: int, adams_amount: Vector, backward_amount: Vector) -> Vector:
-    corrected = term(curve, slot, k) + backward_amount * load(curve.backward, WIDTH * k)
-    return corrected + adams_amount * load(curve.adams, 0) if k == DEGREE - 1 else corrected
-
-
-@inlined
 def set_areas(curve: Curve, scratch: Scratch, elapsed: Vector) -> None:
     """Put the integrals of N_0 … N_DEGREE up to a time in the step into `scratch.areas`, by Krogh's recurrence."""
     row = registers(_FOLDS)
@@ -45,13 +39,20 @@ def set_areas(curve: Curve, scratch: Scratch, elapsed: Vector) -> None:
 
 
 @inlined
+def _adams_value(curve: Curve, scratch: Scratch) -> Vector:
+    """In its own step, the next N stands in for Adams's slope: it knows one point more, which gains an order."""
+    last_distance = load(curve.step, 0) + load(curve.ages, WIDTH * (DEGREE - 1))
+    return load(scratch.areas, WIDTH * DEGREE) * (load(curve.adams, 0) / last_distance)
+
+
+@inlined
 def prepare_interpolation(curve: Curve, scratch: Scratch, fraction: Vector) -> tuple[Vector, Vector]:
     """For `interpolate` at a fraction of the step. Returns the two corrections there."""
     set_areas(curve, scratch, fraction * load(curve.step, 0))
     backward = splat(0.0)
     for k in range(DEGREE):
         backward += load(curve.backward, WIDTH * k) * load(scratch.areas, WIDTH * k)
-    return load(curve.adams, 0) * load(scratch.areas, WIDTH * (DEGREE - 1)), backward
+    return _adams_value(curve, scratch), backward
 
 
 @inlined
@@ -67,9 +68,9 @@ def interpolate(state: State, scratch: Scratch, slot: int, corrections: tuple[Ve
 @inlined
 def forget_points(system: System, curve: Curve, member: int, first_step: float) -> None:
     for lane in range(member, WIDTH, len(system.members)):
-        curve.adams[lane] = 0.0  # the corrections of a member that has waited are not finite
         for k in range(DEGREE):
-            curve.backward[k, lane], curve.ages[k, lane] = 0.0, _FAR * first_step if k else 0.0
+            curve.ages[k, lane] = _FAR * first_step if k else 0.0
+            curve.backward[k, lane] = 0.0  # that of a member that has waited is not finite
 
 
 @inlined
@@ -109,5 +110,4 @@ def set_corrections(curve: Curve, scratch: Scratch) -> tuple[Vector, Vector]:
     for k in range(DEGREE):
         store(curve.backward, WIDTH * k, per_value * load(slope, WIDTH * k))
         backward_slope += load(curve.backward, WIDTH * k) * load(scratch.heights, WIDTH * k)
-    # For the value, the next N takes the place of Adams's slope: it knows one point more, which gains an order.
-    return load(scratch.areas, WIDTH * DEGREE) * per_value / step, backward_slope
+    return _adams_value(curve, scratch), backward_slope

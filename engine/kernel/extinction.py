@@ -4,7 +4,7 @@ import numpy as np
 from numba import intp  # around a constant, it spares numba a compilation for that literal
 
 from .compiling import compiled
-from .curve import corrected_term, interpolate, prepare_interpolation
+from .curve import interpolate, prepare_interpolation, term
 from .equations import forcing_weight, take_slopes
 from .lanes import note_largest, of_members
 from .system import DEGREE, Scratch, State, System
@@ -42,16 +42,13 @@ def _crossing(state: State, scratch: Scratch, slot: int, log_threshold: float) -
 def find_crossings(system: System, state: State, scratch: Scratch, member: int, log_threshold: float) -> float:
     """Fill in `scratch.crossing` for a member's species that fall in this step. Returns the first, or infinity."""
     curve, first = state.curve, np.inf
-    prepare_interpolation(curve, scratch, splat(1.0))
+    adams, backward = prepare_interpolation(curve, scratch, splat(1.0))
     for slot in range(0, len(state.free), WIDTH):
-        lowest, amounts = (
-            load(state.log_biomass, slot),
-            (load(curve.adams_amount, slot), load(curve.backward_amount, slot)),
-        )
+        # Each part of the curve moves one way only.
+        lowest = load(state.log_biomass, slot) + np.minimum(adams * load(curve.adams_amount, slot), 0.0)
+        lowest += np.minimum(backward * load(curve.backward_amount, slot), 0.0)
         for k in range(DEGREE):
-            lowest += np.minimum(
-                corrected_term(curve, slot, k, amounts[0], amounts[1]) * load(scratch.areas, WIDTH * k), 0.0
-            )
+            lowest += np.minimum(term(curve, slot, k) * load(scratch.areas, WIDTH * k), 0.0)
         store(scratch.trial, slot, np.where(flags(state.free, slot), lowest, np.inf))
     for slot in range(member, len(state.free), len(system.members)):
         if scratch.trial[slot] < log_threshold:

@@ -116,7 +116,7 @@ def advance(
         for member in range(len(system.members)):
             any_accepted |= judge_step(scratch, record[member], member, limits.rtol)
         if any_accepted:
-            # The corrections move a curve by at most twice what they move its end.
-            note_largest(system, scratch, depth + 2 * limits.rtol / ERROR_SHARE, splat(0.0))
+            # The corrections move a curve most at its end.
+            note_largest(system, scratch, depth + limits.rtol / ERROR_SHARE, splat(0.0))
             settle(system, state, scratch, samples, limits, record, segment, segment_start, stop)
     return PAUSED

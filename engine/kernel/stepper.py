@@ -11,7 +11,7 @@ import numpy as np
 from numba import boolean, intp  # around a constant, they spare numba a compilation for that literal
 
 from .compiling import inlined
-from .curve import begin_step, corrected_term, set_corrections, term
+from .curve import begin_step, set_corrections, term
 from .equations import forcing_weight, growth_rate, hunt, set_biomass
 from .lanes import note_largest, of_members
 from .system import DEGREE, Scratch, State, System
@@ -28,12 +28,12 @@ def _predict(state: State, scratch: Scratch, moves_on: Vector) -> Vector:
     """Carry the curves over the new step. Returns a bound on −ln X of the free species along them."""
     curve, depth = state.curve, splat(-np.inf)
     for slot in range(0, len(scratch.trial), WIDTH):
-        adams_amount = np.where(moves_on, load(curve.adams_amount, slot), 0.0)
+        adams = np.where(moves_on, load(curve.adams_amount, slot) * load(curve.adams, 0), 0.0)
         backward_amount = np.where(moves_on, load(curve.backward_amount, slot), 0.0)
         own = change = pace = fall = splat(-0.0)  # unlike 0.0, it adds nothing in every case, so the compiler drops it
         for k in range(DEGREE - 1, -1, -1):
-            corrected = corrected_term(curve, slot, k, adams_amount, backward_amount)
-            own = corrected + load(scratch.shifts, WIDTH * k) * own if k < DEGREE - 1 else corrected
+            corrected = term(curve, slot, k) + backward_amount * load(curve.backward, WIDTH * k)
+            own = corrected + (load(scratch.shifts, WIDTH * k) * own if k < DEGREE - 1 else adams)
             store(curve.terms, DEGREE * slot + WIDTH * k, own)
             area = own * load(scratch.areas, WIDTH * k)
             change, fall = change + area, fall + np.minimum(area, 0.0)
