@@ -164,7 +164,7 @@ def pack_system(members: Members, layout: Layout) -> System:
 def make_scratch(layout: Layout) -> Scratch:
     size, hunters = layout.size, layout.hunter_size
     sizes = [2 * size, WIDTH * len(layout.link_food), WIDTH * hunters // layout.members, hunters]
-    sizes += [*[size] * 6, *[(DEGREE + 1) * WIDTH] * 3, *[WIDTH] * 6]
+    sizes += [*[size] * 7, *[(DEGREE + 1) * WIDTH] * 3, *[WIDTH] * 6]
     # One buffer, so that the parts do not compete for the same places in the processor's cache.
     buffer, ends = aligned_zeros(sum(sizes)), list(accumulate(sizes))
     scratch = Scratch._make(buffer[end - own : end] for own, end in zip(sizes, ends, strict=True))

@@ -29,7 +29,7 @@ PROGRESS = np.dtype(
     ]
 )
 
-# Errors are over rtol. A step aims at the first while the method is wary, and else at the second.
+# Errors are over rtol. A step aims at the first while the method is wary or the error doubles, and else at the second.
 _WARY_AIM, _AIM = 0.35, 0.55
 _GAIN, _MOST_SHRINK, _MOST_GROWTH = 0.6, 0.2, 2.0
 _SHORTEST, _LONGEST = 1e-35, 1e25  # so that the powers in `curve.py` are finite
@@ -65,9 +65,9 @@ def plan_step(scratch: Scratch, progress: Any, member: int, longest: float, stop
 
 
 @inlined
-def _growth(progress: Any, error: float) -> float:
+def _growth(progress: Any, error: float, is_rising: bool) -> float:
     """The factor on the step after one that was accepted."""
-    aim = _WARY_AIM if progress.wary_steps > 0 else _AIM
+    aim = _WARY_AIM if progress.wary_steps > 0 or is_rising else _AIM
     if progress.points >= _FREE_STEPS and error <= aim:
         if error >= _SLACK_ERROR:
             return _CREEP
@@ -94,9 +94,10 @@ def judge_step(scratch: Scratch, progress: Any, member: int, rtol: float) -> boo
         scratch.end[member] = progress.time
         return False
     if scratch.end[member] == progress.time + progress.step:  # a step that was cut short says little about the next
+        is_rising = error > 2 * progress.last_error
         # A sudden fall of the estimate is not trusted: it may only be changing sign.
         progress.last_error = max(error, progress.last_error / 4 if progress.points > DEGREE else 0.0, 1e-8)
-        progress.step = step * _growth(progress, progress.last_error)
+        progress.step = step * _growth(progress, progress.last_error, is_rising)
     progress.reach = np.inf
     progress.accepted_steps += 1
     progress.points += 1

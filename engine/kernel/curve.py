@@ -25,10 +25,10 @@ def term(curve: Curve, slot: int, k: int) -> Vector:
 
 
 @inlined
-def set_areas(curve: Curve, scratch: Scratch, elapsed: Vector) -> None:
+def _set_areas(curve: Curve, scratch: Scratch, elapsed: Vector) -> None:
     """Put the integrals of N_0 … N_DEGREE up to a time in the step into `scratch.areas`, by Krogh's recurrence."""
     row = registers(_FOLDS)
-    for fold in range(DEGREE + 1):
+    for fold in range(_FOLDS):
         store(row, WIDTH * fold, elapsed * (1 / (fold + 1)))
     for k in range(DEGREE):
         store(scratch.areas, WIDTH * k, load(row, 0))
@@ -48,7 +48,7 @@ def _adams_value(curve: Curve, scratch: Scratch) -> Vector:
 @inlined
 def prepare_interpolation(curve: Curve, scratch: Scratch, fraction: Vector) -> tuple[Vector, Vector]:
     """For `interpolate` at a fraction of the step. Returns the two corrections there."""
-    set_areas(curve, scratch, fraction * load(curve.step, 0))
+    _set_areas(curve, scratch, fraction * load(curve.step, 0))
     backward = splat(0.0)
     for k in range(DEGREE):
         backward += load(curve.backward, WIDTH * k) * load(scratch.areas, WIDTH * k)
@@ -81,7 +81,7 @@ def begin_step(curve: Curve, scratch: Scratch, step: Vector, moves_on: Vector) -
         store(curve.ages, WIDTH * k, np.where(moves_on, older, load(curve.ages, WIDTH * k)))
         store(scratch.shifts, WIDTH * (k - 1), np.where(moves_on, older, 0.0))
     store(curve.step, 0, step)
-    set_areas(curve, scratch, step)
+    _set_areas(curve, scratch, step)
     height = step
     for k in range(DEGREE):
         store(scratch.heights, WIDTH * k, height)

@@ -139,19 +139,12 @@ def growth_rate(
 
 
 @compiled
-def take_slopes(
-    system: System, state: State, scratch: Scratch, segment: int, weight: Vector, weight_is_new: bool
-) -> None:
-    """Fill `scratch.slopes` at `scratch.trial`, outside a step."""
-    set_biomass(state, scratch)
-    hunt(system, state, scratch, segment, weight, weight_is_new)
-    for slot in range(0, len(scratch.trial), WIDTH):
-        store(scratch.slopes, slot, growth_rate(system, state, scratch, segment, weight, slot)[0])
-
-
-@inlined
-def take_present_slopes(system: System, state: State, scratch: Scratch, segment: int, elapsed: Vector) -> None:
+def take_slopes(system: System, state: State, scratch: Scratch, segment: int, elapsed: Vector) -> None:
     """Fill `scratch.slopes` at the state. `elapsed` is the time since the segment began."""
+    weight = forcing_weight(system, segment, elapsed)
     for slot in range(0, len(scratch.trial), WIDTH):
         store(scratch.trial, slot, load(state.log_biomass, slot))
-    take_slopes(system, state, scratch, segment, forcing_weight(system, segment, elapsed), boolean(True))
+    set_biomass(state, scratch)
+    hunt(system, state, scratch, segment, weight, boolean(True))
+    for slot in range(0, len(scratch.trial), WIDTH):
+        store(scratch.slopes, slot, growth_rate(system, state, scratch, segment, weight, slot)[0])

@@ -1,26 +1,27 @@
 """Deaths: the moment inside a step at which a species falls below the threshold, and what its loss does to the rest."""
 
 import numpy as np
-from numba import intp  # around a constant, it spares numba a compilation for that literal
+from numba import boolean, intp  # around a constant, they spare numba a compilation for that literal
 
 from .compiling import compiled
 from .curve import interpolate, prepare_interpolation, term
-from .equations import forcing_weight, take_slopes
+from .equations import forcing_weight, hunt
 from .lanes import note_largest, of_members
 from .system import DEGREE, Scratch, State, System
-from .vector import WIDTH, flags, load, splat, store
+from .vector import WIDTH, flags, lane, load, splat, store
 
 # A dip that starts and ends inside one step is found if it lasts through one of these probes.
 _PROBES = 32
 _BISECTIONS = 40
+# What is this many times smaller at the end of a step than before may be lost in rounding, so it counts as felt.
+_MOST_ALLOWANCE = 1e3
 
 
 @compiled
 def _is_below(state: State, scratch: Scratch, slot: int, fraction: float, log_threshold: float) -> bool:
     block = slot - slot % WIDTH
     corrections = prepare_interpolation(state.curve, scratch, splat(fraction))
-    store(scratch.food, block, interpolate(state, scratch, block, corrections))
-    return bool(scratch.food[slot] < log_threshold)
+    return bool(lane(interpolate(state, scratch, block, corrections), slot - block) < log_threshold)
 
 
 @compiled
@@ -49,9 +50,9 @@ def find_crossings(system: System, state: State, scratch: Scratch, member: int, 
         lowest += np.minimum(backward * load(curve.backward_amount, slot), 0.0)
         for k in range(DEGREE):
             lowest += np.minimum(term(curve, slot, k) * load(scratch.areas, WIDTH * k), 0.0)
-        store(scratch.trial, slot, np.where(flags(state.free, slot), lowest, np.inf))
+        store(scratch.spare, slot, np.where(flags(state.free, slot), lowest, np.inf))
     for slot in range(member, len(state.free), len(system.members)):
-        if scratch.trial[slot] < log_threshold:
+        if scratch.spare[slot] < log_threshold:
             scratch.crossing[slot] = _crossing(state, scratch, slot, log_threshold)
             first = min(first, scratch.crossing[slot])
     return first
@@ -61,25 +62,30 @@ def find_crossings(system: System, state: State, scratch: Scratch, member: int, 
 def note_felt_loss(
     system: System, state: State, scratch: Scratch, segment: int, segment_start: float, log_threshold: float
 ) -> None:
-    """Note the most by which keeping the fallen to the end of the step could move another species' log biomass."""
-    slots, step = len(state.free), of_members(system, scratch.step, intp(0))
-    elapsed = of_members(system, scratch.time, intp(0)) - segment_start
-    early, late = forcing_weight(system, segment, elapsed), forcing_weight(system, segment, elapsed + step)
-    # Of the two, the one further from a season in which a link may be 0: no rate is over twice that in the step.
-    weight = np.where(abs(early - 0.5) < abs(late - 0.5), early, late)
-    for has_fallen in (True, False):
-        for slot in range(0, slots, WIDTH):
-            arrival = load(scratch.arrival, slot)
-            fallen = np.maximum(arrival, log_threshold) if has_fallen else splat(-np.inf)
-            store(scratch.trial, slot, np.where(load(scratch.crossing, slot) < np.inf, fallen, arrival))
-            store(scratch.pace, slot, load(scratch.slopes, slot))
-        take_slopes(system, state, scratch, segment, weight, has_fallen)
+    """Note the most by which keeping the fallen to the end of the step could move another species' log biomass.
+
+    It repeats the step's last evaluation without them, and allows for their having mattered more earlier in the step.
+    """
+    slots, step, depth = len(state.free), of_members(system, scratch.step, intp(0)), splat(0.0)
+    for slot in range(0, slots, WIDTH):
+        has_fallen, log_biomass = load(scratch.crossing, slot) < np.inf, load(scratch.trial, slot)
+        depth = np.maximum(depth, np.where(has_fallen, log_threshold - log_biomass, 0.0))
+        store(scratch.trial, slot, np.where(has_fallen, -np.inf, log_biomass))
+        store(scratch.food, slot, np.where(has_fallen, 0.0, load(scratch.food, slot)))
+        store(scratch.spare, slot, load(scratch.predation, slot))
+    early = forcing_weight(system, segment, of_members(system, scratch.time, intp(0)) - segment_start)
+    late = forcing_weight(system, segment, of_members(system, scratch.end, intp(0)) - segment_start)
+    hunt(system, state, scratch, segment, late, boolean(False))
     most = not_finite = splat(0.0)
     for slot in range(0, slots, WIDTH):
-        change = abs(load(scratch.slopes, slot) - load(scratch.pace, slot))
+        change = np.where(flags(state.free, slot), abs(load(scratch.predation, slot) - load(scratch.spare, slot)), 0.0)
         change = np.where(load(scratch.crossing, slot) < np.inf, 0.0, change)
         most, not_finite = np.maximum(most, change), not_finite + 0.0 * change
-    note_largest(system, scratch, step * most, not_finite)
+    # A link may be fading toward a season in which it is 0.
+    early, late = np.minimum(early, 1.0 - early), np.minimum(late, 1.0 - late)
+    allowance = np.exp(system.hill * depth) * np.where(early > late, early / late, 1.0)
+    felt = np.where(allowance < _MOST_ALLOWANCE, step * most * allowance, np.inf)
+    note_largest(system, scratch, felt, not_finite)
 
 
 @compiled

@@ -10,7 +10,7 @@ from numba.extending import register_jitable
 from .compiling import compiled, entry_point, inlined
 from .control import FAILED, NOT_FINITE, RUNNING, judge_step, plan_start, plan_step
 from .curve import forget_points
-from .equations import take_present_slopes
+from .equations import take_slopes
 from .lanes import note_largest, of_members
 from .sampling import Samples
 from .settling import settle
@@ -61,7 +61,7 @@ def _restart(
     """Start afresh the members that ask for it, and say whether all their slopes are finite."""
     for member in range(len(system.members)):
         scratch.time[member], scratch.fraction[member] = record[member].time, _must_start(record[member], stop)
-    take_present_slopes(system, state, scratch, segment, of_members(system, scratch.time, intp(0)) - segment_start)
+    take_slopes(system, state, scratch, segment, of_members(system, scratch.time, intp(0)) - segment_start)
     start_afresh(system, state, scratch, of_members(system, scratch.fraction, intp(0)) > 0.0)
     is_sound = True
     for member in range(len(system.members)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from .compiling import compiled, entry_point
-from .equations import take_present_slopes
+from .equations import take_slopes
 from .loop import current_segment
 from .sampling import Samples
 from .system import Scratch, State, System
@@ -26,7 +26,7 @@ class LinkPlaces(NamedTuple):
 @compiled
 def slopes_at(system: System, state: State, scratch: Scratch, segment: int, segment_start: float, time: float) -> None:
     """Fill `scratch.slopes`."""
-    take_present_slopes(system, state, scratch, segment, splat(time - segment_start))
+    take_slopes(system, state, scratch, segment, splat(time - segment_start))
 
 
 class Pattern(NamedTuple):

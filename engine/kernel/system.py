@@ -82,6 +82,7 @@ class Scratch(NamedTuple):
     slopes: Floats  # d ln X/dt there, when it is taken outside a step
     pace: Floats  # step × the slope of the predicted curve at its end
     arrival: Floats  # the log biomass at the end of the step
+    spare: Floats  # for the search for deaths
     crossing: Floats  # the fraction of the step at which the species falls below the threshold, or infinity
     # (k, lane), for the N of `curve.py`:
     areas: Floats  # its integral, with one more row

@@ -230,6 +230,11 @@ def splat(typing_context: Any, value: Any) -> Any:
 
 
 @intrinsic
+def lane(typing_context: Any, vector: Any, index: Any) -> Any:
+    return types.float64(_vector, types.intp), lambda context, builder, _, values: builder.extract_element(*values)
+
+
+@intrinsic
 def totals(typing_context: Any, array: Any, index: Any) -> Any:
     """The sums of the eight vectors that start at `index`, as one vector."""
 

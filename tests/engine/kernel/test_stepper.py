@@ -36,7 +36,7 @@ def with_given_steps(times, steps):
 
 @pytest.mark.parametrize("unevenness", [0, 0.3])
 def test_the_samples_have_order_8(unevenness):
-    times, lengths = np.linspace(0, 2, 301), 1 / np.array([50, 70, 100, 140])
+    times, lengths = np.linspace(0, 2, 301), 1 / np.array([45, 60, 85, 120])
     exact = Twin(MODEL).run(times, rtol=3e-14).biomass
     # The first steps have a low order, so they are kept short.
     pattern = np.minimum(1e-5 * 1.3 ** np.arange(400), 1) * (1 + unevenness * np.resize([1, -1, 0], 400))
