@@ -95,6 +95,7 @@ class Integration:
             rtol=model.settings.rtol,
             log_threshold=math.log(threshold) if threshold else -math.inf,
             log_ceiling=min(math.log(_UNBOUNDED_FACTOR) + math.log(max(model.initial_biomass.max(), 1)), LOG_HUGE),
+            hill=float(max(model.hill, 1)),
             steps_per_call=self._most_steps
             or max(_WORK_PER_CALL // max(len(layout.link_food) + layout.size // WIDTH, 100), 10),
         )

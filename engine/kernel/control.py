@@ -19,7 +19,7 @@ PROGRESS = np.dtype(
         ("step", "f8"),  # the next step to try
         ("points", "i8"),  # reached since the last fresh start, that one included; 0 asks for a fresh start
         ("wary_steps", "i8"),  # for this many more, the error is taken to be larger than estimated
-        ("last_error", "f8"),  # over rtol
+        ("last_error", "f8"),  # over what is allowed
         ("reach", "f8"),  # how much of the step counts: 0 if rejected, infinity for all, else up to an extinction
         ("first_crossing", "f8"),  # the fraction of the step at which a species first falls, or infinity
         ("deaths_to_thin", "i8"),  # after this many more, the arrays are worth packing anew
@@ -29,7 +29,8 @@ PROGRESS = np.dtype(
     ]
 )
 
-# Errors are over rtol. A step aims at the first while the method is wary or the error doubles, and else at the second.
+# Errors are over what is allowed. A step aims at the first while the method is wary or the error doubles, and else at
+# the second.
 _WARY_AIM, _AIM = 0.35, 0.55
 _GAIN, _MOST_SHRINK, _MOST_GROWTH = 0.6, 0.2, 2.0
 _SHORTEST, _LONGEST = 1e-35, 1e25  # so that the powers in `curve.py` are finite
@@ -41,10 +42,15 @@ _FREE_STEPS, _CREEP, _SLACK_ERROR = 100, 1.0005, 1e-5
 
 
 @inlined
+def _too_short(time: float) -> float:
+    return 5e-16 * abs(time) + _SHORTEST
+
+
+@inlined
 def plan_start(progress: Any, fastest: float, rtol: float, longest: float) -> None:
     """The first step has a line for its prediction, and must be short. `fastest` is the largest growth rate in size."""
     step = math.sqrt(rtol) * min(0.5 / fastest, longest, _LONGEST)
-    progress.step = min(step, progress.step) if progress.step > 0.0 else step
+    progress.step = max(min(step, progress.step) if progress.step > 0.0 else step, 2 * _too_short(progress.time))
     progress.points, progress.wary_steps, progress.reach = 1, _WARY_STEPS, 0.0
 
 
@@ -56,7 +62,7 @@ def plan_step(scratch: Scratch, progress: Any, member: int, longest: float, stop
     if progress.status != RUNNING or time >= stop:
         return True
     progress.step = min(progress.step, longest, _LONGEST)
-    if progress.step <= 1e-15 * abs(time) + _SHORTEST:
+    if progress.step <= _too_short(time):
         progress.status = STEP_TOO_SMALL
         return False
     scratch.end[member] = min(time + progress.step, stop)
@@ -76,9 +82,9 @@ def _growth(progress: Any, error: float, is_rising: bool) -> float:
 
 
 @inlined
-def judge_step(scratch: Scratch, progress: Any, member: int, rtol: float) -> bool:
+def judge_step(scratch: Scratch, progress: Any, member: int) -> bool:
     """Accept or reject the member's step by the error in `scratch.reading`, and choose the next."""
-    step, error = scratch.step[member], scratch.reading[member] / rtol
+    step, error = scratch.step[member], scratch.reading[member]
     progress.reach = 0.0
     if step == 0.0:
         return False

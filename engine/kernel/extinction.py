@@ -7,7 +7,7 @@ from .compiling import compiled
 from .curve import interpolate, prepare_interpolation, term
 from .equations import forcing_weight, hunt
 from .lanes import note_largest, of_members
-from .system import DEGREE, Scratch, State, System
+from .system import DEGREE, Limits, Scratch, State, System
 from .vector import WIDTH, flags, lane, load, splat, store
 
 # A dip that starts and ends inside one step is found if it lasts through one of these probes.
@@ -60,16 +60,17 @@ def find_crossings(system: System, state: State, scratch: Scratch, member: int, 
 
 @compiled
 def note_felt_loss(
-    system: System, state: State, scratch: Scratch, segment: int, segment_start: float, log_threshold: float
+    system: System, state: State, scratch: Scratch, segment: int, segment_start: float, limits: Limits
 ) -> None:
-    """Note the most by which keeping the fallen to the end of the step could move another species' log biomass.
+    """Note the most by which keeping the fallen to the end of the step could move a species' log biomass.
 
     It repeats the step's last evaluation without them, and allows for their having mattered more earlier in the step.
+    The fallen count too, since the first death may save one of them.
     """
     slots, step, depth = len(state.free), of_members(system, scratch.step, intp(0)), splat(0.0)
     for slot in range(0, slots, WIDTH):
         has_fallen, log_biomass = load(scratch.crossing, slot) < np.inf, load(scratch.trial, slot)
-        depth = np.maximum(depth, np.where(has_fallen, log_threshold - log_biomass, 0.0))
+        depth = np.maximum(depth, np.where(has_fallen, limits.log_threshold - log_biomass, 0.0))
         store(scratch.trial, slot, np.where(has_fallen, -np.inf, log_biomass))
         store(scratch.food, slot, np.where(has_fallen, 0.0, load(scratch.food, slot)))
         store(scratch.spare, slot, load(scratch.predation, slot))
@@ -79,11 +80,10 @@ def note_felt_loss(
     most = not_finite = splat(0.0)
     for slot in range(0, slots, WIDTH):
         change = np.where(flags(state.free, slot), abs(load(scratch.predation, slot) - load(scratch.spare, slot)), 0.0)
-        change = np.where(load(scratch.crossing, slot) < np.inf, 0.0, change)
         most, not_finite = np.maximum(most, change), not_finite + 0.0 * change
     # A link may be fading toward a season in which it is 0.
     early, late = np.minimum(early, 1.0 - early), np.minimum(late, 1.0 - late)
-    allowance = np.exp(system.hill * depth) * np.where(early > late, early / late, 1.0)
+    allowance = np.exp(limits.hill * depth) * np.where(early > late, early / late, 1.0)
     felt = np.where(allowance < _MOST_ALLOWANCE, step * most * allowance, np.inf)
     note_largest(system, scratch, felt, not_finite)
 

@@ -19,9 +19,13 @@ def summed_encounters(system: System, scratch: Scratch, slot: int) -> Vector:
 
 
 @inlined
+def largest_by_member(system: System, values: Vector) -> Vector:
+    """Each member's largest value, in the lanes of that member."""
+    return splat(largest(values)) if len(system.members) == 1 else values
+
+
+@inlined
 def note_largest(system: System, scratch: Scratch, values: Vector, nan_or_zero: Vector) -> None:
     """Put each member's largest value in `scratch.reading`, or NaN if it has one in `nan_or_zero`."""
-    if len(system.members) == 1:
-        scratch.reading[0] = largest(values) + total(nan_or_zero)
-    else:
-        store(scratch.reading, 0, values + nan_or_zero)
+    flaws = splat(total(nan_or_zero)) if len(system.members) == 1 else nan_or_zero
+    store(scratch.reading, 0, largest_by_member(system, values) + flaws)

@@ -111,10 +111,10 @@ def advance(
             can_step &= plan_step(scratch, record[member], member, longest, stop)
         if not can_step:
             return TROUBLE
-        depth = try_step(system, state, scratch, segment, segment_start)
+        depth = try_step(system, state, scratch, segment, segment_start, limits.rtol)
         any_accepted = False
         for member in range(len(system.members)):
-            any_accepted |= judge_step(scratch, record[member], member, limits.rtol)
+            any_accepted |= judge_step(scratch, record[member], member)
         if any_accepted:
             # The corrections move a curve most at its end.
             note_largest(system, scratch, depth + limits.rtol / ERROR_SHARE, splat(0.0))

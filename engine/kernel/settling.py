@@ -44,7 +44,7 @@ def _cut_at_felt_deaths(
     system: System, state: State, scratch: Scratch, record: Any, segment: int, segment_start: float, limits: Limits
 ) -> None:
     """Most species die unnoticed. Steps that run on past those deaths keep the work linear in the size of the web."""
-    note_felt_loss(system, state, scratch, segment, segment_start, limits.log_threshold)
+    note_felt_loss(system, state, scratch, segment, segment_start, limits)
     for member in range(len(system.members)):
         progress = record[member]
         if progress.first_crossing <= 1.0 and not scratch.reading[member] <= _FELT_LOSS * limits.rtol:

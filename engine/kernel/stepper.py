@@ -13,7 +13,7 @@ from numba import boolean, intp  # around a constant, they spare numba a compila
 from .compiling import inlined
 from .curve import begin_step, set_corrections, term
 from .equations import forcing_weight, growth_rate, hunt, set_biomass
-from .lanes import note_largest, of_members
+from .lanes import largest_by_member, note_largest, of_members
 from .system import DEGREE, Scratch, State, System
 from .vector import WIDTH, Vector, flags, load, splat, store
 
@@ -21,12 +21,15 @@ from .vector import WIDTH, Vector, flags, load, splat, store
 _BLEND = 0.09
 # The estimated error, as a share of the distance from the prediction.
 ERROR_SHARE = 0.05
+# Down to the slightest, the error must also be a small share of the step's largest change. Otherwise long steps would
+# damp a slight departure from an unstable equilibrium.
+_SHARE_OF_CHANGE, _SLIGHTEST, _ROUNDING = 1e-2, 1e-11, 1e-13
 
 
 @inlined
-def _predict(state: State, scratch: Scratch, moves_on: Vector) -> Vector:
-    """Carry the curves over the new step. Returns a bound on −ln X of the free species along them."""
-    curve, depth = state.curve, splat(-np.inf)
+def _predict(state: State, scratch: Scratch, moves_on: Vector) -> tuple[Vector, Vector]:
+    """Carry the curves over the new step. Returns bounds on −ln X of the free species, and on how far they travel."""
+    curve, depth, travel = state.curve, splat(-np.inf), splat(0.0)
     for slot in range(0, len(scratch.trial), WIDTH):
         adams = np.where(moves_on, load(curve.adams_amount, slot) * load(curve.adams, 0), 0.0)
         backward_amount = np.where(moves_on, load(curve.backward_amount, slot), 0.0)
@@ -42,7 +45,8 @@ def _predict(state: State, scratch: Scratch, moves_on: Vector) -> Vector:
         store(scratch.trial, slot, start + change)
         store(scratch.pace, slot, pace)
         depth = np.maximum(depth, np.where(flags(state.free, slot), -(start + fall), depth))
-    return depth
+        travel = np.maximum(travel, change - 2.0 * fall)
+    return depth, travel
 
 
 class _Step(NamedTuple):
@@ -80,8 +84,8 @@ def _correct(system: System, state: State, scratch: Scratch, step: _Step) -> Non
 
 
 @inlined
-def _correct_again(system: System, state: State, scratch: Scratch, step: _Step) -> None:
-    """With one correction, the step would be stable only at a tenth of the length."""
+def _correct_again(system: System, state: State, scratch: Scratch, step: _Step) -> tuple[Vector, Vector]:
+    """With one correction, the step would be stable only at a tenth of the length. Returns the error and NaN or 0."""
     hunt(system, state, scratch, step.segment, step.weight, boolean(False))
     worst = not_finite = splat(0.0)
     for slot in range(0, len(scratch.trial), WIDTH):
@@ -93,24 +97,26 @@ def _correct_again(system: System, state: State, scratch: Scratch, step: _Step) 
         store(scratch.arrival, slot, load(scratch.trial, slot) + value * second)
         error = value * (ERROR_SHARE * abs(first) + abs(second))
         worst, not_finite = np.maximum(worst, error), not_finite + 0.0 * error
-    note_largest(system, scratch, worst, not_finite)
+    return worst, not_finite
 
 
 @inlined
-def try_step(system: System, state: State, scratch: Scratch, segment: int, segment_start: float) -> Vector:
-    """Take each member's `scratch.step`, and note the estimated relative error of its worst species.
+def try_step(system: System, state: State, scratch: Scratch, segment: int, segment_start: float, rtol: float) -> Vector:
+    """Take each member's `scratch.step`, and note the estimated error of its worst species, over what is allowed.
 
     Returns a bound on −ln X of the free species along the predicted curves.
     """
     length, moves_on = of_members(system, scratch.step, intp(0)), of_members(system, scratch.moves_on, intp(0)) > 0.0
     weight = forcing_weight(system, segment, of_members(system, scratch.end, intp(0)) - segment_start)
     begin_step(state.curve, scratch, length, moves_on)
-    depth = _predict(state, scratch, moves_on)
+    depth, travel = _predict(state, scratch, moves_on)
     set_biomass(state, scratch)
     adams_value, backward_slope = set_corrections(state.curve, scratch)
     step = _Step(segment, weight, length, adams_value, backward_slope)
     _correct(system, state, scratch, step)
-    _correct_again(system, state, scratch, step)
+    worst, not_finite = _correct_again(system, state, scratch, step)
+    of_change = (worst - _ROUNDING) / (_SHARE_OF_CHANGE * largest_by_member(system, travel) + _SLIGHTEST)
+    note_largest(system, scratch, np.maximum(worst / rtol, of_change), not_finite)
     return depth
 
 

@@ -101,4 +101,5 @@ class Limits(NamedTuple):
     rtol: float
     log_threshold: float
     log_ceiling: float  # growth past this counts as unbounded
+    hill: float  # the model's: unlike `System.hill`, it does not depend on who is alive in the other members
     steps_per_call: int  # Python gets control back this often, for Ctrl-C

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from seasonweb.engine.integration import Integration
-from seasonweb.engine.kernel import control, loop
+from seasonweb.engine.kernel import loop
 from seasonweb.engine.members import Members
 from seasonweb.engine.responses import RESPONSES
 from support.random_models import BLOCK_EDGES, random_model, small_model
@@ -16,11 +16,10 @@ from support.twin import Twin
 
 
 def kernel_growth_rates(model, time, biomass):
-    """d ln X/dt. The loop takes the slope before it refuses a step that is too small, and leaves it in place."""
+    """d ln X/dt, as the loop takes it at a start."""
     run = Integration(Members(replace(model, initial_biomass=np.array(biomass, float))), np.array([time, time + 1.0]))
-    run.progress["step"] = 1e-200
-    status = loop.advance(run.system, run.state, run.scratch, run.samples, run.limits, run.record, time + 1.0)
-    assert (status, run.progress["status"]) == (loop.TROUBLE, control.STEP_TOO_SMALL)
+    limits = run.limits._replace(steps_per_call=1)
+    loop.advance(run.system, run.state, run.scratch, run.samples, limits, run.record, time + 1.0)
     return run.scratch.slopes[run.samples.species_slot]
 
 

@@ -42,11 +42,13 @@ def test_a_dip_that_starts_and_ends_inside_one_step_is_caught():
     crossing = brentq(lambda time: (np.cos(2 * np.pi * time) + 1) / (2 * np.pi) - depth, 0, 0.5)
     run = Integration(Members(dipping(depth)), np.array([0.0, 1.0]))
     limits = run.limits._replace(rtol=1e100, steps_per_call=1)
-    # The last step spans the dip, from 0.482 to 0.518.
-    for end in [*np.geomspace(1e-4, 0.45, 60), 0.54]:
-        assert run.population.alive.all()
-        run.progress["step"] = end - run.progress["time"]
+    for _ in range(200):
+        is_last = run.progress["time"] > 0.44
+        # The last step spans the dip, from 0.482 to 0.518.
+        run.progress["step"] = 0.54 - run.progress["time"] if is_last else min(run.progress["step"] or 1, 0.04)
         loop.advance(run.system, run.state, run.scratch, run.samples, limits, run.record, 1.0)
+        if is_last:
+            break
     assert run.progress["time"] == pytest.approx(0.54)
     assert run.population.extinction_time[0, 0] == pytest.approx(crossing, abs=1e-4)
 
@@ -107,3 +109,16 @@ def test_starting_below_the_threshold():
     result = sw.simulate(small_model({"rare": rare, "held": rare | {"constant": True}}), years=1)
     np.testing.assert_array_equal(result.extinction_time, [0, np.nan])
     np.testing.assert_allclose(result.biomass, np.tile([0, 1e-7], (53, 1)), rtol=1e-13)
+
+
+def test_a_death_saves_a_species_that_would_have_died_in_the_same_step():
+    fox = {"start": 1.1e-6, "mortality": 1, "body_mass": 1e-6}
+    vole = {"start": 1.12e-6, "growth_rate": 0.2, "self_regulation": 0.2}
+    result = sw.simulate(small_model({"fox": fox, "vole": vole}, {("fox", "vole"): 1}))
+    np.testing.assert_allclose(result.extinction_time, [np.log(1.1), np.nan], rtol=1e-6)
+
+
+def test_a_sudden_death_late_in_a_run():
+    cull = {"time": 50, "change": "mortality", "species": "vole", "value": 1e12}
+    result = sw.simulate(small_model({"vole": {"growth_rate": 1, "self_regulation": 1}}), scenario={"events": [cull]})
+    assert result.extinction_time.item() == pytest.approx(50 + np.log(1e6) / 1e12, abs=1e-13)

@@ -65,3 +65,14 @@ def test_errors_do_not_add_up_over_the_years():
         for rtol in (None, 1e-11)
     )
     np.testing.assert_allclose(ends, exact, rtol=0, atol=2e-6)
+
+
+@pytest.mark.parametrize("offset", [-1e-9, 1e-9, -1e-6])
+def test_a_slight_departure_from_an_unstable_equilibrium_grows(offset):
+    """dX/dt = X (1 − X) − 2.4 X/(1 + 10 X) = −10 X (X − 0.2)(X − 0.7)/(1 + 10 X)."""
+    owl = {"constant": True, "response": "type2", "handling_time": 1 / 0.24}
+    vole = {"start": 0.2 + offset, "growth_rate": 1, "self_regulation": 1}
+    result = sw.simulate(small_model({"vole": vole, "owl": owl}, {("owl", "vole"): 2.4}), years=500, sample_every=1)
+    biomass = result.biomass.sel(species="vole")
+    assert biomass.sel(time=15) - 0.2 == pytest.approx(offset * np.exp(15 / 3), rel=0.01)
+    assert biomass[-1] == pytest.approx(0.7 if offset > 0 else 0)
