@@ -14,7 +14,7 @@ from .sampling import Samples, write_samples
 from .system import Limits, Scratch, State, System
 from .vector import WIDTH, flags, load, splat, store
 
-# A step is cut at a death only if the loss would move another species by more than this share of rtol in it.
+# A step is cut at a death only if the loss would move some species by more than this share of rtol in it.
 _FELT_LOSS = 0.1
 
 
