@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Flags, Floats
-from ..engine.derivatives import Derivatives
-from ..engine.integration import Integration, integrate
-from ..engine.members import Members
-from ..engine.model import SPECIES_RATES, Model
-from ..engine.population import Population
+from ..engine.common.arrays import Flags, Floats
+from ..engine.model.members import Members
+from ..engine.model.model import SPECIES_RATES, Model
+from ..engine.model.population import Population
+from ..engine.solver.derivatives import Derivatives
+from ..engine.solver.integration import Integration, integrate
 from .jobs import Job, Resources, rows_of, run_job
 from .variation import Factor
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine.errors import InputError
-from ..engine.files import replacing, write_folder
+from ..engine.common.errors import InputError
+from ..engine.common.files import replacing, write_folder
 
 Chunk = dict[str, NDArray[Any]]
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..engine.errors import InputError, as_list, require_choice
+from ..engine.common.errors import InputError, as_list, require_choice
 
 
 def choices(what: str, given: object, known: Sequence[str], *, with_tables: bool = False) -> list[Any]:

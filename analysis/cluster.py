@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from itertools import islice
 from typing import Any, TypeVar
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")

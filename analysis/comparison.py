@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..engine.batches import as_finished
-from ..engine.errors import CalibrationError, SimulationError, require_keys
-from ..engine.model import Model
-from ..engine.responses import RESPONSES
-from ..engine.scenario import scenario_name
-from ..engine.seasons import FORCINGS
-from ..engine.settings import SETTING_KEYS, sample_times
+from ..engine.common.errors import CalibrationError, SimulationError, require_keys
+from ..engine.common.threads import as_finished
+from ..engine.model.model import Model
+from ..engine.model.responses import RESPONSES
+from ..engine.model.scenario import scenario_name
+from ..engine.model.seasons import FORCINGS
+from ..engine.model.settings import SETTING_KEYS, sample_times
 from ..engine.simulation import simulate
 from ..parameterisation.estimation import REGULATION_RULES
 from ..parameterisation.plans import OPTION_KEYS, Plan

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..engine.arrays import Floats
-from ..engine.diagnostics.criteria import Overgrowth, overgrowth_variables
-from ..engine.diagnostics.persistence import LIVING_ROLES
-from ..engine.errors import require_count, warn
-from ..engine.files import PathLike
-from ..engine.model import Model, require_model
-from ..engine.record import result_parts
-from ..engine.scenario import as_json
-from ..engine.settings import checked_settings, sample_times
-from ..engine.variables import Variables, texts, variable
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import require_count, warn
+from ..engine.common.files import PathLike
+from ..engine.model.model import Model, require_model
+from ..engine.model.scenario import as_json
+from ..engine.model.settings import checked_settings, sample_times
+from ..engine.results.diagnostics.persistence import LIVING_ROLES
+from ..engine.results.diagnostics.plausibility import Overgrowth, overgrowth_variables
+from ..engine.results.stored_model import result_parts
+from ..engine.results.variables import Variables, texts, variable
 from .checkpoints import Chunk
 from .jobs import Job, Resources, run_job
 from .variation import draw, factors_of, grid_points

@@ -11,17 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Floats
-from ..engine.batches import as_finished
-from ..engine.diagnostics.probes import Probes
-from ..engine.errors import InputError
-from ..engine.files import PathLike, as_path
-from ..engine.integration import integrate
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import InputError
+from ..engine.common.files import PathLike, as_path
+from ..engine.common.threads import as_finished
 from ..engine.kernel.vector import WIDTH
-from ..engine.model import Model
-from ..engine.record import model_attributes, model_coordinates, model_variables
-from ..engine.settings import MOST_OUTPUT_BYTES, sample_times
-from ..engine.variables import texts
+from ..engine.model.model import Model
+from ..engine.model.settings import MOST_OUTPUT_BYTES, sample_times
+from ..engine.results.diagnostics.sampler import Probes
+from ..engine.results.stored_model import model_attributes, model_coordinates, model_variables
+from ..engine.results.variables import texts
+from ..engine.solver.integration import integrate
 from .checkpoints import Checkpoint, Chunk
 from .cluster import as_finished_on
 from .progress import progress

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..engine.arrays import Floats
-from ..engine.errors import InputError, SimulationError, listing, warn
-from ..engine.files import PathLike
-from ..engine.model import Model, require_model
-from ..engine.scenario import scenario_events
-from ..engine.selection import Selector
-from ..engine.settings import checked_settings
-from ..engine.variables import texts, variable
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import InputError, SimulationError, listing, warn
+from ..engine.common.files import PathLike
+from ..engine.model.model import Model, require_model
+from ..engine.model.scenario import scenario_events
+from ..engine.model.selection import Selector
+from ..engine.model.settings import checked_settings
+from ..engine.results.variables import texts, variable
 from .ensembles import persistence_of, study_dataset
 from .jobs import Job, Resources, run_job
 from .variation import Factor

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..engine.arrays import Floats
-from ..engine.errors import InputError, as_list, listing, require_count, require_number
-from ..engine.model import Model, require_model
-from ..engine.population import Population
-from ..engine.settings import checked_settings
-from ..engine.variables import texts, variable
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import InputError, as_list, listing, require_count, require_number
+from ..engine.model.model import Model, require_model
+from ..engine.model.population import Population
+from ..engine.model.settings import checked_settings
+from ..engine.results.variables import texts, variable
 from .attractors import Attractor, Finder
 from .checkpoints import Chunk
 from .ensembles import persistence_of, study_dataset

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..engine.arrays import Floats
-from ..engine.errors import InputError, require_count
-from ..engine.files import PathLike
-from ..engine.model import Model, require_model
-from ..engine.scenario import as_json
-from ..engine.settings import checked_settings
-from ..engine.variables import texts, variable
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import InputError, require_count
+from ..engine.common.files import PathLike
+from ..engine.model.model import Model, require_model
+from ..engine.model.scenario import as_json
+from ..engine.model.settings import checked_settings
+from ..engine.results.variables import texts, variable
 from .checkpoints import Chunk
 from .ensembles import persistence_of, require_seed, study_dataset, warn_of_failures
 from .jobs import Job, Resources, rows_of, run_job

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..engine.arrays import Floats
-from ..engine.errors import InputError
-from ..engine.fluxes import fluxes_at
-from ..engine.integration import integrate
-from ..engine.members import Members
-from ..engine.model import WEEKS_PER_YEAR, Model, require_model
-from ..engine.settings import checked_settings, with_settings
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import InputError
+from ..engine.model.members import Members
+from ..engine.model.model import WEEKS_PER_YEAR, Model, require_model
+from ..engine.model.settings import checked_settings, with_settings
+from ..engine.results.fluxes import fluxes_at
+from ..engine.results.variables import variable
 from ..engine.simulation import simulate
-from ..engine.variables import variable
+from ..engine.solver.integration import integrate
 from .attractors import RARE, Attractor, Finder, is_forced, started_at, with_invaders
 from .ensembles import study_dataset
 

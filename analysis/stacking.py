@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..engine.diagnostics.fit import fit_statistics
-from ..engine.errors import InputError
-from ..engine.result_file import file_attributes
-from ..engine.variables import Variables, texts, variable
+from ..engine.common.errors import InputError
+from ..engine.results.diagnostics.fit import fit_statistics
+from ..engine.results.netcdf import file_attributes
+from ..engine.results.variables import Variables, texts, variable
 
 
 class Failure(NamedTuple):

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Floats, Indices
-from ..engine.errors import InputError, as_list, require_choice, require_keys, require_number
-from ..engine.members import Members
-from ..engine.model import SPECIES_RATES, Model
-from ..engine.selection import Selector
+from ..engine.common.arrays import Floats, Indices
+from ..engine.common.errors import InputError, as_list, require_choice, require_keys, require_number
+from ..engine.model.members import Members
+from ..engine.model.model import SPECIES_RATES, Model
+from ..engine.model.selection import Selector
 
 QUANTITIES = (*SPECIES_RATES, "discovery_rate", "initial_biomass", "observed_biomass", "growth_at_fixed_capacity")
 # A quantity that stands for several, which get the same factor.

@@ -20,12 +20,12 @@ if _TYPE_CHECKING:
     from .analysis.scans import scan as scan
     from .analysis.sobol import sensitivity as sensitivity
     from .analysis.stability import annual_cycle as annual_cycle
-    from .engine.errors import InputError as InputError
-    from .engine.errors import SimulationError as SimulationError
-    from .engine.fluxes import fluxes as fluxes
-    from .engine.model import Model as Model
-    from .engine.result_file import open_result as open_result
-    from .engine.result_file import save_result as save_result
+    from .engine.common.errors import InputError as InputError
+    from .engine.common.errors import SimulationError as SimulationError
+    from .engine.model.model import Model as Model
+    from .engine.results.fluxes import fluxes as fluxes
+    from .engine.results.netcdf import open_result as open_result
+    from .engine.results.netcdf import save_result as save_result
     from .engine.simulation import simulate as simulate
     from .parameterisation.bialowieza import import_bialowieza as import_bialowieza
     from .parameterisation.direct import build_model as build_model
@@ -58,10 +58,10 @@ _MODULES = {
     "analysis.scans": ("scan",),
     "analysis.sobol": ("sensitivity",),
     "analysis.stability": ("annual_cycle",),
-    "engine.errors": ("InputError", "SimulationError"),
-    "engine.fluxes": ("fluxes",),
-    "engine.model": ("Model",),
-    "engine.result_file": ("open_result", "save_result"),
+    "engine.common.errors": ("InputError", "SimulationError"),
+    "engine.results.fluxes": ("fluxes",),
+    "engine.model.model": ("Model",),
+    "engine.results.netcdf": ("open_result", "save_result"),
     "engine.simulation": ("simulate",),
     "parameterisation.bialowieza": ("import_bialowieza",),
     "parameterisation.direct": ("build_model",),

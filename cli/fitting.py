@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..engine.errors import InputError, TooFewSamplesError
+from ..engine.common.errors import InputError, TooFewSamplesError
 from . import options as o
 from .app import app, usage
 from .outputs import Destination

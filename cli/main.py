@@ -7,7 +7,7 @@ import logging
 import signal
 import sys
 
-from ..engine.errors import InputError, SimulationError
+from ..engine.common.errors import InputError, SimulationError
 from . import fitting, reports, running, studies, tables  # noqa: F401  (importing them adds their commands)
 from .app import app
 from .printing import say

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..engine.responses import RESPONSES
+from ..engine.model.responses import RESPONSES
 
 RESPONSE_NAMES = ", ".join(RESPONSES)
 
@@ -48,6 +48,6 @@ def model_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 def run_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The same for the settings of `simulate`."""
-    from ..engine.settings import SETTING_KEYS
+    from ..engine.model.settings import SETTING_KEYS
 
     return {name: arguments[name] for name in SETTING_KEYS if arguments.get(name) is not None}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from .printing import say
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ class Destination:
     """It is checked before the work, so that none is lost to a bad name."""
 
     def __init__(self, output: Path, report: bool, plans: Iterable["Plan"] = (), *inputs: Path) -> None:
-        from ..engine.result_file import check_result_path
+        from ..engine.results.netcdf import check_result_path
 
         read = [*inputs, *(file for plan in plans for file in (plan.result_file, plan.continue_from) if file)]
         if output.is_file() and any(file.is_file() and output.samefile(file) for file in read):
@@ -39,7 +39,7 @@ class Destination:
             check_report_path(self.page)
 
     def deliver(self, result: "xr.Dataset") -> None:
-        from ..engine.result_file import save_result
+        from ..engine.results.netcdf import save_result
         from ..reporting.summary import summary
 
         save_result(result, self.output)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from . import options as o
 from .app import app, usage
 from .printing import say
@@ -23,7 +23,7 @@ def report(
     kind: Annotated[str, Option("--format", metavar="KIND", help="Of the figures: pdf, svg or png.")] = "pdf",
 ) -> None:
     """Write a result as one page that opens offline."""
-    from ..engine.result_file import open_result
+    from ..engine.results.netcdf import open_result
     from ..reporting.exports import export_figures, export_tables
     from ..reporting.page import report
 

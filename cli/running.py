@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from . import options as o
 from .app import app, usage
 from .outputs import Destination
@@ -45,7 +45,7 @@ def run(
     plan = load_plan(source, variant)
     model = plan.model(**o.model_options(locals()))
 
-    from ..engine.result_file import as_result
+    from ..engine.results.netcdf import as_result
     from ..engine.simulation import simulate
 
     destination = Destination(output, report, [plan])

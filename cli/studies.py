@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from . import options as o
 from .app import app, usage
 from .outputs import Destination

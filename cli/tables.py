@@ -100,7 +100,7 @@ def examples(
 ) -> None:
     """List the bundled examples."""
     from ..data import bundled_path, bundled_series
-    from ..engine.errors import require_choice
+    from ..engine.common.errors import require_choice
     from ..parameterisation.examples import examples
 
     described = examples()

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .datasets import make_dataset
-from .diagnostics.probes import Probes
-from .errors import listing, warn
-from .files import PathLike
-from .integration import integrate
-from .members import Members
-from .model import Model, require_model
-from .record import continued_from, result_parts
-from .result_file import as_result
-from .scenario import scenario_events, with_scenario
-from .settings import sample_times, with_settings
-from .variables import variable
+from .common.errors import listing, warn
+from .common.files import PathLike
+from .model.members import Members
+from .model.model import Model, require_model
+from .model.scenario import scenario_events, with_scenario
+from .model.settings import sample_times, with_settings
+from .results.datasets import make_dataset
+from .results.diagnostics.sampler import Probes
+from .results.netcdf import as_result
+from .results.stored_model import continued_from, result_parts
+from .results.variables import variable
+from .solver.integration import integrate
 
 
 def simulate(

@@ -3,8 +3,8 @@
 import math
 from pathlib import Path
 
-from ..engine.errors import InputError
-from ..engine.files import PathLike, as_path
+from ..engine.common.errors import InputError
+from ..engine.common.files import PathLike, as_path
 from .tables.findings import Findings
 from .tables.reading import read_table
 from .tables.table import Cell, NameIndex, Row, Table

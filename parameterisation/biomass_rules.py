@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Flags, Floats
+from ..engine.common.arrays import Flags, Floats
 from .tables.findings import Findings
 from .web import Web
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..engine.arrays import Floats
-from ..engine.errors import listing
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import listing
 from .roster import Roster, refuse_undeclared
 from .tables.table import Row, Table
 from .units import EXAMPLES, parse_unit

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.errors import suggestion
-from ..engine.names import header_key, name_key
+from ..engine.common.errors import suggestion
+from ..engine.common.names import header_key, name_key
 from .roster import Roster, refuse_undeclared
 from .tables.findings import Findings
 from .tables.table import Row, Table

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from ..engine.errors import InputError, require_keys
-from ..engine.model import SPECIES_RATES, Model
-from ..engine.names import name_key
+from ..engine.common.errors import InputError, require_keys
+from ..engine.common.names import name_key
+from ..engine.model.model import SPECIES_RATES, Model
 from .life_history import LIFE_HISTORY
 from .rate_tables import model_from_tables
 from .tables.findings import Findings

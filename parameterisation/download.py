@@ -4,8 +4,8 @@ import os
 import tempfile
 from pathlib import Path
 
-from ..engine.errors import InputError, require_choice
-from ..engine.files import PathLike
+from ..engine.common.errors import InputError, require_choice
+from ..engine.common.files import PathLike
 from .bialowieza import SOURCES, import_bialowieza
 
 _REPOSITORY = "alixsauve/SeasonalFoodWeb"

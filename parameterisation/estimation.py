@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Floats
-from ..engine.errors import CalibrationError, InputError, require_choice, require_number
-from ..engine.model import Model, Observations
-from ..engine.responses import DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
-from ..engine.seasons import FORCINGS
-from ..engine.selection import Selector
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import CalibrationError, InputError, require_choice, require_number
+from ..engine.model.model import Model, Observations
+from ..engine.model.responses import DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
+from ..engine.model.seasons import FORCINGS
+from ..engine.model.selection import Selector
 from .biomass_rules import biomass_levels, names_where
 from .feeding_rules import discovery_rates, handling_times, intakes
 from .plausibility import warn_of_the_implausible

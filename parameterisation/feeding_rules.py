@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Floats, Indices
-from ..engine.responses import RESPONSES
-from ..engine.seasons import DAYS_PER_YEAR
+from ..engine.common.arrays import Floats, Indices
+from ..engine.model.responses import RESPONSES
+from ..engine.model.seasons import DAYS_PER_YEAR
 from .biomass_rules import Levels, names_where, own_or
 from .tables.findings import Findings
 from .web import Web

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..engine.errors import require_choice
-from ..engine.model import Model
+from ..engine.common.errors import require_choice
+from ..engine.model.model import Model
 from .direct import build_model
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine.arrays import Floats, Indices
-from ..engine.model import Model
+from ..engine.common.arrays import Floats, Indices
+from ..engine.model.model import Model
 from .biomass_rules import biomass_levels
 from .feeding_rules import intakes
 from .sources import load_plan
@@ -66,7 +66,7 @@ def has_intakes(model: Model) -> bool:
 
 def modelled_flows(model: Model, times: Floats, biomass: Floats, basis: str) -> Flows:
     """From the model's fluxes at some times. A season takes the mean of its own times, or else the nearest one."""
-    from ..engine.fluxes import fluxes_at
+    from ..engine.results.fluxes import fluxes_at
 
     calendar, weights, lengths = model.calendar, np.ones((1, len(times))), np.ones(1)
     if model.has_year:

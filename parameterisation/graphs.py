@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import networkx as nx
 
-from ..engine.files import PathLike, as_path, check_replaceable, replacing
-from ..engine.names import match_name
+from ..engine.common.files import PathLike, as_path, check_replaceable, replacing
+from ..engine.common.names import match_name
 from .flows import flows_of
 
 if TYPE_CHECKING:

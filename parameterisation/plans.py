@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import InputError, require_choice, require_keys, require_number
-from ..engine.model import Model
-from ..engine.scenario import with_scenario
-from ..engine.seasons import FORCINGS
-from ..engine.settings import with_settings
+from ..engine.common.errors import InputError, require_choice, require_keys, require_number
+from ..engine.model.model import Model
+from ..engine.model.scenario import with_scenario
+from ..engine.model.seasons import FORCINGS
+from ..engine.model.settings import with_settings
 from .estimation import parameterise
 from .web import Web
 
@@ -63,8 +63,8 @@ class Plan:
             if self.scenario is not None:
                 model = with_scenario(model, self.scenario)
             if self.continue_from is not None:
-                from ..engine.record import continued_from
-                from ..engine.result_file import as_result
+                from ..engine.results.netcdf import as_result
+                from ..engine.results.stored_model import continued_from
 
                 model = continued_from(model, as_result(self.continue_from, needs="annual_biomass"))
         except InputError as error:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engine.arrays import Floats
+from ..engine.common.arrays import Floats
 from .biomass_rules import Levels, names_where
 from .feeding_rules import Links
 from .population_rules import efficiencies, mortalities

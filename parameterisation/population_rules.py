@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..engine.arrays import Flags, Floats
+from ..engine.common.arrays import Flags, Floats
 from .biomass_rules import Levels, names_where, own_or
 from .feeding_rules import handling_times
 from .tables.findings import Findings

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import tomli_w
 
-from ..engine.errors import InputError, warn
-from ..engine.files import PathLike, as_path, write_folder
-from ..engine.model import SPECIES_RATES, Model, require_model
-from ..engine.responses import RESPONSES
+from ..engine.common.errors import InputError, warn
+from ..engine.common.files import PathLike, as_path, write_folder
+from ..engine.model.model import SPECIES_RATES, Model, require_model
+from ..engine.model.responses import RESPONSES
 from .rate_tables import RATES_FORMAT, model_from_tables
 from .settings import read_toml, shared_settings
 from .tables.findings import Findings

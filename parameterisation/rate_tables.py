@@ -6,13 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Flags, Floats
-from ..engine.errors import InputError, listing, require_choice, require_keys, require_number, require_text, suggestion
-from ..engine.model import DEFAULT_EFFICIENCY, SPECIES_RATES, Model, Observations
-from ..engine.responses import DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
-from ..engine.scenario import with_scenario
-from ..engine.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
-from ..engine.settings import SETTING_KEYS, with_settings
+from ..engine.common.arrays import Flags, Floats
+from ..engine.common.errors import (
+    InputError,
+    listing,
+    require_choice,
+    require_keys,
+    require_number,
+    require_text,
+    suggestion,
+)
+from ..engine.model.model import DEFAULT_EFFICIENCY, SPECIES_RATES, Model, Observations
+from ..engine.model.responses import DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
+from ..engine.model.scenario import with_scenario
+from ..engine.model.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
+from ..engine.model.settings import SETTING_KEYS, with_settings
 from .estimation import REGULATION_RULES, interferences, require_hill
 from .life_history import max_growth_rate
 from .roster import Roster

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..engine.errors import InputError, listing, suggestion
-from ..engine.model import ROLES
-from ..engine.names import name_key
+from ..engine.common.errors import InputError, listing, suggestion
+from ..engine.common.names import name_key
+from ..engine.model.model import ROLES
 from .tables.table import NameIndex, Row, Table
 
 MOST_SPECIES, MOST_LINKS = 200_000, 5_000_000

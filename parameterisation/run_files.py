@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ..data import bundled_names
-from ..engine.errors import InputError, require_choice, require_keys, require_text
-from ..engine.settings import SETTING_KEYS
+from ..engine.common.errors import InputError, require_choice, require_keys, require_text
+from ..engine.model.settings import SETTING_KEYS
 from .direct import model_from_species
 from .plans import OPTION_KEYS, STUDY_KEYS, Plan
 from .settings import read_toml

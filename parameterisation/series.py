@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..data import bundled_series
-from ..engine.arrays import Floats
-from ..engine.errors import InputError, as_list, listing, require_number
-from ..engine.model import Provenance
-from ..engine.names import header_key
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import InputError, as_list, listing, require_number
+from ..engine.common.names import header_key
+from ..engine.model.model import Provenance
 from .dates import are_compact_dates, date_text, days_of, read_dates
 from .tables.findings import Findings
 from .tables.numbers import looks_numeric

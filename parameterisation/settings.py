@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import InputError, as_list, listing, require_keys, require_number, require_text
-from ..engine.model import DEFAULT_EFFICIENCY, Provenance
-from ..engine.names import header_key, match_name
-from ..engine.seasons import DAYS_PER_YEAR, Calendar
+from ..engine.common.errors import InputError, as_list, listing, require_keys, require_number, require_text
+from ..engine.common.names import header_key, match_name
+from ..engine.model.model import DEFAULT_EFFICIENCY, Provenance
+from ..engine.model.seasons import DAYS_PER_YEAR, Calendar
 from .tables.findings import Findings
 from .tables.text import read_text
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ..engine.names import header_key
+from ..engine.common.names import header_key
 from .settings import WEB_KEYS
 from .tables.findings import Findings
 from .tables.numbers import NumberStyle

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..engine.errors import InputError, require_choice
-from ..engine.files import PathLike
-from ..engine.model import Model
+from ..engine.common.errors import InputError, require_choice
+from ..engine.common.files import PathLike
+from ..engine.model.model import Model
 from .fitted import fitted_model
 from .plans import Plan
 from .rate_files import holds_rates, read_rates
@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 
 
 def _result_plan(source: "xr.Dataset | Path", variant: str | None) -> Plan:
-    from ..engine.record import model_from_result
-    from ..engine.result_file import as_result
+    from ..engine.results.netcdf import as_result
+    from ..engine.results.stored_model import model_from_result
 
     result, place = as_result(source), str(source) if isinstance(source, Path) else ""
     file = source if isinstance(source, Path) else None

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from ..engine.arrays import Floats, Indices
-from ..engine.variables import texts, variable
+from ..engine.common.arrays import Floats, Indices
+from ..engine.results.variables import texts, variable
 from .feeding_rules import summed_by
 from .flows import Flows, flows_of
 

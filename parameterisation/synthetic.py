@@ -9,9 +9,9 @@ from itertools import cycle, islice
 from numbers import Integral
 from typing import NamedTuple, TypeVar
 
-from ..engine.errors import InputError
-from ..engine.model import DEFAULT_EFFICIENCY
-from ..engine.seasons import DAYS_PER_YEAR
+from ..engine.common.errors import InputError
+from ..engine.model.model import DEFAULT_EFFICIENCY
+from ..engine.model.seasons import DAYS_PER_YEAR
 from .synthetic_groups import GUILDS, PREY_GROUPS, RESOURCE_KINDS, Guild, PreyGroup
 from .tables.table import Cell
 from .web import Web

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..engine.names import name_key
+from ..engine.common.names import name_key
 
 EXAMPLES = ("g/ha", "kg/ha", "kg/km2", "g/m2", "N/ha", "N/km2", "N/10km2")
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..engine.arrays import Flags, Floats, Indices
+from ..engine.common.arrays import Flags, Floats, Indices
 from .settings import WebSettings
 
 

@@ -11,9 +11,9 @@ import numpy as np
 import tomli_w
 
 from ..data import bundled_names, bundled_path, bundled_series
-from ..engine.errors import InputError, listing, suggestion
-from ..engine.files import PathLike, as_path, write_folder
-from ..engine.model import Provenance
+from ..engine.common.errors import InputError, listing, suggestion
+from ..engine.common.files import PathLike, as_path, write_folder
+from ..engine.model.model import Provenance
 from .settings import WebSettings, read_toml, shared_settings, web_settings
 from .settings_sheet import settings_columns, settings_from_sheet
 from .tables.findings import Findings

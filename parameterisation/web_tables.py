@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..engine.arrays import Floats
-from ..engine.errors import InputError, listing, suggestion
-from ..engine.model import SPECIES_RATES
-from ..engine.names import header_key, name_key
-from ..engine.responses import RESPONSES
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import InputError, listing, suggestion
+from ..engine.common.names import header_key, name_key
+from ..engine.model.model import SPECIES_RATES
+from ..engine.model.responses import RESPONSES
 from .biomass_tables import biomass_from_table
 from .diet_tables import diet_from_matrices, diet_from_table
 from .life_history import max_growth_rate

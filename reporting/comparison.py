@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ..engine.errors import listing
+from ..engine.common.errors import listing
 from .run_text import criteria_rows, describe_web, dynamics_of, survivors
 from .views import survives, variant_runs
 from .words import aligned, count, labelled, number, percent

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from ..engine.errors import listing
+from ..engine.common.errors import listing
 from .blocks import Digest, Grid
 from .fit_digest import fit_digest
 from .run_text import FEW_SPECIES, criteria_rows, describe_run

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..engine.arrays import Floats
-from ..engine.record import model_from_result
+from ..engine.common.arrays import Floats
+from ..engine.results.stored_model import model_from_result
 from ..parameterisation.flows import flows_of, has_intakes
 from .blocks import Explorer
 from .figures.style import ROLE_COLOURS, season_spans

@@ -4,9 +4,9 @@ from contextlib import suppress
 
 import xarray as xr
 
-from ..engine.errors import require_choice
-from ..engine.files import PathLike, as_path, write_folder
-from ..engine.result_file import as_result
+from ..engine.common.errors import require_choice
+from ..engine.common.files import PathLike, as_path, write_folder
+from ..engine.results.netcdf import as_result
 from ..parameterisation.tables.writing import csv_bytes, write_workbook
 from .blocks import Plot, figure_bytes
 from .digests import DIGESTS

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ..engine.errors import listing
+from ..engine.common.errors import listing
 from .run_text import describe_persistence, dynamics_of, has_observations, losses, survivors
 from .views import fit_pairs, variant_runs, worst_ratios
 from .words import count, number, percent

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import xarray as xr
 
-from ..engine.errors import listing
+from ..engine.common.errors import listing
 from .blocks import Digest, Grid
 from .words import count, number
 

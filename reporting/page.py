@@ -7,8 +7,8 @@ from typing import Any
 import jinja2
 import xarray as xr
 
-from ..engine.files import PathLike, as_path, check_replaceable, replacing
-from ..engine.result_file import as_result
+from ..engine.common.files import PathLike, as_path, check_replaceable, replacing
+from ..engine.results.netcdf import as_result
 from .blocks import Block, Plot, Section, Text, figure_bytes
 from .digests import DIGESTS
 from .sections import run_sections

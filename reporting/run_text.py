@@ -5,7 +5,7 @@ import math
 import numpy as np
 import xarray as xr
 
-from ..engine.errors import listing
+from ..engine.common.errors import listing
 from .words import WIDTH, aligned, count, labelled, number, percent
 
 _NAMED_LOSSES = 40

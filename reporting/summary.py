@@ -4,8 +4,8 @@ import textwrap
 
 import xarray as xr
 
-from ..engine.record import require_whole
-from ..engine.result_file import require_result
+from ..engine.results.netcdf import require_result
+from ..engine.results.stored_model import require_whole
 from .comparison import comparison_summary
 from .digests import DIGESTS
 from .run_text import describe_web, run_summary

@@ -4,8 +4,7 @@ from pathlib import Path
 import pytest
 
 import seasonweb as sw
-
-ROOT = Path(__file__).parent.parent
+from support.paths import ROOT
 
 
 @pytest.fixture(scope="session")

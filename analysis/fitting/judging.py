@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Flags, Floats
-from ...engine.integration import integrate
-from ...engine.members import Members
-from ...engine.model import Model
+from ...engine.common.arrays import Flags, Floats
+from ...engine.model.members import Members
+from ...engine.model.model import Model
+from ...engine.solver.integration import integrate
 from ..attractors import Finder
 from .problem import Problem
 from .search import linearise, refine

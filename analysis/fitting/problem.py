@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...engine.arrays import Flags, Floats, Indices
-from ...engine.integration import integrate
-from ...engine.members import Members
-from ...engine.model import Model
-from ...engine.settings import with_settings
+from ...engine.common.arrays import Flags, Floats, Indices
+from ...engine.model.members import Members
+from ...engine.model.model import Model
+from ...engine.model.settings import with_settings
+from ...engine.solver.integration import integrate
 from ...parameterisation.direct import build_model
 from ...parameterisation.fitted import PARAMETERS, STARTS, pair_species
 from .space import Space

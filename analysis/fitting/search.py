@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import differential_evolution, least_squares
 
-from ...engine.arrays import Floats
+from ...engine.common.arrays import Floats
 from .problem import Problem
 
 _SCREENED, _POPULATION, _GENERATIONS = 384, 40, 20

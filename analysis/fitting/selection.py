@@ -7,11 +7,19 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...engine.arrays import Floats
-from ...engine.errors import InputError, TooFewSamplesError, listing, require_choice, require_count, require_text, warn
-from ...engine.responses import DEFAULT_HILL, RESPONSES
-from ...engine.result_file import file_attributes
-from ...engine.variables import Variables, texts, variable
+from ...engine.common.arrays import Floats
+from ...engine.common.errors import (
+    InputError,
+    TooFewSamplesError,
+    listing,
+    require_choice,
+    require_count,
+    require_text,
+    warn,
+)
+from ...engine.model.responses import DEFAULT_HILL, RESPONSES
+from ...engine.results.netcdf import file_attributes
+from ...engine.results.variables import Variables, texts, variable
 from ...parameterisation.estimation import require_hill
 from ...parameterisation.fitted import PARAMETERS, STARTS, fitted_model
 from ...parameterisation.series import PAIR, Series, read_series

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Floats
-from ...engine.errors import InputError, as_list, require_keys, require_number
-from ...engine.responses import RESPONSES
+from ...engine.common.arrays import Floats
+from ...engine.common.errors import InputError, as_list, require_keys, require_number
+from ...engine.model.responses import RESPONSES
 from ...parameterisation.fitted import PARAMETERS, STARTS
 
 Bounds = dict[str, tuple[float, float]]

@@ -57,7 +57,7 @@ def entry_point(function: Function) -> Function:
 def _cache_folder() -> Path | None:
     """A folder named after the kernel's source, because numba notices no edit to a callee in another file."""
     here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parent / "responses.py", here.parent / "population.py"]
+    sources = [*sorted(here.glob("*.py")), here.parent / "model/responses.py", here.parent / "model/population.py"]
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("seasonweb")
     folder = Path(root, f"kernel-{digest}")

@@ -11,7 +11,7 @@ import numpy as np
 from numba import boolean  # around a constant, it spares numba a compilation for that literal
 from numpy.typing import NDArray
 
-from ..responses import LEAST_CROWDING, RESPONSES
+from ..model.responses import LEAST_CROWDING, RESPONSES
 from .compiling import compiled, inlined
 from .lanes import of_members, summed_encounters
 from .system import EFFICIENCY, HANDLING_TIME, NET_GROWTH, SELF_REGULATION, Scratch, State, System

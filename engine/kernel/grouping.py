@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..arrays import Indices
+from ..common.arrays import Indices
 from .compiling import entry_point
 from .vector import WIDTH
 

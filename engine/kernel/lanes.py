@@ -1,6 +1,6 @@
 """All that differs between a single run, whose lanes hold species, and an ensemble, whose lanes hold members."""
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 from .compiling import inlined
 from .system import Scratch, System
 from .vector import WIDTH, Vector, largest, load, splat, store, total, totals

@@ -8,12 +8,12 @@ from numba import intp  # around a constant, it spares numba a compilation for t
 from numba.extending import register_jitable
 
 from .compiling import compiled, entry_point, inlined
-from .control import FAILED, NOT_FINITE, RUNNING, judge_step, plan_start, plan_step
 from .curve import forget_points
 from .equations import take_slopes
 from .lanes import note_largest, of_members
 from .sampling import Samples
-from .settling import settle
+from .step_completion import settle
+from .step_control import FAILED, NOT_FINITE, RUNNING, judge_step, plan_start, plan_step
 from .stepper import ERROR_SHARE, start_afresh, try_step
 from .system import Limits, Scratch, State, System
 from .vector import splat

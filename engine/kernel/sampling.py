@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import intp  # around a constant, it spares numba a compilation for that literal
 
-from ..arrays import Floats, Indices
-from ..population import LOG_TINY
+from ..common.arrays import Floats, Indices
+from ..model.population import LOG_TINY
 from .compiling import inlined
 from .curve import interpolate, prepare_interpolation
 from .lanes import of_members

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Floats
+from ..common.arrays import Flags, Floats
 
 # Rows of `System.own_rates` and of `System.hunting_rates`.
 NET_GROWTH, SELF_REGULATION = range(2)

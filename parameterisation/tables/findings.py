@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from ...engine.errors import InputError, listing
+from ...engine.common.errors import InputError, listing
 
 WARNING = "Check – "
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence, Set
 from itertools import islice
 from pathlib import Path
 
-from ...engine.errors import InputError, listing
-from ...engine.names import header_key
+from ...engine.common.errors import InputError, listing
+from ...engine.common.names import header_key
 from .findings import Findings
 from .numbers import looks_numeric
 from .table import Cell, Table

@@ -8,9 +8,9 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from ...engine.errors import InputError, listing, suggestion
-from ...engine.files import as_path
-from ...engine.names import header_key
+from ...engine.common.errors import InputError, listing, suggestion
+from ...engine.common.files import as_path
+from ...engine.common.names import header_key
 from .findings import Findings
 from .reading import files_in, read_table, table_from_grid
 from .table import Cell, Table

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ...engine.errors import listing, suggestion, unknown
-from ...engine.names import header_key, name_key
+from ...engine.common.errors import listing, suggestion, unknown
+from ...engine.common.names import header_key, name_key
 from .findings import Findings
 from .numbers import NumberStyle, is_missing, looks_numeric
 

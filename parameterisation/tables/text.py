@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from ...engine.errors import InputError
+from ...engine.common.errors import InputError
 from .findings import Findings
 
 MOST_BYTES = 200_000_000

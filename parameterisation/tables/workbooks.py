@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from ...engine.errors import InputError
+from ...engine.common.errors import InputError
 from .numbers import UNCALCULATED
 from .table import Cell
 from .text import MOST_BYTES, read_bytes

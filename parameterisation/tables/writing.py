@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Floats
-from ...engine.errors import InputError
-from ...engine.files import replacing
+from ...engine.common.arrays import Floats
+from ...engine.common.errors import InputError
+from ...engine.common.files import replacing
 from .table import FORMULA_START, Cell
 
 _SHEET_ROWS = 1_048_576

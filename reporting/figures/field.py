@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...engine.arrays import Floats
+from ...engine.common.arrays import Floats
 from ..views import NothingToShowError, Pairs, fit_pairs, has_average_year, one_run, worst_ratios
 from . import style
 from .style import logarithmic, panels, plain, styled

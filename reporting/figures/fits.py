@@ -7,8 +7,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...engine.integration import integrate
-from ...engine.members import Members
+from ...engine.model.members import Members
+from ...engine.solver.integration import integrate
 from ...parameterisation.fitted import fitted_model
 from ..views import of_kind
 from . import style

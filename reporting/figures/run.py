@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from ...engine.arrays import Floats
+from ...engine.common.arrays import Floats
 from ..views import NothingToShowError, has_average_year, one_run
 from . import style
 from .style import logarithmic, panels, plain, styled

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from ...engine.seasons import DAYS_PER_YEAR, Calendar
+from ...engine.model.seasons import DAYS_PER_YEAR, Calendar
 
 Arguments = ParamSpec("Arguments")
 

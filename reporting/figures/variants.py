@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ...engine.errors import InputError
-from ...engine.result_file import require_result
+from ...engine.common.errors import InputError
+from ...engine.results.netcdf import require_result
 from ..views import NothingToShowError, variant_runs
 from . import style
 from .run import draw_trajectories, trajectory_labels

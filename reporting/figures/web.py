@@ -9,8 +9,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...engine.arrays import Floats, Indices
-from ...engine.names import match_name
+from ...engine.common.arrays import Floats, Indices
+from ...engine.common.names import match_name
 from ...parameterisation.flows import Flows
 from ...parameterisation.structure import structure_of
 from ..views import NothingToShowError, one_run, web_flows

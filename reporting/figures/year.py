@@ -5,10 +5,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...engine.arrays import Floats
-from ...engine.errors import require_choice
-from ...engine.record import calendar_from_result
-from ...engine.seasons import DAYS_PER_YEAR, Calendar
+from ...engine.common.arrays import Floats
+from ...engine.common.errors import require_choice
+from ...engine.model.seasons import DAYS_PER_YEAR, Calendar
+from ...engine.results.stored_model import calendar_from_result
 from ..views import NothingToShowError, has_average_year, one_run, survives
 from . import style
 from .style import calendar_axis, from_zero, panels, plain, styled

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +6,7 @@ import xarray as xr
 import seasonweb as sw
 from support.command import seasonweb
 from support.editing import edit
+from support.paths import DATA
 
 
 def test_survivors_of_bialowieza_under_every_response(bialowieza):
@@ -25,7 +24,7 @@ def test_survivors_of_bialowieza_under_every_response(bialowieza):
 
 def test_every_reference_run_of_the_meadow():
     result = sw.compare(sw.read_web("meadow"), response="all", self_regulation=["model", "data"], forcing="all")
-    expected = pd.read_csv(Path(__file__).parents[1] / "data/meadow-runs.csv")
+    expected = pd.read_csv(DATA / "meadow-runs.csv")
     assert len(expected) == 55
     for row in expected.itertuples(index=False):
         run = result.sel(variant="/".join(row[:3]), species=row.species)

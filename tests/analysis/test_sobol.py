@@ -1,6 +1,5 @@
 import math
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,8 +8,7 @@ import seasonweb as sw
 from seasonweb.analysis.sobol import design, indices
 from seasonweb.parameterisation.life_history import cole_rate
 from support.editing import edit
-
-RUNS = Path(__file__).parents[2] / "runs"
+from support.paths import RUNS
 
 
 def test_the_ishigami_function():

@@ -1,13 +1,13 @@
 """Runs of 100 years with the default tolerances, against those of an independent implementation."""
 
 import csv
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import seasonweb as sw
-from seasonweb.engine.responses import RESPONSES
+from seasonweb.engine.model.responses import RESPONSES
+from support.paths import DATA
 
 TIMES = (1, 99.25, 99.5, 99.75, 100)
 
@@ -20,7 +20,7 @@ def read_variants(path):
     return variants
 
 
-MEADOW = read_variants(Path(__file__).parent.parent / "data" / "meadow-runs.csv")
+MEADOW = read_variants(DATA / "meadow-runs.csv")
 
 
 def assert_matches(result, rows):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import seasonweb as sw
-from seasonweb.engine.fluxes import fluxes_at
-from seasonweb.engine.responses import RESPONSES
+from seasonweb.engine.model.responses import RESPONSES
+from seasonweb.engine.results.fluxes import fluxes_at
 from seasonweb.parameterisation.web_files import web_from_records
 from support.editing import assert_identical, edit
 from support.random_webs import random_records

@@ -1,17 +1,16 @@
 """Each rule from tables to rates, on the meadow: against reference rates, or worked by hand."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import seasonweb as sw
-from seasonweb.engine.responses import RESPONSES
+from seasonweb.engine.model.responses import RESPONSES
 from support.editing import assert_identical, edit, rates_by_name
+from support.paths import DATA
 
-DATA = Path(__file__).parent.parent / "data"
 FOX, KESTREL, VOLE, SKYLARK, HARE = range(5)
 
 

@@ -1,11 +1,8 @@
-from pathlib import Path
-
 import pytest
 import xarray as xr
 
 import seasonweb as sw
-
-RUNS = Path(__file__).parents[2] / "runs"
+from support.paths import RUNS
 
 
 @pytest.mark.parametrize("file", ["harvest.toml", "mast-years.toml", "reintroduction.toml"])

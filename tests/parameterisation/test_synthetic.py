@@ -6,7 +6,7 @@ import pytest
 
 import seasonweb as sw
 from seasonweb.data import bundled_path
-from seasonweb.engine.responses import RESPONSES
+from seasonweb.engine.model.responses import RESPONSES
 
 
 def files(folder):

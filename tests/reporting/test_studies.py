@@ -1,12 +1,12 @@
 """Each study's command gives a summary, a result, a page and tables."""
 
 import shutil
-from pathlib import Path
 
 import pytest
 
 import seasonweb as sw
 from support.command import seasonweb
+from support.paths import RUNS
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_a_study(tmp_path, command, words, figures):
 def test_the_robustness_experiments(bialowieza, tmp_path, experiment):
     sw.save_web(bialowieza, tmp_path / "bialowieza")
     (tmp_path / "runs").mkdir()
-    shutil.copy(Path(__file__).parents[2] / f"runs/robustness-{experiment}.toml", tmp_path / "runs/run.toml")
+    shutil.copy(RUNS / f"robustness-{experiment}.toml", tmp_path / "runs/run.toml")
     assert seasonweb("ensemble", "runs/run.toml", "--members", "4", "--years", "2", cwd=tmp_path).returncode == 0
     draws = {file.stem.removeprefix("ensemble-"): sw.open_result(file)["factor"] for file in tmp_path.glob("*.nc")}
     assert {name: own.shape[1] for name, own in draws.items() if name.endswith("10")} == {

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from seasonweb.engine.model import SPECIES_RATES, Model, Observations, Provenance
-from seasonweb.engine.responses import RESPONSES
-from seasonweb.engine.seasons import Calendar
+from seasonweb.engine.model.model import SPECIES_RATES, Model, Observations, Provenance
+from seasonweb.engine.model.responses import RESPONSES
+from seasonweb.engine.model.seasons import Calendar
 
 # Counts on both sides of the kernel's blocks of eight slots.
 BLOCK_EDGES = (0, 1, 2, 7, 8, 9, 15, 16, 17, 25)

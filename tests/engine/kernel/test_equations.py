@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seasonweb.engine.integration import Integration
 from seasonweb.engine.kernel import loop
-from seasonweb.engine.members import Members
-from seasonweb.engine.responses import RESPONSES
+from seasonweb.engine.model.members import Members
+from seasonweb.engine.model.responses import RESPONSES
+from seasonweb.engine.solver.integration import Integration
 from support.random_models import BLOCK_EDGES, random_model, small_model
 from support.twin import Twin
 

@@ -3,10 +3,10 @@ import pytest
 from scipy.optimize import brentq
 
 import seasonweb as sw
-from seasonweb.engine.integration import Integration
 from seasonweb.engine.kernel import loop
-from seasonweb.engine.members import Members
-from seasonweb.engine.settings import with_settings
+from seasonweb.engine.model.members import Members
+from seasonweb.engine.model.settings import with_settings
+from seasonweb.engine.solver.integration import Integration
 from support.random_models import small_model
 from support.twin import Twin
 

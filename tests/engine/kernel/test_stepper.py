@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import seasonweb as sw
-from seasonweb.engine.integration import Integration
 from seasonweb.engine.kernel import loop
-from seasonweb.engine.members import Members
+from seasonweb.engine.model.members import Members
+from seasonweb.engine.solver.integration import Integration
 from support.random_models import small_model
 from support.twin import Twin
 

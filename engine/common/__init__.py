@@ -1,0 +1,1 @@
+"""What every layer uses: errors, names, array types, safe writing of files, and threads."""

@@ -1,0 +1,1 @@
+"""The Model: its rates, functional responses, calendar, scenario and settings."""

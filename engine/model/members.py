@@ -1,0 +1,39 @@
+"""Members: versions of one model that differ only in their numbers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..common.arrays import Floats, Indices
+from .model import Model
+from .population import Population
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """`own` has, by the name of an array of the Model, that array for each member. `log_start` does the same for the
+    biomass at the start."""
+
+    model: Model
+    count: int = 1
+    own: Mapping[str, Floats] = field(default_factory=dict)
+    log_start: Floats | None = None
+
+    def values(self, name: str) -> Floats:
+        """With a first axis of members, or of length 1 where all are alike."""
+        return self.own[name] if name in self.own else getattr(self.model, name)[None]
+
+    def start(self) -> Population:
+        """(member, species)"""
+        time, log_biomass, extinction_time = self.model.start
+        shape = (self.count, len(log_biomass))
+        own = log_biomass if self.log_start is None else self.log_start
+        return Population(time, np.broadcast_to(own, shape), np.broadcast_to(extinction_time, shape))
+
+    def subset(self, chosen: Indices) -> "Members":
+        own = {name: values[chosen] if len(values) > 1 else values for name, values in self.own.items()}
+        return Members(self.model, len(chosen), own, None if self.log_start is None else self.log_start[chosen])
+
+    def with_values(self, own: Mapping[str, Floats]) -> "Members":
+        return replace(self, own={**self.own, **own}) if own else self

@@ -1,0 +1,1 @@
+"""The dataset of a run: its variables, its diagnostics and its file."""

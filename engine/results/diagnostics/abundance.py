@@ -1,0 +1,51 @@
+"""Species abundance distributions (SAD), simulated and observed."""
+
+import math
+
+import numpy as np
+
+from ...common.arrays import Flags, Floats
+from ...model.model import Model
+from ..variables import Variables, texts, variable
+from .persistence import LIVING_ROLES
+
+SOURCES = ("simulated", "observed")
+
+
+def _distance(first: Floats, second: Floats) -> float:
+    """Kolmogorov–Smirnov, for ascending samples of one size. It is the same for biomasses and their logarithms."""
+    both = np.concatenate([first, second])
+    return float(np.abs(first.searchsorted(both, "right") - second.searchsorted(both, "right")).max() / len(first))
+
+
+def abundance_distributions(model: Model, simulated: Floats, survives: Flags) -> Variables:
+    """Where a role was observed at a census, both distributions cover the same species, so that they compare."""
+    observed = model.observations.census_biomass
+    in_role = np.array(model.role) == np.array(LIVING_ROLES)[:, None, None]
+    present = in_role & survives & (simulated > 0)
+    was_observed = (in_role & (observed > 0)).any(axis=2, keepdims=True)
+    matched = present & (observed > 0)
+    members = np.stack([np.where(was_observed, matched, present), matched])  # (source, role, census, species)
+    counts = members.sum(axis=3)
+
+    ranks = int(in_role.sum(axis=2).max())
+    ranked = -np.sort(np.where(members, -np.stack([simulated, observed])[:, None], np.nan), axis=3)[..., :ranks]
+    shares = ranked / np.nansum(ranked, axis=3, keepdims=True)
+    entropy = np.nansum(shares * np.log(1 / np.maximum(shares, 1e-300)), axis=3)
+    shannon = np.where(counts > 0, entropy, np.nan)
+    evenness = shannon / np.log(np.where(counts > 1, counts, np.nan))
+
+    distance = np.full(counts.shape[1:], math.nan)
+    for role, census in zip(*np.nonzero(counts[1]), strict=True):
+        distance[role, census] = _distance(*ranked[:, role, census, counts[1, role, census] - 1 :: -1])
+
+    each = "source trophic_role census"
+    return {
+        "source": variable("source", texts(SOURCES), "origin of an abundance distribution"),
+        "rank": variable("rank", np.arange(1, ranks + 1), "rank by biomass"),
+        "sad_biomass": variable(f"{each} rank", ranked, "ranked biomass", model.biomass_unit),
+        "sad_species": variable(each, counts, "species in the abundance distribution"),
+        "sad_shannon": variable(each, shannon, "Shannon diversity of biomass, with natural logarithms"),
+        "sad_evenness": variable(each, evenness, "Pielou's evenness of biomass"),
+        "sad_distance": variable("trophic_role census", distance, "Kolmogorov-Smirnov distance, simulated to observed"),
+    }

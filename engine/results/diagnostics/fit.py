@@ -1,0 +1,38 @@
+"""How far the simulated biomasses are from the observed ones."""
+
+import numpy as np
+
+from ...common.arrays import Flags, Floats
+from ...model.model import Observations
+from ..variables import Variables, variable
+from .seasonal import SeasonalBiomass
+
+
+def fit_statistics(log_ratios: Floats) -> tuple[float, float]:
+    """The root mean square of the ratios that exist, and the share of them within a factor of 10."""
+    compared = log_ratios[~np.isnan(log_ratios)]
+    if not len(compared):
+        return np.nan, np.nan
+    return float(np.sqrt(np.mean(compared**2))), float(np.mean(np.abs(compared) <= 1))
+
+
+def fit(observations: Observations, seasonal: SeasonalBiomass, survives: Flags) -> Variables:
+    # The yearly mean is one more row, which only species with no census use.
+    has_no_census = np.isnan(observations.census_biomass).all(axis=0)
+    observed = np.vstack([observations.census_biomass, np.where(has_no_census, observations.mean_biomass, np.nan)])
+    simulated = np.vstack([seasonal.census, seasonal.mean])
+    compared = (observed > 0) & (simulated > 0) & survives
+    log_ratios = np.full(observed.shape, np.nan)
+    log_ratios[compared] = np.log10(simulated[compared]) - np.log10(observed[compared])
+    # With the threshold off, a biomass can fall below what a float holds: it counts as extinct here.
+    lost = (observed > 0) & ~compared & ~np.isnan(simulated)
+    error, within = fit_statistics(log_ratios)
+    return {
+        "fit_log_ratio": variable("census species", log_ratios[:-1], "log10 of simulated over observed biomass"),
+        "fit_mean_log_ratio": variable("species", log_ratios[-1], "the same for the yearly mean, where no census is"),
+        "fit_rms": variable("", error, "root mean square of the log10 ratios"),
+        "fit_within_factor_10": variable("", within, "share of the compared observations within a factor of 10"),
+        "fit_compared": variable("", compared.sum(), "observations compared"),
+        "fit_left_out_extinct": variable("", lost.sum(), "observations left out because the species died"),
+        "fit_left_out_zero": variable("", (observed == 0).sum(), "observations left out because they are 0"),
+    }

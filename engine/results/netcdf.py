@@ -1,0 +1,98 @@
+"""Saving and opening results as netCDF."""
+
+import os
+import platform
+from collections.abc import Hashable, Iterable
+from functools import cache
+from importlib.metadata import version
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from ..common.errors import InputError, listing
+from ..common.files import PathLike, as_path, check_replaceable, replacing
+
+FORMAT_VERSION = 1
+_NETCDF_SIGNATURES = (b"\x89HDF", b"CDF")
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "xarray"))
+    return {
+        "seasonweb_version": version("seasonweb"),
+        "library_versions": f"python {platform.python_version()}, {libraries}",
+    }
+
+
+def file_attributes(kind: str, contents: Iterable[Hashable]) -> dict[str, Any]:
+    """`contents` are the variables, by which a result that has lost some is known."""
+    return {
+        "contents": " ".join(map(str, contents)),
+        "format_version": FORMAT_VERSION,
+        "result_kind": kind,
+        **_versions(),
+    }
+
+
+def check_result_path(path: Path) -> None:
+    """Refuse now what `save_result` would refuse after a long run."""
+    check_replaceable(path, "a netCDF file", _NETCDF_SIGNATURES)
+
+
+def require_result(
+    result: object, place: str = "The dataset", needs: str | None = None, *, whole: bool = True
+) -> xr.Dataset:
+    if not isinstance(result, xr.Dataset) or not {"format_version", "result_kind"} <= result.attrs.keys():
+        raise InputError(f"{place} is not a seasonweb result. Give one that a run of seasonweb made.")
+    if not (isinstance(result.attrs["format_version"], Integral) and result.attrs["format_version"] <= FORMAT_VERSION):
+        raise InputError(
+            f"{place} has format {result.attrs['format_version']}, and this seasonweb reads up to {FORMAT_VERSION}. "
+            "Upgrade seasonweb."
+        )
+    if whole and (
+        lacking := [name for name in result.attrs.get("contents", "contents").split() if name not in result.variables]
+    ):
+        raise InputError(f"{place} has lost {listing(lacking, 3)}. Give the result as it was made.")
+    if needs and needs not in result:
+        raise InputError(
+            f"{place} is of the kind '{result.attrs['result_kind']}'. Give the result of a run or a comparison."
+        )
+    return result
+
+
+def save_result(result: xr.Dataset, path: PathLike) -> None:
+    """Write a result as netCDF. An older result at `path` is replaced only when the new one is complete."""
+    require_result(result, whole=False)
+    path = as_path(path)
+    check_result_path(path)
+    with replacing(path) as draft:
+        try:
+            result.drop_encoding().to_netcdf(draft, engine="netcdf4")
+        except RuntimeError as error:  # how the netCDF library reports a full disk
+            raise OSError(str(error)) from error
+
+
+def open_result(path: PathLike) -> xr.Dataset:
+    """Read a result into memory. The file is closed again."""
+    path = as_path(path)
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Give a result that `seasonweb run` wrote.")
+    try:
+        result = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    except (OSError, RuntimeError, ValueError, AttributeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"{path}: cannot be read as netCDF ({reason}). It is cut short, damaged or another kind of file. "
+            "Copy it again or repeat the run."
+        ) from error
+    return require_result(result, str(path), whole=False)
+
+
+def as_result(source: xr.Dataset | PathLike, needs: str | None = None) -> xr.Dataset:
+    """A dataset, or the one in a file."""
+    if isinstance(source, str | os.PathLike):
+        return require_result(open_result(source), str(source), needs)
+    return require_result(source, needs=needs)

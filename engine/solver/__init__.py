@@ -1,0 +1,1 @@
+"""Driving the kernel: packing a Model into its arrays, the handover to stiff solvers, and failures."""

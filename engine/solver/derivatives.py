@@ -1,0 +1,48 @@
+"""The compiled right-hand side and its Jacobian as functions of the free species' log biomass, for SciPy."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Floats, Indices
+from ..kernel.evaluation import Pattern, differentiate
+from ..kernel.system import Scratch, State, System
+from ..model.model import Model
+from .packing import Layout
+
+Moment = tuple[int, float, float]  # a segment, its start, and a time
+
+
+class Derivatives:
+    """Of a single run. Calls write their argument to `state`."""
+
+    def __init__(self, model: Model, layout: Layout, system: System, state: State, scratch: Scratch) -> None:
+        self.model, self.arrays = model, (system, state, scratch)
+        self.species: Indices = np.flatnonzero(state.free[layout.slot[: len(model.species)]])
+        self.slots = layout.slot[self.species]
+        self._no_pattern = Pattern(self.slots, self.slots, self.slots), np.empty(0)
+
+    @cached_property
+    def _coupling(self) -> Any:
+        """Two species are coupled if one eats the other, or if they share a hunter."""
+        from scipy import sparse
+
+        model, size = self.model, len(self.model.foods)
+        eats = sparse.csc_array((np.ones(len(model.link_prey)), (model.link_predator, model.link_prey)), (size, size))
+        with_foods = (eats + sparse.eye_array(size)).tocsc()[:, self.species]
+        return (with_foods.T @ with_foods).tocsc()
+
+    def slopes(self, moment: Moment, log_biomass: Floats) -> Floats:
+        _, state, scratch = self.arrays
+        state.log_biomass[self.slots] = log_biomass
+        differentiate(*self.arrays, moment, *self._no_pattern)
+        return np.asarray(scratch.slopes[self.slots])
+
+    def jacobian(self, moment: Moment, log_biomass: Floats) -> Any:
+        """A sparse array."""
+        jacobian = self._coupling.copy()
+        self.arrays[1].log_biomass[self.slots] = log_biomass
+        pattern = Pattern(self.slots, jacobian.indptr.astype(np.intp), jacobian.indices.astype(np.intp))
+        differentiate(*self.arrays, moment, pattern, jacobian.data)
+        return jacobian

@@ -1,0 +1,233 @@
+"""Driving the compiled loop from Python."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Floats
+from ..common.errors import SimulationError
+from ..common.threads import stop_if_cancelled
+from ..kernel import loop
+from ..kernel.sampling import Samples
+from ..kernel.step_control import FAILED, PROGRESS, RUNNING, STEP_TOO_SMALL
+from ..kernel.system import Limits
+from ..kernel.vector import WIDTH
+from ..model.members import Members
+from ..model.model import Model
+from ..model.population import LOG_HUGE, Population
+from ..model.scenario import Event
+from ..model.timeline import stretches
+from .failures import Wreck, explain
+from .packing import Layout, carry_curve, make_scratch, pack_state, pack_system, plan_layout
+
+# Growth to this many times the largest starting biomass counts as unbounded.
+_UNBOUNDED_FACTOR = 1e30
+# Blocks × steps for one call of the kernel: some hundredths of a second.
+_WORK_PER_CALL = 6_000_000
+# A run that would need more steps than this at its present pace is stopped.
+_MOST_STEPS = 1_000_000_000
+_PACE_WINDOW = 500_000
+# The dead are dropped from the kernel's arrays when they are this many, and a tenth of all.
+_DEATHS_TO_THIN = 16
+# A run is stiff if no species changes by more than this in a step, at several pauses in a row, with many calls to go.
+_STIFF_CHANGE, _STIFF_PAUSES, _STIFF_CALLS = 5e-4, 3, 50
+
+
+class Trajectories(NamedTuple):
+    """By member. One that failed has NaN for its biomass."""
+
+    biomass: Floats  # (member, time, species)
+    end: Population
+    accepted_steps: Floats
+    rejected_steps: Floats
+    stiff_since: Floats  # NaN where no stiff solver was used
+    failures: dict[int, SimulationError]
+
+
+def jolted(model: Model, population: Population, jolts: Iterable[Event]) -> Population:
+    """After events that change biomasses. What is then below the threshold dies."""
+    log_biomass = population.log_biomass.copy()
+    with np.errstate(divide="ignore"):
+        for jolt in jolts:
+            scaled = log_biomass[:, jolt.targets] + np.log(jolt.factor)
+            log_biomass[:, jolt.targets] = np.logaddexp(scaled, np.log(jolt.addend))
+        too_rare = (log_biomass < np.log(model.settings.extinction_threshold)) & ~model.constant
+    return population.moved_to(log_biomass).moved_to(np.where(too_rare, -np.inf, log_biomass))
+
+
+class Integration:
+    """One member or eight, under way. It samples at `times`, which need not be in order; the earliest is its start."""
+
+    def __init__(
+        self, members: Members, times: Floats, layouts: dict[bytes, Layout] | None = None, most_steps: int | None = None
+    ) -> None:
+        """`layouts` keeps them, by who is alive, for other groups of the model. Past `most_steps`, a member fails."""
+        self._most_steps = most_steps
+        self.model, self.members, self._rates, self._layouts = members.model, members, members, layouts
+        order, count = np.argsort(times, kind="stable"), len(self.model.species)
+        biomass = np.empty((len(times), members.count, count))
+        self.samples = Samples(times[order], order, np.empty(count, np.intp), biomass)
+        self.record = np.zeros(members.count, PROGRESS)
+        self.progress = self.record[0]
+        self.record["time"] = self.samples.times[0]
+        self.failures: dict[int, SimulationError] = {}
+        self.stiff_since = np.full(members.count, np.nan)
+        if self.model.settings.method not in ("auto", "Adams"):
+            self.stiff_since[:] = self.samples.times[0]
+        self._quiet_pauses = np.zeros(members.count, int)
+        self._pack(jolted(self.model, members.start()._replace(time=self.samples.times[0]), []))
+
+    def _pack(self, population: Population) -> None:
+        """Lay out the kernel's arrays for the species that are alive in some member."""
+        model, self._packed, alive = self.model, population, np.asarray(population.alive.any(axis=0))
+        layouts = {} if self._layouts is None else self._layouts
+        layout = self.layout = layouts.get(alive.tobytes()) or plan_layout(model, alive, self.members.count)
+        if not layouts:
+            layouts[alive.tobytes()] = layout
+        self.system, self.scratch = pack_system(self._rates, layout), make_scratch(layout)
+        self.state = pack_state(model, layout, population)
+        self.samples.species_slot[:] = layout.species_places[0]
+        self.record["deaths_to_thin"] = max(_DEATHS_TO_THIN, alive.sum() // 10)
+        threshold = model.settings.extinction_threshold
+        self.limits = Limits(
+            rtol=model.settings.rtol,
+            log_threshold=math.log(threshold) if threshold else -math.inf,
+            log_ceiling=min(math.log(_UNBOUNDED_FACTOR) + math.log(max(model.initial_biomass.max(), 1)), LOG_HUGE),
+            hill=float(max(model.hill, 1)),
+            steps_per_call=self._most_steps
+            or max(_WORK_PER_CALL // max(len(layout.link_food) + layout.size // WIDTH, 100), 10),
+        )
+
+    @property
+    def population(self) -> Population:
+        """(member, species), at the time of the member that is furthest."""
+        state, places = self.state, self.layout.species_places
+        log_biomass = np.where(state.alive[places], state.log_biomass[places], -np.inf)
+        extinction_time = np.fmax(self._packed.extinction_time, state.extinction_time[places])
+        return Population(float(self.record["time"].max()), log_biomass, extinction_time)
+
+    def _slopes(self) -> Floats:
+        """(member, species): the growth rate where the last step began."""
+        return np.asarray(self.state.curve.terms[:, 0].ravel()[self.layout.species_places])
+
+    def _fail(self, member: int, status: int) -> None:
+        places, progress = self.layout.species_places[member], self.record[member]
+        effort = np.pad(self.scratch.effort, (0, self.layout.size))[places]
+        biomass, slopes = self.population.biomass[member], self._slopes()[member]
+        strain = self.state.curve.adams_amount[places] if progress["points"] > 1 else slopes
+        self.failures[member] = explain(
+            self.model, Wreck(status, float(progress["time"]), progress["step"], biomass, slopes, strain, effort)
+        )
+        progress["status"] = FAILED
+
+    def _watch_pace(self, before: Floats, steps: int) -> None:
+        """At a pause, `steps` after the members were at the times `before`: find those that crawl."""
+        now, method = self.record["time"], self.model.settings.method
+        moving = (self.record["status"] == RUNNING) & (now > before)
+        steps_to_go = (self.samples.times[-1] - now) * steps / np.where(moving, now - before, np.inf)
+        change = np.abs(self._slopes()).max(axis=1) * self.record["step"]
+        is_quiet = (change < _STIFF_CHANGE) & (steps_to_go > _STIFF_CALLS * self.limits.steps_per_call)
+        self._quiet_pauses = (self._quiet_pauses + 1) * is_quiet
+        for member in np.flatnonzero((self._quiet_pauses >= _STIFF_PAUSES) & (method == "auto")):
+            self.stiff_since[member], self.record["status"][member] = now[member], FAILED
+        if steps >= _PACE_WINDOW:
+            for member in np.flatnonzero((steps_to_go > _MOST_STEPS) & (self.record["status"] == RUNNING)):
+                self._fail(int(member), STEP_TOO_SMALL)
+
+    def _advance_compiled(self, until: float) -> None:
+        paced_from, paced_steps = self.record["time"].copy(), 0
+        while True:
+            stop_if_cancelled()
+            outcome = loop.advance(self.system, self.state, self.scratch, self.samples, self.limits, self.record, until)
+            if outcome == loop.ARRIVED:
+                return
+            if outcome == loop.THINNED:
+                earlier = self.state.curve, self.layout
+                self._pack(self.population)
+                carry_curve(self.state, self.layout, *earlier)
+            elif outcome == loop.TROUBLE:
+                for member, status in enumerate(self.record["status"].tolist()):
+                    if status not in (RUNNING, FAILED):
+                        self._fail(member, status)
+            elif self._most_steps:
+                for late in np.flatnonzero((self.record["status"] == RUNNING) & (self.record["time"] < until)):
+                    self._fail(int(late), STEP_TOO_SMALL)
+            else:
+                paced_steps += self.limits.steps_per_call
+                self._watch_pace(paced_from, paced_steps)
+                if paced_steps >= _PACE_WINDOW:
+                    paced_from, paced_steps = self.record["time"].copy(), 0
+
+    def advance(self, until: float) -> None:
+        """A stiff member of a group only drops out, with its `stiff_since` set, to be run alone."""
+        if np.isnan(self.stiff_since).any():
+            self._advance_compiled(until)
+        if self.members.count == 1 and not np.isnan(self.stiff_since[0]) and not self.failures:
+            from .stiff import advance_stiffly
+
+            status = advance_stiffly(self, self.model.settings.stiff_method, until)
+            if status != RUNNING:
+                self._fail(0, status)
+
+    def finish(self) -> Trajectories:
+        samples = self.samples
+        for stretch in stretches(self.members, float(samples.times[0]), float(samples.times[-1])):
+            if stretch.members is not self._rates:
+                self._rates, self.system = stretch.members, pack_system(stretch.members, self.layout)
+            if stretch.jolts:
+                self._pack(jolted(self.model, self.population, stretch.jolts))
+            self.advance(stretch.end)
+            if len(self.failures) == self.members.count:
+                break
+        end = self.population
+        last = samples.rows[samples.times.searchsorted(samples.times[-1]) :]
+        samples.biomass[last] = end.biomass
+        for member in self.failures:
+            samples.biomass[:, member] = end.log_biomass[member] = end.extinction_time[member] = np.nan
+        accepted, rejected = self.record["accepted_steps"], self.record["rejected_steps"]
+        return Trajectories(samples.biomass.swapaxes(0, 1), end, accepted, rejected, self.stiff_since, self.failures)
+
+
+def _integrate_group(
+    members: Members, first: int, times: Floats, layouts: dict[bytes, Layout], most_steps: int | None
+) -> Trajectories:
+    """The eight members from `first` on. Spare lanes repeat the last."""
+    chosen = np.minimum(first + np.arange(WIDTH), members.count - 1)
+    group = members.subset(chosen)
+    run = Integration(group, times, layouts, most_steps).finish()
+    for lane in np.flatnonzero(~np.isnan(run.stiff_since[: members.count - first])).tolist():
+        alone = Integration(group.subset(np.array([lane])), times).finish()
+        pairs = zip((run.biomass, *run.end[1:], *run[2:5]), (alone.biomass, *alone.end[1:], *alone[2:5]), strict=True)
+        for together, own in pairs:
+            together[lane] = own[0]
+        if alone.failures:
+            run.failures[lane] = alone.failures[0]
+    return run
+
+
+def integrate(members: Members, times: Floats, *, abreast: bool = True, most_steps: int | None = None) -> Trajectories:
+    """Run members in groups of eight; or without `abreast`, the one member of a single run."""
+    if not abreast:
+        return Integration(members, times, most_steps=most_steps).finish()
+    layouts: dict[bytes, Layout] = {}
+    groups = [_integrate_group(members, first, times, layouts, most_steps) for first in range(0, members.count, WIDTH)]
+
+    def joined(parts: Iterable[Floats]) -> Floats:
+        return (next(iter(parts)) if len(groups) == 1 else np.concatenate(list(parts)))[: members.count]
+
+    end = Population(
+        float(times.max()),
+        joined(group.end.log_biomass for group in groups),
+        joined(group.end.extinction_time for group in groups),
+    )
+    failures = {WIDTH * at + lane: error for at, group in enumerate(groups) for lane, error in group.failures.items()}
+    return Trajectories(
+        joined(group.biomass for group in groups),
+        end,
+        joined(group.accepted_steps for group in groups),
+        joined(group.rejected_steps for group in groups),
+        joined(group.stiff_since for group in groups),
+        {member: error for member, error in failures.items() if member < members.count},
+    )

@@ -1,0 +1,118 @@
+"""Going on with one of SciPy's stiff solvers, on the compiled right-hand side and Jacobian."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..common.arrays import Floats
+from ..common.threads import stop_if_cancelled
+from ..kernel.loop import current_segment
+from ..kernel.step_control import NOT_FINITE, RUNNING, STEP_TOO_SMALL, UNBOUNDED
+from ..model.population import LOG_TINY
+from .derivatives import Derivatives
+
+if TYPE_CHECKING:
+    from .integration import Integration
+
+# Up to this many species, a dense Jacobian is the faster.
+_DENSE_SPECIES = 200
+_PROBES = np.linspace(0, 1, 9)
+
+
+def _solver(run: "Integration", derivatives: Derivatives, method: str, until: float) -> Any:
+    import scipy.integrate
+
+    time, start = float(run.progress["time"]), run.state.log_biomass[derivatives.slots]
+    segment, segment_start, segment_end = current_segment(run.system, time)
+    is_dense = method == "LSODA" or len(start) <= _DENSE_SPECIES
+
+    def jacobian(time: float, log_biomass: Floats) -> Any:
+        matrix = derivatives.jacobian((segment, float(segment_start), float(time)), log_biomass)
+        return matrix.toarray() if is_dense else matrix
+
+    def slopes(time: float, log_biomass: Floats) -> Floats:
+        return derivatives.slopes((segment, float(segment_start), float(time)), log_biomass)
+
+    if not np.isfinite(slopes(time, start)).all():
+        return None
+    # SciPy bounds the mean error over the species, and the multistep methods run closer to their bound.
+    tolerance = max(run.limits.rtol / np.sqrt(len(start)) * (0.1 if method == "Radau" else 0.003), 1e-13)
+    # For a fast species that follows the seasons, Radau checks the ends of its steps and not the cubic between them.
+    share = 0.6 * run.limits.rtol**0.25 if method == "Radau" and run.system.drifts else 0.5
+    longest = share * run.system.segment_length[segment]
+    solver = getattr(scipy.integrate, method)
+    return solver(
+        slopes, time, start, min(segment_end, until), max_step=longest, rtol=1e-13, atol=tolerance, jac=jacobian
+    )
+
+
+def _crossing(curve: Callable[[Any], Floats], start: float, end: float, log_threshold: float) -> float | None:
+    """The time just after the first fall below the threshold in a step."""
+    probes = start + _PROBES * (end - start)
+    below = np.flatnonzero(curve(probes[1:]).min(axis=0) < log_threshold)
+    if not len(below):
+        return None
+    before, after = probes[below[0] : below[0] + 2]
+    for _ in range(45):
+        middle = (before + after) / 2
+        before, after = (before, middle) if curve(middle).min() < log_threshold else (middle, after)
+    return float(after)
+
+
+def _record(run: "Integration", derivatives: Derivatives, curve: Callable[[Any], Floats] | None, end: float) -> None:
+    samples, first = run.samples, run.progress["next_sample"]
+    last = run.progress["next_sample"] = max(samples.times.searchsorted(end), first)
+    if last > first:
+        rows = np.tile(run.population.biomass[0], (last - first, 1))
+        if curve is not None:
+            log_biomass = curve(samples.times[first:last]).T
+            rows[:, derivatives.species] = np.where(log_biomass > LOG_TINY, np.exp(log_biomass), 0)
+        samples.biomass[samples.rows[first:last], 0] = rows
+    run.progress["time"] = end
+
+
+def _follow(run: "Integration", derivatives: Derivatives, solver: Any) -> int:
+    """Until the solver's end or an extinction. Returns the run's status."""
+    state, limits, slots = run.state, run.limits, derivatives.slots
+    while solver.status == "running":
+        stop_if_cancelled()
+        start, log_biomass = solver.t, solver.y.copy()
+        try:
+            solver.step()
+        except (ValueError, RuntimeError):  # a Jacobian that is not finite, or singular
+            solver.status = "failed"
+        if solver.status == "failed" or not np.isfinite(solver.y).all():
+            state.log_biomass[slots] = log_biomass
+            return STEP_TOO_SMALL
+        curve = solver.dense_output()
+        crossing = _crossing(curve, start, solver.t, limits.log_threshold)
+        _record(run, derivatives, curve, solver.t if crossing is None else crossing)
+        state.log_biomass[slots] = solver.y if crossing is None else curve(crossing)
+        run.progress["accepted_steps"] += 1
+        run.progress["step"] = solver.t - start
+        if solver.y.max() > limits.log_ceiling:
+            return UNBOUNDED
+        if crossing is not None:
+            fallen = slots[state.log_biomass[slots] < limits.log_threshold]
+            state.alive[fallen] = state.free[fallen] = state.log_biomass[fallen] = 0
+            state.extinction_time[fallen] = crossing
+            break
+    return RUNNING
+
+
+def advance_stiffly(run: "Integration", method: str, until: float) -> int:
+    """Take a single run to `until`, and return its status."""
+    derivatives = None
+    while run.progress["time"] < until:
+        if derivatives is None or not run.state.free[derivatives.slots].all():
+            derivatives = Derivatives(run.model, run.layout, run.system, run.state, run.scratch)
+        if not len(derivatives.slots):
+            _record(run, derivatives, None, until)
+            break
+        with np.errstate(all="ignore"):  # trial steps may overflow
+            solver = _solver(run, derivatives, method, until)
+            status = NOT_FINITE if solver is None else _follow(run, derivatives, solver)
+        if status != RUNNING:
+            return status
+    return RUNNING
