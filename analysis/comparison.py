@@ -17,8 +17,8 @@ from ..engine.model.scenario import scenario_name
 from ..engine.model.seasons import FORCINGS
 from ..engine.model.settings import SETTING_KEYS, sample_times
 from ..engine.simulation import simulate
-from ..parameterisation.estimation import REGULATION_RULES
-from ..parameterisation.plans import OPTION_KEYS, Plan
+from ..parameterisation.formats.run_plan import OPTION_KEYS, Plan
+from ..parameterisation.rules.estimation import REGULATION_RULES
 from ..parameterisation.sources import all_plans
 from ..parameterisation.web import Web
 from .choices import choices

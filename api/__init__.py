@@ -20,6 +20,9 @@ if _TYPE_CHECKING:
     from .analysis.scans import scan as scan
     from .analysis.sobol import sensitivity as sensitivity
     from .analysis.stability import annual_cycle as annual_cycle
+    from .analysis.structure.graphs import save_graphml as save_graphml
+    from .analysis.structure.graphs import to_networkx as to_networkx
+    from .analysis.structure.metrics import structure as structure
     from .engine.common.errors import InputError as InputError
     from .engine.common.errors import SimulationError as SimulationError
     from .engine.model.model import Model as Model
@@ -27,21 +30,18 @@ if _TYPE_CHECKING:
     from .engine.results.netcdf import open_result as open_result
     from .engine.results.netcdf import save_result as save_result
     from .engine.simulation import simulate as simulate
-    from .parameterisation.bialowieza import import_bialowieza as import_bialowieza
-    from .parameterisation.direct import build_model as build_model
-    from .parameterisation.download import fetch as fetch
-    from .parameterisation.estimation import parameterise as parameterise
-    from .parameterisation.examples import examples as examples
-    from .parameterisation.graphs import save_graphml as save_graphml
-    from .parameterisation.graphs import to_networkx as to_networkx
-    from .parameterisation.rate_files import save_rates as save_rates
+    from .parameterisation.formats.examples import examples as examples
+    from .parameterisation.formats.rates.direct import build_model as build_model
+    from .parameterisation.formats.rates.folder import save_rates as save_rates
+    from .parameterisation.formats.webs.reading import init as init
+    from .parameterisation.formats.webs.reading import read_web as read_web
+    from .parameterisation.formats.webs.reading import save_web as save_web
+    from .parameterisation.importers.bialowieza import import_bialowieza as import_bialowieza
+    from .parameterisation.importers.download import fetch as fetch
+    from .parameterisation.rules.estimation import parameterise as parameterise
     from .parameterisation.sources import read_model as read_model
-    from .parameterisation.structure import structure as structure
-    from .parameterisation.synthetic import synthetic_web as synthetic_web
+    from .parameterisation.synthetic.forest import synthetic_web as synthetic_web
     from .parameterisation.web import Web as Web
-    from .parameterisation.web_files import init as init
-    from .parameterisation.web_files import read_web as read_web
-    from .parameterisation.web_files import save_web as save_web
     from .reporting.exports import export_figures as export_figures
     from .reporting.exports import export_tables as export_tables
     from .reporting.page import report as report
@@ -63,18 +63,18 @@ _MODULES = {
     "engine.model.model": ("Model",),
     "engine.results.netcdf": ("open_result", "save_result"),
     "engine.simulation": ("simulate",),
-    "parameterisation.bialowieza": ("import_bialowieza",),
-    "parameterisation.direct": ("build_model",),
-    "parameterisation.download": ("fetch",),
-    "parameterisation.estimation": ("parameterise",),
-    "parameterisation.examples": ("examples",),
-    "parameterisation.graphs": ("save_graphml", "to_networkx"),
-    "parameterisation.rate_files": ("save_rates",),
+    "parameterisation.importers.bialowieza": ("import_bialowieza",),
+    "parameterisation.formats.rates.direct": ("build_model",),
+    "parameterisation.importers.download": ("fetch",),
+    "parameterisation.rules.estimation": ("parameterise",),
+    "parameterisation.formats.examples": ("examples",),
+    "analysis.structure.graphs": ("save_graphml", "to_networkx"),
+    "parameterisation.formats.rates.folder": ("save_rates",),
     "parameterisation.sources": ("read_model",),
-    "parameterisation.structure": ("structure",),
-    "parameterisation.synthetic": ("synthetic_web",),
+    "analysis.structure.metrics": ("structure",),
+    "parameterisation.synthetic.forest": ("synthetic_web",),
     "parameterisation.web": ("Web",),
-    "parameterisation.web_files": ("init", "read_web", "save_web"),
+    "parameterisation.formats.webs.reading": ("init", "read_web", "save_web"),
     "reporting.exports": ("export_figures", "export_tables"),
     "reporting.page": ("report",),
     "reporting.summary": ("summary",),

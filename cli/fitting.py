@@ -63,7 +63,7 @@ def fit(
     """Let a time series choose the functional response."""
     from ..analysis.fitting.selection import fit
     from ..data import bundled_series
-    from ..parameterisation.series import read_series
+    from ..parameterisation.formats.series.reading import read_series
 
     fixed, bounds = (
         _by_parameter(fix, "--fix", "mortality=0.1", 1),

@@ -41,7 +41,7 @@ Threshold = Annotated[
 
 def model_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Those of a command's arguments that were given and are options of `parameterise`."""
-    from ..parameterisation.plans import OPTION_KEYS
+    from ..parameterisation.formats.run_plan import OPTION_KEYS
 
     return {name: arguments[name] for name in OPTION_KEYS if arguments.get(name) is not None}
 

@@ -10,7 +10,7 @@ from .printing import say
 if TYPE_CHECKING:
     import xarray as xr
 
-    from ..parameterisation.plans import Plan
+    from ..parameterisation.formats.run_plan import Plan
 
 
 class Destination:

@@ -11,7 +11,7 @@ def say(text: str) -> None:
 
 def mention_notes(notes: Sequence[str], source: str) -> None:
     """Warnings are shown; other notes are only counted."""
-    from ..parameterisation.tables.findings import WARNING
+    from ..parameterisation.findings import WARNING
 
     warnings = [note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
     for warning in warnings:

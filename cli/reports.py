@@ -50,12 +50,12 @@ def structure(
     season: Annotated[str | None, Option(metavar="NAME", help="Of the graph; the first by default.")] = None,
 ) -> None:
     """Print a web's structure by season, without running."""
-    from ..parameterisation.structure import structure
+    from ..analysis.structure.metrics import structure
     from ..reporting.run_text import structure_summary
 
     print(structure_summary(structure(source)), flush=True)
     if graphml:
-        from ..parameterisation.graphs import save_graphml
+        from ..analysis.structure.graphs import save_graphml
 
         save_graphml(source, graphml, season)
         say(f"\nSaved {graphml}")

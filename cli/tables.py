@@ -22,8 +22,8 @@ def check(
     variant: o.Variant = None,
 ) -> None:
     """List every fault and assumption, without running."""
+    from ..parameterisation.findings import WARNING
     from ..parameterisation.sources import all_plans, load_plan
-    from ..parameterisation.tables.findings import WARNING
 
     options = o.model_options(locals())
     plans = [load_plan(source, variant)] if variant else all_plans(source).values()
@@ -39,7 +39,7 @@ def check(
 @app.command(epilog=usage("init my-web", "init my-web.xlsx"))
 def init(folder: Annotated[Path, Argument(help="A new or empty folder, or a new workbook NAME.xlsx.")]) -> None:
     """Write a small working web to edit."""
-    from ..parameterisation.web_files import init
+    from ..parameterisation.formats.webs.reading import init
 
     init(folder)
     say(f"Wrote a made-up meadow to {folder}. Put your data in its tables, then: seasonweb check {folder}")
@@ -58,7 +58,7 @@ def parameterise(
     variant: o.Variant = None,
 ) -> None:
     """Write the rates as tables, which can be edited and run."""
-    from ..parameterisation.rate_files import save_rates
+    from ..parameterisation.formats.rates.folder import save_rates
     from ..parameterisation.sources import read_model
 
     model = read_model(source, variant, **o.model_options(locals()))
@@ -68,7 +68,7 @@ def parameterise(
 
 
 def _credit_bialowieza(folder: Path) -> None:
-    from ..parameterisation.bialowieza import CREDIT
+    from ..parameterisation.importers.bialowieza import CREDIT
 
     print(CREDIT, flush=True)
     say(f"\nWrote the Białowieża web to {folder}. Next: seasonweb run {folder}")
@@ -77,7 +77,7 @@ def _credit_bialowieza(folder: Path) -> None:
 @app.command(epilog=usage("fetch bialowieza -o bialowieza", "run bialowieza"))
 def fetch(name: Annotated[str, Argument(help="The published web: bialowieza.")], output: o.OutputFolder) -> None:
     """Download, verify and convert the Białowieża tables."""
-    from ..parameterisation.download import fetch
+    from ..parameterisation.importers.download import fetch
 
     fetch(name, output)
     _credit_bialowieza(output)
@@ -88,7 +88,7 @@ def import_(
     source: Annotated[Path, Argument(help="A copy of alixsauve/SeasonalFoodWeb.")], output: o.OutputFolder
 ) -> None:
     """Convert a local copy of the Białowieża tables."""
-    from ..parameterisation.bialowieza import import_bialowieza
+    from ..parameterisation.importers.bialowieza import import_bialowieza
 
     import_bialowieza(source, output)
     _credit_bialowieza(output)
@@ -101,7 +101,7 @@ def examples(
     """List the bundled examples."""
     from ..data import bundled_path, bundled_series
     from ..engine.common.errors import require_choice
-    from ..parameterisation.examples import examples
+    from ..parameterisation.formats.examples import examples
 
     described = examples()
     if name is None:

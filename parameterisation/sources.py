@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 from ..engine.common.errors import InputError, require_choice
 from ..engine.common.files import PathLike
 from ..engine.model.model import Model
-from .fitted import fitted_model
-from .plans import Plan
-from .rate_files import holds_rates, read_rates
-from .run_files import RunFile
-from .tables.shelves import TEXT_SUFFIXES
+from .formats.rates.fitted import fitted_model
+from .formats.rates.folder import holds_rates, read_rates
+from .formats.run_files import RunFile
+from .formats.run_plan import Plan
+from .formats.webs.reading import locate, read_web
+from .tables.table_sets import TEXT_SUFFIXES
 from .tables.workbooks import SUFFIXES
 from .web import Web
-from .web_files import locate, read_web
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..engine.common.arrays import Flags, Floats, Indices
-from .settings import WebSettings
+from .formats.settings import WebSettings
 
 
 class Traits(NamedTuple):

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..analysis.structure.flows import flows_of, has_intakes
 from ..engine.common.arrays import Floats
 from ..engine.results.stored_model import model_from_result
-from ..parameterisation.flows import flows_of, has_intakes
 from .blocks import Explorer
 from .figures.style import ROLE_COLOURS, season_spans
 from .views import fit_pairs, has_average_year, simulated_flows, survives, worst_ratios

@@ -7,8 +7,8 @@ from functools import partial
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ..analysis.structure.metrics import structure_of
 from ..engine.common.errors import listing
-from ..parameterisation.structure import structure_of
 from .blocks import Block, Grid, Items, Plot, Section, Text
 from .comparison import biomass_table, criteria_table, fate_table, variant_table
 from .explorer import explorer

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..analysis.structure.flows import flows_of, has_intakes
+from ..analysis.structure.metrics import structure_of
 from ..engine.results.stored_model import calendar_from_result, model_from_result, model_variables
-from ..parameterisation.flows import flows_of, has_intakes
-from ..parameterisation.structure import structure_of
 from .views import fit_pairs, simulated_flows, variant_runs, web_flows
 
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from ..analysis.structure.flows import Flows, flows_of, has_intakes, modelled_flows
 from ..engine.common.arrays import Flags, Floats
 from ..engine.common.errors import InputError, require_choice
 from ..engine.model.model import Model
 from ..engine.results.netcdf import require_result
 from ..engine.results.stored_model import model_from_result, require_whole
-from ..parameterisation.flows import Flows, flows_of, has_intakes, modelled_flows
 
 _FLUX_SAMPLES = 400
 

@@ -10,8 +10,8 @@ from ...engine.model.members import Members
 from ...engine.model.model import Model
 from ...engine.model.settings import with_settings
 from ...engine.solver.integration import integrate
-from ...parameterisation.direct import build_model
-from ...parameterisation.fitted import PARAMETERS, STARTS, pair_species
+from ...parameterisation.formats.rates.direct import build_model
+from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS, pair_species
 from .space import Space
 
 ERRORS = ("observation", "process")

@@ -20,10 +20,10 @@ from ...engine.common.errors import (
 from ...engine.model.responses import DEFAULT_HILL, RESPONSES
 from ...engine.results.netcdf import file_attributes
 from ...engine.results.variables import Variables, texts, variable
-from ...parameterisation.estimation import require_hill
-from ...parameterisation.fitted import PARAMETERS, STARTS, fitted_model
-from ...parameterisation.series import PAIR, Series, read_series
-from ...parameterisation.tables.findings import WARNING
+from ...parameterisation.findings import WARNING
+from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS, fitted_model
+from ...parameterisation.formats.series.reading import PAIR, Series, read_series
+from ...parameterisation.rules.estimation import require_hill
 from ..choices import choices
 from ..ensembles import require_seed
 from ..progress import progress

@@ -9,7 +9,7 @@ import numpy as np
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError, as_list, require_keys, require_number
 from ...engine.model.responses import RESPONSES
-from ...parameterisation.fitted import PARAMETERS, STARTS
+from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS
 
 Bounds = dict[str, tuple[float, float]]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...engine.common.errors import InputError, listing
 from ...engine.common.names import header_key
-from .findings import Findings
+from ..findings import Findings
 from .numbers import looks_numeric
 from .table import Cell, Table
 from .text import read_text

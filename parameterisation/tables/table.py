@@ -7,7 +7,7 @@ from typing import Any
 
 from ...engine.common.errors import listing, suggestion, unknown
 from ...engine.common.names import header_key, name_key
-from .findings import Findings
+from ..findings import Findings
 from .numbers import NumberStyle, is_missing, looks_numeric
 
 Cell = str | float | None

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from ...engine.common.errors import InputError
-from .findings import Findings
+from ..findings import Findings
 
 MOST_BYTES = 200_000_000
 _MARKS = (

@@ -9,10 +9,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...analysis.structure.flows import Flows
+from ...analysis.structure.metrics import structure_of
 from ...engine.common.arrays import Floats, Indices
 from ...engine.common.names import match_name
-from ...parameterisation.flows import Flows
-from ...parameterisation.structure import structure_of
 from ..views import NothingToShowError, one_run, web_flows
 from ..words import number
 from . import style

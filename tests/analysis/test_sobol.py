@@ -6,7 +6,7 @@ import pytest
 
 import seasonweb as sw
 from seasonweb.analysis.sobol import design, indices
-from seasonweb.parameterisation.life_history import cole_rate
+from seasonweb.parameterisation.rules.max_growth_rate import cole_rate
 from support.editing import edit
 from support.paths import RUNS
 

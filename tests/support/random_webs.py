@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seasonweb.parameterisation.web_files import web_from_records
+from seasonweb.parameterisation.formats.webs.reading import web_from_records
 
 
 def random_records(seed):

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import seasonweb as sw
-from seasonweb.parameterisation.web_files import web_from_records
+from seasonweb.parameterisation.formats.webs.reading import web_from_records
 from support.editing import assert_identical, edit, rates_by_name
 from support.random_webs import random_records
 from support.saving import Saver
@@ -232,7 +232,7 @@ def test_faults_in_the_settings_come_with_those_in_the_tables(meadow):
 
 
 def test_limits(meadow, monkeypatch):
-    monkeypatch.setattr("seasonweb.parameterisation.roster.MOST_LINKS", 5)
+    monkeypatch.setattr("seasonweb.parameterisation.formats.species_list.MOST_LINKS", 5)
     with pytest.raises(sw.InputError, match="has 6 rows, and the limit is 5 links"):
         sw.read_web(meadow)
     with (meadow / "species.csv").open("r+b") as file:

@@ -1,0 +1,1 @@
+"""Who eats whom in each season: metrics and graphs that need no run."""

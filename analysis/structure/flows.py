@@ -1,0 +1,97 @@
+"""Who eats how much of whom in each season: what the structure metrics, the graphs and the diagrams rest on."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...engine.common.arrays import Floats, Indices
+from ...engine.model.model import Model
+from ...parameterisation.findings import Findings
+from ...parameterisation.rules.life_history.biomass_levels import biomass_levels
+from ...parameterisation.rules.life_history.discovery_rates import intakes
+from ...parameterisation.sources import load_plan
+from ...parameterisation.web import Web
+
+if TYPE_CHECKING:
+    from ...parameterisation.sources import Source
+
+
+@dataclass(frozen=True)
+class Flows:
+    """Taxa are the species, then the resources."""
+
+    title: str
+    taxa: tuple[str, ...]
+    role: tuple[str, ...]
+    group: tuple[str, ...]
+    seasons: tuple[str, ...]
+    predator: Indices
+    prey: Indices
+    flux: Floats  # Γ, eaten by the predator population, (season, link)
+    biomass: Floats  # (season, taxon); NaN for resources
+    biomass_unit: str
+    flux_unit: str
+    basis: str
+
+
+def _flows(web: Web | Model, links: tuple[Indices, Indices], flux: Floats, biomass: Floats, basis: str) -> Flows:
+    model = web if isinstance(web, Model) else None
+    about = web if isinstance(web, Model) else web.settings
+    unit = model.biomass_unit if model else "g/ha"
+    return Flows(
+        title=about.provenance.title,
+        taxa=web.species + web.resources,
+        role=web.role + ("resource",) * len(web.resources),
+        group=web.group + web.resource_group,
+        seasons=about.calendar.seasons,
+        predator=links[0],
+        prey=links[1],
+        flux=flux,
+        biomass=np.pad(biomass, ((0, 0), (0, len(web.resources))), constant_values=np.nan),
+        biomass_unit=unit,
+        flux_unit=f"{unit} per {model.time_unit if model and not model.has_year else 'season'}",
+        basis=basis,
+    )
+
+
+def _observed_flows(web: Web | Model, links: tuple[Indices, Indices], intake: Floats, biomass: Floats) -> Flows:
+    mass = web.body_mass if isinstance(web, Model) else web.traits.body_mass_g
+    return _flows(web, links, intake * (biomass / mass)[:, links[0]], biomass, "observed intakes and biomasses")
+
+
+def has_intakes(model: Model) -> bool:
+    return model.has_year and not np.isnan(model.observations.intake).any()
+
+
+def modelled_flows(model: Model, times: Floats, biomass: Floats, basis: str) -> Flows:
+    """From the model's fluxes at some times. A season takes the mean of its own times, or else the nearest one."""
+    from ...engine.results.fluxes import fluxes_at
+
+    calendar, weights, lengths = model.calendar, np.ones((1, len(times))), np.ones(1)
+    if model.has_year:
+        years = times / model.year_length
+        weights = 1.0 * (calendar.season_at(years) == np.arange(len(calendar.seasons))[:, None])
+        nearest = np.abs((years - calendar.middles[:, None] + 0.5) % 1 - 0.5).argmin(axis=1)
+        weights[np.arange(len(weights)), nearest] = 1
+        lengths = calendar.fractions * model.year_length
+    weights = weights / weights.sum(axis=1, keepdims=True)
+    flux = lengths[:, None] * (weights @ fluxes_at(model, times, biomass))
+    return _flows(model, (model.link_predator, model.link_prey), flux, weights @ biomass, basis)
+
+
+def flows_of(source: "Source") -> Flows:
+    """Observed where there are diet data. Otherwise, what the model's rates give at its starting biomasses."""
+    plan = load_plan(source)
+    if isinstance(web := plan.base, Web):
+        levels = biomass_levels(web, Findings(), uses_post_breeding=False)
+        links = intakes(web, levels, Findings())
+        return _observed_flows(web, (links.predator, links.prey), links.intake, levels.in_season)
+    calendar = web.calendar
+    if has_intakes(web):
+        counted = web.observations.census_biomass[[calendar.censuses.index(season) for season in calendar.seasons]]
+        in_season = np.where(np.isnan(counted), web.typical_biomass, counted)
+        return _observed_flows(web, (web.link_predator, web.link_prey), web.observations.intake, in_season)
+    plain = replace(web, scenario="", continues=None)
+    times = calendar.middles * web.year_length if web.has_year else np.zeros(1)
+    return modelled_flows(plain, times, np.tile(web.initial_biomass, (len(times), 1)), "the starting biomasses")

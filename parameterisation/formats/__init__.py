@@ -1,0 +1,1 @@
+"""Our own files: webs, rates, run files and time series."""

@@ -1,0 +1,222 @@
+"""Making a Model of tables of rates."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ....engine.common.arrays import Flags, Floats
+from ....engine.common.errors import (
+    InputError,
+    listing,
+    require_choice,
+    require_keys,
+    require_number,
+    require_text,
+    suggestion,
+)
+from ....engine.model.model import DEFAULT_EFFICIENCY, SPECIES_RATES, Model, Observations
+from ....engine.model.responses import DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
+from ....engine.model.scenario import with_scenario
+from ....engine.model.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
+from ....engine.model.settings import SETTING_KEYS, with_settings
+from ...findings import Findings
+from ...rules.estimation import REGULATION_RULES, interferences, require_hill
+from ...rules.max_growth_rate import max_growth_rate
+from ...tables.table import Row, Table
+from ..settings import CALENDAR_KEYS, PROVENANCE_KEYS, calendar_from, provenance_from
+from ..species_list import Roster
+
+RATES_FORMAT = 1
+_KEYS = (
+    *("format_version", *PROVENANCE_KEYS, "time_unit", "biomass_unit", *CALENDAR_KEYS),
+    *("response", "hill", "interference", "forcing", "seasonality", "self_regulation"),
+    *(*SETTING_KEYS, "scenario", "notes"),
+)
+_PER_YEAR = {
+    "year": 1.0,
+    "month": 12.0,
+    "week": DAYS_PER_YEAR / 7,
+    "day": float(DAYS_PER_YEAR),
+    "hour": 24.0 * DAYS_PER_YEAR,
+}
+_NO_SEASONS = Calendar(("all",), (DAYS_PER_YEAR,))
+
+
+def _time(given: Mapping[str, Any]) -> dict[str, Any]:
+    unit = require_text("time_unit", given.get("time_unit", "year"))
+    # In the singular, which netCDF readers do not take for a date or an interval.
+    unit = next((known for known in (*_PER_YEAR, "minute", "second") if unit.lower() in (known, f"{known}s")), unit)
+    if "since" in unit.split() or not unit.strip():
+        raise InputError(f"time_unit is {unit!r}. Give a plain unit, such as 'day'.")
+    has_year = "seasons" in given or "censuses" in given
+    if has_year and unit not in _PER_YEAR:
+        raise InputError(f"seasons need a year, and time_unit is '{unit}'. Use one of: {listing(_PER_YEAR)}.")
+    calendar = calendar_from(given) if has_year else _NO_SEASONS
+    return {"time_unit": unit, "year_length": _PER_YEAR.get(unit, math.nan), "calendar": calendar}
+
+
+def _options(given: Mapping[str, Any], default_name: str) -> dict[str, Any]:
+    """The fields of the Model that the settings fix."""
+    if require_number("format_version", given.get("format_version", RATES_FORMAT), 1) > RATES_FORMAT:
+        raise InputError(
+            f"has format {given['format_version']}, and this seasonweb reads up to {RATES_FORMAT}. Upgrade seasonweb."
+        )
+    require_keys(given, _KEYS)
+    for key in ("response", "interference"):
+        if isinstance(given.get(key), Mapping):
+            raise InputError(f"{key} is a table. In a model given as rates, give each predator its own key {key}.")
+    require_choice("response", given.get("response", DEFAULT_RESPONSE), list(RESPONSES))
+    require_number("interference", given.get("interference", 0))
+    notes = given.get("notes", [])
+    rule = require_choice("self_regulation", given.get("self_regulation", "given"), (*REGULATION_RULES, "given"))
+    return {
+        **_time(given),
+        "provenance": provenance_from(given, default_name),
+        "biomass_unit": require_text("biomass_unit", given.get("biomass_unit", "g/ha")),
+        "hill": require_hill(given.get("hill", DEFAULT_HILL)),
+        "forcing": require_choice("forcing", given.get("forcing", "sine"), FORCINGS),
+        "seasonality": require_number("seasonality", given.get("seasonality", 1), high=1),
+        "regulation_rule": rule,
+        "notes": tuple(
+            " ".join(require_text("notes", note).split()) for note in (notes if isinstance(notes, list) else [notes])
+        ),
+    }
+
+
+def _or_default(values: Any, default: Any) -> Floats:
+    filled: Floats = np.where(np.isnan(values), default, values)
+    return filled
+
+
+def _per_season(rows: Sequence[Row], rate: str, calendar: Calendar, *, positive: bool = False) -> Floats:
+    """(season, row). A row has a value for every season, or NaN for all."""
+    values = np.empty((len(calendar.seasons), len(rows)))
+    for at, row in enumerate(rows):
+        values[:, at] = row.by_season(rate, calendar.seasons, signed=rate == "growth_rate", positive=positive)
+        empty = [f"{rate}_{season}" for season in calendar.seasons if row.cell(f"{rate}_{season}") is None]
+        if row.cell(rate) is None and 0 < len(empty) < len(calendar.seasons):
+            row.fault(empty[0], "is empty. Give a value for every season (0 is one), or one for the whole year.")
+    return values
+
+
+def _or_from(rows: Sequence[Row], rate: str, values: Floats, other: str, derived: Floats) -> Floats:
+    """A rate, or what the column `other` implies for it."""
+    for at in np.flatnonzero(~np.isnan(values + derived).all(axis=0)).tolist():
+        rows[at].fault(other, f"says the same as {rate}. Give only one of them.")
+    return _or_default(values, derived)
+
+
+def _species_rates(rows: Sequence[Row], hunts: Flags, calendar: Calendar, forcing: str) -> dict[str, Floats]:
+    rates = {rate: _per_season(rows, rate, calendar) for rate in SPECIES_RATES}
+    capacity, max_intake = (
+        _per_season(rows, name, calendar, positive=True) for name in ("carrying_capacity", "max_intake")
+    )
+    mean_growth = calendar.time_weights(forcing) @ rates["growth_rate"]
+    for at in np.flatnonzero(~np.isnan(capacity[0]) & ~(mean_growth > 0)).tolist():
+        rows[at].fault("carrying_capacity", "needs a growth_rate above 0. Give one, or give a self_regulation instead.")
+    rates["self_regulation"] = _or_from(
+        rows, "self_regulation", rates["self_regulation"], "carrying_capacity", mean_growth / capacity
+    )
+    rates["handling_time"] = _or_from(rows, "handling_time", rates["handling_time"], "max_intake", 1 / max_intake)
+    return {
+        rate: _or_default(rates[rate], DEFAULT_EFFICIENCY * hunts * (rate == "conversion_efficiency")) for rate in rates
+    }
+
+
+def _discovery_rates(rows: Sequence[Row], calendar: Calendar, handling_time: Floats, exponent: Floats) -> Floats:
+    """Given, or from the biomass B at which the predator eats half its maximum: a = 1/(h B^q)."""
+    faults_before = len(rows[0].table.findings.faults) if rows else 0
+    half = _per_season(rows, "half_saturation", calendar, positive=True)
+    derived = 1 / (np.where(handling_time > 0, handling_time, np.nan) * half**exponent)
+    rates = _or_from(rows, "discovery_rate", _per_season(rows, "discovery_rate", calendar), "half_saturation", derived)
+    if rows and len(rows[0].table.findings.faults) == faults_before:
+        for at in np.flatnonzero(np.isnan(rates).any(axis=0)).tolist():
+            rows[at].fault("discovery_rate", "is empty. Give it, or a half_saturation and the predator's max_intake.")
+    return rates
+
+
+def _refuse_unknown_numbers(table: Table) -> None:
+    """An absent rate is 0, so a misspelt header must not pass as an extra column."""
+    for header in table.unread():
+        if table.holds_numbers(header):
+            hint = suggestion(header, table.absent())
+            table.findings.fault(
+                f"{table.source}, {table.words[1]} {header}",
+                f"is no known rate, or names no season. {hint}Rename or delete it.",
+            )
+    table.note_unread()
+
+
+def model_from_tables(
+    species: Table, links: Table, given: Mapping[str, Any], place: str, default_name: str, findings: Findings
+) -> Model:
+    """`given` are the keys of rates.toml, and `place` is where they come from."""
+    with findings.collecting(place):
+        options = _options(given, default_name)
+    species.require("species", "role", "initial_biomass")
+    links.require("predator", "prey")
+    findings.raise_faults()
+    calendar = options["calendar"]
+    roster = Roster(species)
+    living = roster.living
+    rows, hunts = roster.rows[:living], np.array([role == "predator" for role in roster.roles[:living]], bool)
+    link_rows = roster.links(links)
+    predator, prey = np.array(list(link_rows), np.intp).reshape(-1, 2).T
+
+    def column(name: str, default: Any = math.nan, **rules: Any) -> Floats:
+        return _or_default([row.number(name, **rules) for row in rows], default)
+
+    default_response = given.get("response", DEFAULT_RESPONSE)
+    chosen = [row.choice("response", RESPONSES, default_response) for row in rows]
+    responses = tuple(name if hunting else "" for name, hunting in zip(chosen, hunts, strict=True))
+    rates: dict[str, Any] = _species_rates(rows, hunts, calendar, options["forcing"])
+    exponent = np.array([options["hill"] if name and RESPONSES[name].sigmoid else 1 for name in responses])
+    observed = np.array([column(f"observed_{census}") for census in calendar.censuses]).reshape(
+        len(calendar.censuses), living
+    )
+    parts: dict[str, Any] = {
+        "body_mass": column("body_mass", 1, positive=True),
+        "initial_biomass": column("initial_biomass", needed_for="every species"),
+        "typical_biomass": column("typical_biomass", 1, positive=True),
+        "max_growth_rate": np.array([max_growth_rate(row, options["year_length"]) for row in rows]),
+        "constant": np.array([row.flag("constant") for row in rows], bool),
+        "interference": column("interference", interferences(responses, [given.get("interference")] * living)),
+        "discovery_rate": _discovery_rates(
+            list(link_rows.values()), calendar, rates["handling_time"][:, predator], exponent[predator]
+        ),
+        "observations": Observations(
+            observed, column("observed_mean"), _per_season(list(link_rows.values()), "observed_intake", calendar)
+        ),
+    }
+    for key in ("response", "interference"):
+        if key in given and all(
+            row.text(key) not in ("", str(given[key])) for row, hunting in zip(rows, hunts, strict=True) if hunting
+        ):
+            findings.warn("Every predator has its own, so this setting was ignored", [key] * bool(hunts.any()))
+    with_biomass = [
+        name
+        for name, row in zip(roster.names[living:], roster.rows[living:], strict=True)
+        if row.cell("initial_biomass") is not None
+    ]
+    findings.warn(
+        "A resource is always 1 (a species can be held constant at any level), so its biomass was ignored", with_biomass
+    )
+    _refuse_unknown_numbers(species)
+    if link_rows:
+        _refuse_unknown_numbers(links)
+    findings.raise_faults()
+    options["notes"] += findings.notes
+    model = Model(
+        **roster.community,
+        response=responses,
+        link_predator=predator,
+        link_prey=prey,
+        **(parts | rates | options),
+    )
+    with findings.collecting(place):
+        model = with_settings(model, **{key: given[key] for key in SETTING_KEYS if key in given})
+        model = with_scenario(model, given.get("scenario", {}))
+    findings.raise_faults()
+    return model

@@ -1,0 +1,72 @@
+"""A Plan: what a source holds, before the options that a user adds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ...engine.common.errors import InputError, require_choice, require_keys, require_number
+from ...engine.model.model import Model
+from ...engine.model.scenario import with_scenario
+from ...engine.model.seasons import FORCINGS
+from ...engine.model.settings import with_settings
+from ..rules.estimation import parameterise
+from ..web import Web
+
+OPTION_KEYS = ("response", "self_regulation", "forcing", "seasonality", "hill", "interference")
+# The tables of a run file that hold a study's own keywords.
+STUDY_KEYS = {"ensemble": ("vary", "members", "seed", "trajectories"), "sensitivity": ("vary", "samples", "seed")}
+
+
+def _with_options(model: Model, options: Mapping[str, Any]) -> Model:
+    """Finished rates fit only the options that they were made for. Their timing can still change."""
+    own = {
+        "response": model.response_label,
+        "self_regulation": model.regulation_rule,
+        "hill": model.hill,
+        "forcing": model.forcing,
+    }
+    for option, value in options.items():
+        if option == "seasonality":
+            model = replace(model, seasonality=require_number(option, value, high=1))
+        elif option == "forcing" and model.regulation_rule == "given":
+            model = replace(model, forcing=require_choice(option, value, FORCINGS))
+        elif value != own.get(option):
+            raise InputError(
+                f"holds finished rates, made for {option} {own.get(option, 'as it is')}. To use {value}, choose a "
+                "variant that is made for it, or start from a web's tables so that the rates are estimated for it."
+            )
+    return model
+
+
+@dataclass(frozen=True)
+class Plan:
+    base: Web | Model
+    place: str = ""  # for errors
+    options: Mapping[str, Any] = field(default_factory=dict)
+    settings: tuple[Mapping[str, Any], ...] = ()  # each holds over those before it
+    scenario: Mapping[str, Any] | None = None
+    continue_from: Path | None = None
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+    studies: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    result_file: Path | None = None  # where `base` is from
+
+    def model(self, **options: Any) -> Model:
+        require_keys(options, OPTION_KEYS)
+        options = {**self.options, **options}
+        try:
+            model = (
+                parameterise(self.base, **options) if isinstance(self.base, Web) else _with_options(self.base, options)
+            )
+            for settings in self.settings:
+                model = with_settings(model, **settings)
+            if self.scenario is not None:
+                model = with_scenario(model, self.scenario)
+            if self.continue_from is not None:
+                from ...engine.results.netcdf import as_result
+                from ...engine.results.stored_model import continued_from
+
+                model = continued_from(model, as_result(self.continue_from, needs="annual_biomass"))
+        except InputError as error:
+            raise error.at(self.place) from None
+        return replace(model, provenance=replace(model.provenance, **self.provenance)) if self.provenance else model

@@ -1,0 +1,1 @@
+"""Time series of a prey and its predator."""

@@ -1,0 +1,96 @@
+"""The species of a table, to which the other tables refer."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...engine.common.errors import InputError, listing, suggestion
+from ...engine.common.names import name_key
+from ...engine.model.model import ROLES
+from ..tables.table import NameIndex, Row, Table
+
+MOST_SPECIES, MOST_LINKS = 200_000, 5_000_000
+
+
+def refuse_undeclared(table: Table, known: Sequence[str], kind: str) -> None:
+    for header in table.unread():
+        if table.holds_numbers(header):
+            table.findings.fault(
+                f"{table.source}, column {header}",
+                f"holds numbers and is no {kind} ({listing(known)}). {suggestion(header, known)}"
+                "Rename it, declare it in the settings, or delete it.",
+            )
+
+
+def _require_size(table: Table, most: int, what: str) -> None:
+    if len(table.rows) > most:
+        raise InputError(
+            f"{table.source}: has {len(table.rows):,} rows, and the limit is {most:,} {what}. Split the web."
+        )
+
+
+class Roster:
+    """The rows of a species table: the species in their order, then the resources."""
+
+    def __init__(self, table: Table) -> None:
+        _require_size(table, MOST_SPECIES, "species")
+        self.index = NameIndex(table, "species")
+        roles = [row.choice("role", ROLES) for row in self.index.rows]
+        order = sorted(range(len(roles)), key=lambda at: roles[at] == "resource")
+        self._position = {at: position for position, at in enumerate(order)}
+        self.rows = [self.index.rows[at] for at in order]
+        self.names = tuple(self.index.names[at] for at in order)
+        self.roles = tuple(roles[at] for at in order)
+        self.living = len(roles) - roles.count("resource")
+        spellings: dict[str, str] = {}
+        groups = (row.text("group") or role for row, role in zip(self.rows, self.roles, strict=True))
+        self.groups = tuple(spellings.setdefault(name_key(group), group) for group in groups)
+        if not self.living:
+            table.findings.fault(table.source, "has no predator and no prey. Add a row for each species.")
+
+    @property
+    def community(self) -> dict[str, Any]:
+        """The fields that name the taxa of a Web or a Model."""
+        return {
+            "species": self.names[: self.living],
+            "role": self.roles[: self.living],
+            "group": self.groups[: self.living],
+            "resources": self.names[self.living :],
+            "resource_group": self.groups[self.living :],
+        }
+
+    def get(self, name: str) -> int | None:
+        at = self.index.get(name)
+        return None if at is None else self._position[at]
+
+    def find(self, row: Row, column: str) -> int | None:
+        """Like `get` for a cell, with a fault if it is no species."""
+        at = self.index.find(row, column)
+        return None if at is None else self._position[at]
+
+    def can_hunt(self, predator: int, row: Row, column: str) -> bool:
+        if self.roles[predator] in ("prey", "resource"):
+            row.fault(
+                column,
+                f"'{self.names[predator]}' has the role {self.roles[predator]} in {self.index.table.name}. "
+                "Make it a predator there, or swap predator and prey here.",
+            )
+        return self.roles[predator] == "predator"
+
+    def pairs(self, table: Table) -> list[tuple[int, int, Row]]:
+        """The sound rows of a table with the columns `predator` and `prey`, with their positions."""
+        _require_size(table, MOST_LINKS, "links")
+        found = ((self.find(row, "predator"), self.find(row, "prey"), row) for row in table)
+        return [
+            (predator, prey, row)
+            for predator, prey, row in found
+            if predator is not None and prey is not None and self.can_hunt(predator, row, "predator")
+        ]
+
+    def links(self, table: Table) -> dict[tuple[int, int], Row]:
+        """The same, for a table with one row for each link."""
+        links: dict[tuple[int, int], Row] = {}
+        for predator, prey, row in self.pairs(table):
+            if (twin := links.setdefault((predator, prey), row)) is not row:
+                pair = f"{self.names[predator]} eating {self.names[prey]}"
+                row.fault("prey", f"{pair} is already in row {twin.label}. Keep one row for each link.")
+        return links

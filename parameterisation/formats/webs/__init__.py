@@ -1,0 +1,1 @@
+"""A web as tables of species, biomasses and diets."""

@@ -1,0 +1,77 @@
+"""Biomass in its two forms: a column for each census, or a row for each."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....engine.common.arrays import Floats
+from ....engine.common.errors import listing
+from ...tables.table import Row, Table
+from ...tables.units import EXAMPLES, parse_unit
+from ...web import Biomass
+from ..species_list import Roster, refuse_undeclared
+
+# In the long form, the first of these that the table has.
+_WHEN, _VALUE = ("census", "season"), ("biomass", "value", "density")
+
+
+def _scale(row: Row, body_mass: float) -> float:
+    """From the row's unit to g/ha."""
+    text = row.text("unit", required=True)
+    unit = parse_unit(text)
+    if text and unit is None:
+        row.fault(
+            "unit", f"unknown unit '{text}'. Convert to g, kg, t or N per m2, ha or km2, as in {listing(EXAMPLES, 7)}."
+        )
+    return math.nan if unit is None else unit.per_hectare * (body_mass if unit.counts_heads else 1)
+
+
+def biomass_from_table(table: Table, roster: Roster, body_mass: Floats, censuses: Sequence[str]) -> Biomass:
+    findings, kinds = table.findings, (*censuses, "mean", "max")
+    when = next(filter(table.has, _WHEN), None)
+    value_column = next(filter(table.has, _VALUE), _VALUE[0]) if when else ""
+    if when:
+        table.require(value_column)
+    wide_columns = {} if when else {kind: kind for kind in kinds if table.has(kind)}
+    values = np.full((len(kinds), roster.living), np.nan)
+    seen: dict[tuple[int, str], Row] = {}
+    rows_of: dict[int, Row] = {}
+    faulty, all_known = set(), True
+    for row in table:
+        faults_before, at = len(findings.faults), roster.find(row, "species")
+        all_known &= at is not None
+        if at is None:
+            continue
+        if at >= roster.living:
+            findings.warn("A resource is always there, so its biomass was ignored", [roster.names[at]])
+            continue
+        kind = row.choice(when, kinds) if when else ""
+        if seen.setdefault((at, kind), row) is not row:
+            what = f"the {kind} biomass of '{roster.names[at]}'" if kind else f"'{roster.names[at]}'"
+            row.fault("species", f"{what} is already in row {seen[at, kind].label}. Keep one row for each.")
+        rows_of[at] = row
+        columns = {
+            own: column
+            for own, column in ({kind: value_column} if kind else wide_columns).items()
+            if row.cell(column) is not None
+        }
+        scale = _scale(row, float(body_mass[at])) if columns else math.nan
+        for own, column in columns.items():
+            values[kinds.index(own), at] = row.number(column, positive=own in ("mean", "max")) * scale
+        if len(findings.faults) > faults_before or math.isnan(body_mass[at]):
+            faulty.add(at)
+    faults_before = len(findings.faults)
+    if not when:
+        refuse_undeclared(table, kinds, "season, census, mean or max")
+    is_complete = all_known and len(findings.faults) == faults_before and (not when or table.has(value_column))
+    for at in range(roster.living if is_complete else 0):
+        name = roster.names[at]
+        if at not in rows_of and roster.roles[at]:
+            roster.rows[at].fault("species", f"'{name}' has no row in {table.name}. Add its biomass there.")
+        elif at in rows_of and at not in faulty and not (values[:-1, at] > 0).any():
+            rows_of[at].fault(
+                value_column or "mean",
+                f"{name} has no biomass above 0 in a census or as a mean. Give one, or delete the species.",
+            )
+    return Biomass(values[:-2], values[-2], values[-1])

@@ -1,0 +1,163 @@
+"""Converting the published Białowieża tables (github.com/alixsauve/SeasonalFoodWeb) to a web."""
+
+import math
+from pathlib import Path
+
+from ...engine.common.errors import InputError
+from ...engine.common.files import PathLike, as_path
+from ..findings import Findings
+from ..formats.webs.reading import web_from_records, write_web
+from ..tables.reading import read_table
+from ..tables.table import Cell, NameIndex, Row, Table
+from ..tables.writing import columns_of
+
+CREDIT = """\
+Data compiled by Alix Sauve, from github.com/alixsauve/SeasonalFoodWeb (doi:10.5281/zenodo.3720260).
+Licence: GPL-3.0, which also covers this conversion of them.
+Please cite:
+- Sauve & Barraquand (2020). From winter to summer and back: lessons from the parameterisation of a seasonal food web \
+model for the Białowieża forest. Journal of Animal Ecology. doi:10.1111/1365-2656.13227
+- Jędrzejewska & Jędrzejewski (1998). Predation in vertebrate communities: the Białowieża Primeval Forest as a case \
+study. Springer.
+- Saavedra, Rohr, Fortuna, Selva & Bascompte (2016). Seasonal species interactions minimize the impact of species \
+turnover on the likelihood of community persistence. Ecology 97, 865–873."""
+
+_DENSITIES = {name: f"{name.capitalize()}_density" for name in ("spring", "summer", "autumn", "winter", "mean", "max")}
+# The path of each published table and the columns that are read, its key first.
+SOURCES = {
+    "taxa": (
+        "Data/ProcessedData/SpDensitySeasonsFinal.csv",
+        ("Taxon", "Clade", "CladeBis", "Trophic_level", "IsMigratoryBird", "Body_mass", *_DENSITIES.values()),
+    ),
+    "diet": ("Data/ProcessedData/PredPref.csv", ("UpperTaxon", "LowerTaxon", "FracBioInDiet_S", "FracBioInDiet_W")),
+    "intake": (
+        "Data/BPF_Data/Table5-1.csv",
+        ("Taxon", "DailyFoodIntake", "DailyFoodIntake_Juv", "NdayPresent_S", "NdayPresent_W"),
+    ),
+    "births": ("Data/ProcessedData/PredatorsBirthRates.csv", ("Taxon", "B")),
+    "longevity": ("Data/ProcessedData/PredMortality.csv", ("Taxon", "LifeExpectCapti", "LifeExpectWild")),
+    "autumn": ("Data/BPF_Data/PredPostBreedingBiomass.csv", ("Taxon", "PostBreedingBiomass_gha")),
+    "groups": ("Data/BPF_Data/HypAverageIntrinsicGR.csv", ("Clade", "NMaxJuv", "MeanR", "MeanBodyMass")),
+    "rates": ("Parameterisation/OutputTables/YearPopParam.csv", ("Taxon", "R", "DDData")),
+}
+# Our name for each group with an allometric growth rate, and the published one.
+_ALLOMETRIC = {
+    "rodents": "VolesMice",
+    "amphibians": "Amphibians",
+    "shrews": "Shrews",
+    "birds": "Birds",
+    "reptiles": "Reptiles",
+    "fish": "Fish",
+}
+_GROUP_OF_CLADE = {"Shrew/Mole": "shrews", "Fish": "fish", "Lagomorpha": "hares"}
+
+Record = dict[str, Cell]
+
+
+class _Published:
+    def __init__(self, folder: Path) -> None:
+        self.findings = Findings()
+        self.tables: dict[str, Table] = {}
+        for name, (path, columns) in SOURCES.items():
+            with self.findings.collecting():
+                if not (folder / path).is_file():
+                    raise InputError(
+                        f"{folder / path}: is missing. Give the top folder of a copy of alixsauve/SeasonalFoodWeb."
+                    )
+                self.tables[name] = read_table(folder / path, columns, self.findings)
+                self.tables[name].require(*columns)
+        self.findings.raise_faults()
+        self._indices = {
+            name: NameIndex(table, SOURCES[name][1][0]) for name, table in self.tables.items() if name != "diet"
+        }
+
+    def row(self, table: str, key: str) -> Row:
+        index = self._indices[table]
+        at = index.get(key)
+        if at is None:
+            raise InputError(f"{index.table.source}: has no row for {key}. Use the published table unchanged.")
+        return index.rows[at]
+
+
+def _prey_group(taxon: Row) -> str:
+    if taxon.text("CladeBis") == "Bird":
+        return "birds"
+    if taxon.text("Taxon").startswith("Talpa"):
+        return "moles"
+    return _GROUP_OF_CLADE.get(taxon.text("Clade"), f"{taxon.text('Clade').lower()}s")
+
+
+def _predator_traits(published: _Published, name: str) -> Record:
+    intake, longevity = published.row("intake", name), published.row("longevity", name)
+    known_longevity = "LifeExpectWild" if longevity.cell("LifeExpectCapti") is None else "LifeExpectCapti"
+    days = {"days_summer": intake.number("NdayPresent_S"), "days_winter": intake.number("NdayPresent_W")}
+    return {
+        "longevity_years": longevity.number(known_longevity, needed_for=name),
+        "daily_intake_g": intake.number("DailyFoodIntake", needed_for=name),
+        "juvenile_intake_g": intake.number("DailyFoodIntake_Juv", needed_for=name),
+        "birth_rate": published.row("births", name).number("B", needed_for=name),
+        **{column: 0 if math.isnan(value) else value for column, value in days.items()},
+        "self_regulation": published.row("rates", name).number("DDData", needed_for=name),
+    }
+
+
+def _species_and_biomass(published: _Published) -> tuple[list[Record], list[Record]]:
+    species: list[Record] = []
+    biomass: list[Record] = []
+    for taxon in published.tables["taxa"]:
+        name, mass = taxon.text("Taxon"), taxon.number("Body_mass", positive=True)
+        if taxon.cell("Body_mass") is None:
+            species.append({"species": name, "role": "resource", "group": "resources"})
+            continue
+        densities = {census: taxon.number(column) for census, column in _DENSITIES.items()}
+        if taxon.text("Trophic_level") == "Predator":
+            group = "raptors" if taxon.text("CladeBis") == "Bird" else "carnivores"
+            species.append(
+                {"species": name, "role": "predator", "group": group, "body_mass_g": mass, "growth_rate": None}
+            )
+            species[-1] |= _predator_traits(published, name)
+            autumn = published.row("autumn", name).number("PostBreedingBiomass_gha", needed_for=name)
+            in_grams = {census: round(density * mass, 12) for census, density in densities.items()}
+            biomass.append({"species": name, "unit": "g/ha", **in_grams, "autumn": autumn})
+            continue
+        group = _prey_group(taxon)
+        own_rate = None if group in _ALLOMETRIC else published.row("rates", name).number("R", needed_for=name)
+        species.append({"species": name, "role": "prey", "group": group, "body_mass_g": mass, "growth_rate": own_rate})
+        if taxon.flag("IsMigratoryBird"):
+            densities["winter"] = 0
+        biomass.append({"species": name, "unit": "N/ha", **densities})
+    return species, biomass
+
+
+def _groups(published: _Published) -> list[Record]:
+    groups: list[Record] = []
+    for name, clade in _ALLOMETRIC.items():
+        row = published.row("groups", clade)
+        groups.append({"group": name, "max_offspring": row.number("NMaxJuv")})
+        if row.cell("NMaxJuv") is None:
+            groups[-1] |= {"growth_rate": row.number("MeanR"), "reference_mass_g": row.number("MeanBodyMass")}
+    return groups
+
+
+def _diet(published: _Published) -> list[Record]:
+    diet: list[Record] = []
+    for row in published.tables["diet"]:
+        shares = {"summer": row.number("FracBioInDiet_S"), "winter": row.number("FracBioInDiet_W")}
+        # Some rows with no share name taxa that are not in the web.
+        if any(share > 0 for share in shares.values()):
+            diet.append({"predator": row.text("UpperTaxon"), "prey": row.text("LowerTaxon"), **shares})
+    return diet
+
+
+def import_bialowieza(source: PathLike, folder: PathLike) -> None:
+    """Convert a local copy of the published Białowieża tables to a web in `folder`, which must be new or empty."""
+    source = as_path(source)
+    if not source.is_dir():
+        raise InputError(f"{source}: no such folder. Give the top folder of a copy of alixsauve/SeasonalFoodWeb.")
+    published = _Published(source)
+    species, biomass = _species_and_biomass(published)
+    records = {"species": species, "biomass": biomass, "diet": _diet(published), "groups": _groups(published)}
+    published.findings.raise_faults()
+    settings = {"name": "Białowieża", "description": "Białowieża forest, Poland, 1985–1996.", "credit": CREDIT}
+    web_from_records(records, settings)  # write nothing that would not read back
+    write_web(as_path(folder), {name: columns_of(rows) for name, rows in records.items()}, settings)

@@ -1,0 +1,1 @@
+"""Rates from intakes, longevities and births. Equation numbers are Sauve & Barraquand's (2020)."""

@@ -1,0 +1,1 @@
+"""Made-up webs of any size."""
