@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from . import figures as figures
-    from .analysis.comparison import compare as compare
-    from .analysis.ensembles import ensemble as ensemble
+    from .analysis.comparison.variants import compare as compare
+    from .analysis.ensemble import ensemble as ensemble
     from .analysis.fitting.selection import fit as fit
-    from .analysis.removal import removals as removals
-    from .analysis.scans import scan as scan
-    from .analysis.sobol import sensitivity as sensitivity
-    from .analysis.stability import annual_cycle as annual_cycle
+    from .analysis.removals import removals as removals
+    from .analysis.scan import scan as scan
+    from .analysis.sensitivity import sensitivity as sensitivity
+    from .analysis.stability.annual_cycle import annual_cycle as annual_cycle
     from .analysis.structure.graphs import save_graphml as save_graphml
     from .analysis.structure.graphs import to_networkx as to_networkx
     from .analysis.structure.metrics import structure as structure
@@ -44,20 +44,20 @@ if _TYPE_CHECKING:
     from .parameterisation.web import Web as Web
     from .reporting.exports import export_figures as export_figures
     from .reporting.exports import export_tables as export_tables
-    from .reporting.page import report as report
+    from .reporting.page.html import report as report
     from .reporting.summary import summary as summary
 
     __version__: str
 
 # Modules load on first use, so that `--help` does not wait for numba and xarray.
 _MODULES = {
-    "analysis.comparison": ("compare",),
-    "analysis.ensembles": ("ensemble",),
+    "analysis.comparison.variants": ("compare",),
+    "analysis.ensemble": ("ensemble",),
     "analysis.fitting.selection": ("fit",),
-    "analysis.removal": ("removals",),
-    "analysis.scans": ("scan",),
-    "analysis.sobol": ("sensitivity",),
-    "analysis.stability": ("annual_cycle",),
+    "analysis.removals": ("removals",),
+    "analysis.scan": ("scan",),
+    "analysis.sensitivity": ("sensitivity",),
+    "analysis.stability.annual_cycle": ("annual_cycle",),
     "engine.common.errors": ("InputError", "SimulationError"),
     "engine.results.fluxes": ("fluxes",),
     "engine.model.model": ("Model",),
@@ -76,7 +76,7 @@ _MODULES = {
     "parameterisation.web": ("Web",),
     "parameterisation.formats.webs.reading": ("init", "read_web", "save_web"),
     "reporting.exports": ("export_figures", "export_tables"),
-    "reporting.page": ("report",),
+    "reporting.page.html": ("report",),
     "reporting.summary": ("summary",),
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}

@@ -3,9 +3,9 @@
 Where a result holds nothing for a figure, an InputError says why.
 """
 
-from .reporting.figures.field import abundance, breeding_growth, fit, worst_fit
+from .reporting.figures.average_year import heat_map, species_year, year_by_group, year_by_role
+from .reporting.figures.field_data import abundance, breeding_growth, fit, worst_fit
 from .reporting.figures.fits import fit_residuals, fitted_series
-from .reporting.figures.run import long_run, phase_portrait
 from .reporting.figures.studies import (
     bifurcation,
     biomass_bands,
@@ -15,9 +15,9 @@ from .reporting.figures.studies import (
     secondary_extinctions,
     sobol_indices,
 )
+from .reporting.figures.trajectories import long_run, phase_portrait
 from .reporting.figures.variants import variant_scores, variant_trajectories
 from .reporting.figures.web import flux_diagram, structure
-from .reporting.figures.year import heat_map, species_year, year_by_group, year_by_role
 
 __all__ = [
     "abundance",

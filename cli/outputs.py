@@ -34,7 +34,7 @@ class Destination:
         self.output = output
         self.page = output.with_suffix(".html") if report else None
         if self.page:
-            from ..reporting.page import check_report_path
+            from ..reporting.page.html import check_report_path
 
             check_report_path(self.page)
 
@@ -46,7 +46,7 @@ class Destination:
         print(summary(result), flush=True)
         say(f"\nSaved {self.output}")
         if self.page:
-            from ..reporting.page import report
+            from ..reporting.page.html import report
 
             report(result, self.page)
             say(f"Open {self.page} in a browser for the report.")

@@ -90,7 +90,7 @@ def compare(
     report: o.Report = False,
 ) -> None:
     """Compare responses, rules, forcings or scenarios."""
-    from ..analysis.comparison import compare
+    from ..analysis.comparison.variants import compare
     from ..parameterisation.sources import all_plans
 
     destination = Destination(output, report, all_plans(source).values())

@@ -48,7 +48,7 @@ def parse_vary(entries: list[str] | None) -> dict[str, Any] | None:
 
 def run_study(kind: str, study: Callable[..., "xr.Dataset"], arguments: Mapping[str, Any], **own: Any) -> None:
     """For each variant of the source, with the keywords of its run file's table `kind` under those given here."""
-    from ..analysis.checkpoints import remove_checkpoint
+    from ..analysis.running.checkpoints import remove_checkpoint
     from ..parameterisation.sources import all_plans, load_plan
 
     source, variant, output = arguments["source"], arguments["variant"], arguments["output"]
@@ -108,7 +108,7 @@ def ensemble(
     After Ctrl-C, the same command resumes.
     """
     arguments = dict(locals())
-    from ..analysis.ensembles import ensemble
+    from ..analysis.ensemble import ensemble
 
     run_study(
         "ensemble",
@@ -143,7 +143,7 @@ def sensitivity(
 ) -> None:
     """Find which rates matter, by Sobol indices."""
     arguments = dict(locals())
-    from ..analysis.sobol import sensitivity
+    from ..analysis.sensitivity import sensitivity
 
     run_study("sensitivity", sensitivity, arguments, vary=parse_vary(vary), samples=samples, seed=seed)
 
@@ -164,7 +164,7 @@ def stability(
 ) -> None:
     """Find the annual cycle, and why the others died."""
     arguments = dict(locals())
-    from ..analysis.stability import annual_cycle
+    from ..analysis.stability.annual_cycle import annual_cycle
 
     run_study("stability", annual_cycle, arguments)
 
@@ -191,7 +191,7 @@ def scan(
 ) -> None:
     """Scale one parameter, and locate the thresholds."""
     arguments = dict(locals())
-    from ..analysis.scans import scan
+    from ..analysis.scan import scan
 
     run_study("scan", scan, arguments, parameter=parameter, between=between, points=points)
 
@@ -215,6 +215,6 @@ def removals(
 ) -> None:
     """Remove each species in turn, and see who follows."""
     arguments = dict(locals())
-    from ..analysis.removal import removals
+    from ..analysis.removals import removals
 
     run_study("removals", removals, arguments, species=species or None)

@@ -8,11 +8,11 @@ from ..engine.common.errors import require_choice
 from ..engine.common.files import PathLike, as_path, write_folder
 from ..engine.results.netcdf import as_result
 from ..parameterisation.tables.writing import csv_bytes, write_workbook
-from .blocks import Plot, figure_bytes
-from .digests import DIGESTS
-from .page import sections_of
-from .tidy import run_tables, study_tables
-from .views import NothingToShowError
+from .common.run_data import NothingToShowError
+from .page.elements import Plot, figure_bytes
+from .page.html import sections_of
+from .results.ensemble import DIGESTS
+from .results.run.tables import run_tables, study_tables
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
 

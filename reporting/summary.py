@@ -6,10 +6,10 @@ import xarray as xr
 
 from ..engine.results.netcdf import require_result
 from ..engine.results.stored_model import require_whole
-from .comparison import comparison_summary
-from .digests import DIGESTS
-from .run_text import describe_web, run_summary
-from .words import WIDTH, aligned
+from .common.formatting import WIDTH, aligned
+from .results.comparison import comparison_summary
+from .results.ensemble import DIGESTS
+from .results.run.summary import describe_web, run_summary
 
 _MOST_ROWS = 30
 

@@ -12,7 +12,7 @@ from ...engine.model.settings import with_settings
 from ...engine.solver.integration import integrate
 from ...parameterisation.formats.rates.direct import build_model
 from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS, pair_species
-from .space import Space
+from .parameter_space import Space
 
 ERRORS = ("observation", "process")
 LOSSES = ("squared", "absolute")

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ...engine.common.arrays import Floats
+from ...engine.common.choices import choices
 from ...engine.common.errors import (
     InputError,
     TooFewSamplesError,
@@ -24,13 +25,12 @@ from ...parameterisation.findings import WARNING
 from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS, fitted_model
 from ...parameterisation.formats.series.reading import PAIR, Series, read_series
 from ...parameterisation.rules.estimation import require_hill
-from ..choices import choices
-from ..ensembles import require_seed
-from ..progress import progress
-from . import judging
+from ..ensemble import require_seed
+from ..running.progress import progress
+from . import assessment as judging
+from .parameter_space import Bounds, space_of, users_bounds
 from .problem import ERRORS, LOSSES, Problem, prediction_lag
 from .search import best_point
-from .space import Bounds, space_of, users_bounds
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 6, 5000
 _MEANINGS = {

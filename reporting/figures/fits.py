@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ...engine.model.members import Members
 from ...engine.solver.integration import integrate
 from ...parameterisation.formats.rates.fitted import fitted_model
-from ..views import of_kind
+from ..common.run_data import of_kind
 from . import style
 from .style import logarithmic, panels, plain, styled
 

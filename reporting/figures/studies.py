@@ -7,9 +7,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..digests import main_outputs, outsiders
-from ..run_text import FEW_SPECIES
-from ..views import NothingToShowError, of_kind
+from ..common.run_data import NothingToShowError, of_kind
+from ..results.ensemble import main_outputs, outsiders
+from ..results.run.summary import FEW_SPECIES
 from . import style
 from .style import logarithmic, panels, plain, styled
 

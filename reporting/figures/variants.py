@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 
 from ...engine.common.errors import InputError
 from ...engine.results.netcdf import require_result
-from ..views import NothingToShowError, variant_runs
+from ..common.run_data import NothingToShowError, variant_runs
 from . import style
-from .run import draw_trajectories, trajectory_labels
 from .style import logarithmic, panels, plain, styled
+from .trajectories import draw_trajectories, trajectory_labels
 
 _MOST_PANELS = 12
 

@@ -13,10 +13,10 @@ from ...analysis.structure.flows import Flows
 from ...analysis.structure.metrics import structure_of
 from ...engine.common.arrays import Floats, Indices
 from ...engine.common.names import match_name
-from ..views import NothingToShowError, one_run, web_flows
-from ..words import number
+from ..common.formatting import number
+from ..common.run_data import NothingToShowError, one_run, web_flows
 from . import style
-from .field import scatter_by_role
+from .field_data import scatter_by_role
 from .style import panels, plain, styled
 
 _MOST_PREDATORS, _MOST_FOODS = 25, 14

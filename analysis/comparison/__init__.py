@@ -1,0 +1,1 @@
+"""One web under several responses, rules, forcings or scenarios."""

@@ -1,0 +1,151 @@
+"""`compare`: one web under several assumptions."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ...engine.common.choices import choices
+from ...engine.common.errors import CalibrationError, SimulationError, require_keys
+from ...engine.common.threads import as_finished
+from ...engine.model.model import Model
+from ...engine.model.responses import RESPONSES
+from ...engine.model.scenario import scenario_name
+from ...engine.model.seasons import FORCINGS
+from ...engine.model.settings import SETTING_KEYS, sample_times
+from ...engine.simulation import simulate
+from ...parameterisation.formats.run_plan import OPTION_KEYS, Plan
+from ...parameterisation.rules.estimation import REGULATION_RULES
+from ...parameterisation.sources import all_plans
+from ...parameterisation.web import Web
+from .stacking import Failure, stack_variants
+
+if TYPE_CHECKING:
+    from ...parameterisation.sources import Source
+
+_AXES = {"response": list(RESPONSES), "self_regulation": REGULATION_RULES, "forcing": FORCINGS}
+
+Choices = str | Mapping[str, str] | Sequence[str | Mapping[str, str]] | None
+
+
+class _Variant(NamedTuple):
+    labels: dict[str, str]  # what sets it apart, by axis
+    model: Callable[[], Model]
+
+
+def _has_scenario(plan: Plan) -> bool:
+    return bool(plan.scenario if plan.scenario is not None else isinstance(plan.base, Model) and plan.base.scenario)
+
+
+def _default_axes(plan: Plan) -> dict[str, list[Any]]:
+    """What a web is compared over when nothing else tells its variants apart."""
+    if not isinstance(plan.base, Web):
+        return {}
+    regulation = plan.base.own_rates["self_regulation"][:, np.array(plan.base.role) == "predator"]
+    rules = ["model", "data", "table"] if not np.isnan(regulation).all() else ["model", "data"]
+    axes: dict[str, list[Any]] = {
+        "response": [None] * any(plan.base.response) + ["type1", "type2"],
+        "self_regulation": rules,
+    }
+    return {axis: own for axis, own in axes.items() if axis not in plan.options}
+
+
+def _variants(plans: Mapping[str, Plan], axes: dict[str, list[Any]], options: Mapping[str, Any]) -> list[_Variant]:
+    variants = []
+    for name, plan in plans.items():
+        # Named variants are the comparison; otherwise a scenario is set against its baseline.
+        pairs = {"": plan} if name or not _has_scenario(plan) else {"baseline": replace(plan, scenario={}), "": plan}
+        own_axes = (_default_axes(plan) if not name and len(pairs) == 1 else {}) | axes
+        ordered = [axis for axis in _AXES if axis in own_axes]
+        for combination in product(*(own_axes[axis] for axis in ordered)):
+            chosen = dict(zip(ordered, combination, strict=True))
+            labels = {axis: _label(choice) for axis, choice in chosen.items()}
+            for kind, own in pairs.items():
+                scenario = {"scenario": kind or _scenario_label(plan)} if len(pairs) > 1 else {}
+                variants.append(_Variant({"name": name, **labels, **scenario}, partial(own.model, **chosen, **options)))
+    return variants
+
+
+def _label(choice: str | Mapping[str, str] | None) -> str:
+    if choice is None:
+        return "own responses"
+    return choice if isinstance(choice, str) else " ".join(f"{name}={own}" for name, own in choice.items())
+
+
+def _scenario_label(plan: Plan) -> str:
+    if plan.scenario is None and isinstance(plan.base, Model):
+        return scenario_name(plan.base)
+    return str(plan.scenario.get("name") or "scenario") if isinstance(plan.scenario, Mapping) else "scenario"
+
+
+def _names(variants: Sequence[_Variant]) -> list[str]:
+    """From the labels that differ."""
+    axes = dict.fromkeys(axis for variant in variants for axis in variant.labels)
+    differing = [axis for axis in axes if len({variant.labels.get(axis) for variant in variants}) > 1] or axes
+    names = ["/".join(filter(None, map(variant.labels.get, differing))) or "as given" for variant in variants]
+    return [name if names.count(name) == 1 else f"{name} {at + 1}" for at, name in enumerate(names)]
+
+
+def _run(task: tuple[int, Model]) -> xr.Dataset | SimulationError:
+    try:
+        return simulate(task[1])
+    except SimulationError as error:
+        return error
+
+
+def compare(
+    web: "Source",
+    response: Choices = None,
+    self_regulation: Choices = None,
+    forcing: Choices = None,
+    years: float | None = None,
+    *,
+    scenario: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> xr.Dataset:
+    """Run every combination of the given responses, self-regulation rules and forcings, in parallel.
+
+    `web` is a Web, a Model, or anything that `read_model` takes. By default a web is compared over "type1" and "type2",
+    and over "model", "data" and, where it has that column, "table". With a scenario, the default is to compare it with
+    its baseline; for a run file with variants, it is those. `options` are the other keywords of `parameterise`, and
+    `duration`, `sample_every`, `rtol` and `extinction_threshold`.
+
+    The result is that of `simulate` with a `variant` dimension. A variant that cannot be calibrated or run has its
+    reason in `failure`, and the others are not affected. If none runs, the first one's error is raised.
+    """
+    require_keys(options, [key for key in (*OPTION_KEYS, *SETTING_KEYS) if key not in (*_AXES, "years")])
+    settings = {"years": years} | {key: options.pop(key) for key in SETTING_KEYS if key in options}
+    given = {"response": response, "self_regulation": self_regulation, "forcing": forcing}
+    axes = {
+        axis: choices(axis, own, _AXES[axis], with_tables=axis == "response")
+        for axis, own in given.items()
+        if own is not None
+    }
+    plans = {}
+    for name, plan in all_plans(web).items():
+        plans[name] = replace(
+            plan, settings=(*plan.settings, settings), scenario=plan.scenario if scenario is None else scenario
+        )
+
+    variants = _variants(plans, axes, options)
+    outcomes: dict[int, xr.Dataset | CalibrationError | SimulationError] = {}
+    models = {}
+    for at, variant in enumerate(variants):
+        try:
+            models[at] = variant.model()
+            sample_times(models[at], copies=2 * len(variants))
+        except CalibrationError as error:
+            outcomes[at] = error
+    outcomes |= {at: outcome for (at, _), outcome in as_finished(_run, models.items(), threads)}
+    if isinstance(first := outcomes[0], Exception) and all(isinstance(own, Exception) for own in outcomes.values()):
+        raise first
+    runs = {
+        name: Failure(str(outcome), variant.labels) if isinstance(outcome := outcomes[at], Exception) else outcome
+        for at, (name, variant) in enumerate(zip(_names(variants), variants, strict=True))
+    }
+    return stack_variants(runs)

@@ -1,0 +1,141 @@
+"""`ensemble`: one model, many times, with varied numbers."""
+
+import json
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import require_count, warn
+from ..engine.common.files import PathLike
+from ..engine.model.model import Model, require_model
+from ..engine.model.scenario import as_json
+from ..engine.model.settings import checked_settings, sample_times
+from ..engine.results.diagnostics.persistence import LIVING_ROLES
+from ..engine.results.diagnostics.plausibility import Overgrowth, overgrowth_variables
+from ..engine.results.stored_model import result_parts
+from ..engine.results.variables import Variables, texts, variable
+from .running.checkpoints import Chunk
+from .running.jobs import Job, Resources, run_job
+from .running.variation import draw, factors_of, grid_points
+
+DEFAULT_MEMBERS = 100
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+MOST_MEMBERS = 10**8
+
+
+def require_seed(seed: object) -> int:
+    return require_count("seed", seed, 0, 2**63 - 1)
+
+
+def study_dataset(
+    model: Model, kind: str, variables: Variables, coordinates: Variables, **attributes: Any
+) -> xr.Dataset:
+    """With the model that was studied, as in the result of a run."""
+    variables, coordinates, about = result_parts(model, kind, variables, coordinates)
+    return xr.Dataset(variables, coordinates, about | attributes)
+
+
+def persistence_of(summaries: Chunk, among: Any = True) -> Floats:
+    """(member); NaN for one that failed."""
+    started = summaries["started"] & among
+    survivors = (started & (summaries["end_log_biomass"] > -np.inf)).sum(axis=1)
+    counted = (summaries["failure"] == "") & started.any(axis=1)
+    return np.asarray(survivors / np.where(counted, started.sum(axis=1), np.nan))
+
+
+def _bands(values: Floats) -> Floats:
+    """(quantile, …) over the members."""
+    return (
+        np.quantile(values, QUANTILES, axis=0) if len(values) else np.full((len(QUANTILES), *values.shape[1:]), np.nan)
+    )
+
+
+def warn_of_failures(summaries: Chunk) -> None:
+    if len(reasons := summaries["failure"][summaries["failure"] != ""]):
+        warn(f"{len(reasons)} of {len(summaries['failure'])} members failed. The first: {reasons[0]}")
+
+
+def member_variables(model: Model, summaries: Chunk) -> Variables:
+    unit, time_unit, ran = model.biomass_unit, model.time_unit, summaries["failure"] == ""
+    warn_of_failures(summaries)
+    if model.settings.method == "auto" and (stiff := np.count_nonzero(~np.isnan(summaries["stiff_since"]))):
+        warn(f"{stiff} of {len(ran)} members are stiff, so SciPy's Radau took them over.")
+    by_role = np.transpose([persistence_of(summaries, np.array(model.role) == role) for role in LIVING_ROLES])
+    survivals = (summaries["end_log_biomass"][ran] > -np.inf).sum(axis=0)
+    each = "member species"
+    return {
+        "trophic_role": variable("trophic_role", texts(LIVING_ROLES), "role"),
+        "quantile": variable("quantile", QUANTILES, "quantile over the members"),
+        "persistence": variable("member", persistence_of(summaries), "share of the species that survive"),
+        "role_persistence": variable("member trophic_role", by_role, "persistence by role"),
+        "extinction_time": variable(each, summaries["extinction_time"], "time of extinction", time_unit),
+        "end_log_biomass": variable(each, summaries["end_log_biomass"], "ln biomass at the end; -inf if dead"),
+        "census_biomass": variable(
+            "member census species", summaries["census_biomass"], "biomass at each census", unit
+        ),
+        "mean_biomass": variable(each, summaries["mean_biomass"], "mean biomass over the last part of the run", unit),
+        "minimum_biomass": variable(each, summaries["minimum_biomass"], "lowest biomass in the last part", unit),
+        "maximum_biomass": variable(each, summaries["maximum_biomass"], "highest biomass in the last part", unit),
+        **overgrowth_variables(each, Overgrowth(summaries["growth_excess"], summaries["time_above_max_growth"])),
+        "stiff_since": variable("member", summaries["stiff_since"], "time from which a stiff solver ran", time_unit),
+        "failure": variable("member", summaries["failure"], "why the member did not finish; empty if it did"),
+        "persistence_probability": variable(
+            "species", survivals / (ran.sum() or np.nan), "share of members in which it survives"
+        ),
+        "census_band": variable(
+            "quantile census species", _bands(summaries["census_biomass"][ran]), "biomass at each census", unit
+        ),
+        "mean_band": variable("quantile species", _bands(summaries["mean_biomass"][ran]), "mean biomass", unit),
+    }
+
+
+def ensemble(
+    model: Model,
+    vary: Mapping[str, Any],
+    members: int | None = None,
+    seed: int = 1,
+    years: float | None = None,
+    *,
+    trajectories: bool = False,
+    threads: int | None = None,
+    dask: Any = None,
+    checkpoint: PathLike | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """Run many members of a model, each with some numbers scaled, and keep a summary of each.
+
+    A key of `vary` is a quantity, which can be narrowed as in "growth_rate:rodents". Its value says how the factors are
+    drawn, for each species or link: 0.1 is uniform within ±10 %, {"between": [0.5, 2]} is uniform between those, and
+    {"plus_or_minus": 0.1} is 0.9 or 1.1. A list of factors is a grid, with one factor for all that the key names.
+    `members` is their number at each point of the grid: by default 100, or 1 if nothing is random.
+
+    `trajectories` keeps every member's whole run. `dask` is a client or a scheduler's address. After Ctrl-C, the same
+    call resumes; with a folder as `checkpoint`, it also does so in a new process. `settings` are those of `simulate`.
+    """
+    model = checked_settings(require_model(model), years, settings)
+    factors, seed = factors_of(model, vary), require_seed(seed)
+    default = 1 if all(factor.grid for factor in factors) else DEFAULT_MEMBERS
+    per_point = require_count("members", default if members is None else members, 1, MOST_MEMBERS)
+    job = Job(
+        model, factors, per_point * grid_points(factors), partial(draw, factors, seed, per_point), bool(trajectories)
+    )
+    summaries = run_job(job, Resources(threads, dask, checkpoint))
+
+    variables = member_variables(model, summaries)
+    variables["factor"] = variable("member draw", summaries["factor"], "factor on each quantity that is varied")
+    coordinates = {
+        "member": variable("member", np.arange(job.count), "member"),
+        "draw": variable(
+            "draw", texts([label for factor in factors for label in factor.labels(model)]), "what a factor scales"
+        ),
+    }
+    if trajectories:
+        variables["biomass"] = variable("member time species", summaries["biomass"], "biomass", model.biomass_unit)
+        coordinates["time"] = variable("time", sample_times(model), "time", model.time_unit)
+    return study_dataset(
+        model, "ensemble", variables, coordinates, seed=seed, members=per_point, vary=json.dumps(vary, default=as_json)
+    )

@@ -1,0 +1,78 @@
+"""`removals`: the web without each of its species in turn."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import InputError, SimulationError, listing, warn
+from ..engine.common.files import PathLike
+from ..engine.model.model import Model, require_model
+from ..engine.model.scenario import scenario_events
+from ..engine.model.selection import Selector
+from ..engine.model.settings import checked_settings
+from ..engine.results.variables import texts, variable
+from .ensemble import persistence_of, study_dataset
+from .running.jobs import Job, Resources, run_job
+from .running.variation import Factor
+
+
+def _without_one(count: int, members: range) -> Floats:
+    """Member 0 is the whole web."""
+    return np.asarray(np.array(members)[:, None] != np.arange(1, count + 1), dtype=float)
+
+
+def removals(
+    model: Model,
+    species: Any = "all",
+    years: float | None = None,
+    *,
+    threads: int | None = None,
+    dask: Any = None,
+    checkpoint: PathLike | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """Run the web from its start without each of `species` (names, groups or roles) in turn.
+
+    A secondary extinction is a species that survives in the whole web and dies without the removed one; a rescue is the
+    reverse. The other keywords are those of `ensemble`.
+    """
+    model = checked_settings(require_model(model), years, settings)
+    removed = Selector(model).species(species)
+    removed = removed[model.start.alive[removed]]
+    if not len(removed):
+        raise InputError(f"None of {species} is alive at the start. Name some that are.")
+    added = [
+        at for event in scenario_events(model) if event.quantity == "biomass" and event.addend for at in event.targets
+    ]
+    if len(back := np.intersect1d(removed, np.array(added, int))):
+        warn(f"The scenario introduces {listing(texts(model.species)[back], 5)}, also after a removal.")
+    factor = Factor("removal", "initial_biomass", removed, shared=False)
+    runs = run_job(
+        Job(model, [factor], len(removed) + 1, partial(_without_one, len(removed))),
+        Resources(threads, dask, checkpoint),
+    )
+    if runs["failure"][0]:
+        raise SimulationError(runs["failure"][0], np.nan, "")
+    whole, *alive = runs["end_log_biomass"] > -np.inf
+    counted = (removed[:, None] != np.arange(len(model.species))) & (runs["failure"][1:] == "")[:, None]
+    lost, rescued = whole & ~np.array(alive) & counted, ~whole & np.array(alive) & counted
+    unit, each, ran = model.biomass_unit, "removed species", np.where(runs["failure"][1:] == "", 1, np.nan)
+    variables = {
+        "secondary_extinctions": variable("removed", ran * lost.sum(axis=1), "species that die only without it"),
+        "rescues": variable("removed", ran * rescued.sum(axis=1), "species that survive only without it"),
+        "lost": variable(each, lost, "whether it is a secondary extinction"),
+        "rescued": variable(each, rescued, "whether it is rescued"),
+        "persistence": variable("removed", persistence_of(runs)[1:], "share of the other species that survive"),
+        "failure": variable("removed", runs["failure"][1:], "why the run did not finish; empty if it did"),
+        "extinction_time": variable(each, runs["extinction_time"][1:], "time of extinction", model.time_unit),
+        "mean_biomass": variable(each, runs["mean_biomass"][1:], "mean biomass over the last part of the run", unit),
+        "whole_extinction_time": variable(
+            "species", runs["extinction_time"][0], "the same in the whole web", model.time_unit
+        ),
+        "whole_mean_biomass": variable("species", runs["mean_biomass"][0], "the same in the whole web", unit),
+    }
+    coordinates = {"removed": variable("removed", texts(model.species)[removed], "species that is left out")}
+    return study_dataset(model, "removals", variables, coordinates)

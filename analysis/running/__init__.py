@@ -1,0 +1,1 @@
+"""What the studies share: varied members, chunks, checkpoints, Dask and progress."""

@@ -1,0 +1,163 @@
+"""Running the members of a study in chunks, and reducing each to its summaries as it finishes."""
+
+import hashlib
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property, partial
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from ...engine.common.arrays import Floats
+from ...engine.common.errors import InputError
+from ...engine.common.files import PathLike, as_path
+from ...engine.common.threads import as_finished
+from ...engine.kernel.vector import WIDTH
+from ...engine.model.model import Model
+from ...engine.model.settings import MOST_OUTPUT_BYTES, sample_times
+from ...engine.results.diagnostics.sampler import Probes
+from ...engine.results.stored_model import model_attributes, model_coordinates, model_variables
+from ...engine.results.variables import texts
+from ...engine.solver.integration import integrate
+from .checkpoints import Checkpoint, Chunk
+from .dask_cluster import as_finished_on
+from .progress import progress
+from .variation import Factor, scaled
+
+# The last job that was interrupted with no checkpoint, by its fingerprint: the same call takes it up again.
+_interrupted: dict[str, tuple[Chunk, set[int]]] = {}
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where a job runs. None of this changes a number."""
+
+    threads: int | None = None
+    dask: Any = None
+    checkpoint: PathLike | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    model: Model
+    factors: Sequence[Factor]
+    count: int
+    draws: Callable[[range], Floats]  # (member, column)
+    trajectories: bool = False
+
+    @property
+    def chunk_size(self) -> int:
+        """Small models go in larger chunks, which spreads the cost of each."""
+        return WIDTH * (8 if len(self.model.species) <= 16 and not self.trajectories else 1)
+
+    def chunk_at(self, first: int) -> range:
+        return range(first, min(first + self.chunk_size, self.count))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        model, digest = self.model, hashlib.sha256()
+        for _, values, _ in (model_coordinates(model) | model_variables(model)).values():
+            digest.update(np.ascontiguousarray(values).tobytes())
+        described = [
+            (factor.key, factor.shared, factor.low, factor.high, factor.grid, factor.targets.tobytes())
+            for factor in self.factors
+        ]
+        digest.update(
+            repr((version("seasonweb"), model_attributes(model), described, self.count, self.trajectories)).encode()
+        )
+        digest.update(self.draws(self.chunk_at(0)).tobytes() + self.draws(range(self.count - 1, self.count)).tobytes())
+        return digest.hexdigest()
+
+    def __call__(self, first: int) -> Chunk:
+        model, draws = self.model, self.draws(self.chunk_at(first))
+        members, probes = scaled(model, self.factors, draws), Probes(model, coarse=True)
+        kept = sample_times(model) if self.trajectories else np.array([model.start_time, model.end_time])
+        run = integrate(members, np.concatenate([kept, probes.times]))
+        # The diagnostics work species by species, so the members can stand side by side as if they were species.
+        side_by_side = run.biomass[:, len(kept) :].swapaxes(0, 1).reshape(len(probes.times), -1)
+        seasonal, shape = probes.seasonal(side_by_side), run.end.log_biomass.shape
+        started = np.broadcast_to(model.initial_biomass > 0, shape) if model.continues else members.start().alive
+        return {
+            "factor": draws,
+            "started": started,
+            "end_log_biomass": run.end.log_biomass,
+            "extinction_time": run.end.extinction_time,
+            "census_biomass": seasonal.census.reshape(len(seasonal.census), *shape).swapaxes(0, 1),
+            "mean_biomass": seasonal.mean.reshape(shape),
+            "minimum_biomass": seasonal.minimum.reshape(shape),
+            "maximum_biomass": seasonal.maximum.reshape(shape),
+            **{
+                name: values.reshape(shape)
+                for name, values in zip(
+                    ("growth_excess", "time_above_max_growth"), probes.overgrowth(side_by_side), strict=True
+                )
+            },
+            "stiff_since": run.stiff_since,
+            "failure": texts([str(run.failures.get(member, "")) for member in range(len(draws))]),
+            **({"biomass": run.biomass[:, : len(kept)]} if self.trajectories else {}),
+        }
+
+
+def rows_of(draws: Floats) -> Callable[[range], Floats]:
+    """Draws that are fixed beforehand, in a form that can be sent to another process."""
+    return partial(np.take, draws, axis=0)
+
+
+def _check_size(job: Job) -> None:
+    model = job.model
+    numbers = len(model.species) * (10 + len(model.calendar.censuses)) + sum(factor.columns for factor in job.factors)
+    if job.trajectories:
+        sample_times(model, copies=job.count)
+    if 8 * numbers * job.count > MOST_OUTPUT_BYTES:
+        raise InputError(
+            f"{job.count:,} members would give over {MOST_OUTPUT_BYTES / 1e9:g} GB of summaries. Ask for fewer."
+        )
+
+
+def run_job(job: Job, resources: Resources) -> Chunk:
+    """The chunks of all members, joined."""
+    _check_size(job)
+    checkpoint = None if resources.checkpoint is None else Checkpoint(as_path(resources.checkpoint), job.fingerprint)
+    joined, done = Chunk(), set[int]()
+    if _interrupted:  # the fingerprint hashes the whole model, so it is not taken in vain
+        joined, done = _interrupted.pop(job.fingerprint, (joined, done))
+
+    def take(first: int, chunk: Chunk) -> None:
+        for name, values in chunk.items():
+            if name not in joined:
+                joined[name] = np.empty(
+                    (job.count, *values.shape[1:]), object if values.dtype.kind == "U" else values.dtype
+                )
+            joined[name][first : first + len(values)] = values
+        done.add(first)
+
+    for first, chunk in checkpoint.chunks() if checkpoint else ():
+        take(first, chunk)
+    if finished := sum(len(job.chunk_at(first)) for first in done):
+        logging.getLogger("seasonweb").info("Resuming: %d of %d members are done.", finished, job.count)
+    waiting = [first for first in range(0, job.count, job.chunk_size) if first not in done]
+    outcomes: Any = (
+        as_finished(job, waiting, resources.threads)
+        if resources.dask is None
+        else as_finished_on(resources.dask, job, waiting)
+    )
+    try:
+        with closing(outcomes), progress(job.count, finished) as advance:
+            for first, chunk in outcomes:
+                take(first, chunk)
+                if checkpoint:
+                    checkpoint.keep(first, chunk)
+                advance(len(job.chunk_at(first)))
+    except KeyboardInterrupt:
+        if not checkpoint:
+            _interrupted.clear()
+            _interrupted[job.fingerprint] = joined, done
+        finished = sum(len(job.chunk_at(first)) for first in done)
+        logging.getLogger("seasonweb").warning(
+            "Stopped with %d of %d members done. Repeat it to resume.", finished, job.count
+        )
+        raise
+    return joined

@@ -1,0 +1,219 @@
+"""`scan`: one parameter through a range, with the thresholds located."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..engine.common.arrays import Floats
+from ..engine.common.errors import InputError, as_list, listing, require_count, require_number
+from ..engine.model.model import Model, require_model
+from ..engine.model.population import Population
+from ..engine.model.settings import checked_settings
+from ..engine.results.variables import texts, variable
+from .ensemble import persistence_of, study_dataset
+from .running.checkpoints import Chunk
+from .running.jobs import Job, Resources, rows_of, run_job
+from .running.variation import Factor, resolve, scaled
+from .stability.annual_cycle import settled_guess, verdict
+from .stability.attractors import Attractor, Finder
+
+# The attractor is followed in a model of up to this many species.
+MOST_FOLLOWED = 30
+_PRECISION = 1e-7
+# A biomass has jumped to another state if it moves by this share of its range, however small the step; or by twice
+# this share of itself, unless it is negligible against its range.
+_JUMP, _NEGLIGIBLE = 0.1, 1e-3
+
+
+class Threshold(NamedTuple):
+    low: float
+    high: float
+    kind: str
+    what: str
+
+
+def _model_at(model: Model, factor: Factor, value: float) -> Model:
+    members = scaled(model, [factor], np.array([[value]]))
+    start = np.exp(members.start().log_biomass[0])
+    return replace(model, initial_biomass=start, continues=None, **{name: own[0] for name, own in members.own.items()})
+
+
+def _runs(model: Model, factor: Factor, values: Floats, resources: Resources) -> Chunk:
+    return run_job(Job(model, [factor], len(values), rows_of(values[:, None])), resources)
+
+
+def _fate_thresholds(model: Model, factor: Factor, values: Floats, alive: Any, resources: Resources) -> list[Threshold]:
+    """Where a species starts or ceases to survive the run: each gap is cut in eight, twice."""
+    gaps = [
+        (values[at], values[at + 1], species, alive[at, species])
+        for at, species in np.argwhere(alive[:-1] != alive[1:])
+    ]
+    for _ in range(2 if gaps else 0):
+        inner = {gap[:2]: np.linspace(*gap[:2], 9) for gap in gaps}
+        ends = _runs(model, factor, np.concatenate([cuts[1:-1] for cuts in inner.values()]), resources)[
+            "end_log_biomass"
+        ]
+        lives = dict(zip(inner, (ends > -np.inf).reshape(len(inner), 7, -1), strict=True))
+        firsts = [
+            int(np.append(lives[low, high][:, species] != was_alive, True).argmax())
+            for low, high, species, was_alive in gaps
+        ]
+        gaps = [(*inner[gap[:2]][first : first + 2], *gap[2:]) for gap, first in zip(gaps, firsts, strict=True)]
+    words = {True: "dies in the run above", False: "survives the run above"}
+    return [
+        Threshold(low, high, "fate", f"{model.species[species]} {words[bool(was_alive)]}")
+        for low, high, species, was_alive in gaps
+    ]
+
+
+class _Branch:
+    """Follows the attractor, halving any step over which it changes in kind."""
+
+    def __init__(self, model: Model, factor: Factor, ranges: Floats) -> None:
+        self.model, self.factor, self.ranges = model, factor, ranges
+        self.thresholds: list[Threshold] = []
+
+    def at(self, value: float, near: Attractor | None) -> Attractor | None:
+        model = _model_at(self.model, self.factor, value)
+        finder, eligible = Finder(model, threads=1), model.initial_biomass > 0
+        if near is not None:
+            guess = np.where(model.constant, model.start.log_biomass, near.log_biomass)
+            if found := finder.find(guess, eligible):
+                return found
+            model = replace(
+                model, continues=Population.of(np.where(near.residents, np.exp(guess), 1e-3 * model.initial_biomass))
+            )
+        try:
+            return finder.find(settled_guess(model)[0], eligible)
+        except RuntimeError:  # the run failed
+            return None
+
+    def _change(self, before: Attractor | None, after: Attractor | None) -> tuple[str, str] | None:
+        if before is None or after is None:
+            return None if before is after else ("jump", "the state ceases to exist above" if before else "")
+        for chosen, verb in (
+            (after.residents & ~before.residents, "can invade"),
+            (before.residents & ~after.residents, "drops out"),
+        ):
+            if chosen.any():
+                return "invasion", f"{listing(np.array(self.model.species)[chosen])} {verb} above"
+        levels = np.exp([before.log_biomass, after.log_biomass])
+        least = np.clip(2 * _JUMP * levels.max(axis=0), _NEGLIGIBLE * self.ranges, _JUMP * self.ranges)
+        if (np.ptp(levels, axis=0) > least).any():
+            return "jump", "the state jumps to another above"
+        was_stable, is_stable = (verdict(self.model, own).startswith(("stable", "neutral")) for own in (before, after))
+        if was_stable != is_stable and before.residents.any():
+            return "stability", f"stable {'above' if is_stable else 'below'}"
+        return None
+
+    def step(self, start: float, before: Attractor | None, end: float) -> Attractor | None:
+        after = self.at(end, before)
+        if self._change(before, after) is None:
+            return after
+        if abs(end - start) > _PRECISION * end + 1e-12:
+            middle = (start + end) / 2
+            return self.step(middle, self.step(start, before, middle), end)
+        # Newton's method can fail at the threshold itself.
+        after = after or self.at(end * (1 + np.sign(end - start) * 1e-4), before)
+        kind, what = self._change(before, after) or ("", "")
+        if what and (end > start or kind == "jump"):
+            what = what if end > start else what.replace("above", "below, coming from above")
+            self.thresholds.append(Threshold(min(start, end), max(start, end), kind, what))
+        return after
+
+    def follow(self, values: Floats) -> list[Attractor | None]:
+        """Upward. After a jump it goes back down, to find where the other state ends."""
+        found = [self.at(values[0], None)]
+        for low, high in pairwise(values):
+            found.append(self.step(low, found[-1], high))
+        state = found[-1]
+        for high, low in pairwise(values[::-1] if any(own.kind == "jump" for own in self.thresholds) else ()):
+            state = self.step(high, state, low)
+        return found
+
+
+def _own_value(model: Model, factor: Factor) -> float:
+    """What a factor of 1 stands for, if that is one number."""
+    values = np.atleast_2d(getattr(model, factor.quantity, np.full(len(model.species), np.nan)))[:, factor.targets]
+    return float(values.flat[0]) if (values == values.flat[0]).all() else np.nan
+
+
+def scan(
+    model: Model,
+    parameter: str,
+    between: Sequence[float] = (0.5, 2.0),
+    points: int = 25,
+    years: float | None = None,
+    *,
+    threads: int | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """Scale one parameter, a key of `vary` in `ensemble`, by factors from `between[0]` to `between[1]`.
+
+    Each point is a run, which gives the bifurcation diagram and the factors at which a species' fate changes. For up to
+    30 species and no scenario, the cycle or equilibrium is followed too, and the factors at which it changes stability,
+    gains or loses a species, or jumps are located to seven digits. `settings` are those of `simulate`.
+    """
+    model, resources = checked_settings(require_model(model), years, settings), Resources(threads)
+    try:
+        factor = resolve(model, parameter)
+    except InputError as error:
+        raise error.at(f"parameter {parameter}") from None
+    ends = [require_number("between", end, above=factor.quantity == "observed_biomass") for end in as_list(between)]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise InputError(f"between is {between!r}. Give the lowest and the highest factor, as (0.5, 2).")
+    spaced = np.geomspace if ends[0] > 0 else np.linspace
+    values = spaced(ends[0], ends[1], require_count("points", points, 2, 10_000))
+    runs = _runs(model, factor, values, resources)
+    ran = runs["failure"] == ""
+    thresholds = _fate_thresholds(model, factor, values[ran], runs["end_log_biomass"][ran] > -np.inf, resources)
+
+    found: list[Attractor | None] = [None] * len(values)
+    is_followed = len(model.species) <= MOST_FOLLOWED and not model.scenario
+    if is_followed:
+        branch = _Branch(model, factor, np.fmax(np.fmax.reduce(runs["maximum_biomass"]), model.initial_biomass))
+        found = branch.follow(values)
+        thresholds += branch.thresholds
+    thresholds.sort()
+    low, high = (np.array([threshold[end] for threshold in thresholds], float) for end in (0, 1))
+    missing, unit, each = np.full(len(model.species), np.nan), model.biomass_unit, "factor species"
+    variables = {
+        "persistence": variable("factor", persistence_of(runs), "share of the species that survive"),
+        "failure": variable("factor", runs["failure"], "why the run did not finish; empty if it did"),
+        "extinction_time": variable(each, runs["extinction_time"], "time of extinction", model.time_unit),
+        **{
+            f"{name}_biomass": variable(
+                each, runs[f"{name}_biomass"], f"{name} biomass in the last part of the run", unit
+            )
+            for name in ("minimum", "mean", "maximum")
+        },
+        "attractor_biomass": variable(
+            each,
+            [np.exp(own.log_biomass) if own else missing for own in found],
+            "equilibrium, or the cycle at the start of the year",
+            unit,
+        ),
+        "verdict": variable(
+            "factor", texts([verdict(model, own) if is_followed else "" for own in found]), "what was found"
+        ),
+        "threshold_factor": variable("threshold", (low + high) / 2, "factor at the threshold"),
+        "threshold_error": variable("threshold", (high - low) / 2, "half the width of its bracket"),
+        "threshold_value": variable(
+            "threshold", (low + high) / 2 * _own_value(model, factor), "the parameter there, in its own unit"
+        ),
+        "threshold_kind": variable(
+            "threshold", texts([own.kind for own in thresholds]), "fate, invasion, jump or stability"
+        ),
+        "threshold_change": variable("threshold", texts([own.what for own in thresholds]), "what changes"),
+    }
+    return study_dataset(
+        model,
+        "scan",
+        variables,
+        {"factor": variable("factor", values, "factor on the parameter")},
+        parameter=str(parameter),
+    )

@@ -1,0 +1,1 @@
+"""The annual cycle or equilibrium, and how stable it is."""

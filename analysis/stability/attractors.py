@@ -1,0 +1,206 @@
+"""Newton's method for the annual cycle of a web, or for the equilibrium of an unforced one.
+
+Both are a zero of a *drift* of the log biomasses: their change over a year, or their rate of change.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...engine.common.arrays import Flags, Floats
+from ...engine.model.members import Members
+from ...engine.model.model import SPECIES_RATES, Model
+from ...engine.model.population import Population
+from ...engine.solver.derivatives import Derivatives
+from ...engine.solver.integration import Integration, integrate
+from ..running.jobs import Job, Resources, rows_of, run_job
+from ..running.variation import Factor
+
+# A log biomass so low that the species affects nothing.
+RARE = -230.0
+_RTOL, _SHIFT = 1e-10, 1e-4
+_CONVERGED, _MOST_ITERATIONS, _LONGEST_MOVE = 1e-7, 40, 1.5
+# One species that could grow when rare would be sent down by less than 1.
+_DOOMED_MOVE = -4.0
+# Where one that can invade starts, below its own starting log biomass.
+_INVADER_DEPTH = 2.0
+# A stretch of the year that shrinks every disturbance by more than this is cut in parts, at most so many times over.
+_FAINT, _PARTS, _DEEPEST = 1e-3, 4, 5
+# Differences do not resolve a multiplier below this share of the largest.
+_UNRESOLVED = 1e-6
+
+Span = tuple[float, float]
+
+
+class Attractor(NamedTuple):
+    log_biomass: Floats  # at the start of the year; −inf for species that are not in it
+    exponents: np.ndarray  # complex, per unit of time, the least stable first; −inf if too fast to resolve
+    invasion_rate: Floats  # NaN for those in it
+
+    @property
+    def residents(self) -> Flags:
+        return self.log_biomass > -np.inf
+
+    @property
+    def leading(self) -> float:
+        return float(self.exponents[0].real) if len(self.exponents) else -np.inf
+
+
+def is_forced(model: Model) -> bool:
+    varying = (np.ptp(getattr(model, rate), axis=0).any() for rate in (*SPECIES_RATES, "discovery_rate"))
+    return model.seasonality > 0 and any(varying)
+
+
+def started_at(model: Model, log_biomass: Floats, span: Span | None = None) -> Model:
+    """For a span, or else one year or one unit of time, at a tight tolerance and with no extinctions."""
+    begin, end = span or (0.0, model.year_length if model.has_year else 1.0)
+    settings = replace(
+        model.settings, duration=end - begin, rtol=_RTOL, extinction_threshold=0.0, sample_every=None, transient=None
+    )
+    start = Population(begin, log_biomass, np.full(len(log_biomass), np.nan))
+    return replace(model, settings=settings, continues=start, scenario="")
+
+
+def with_invaders(model: Model, log_biomass: Floats) -> Model:
+    """The absent are there but rare, and none of them meets another."""
+    absent = np.pad(np.isinf(log_biomass), (0, len(model.resources)))
+    apart = model.discovery_rate * ~(absent[model.link_predator] & absent[model.link_prey])
+    return started_at(replace(model, discovery_rate=apart), np.maximum(log_biomass, RARE))
+
+
+def _parts(span: Span) -> list[Span]:
+    return list(pairwise(np.linspace(*span, _PARTS + 1).tolist()))
+
+
+def _with_gains(model: Model, log_biomass: Floats, rare: Flags, span: Span, depth: int = 0) -> Floats:
+    """The log biomasses after a span. An invader that would cease to be rare is set back on the way."""
+    start = np.where(rare, RARE, log_biomass)
+    run = integrate(Members(started_at(model, start, span)), np.linspace(*span, 17), abreast=False)
+    stays_rare = not run.failures and (run.biomass[0][:, rare] < np.exp(RARE / 2)).all()
+    if stays_rare or depth == _DEEPEST:
+        return np.where(stays_rare, run.end.log_biomass[0] + log_biomass - start, np.nan)
+    for part in _parts(span):
+        if not np.isnan(log_biomass).any():
+            log_biomass = _with_gains(model, log_biomass, rare, part, depth + 1)
+    return log_biomass
+
+
+class Finder:
+    def __init__(self, model: Model, threads: int | None = None) -> None:
+        self.model, self.resources, self.forced = model, Resources(threads), is_forced(model)
+
+    def _derivatives(self, model: Model) -> Derivatives:
+        run = Integration(Members(model), np.array([0.0, 1.0]))
+        return Derivatives(model, run.layout, run.system, run.state, run.scratch)
+
+    def drift(self, model: Model) -> Floats:
+        """From the model's start, per unit of time; 0 for the dead and the constant, and NaN if the year fails."""
+        start, drift = model.start.log_biomass, np.zeros(len(model.species))
+        if self.forced:
+            end = integrate(Members(model), np.array([0, model.year_length]), abreast=False).end.log_biomass[0]
+            drift[model.start.alive] = (end[model.start.alive] - start[model.start.alive]) / model.year_length
+        else:
+            derivatives = self._derivatives(model)
+            drift[derivatives.species] = derivatives.slopes((0, 0.0, 0.0), start[derivatives.species])
+        return drift
+
+    def _propagator(self, model: Model, free: Flags, *, central: bool) -> Floats:
+        """How the end of the model's run depends on its start. Each column is a member of an ensemble, or two."""
+        count = int(free.sum())
+        shifts = _SHIFT * np.vstack([np.eye(count), -np.eye(count) if central else np.zeros((1, count))])
+        factor = Factor("initial_biomass", "initial_biomass", np.flatnonzero(free), shared=False)
+        runs = run_job(Job(model, [factor], len(shifts), rows_of(np.exp(shifts))), self.resources)
+        ends = runs["end_log_biomass"][:, free]
+        return np.asarray((ends[:count] - ends[count:]).T / (_SHIFT * (2 if central else 1)))
+
+    def _monodromy(self, log_biomass: Floats, free: Flags, span: Span, depth: int = 0) -> tuple[Floats, float]:
+        """A matrix, and the logarithm of a factor on it. Where differences would be mere noise, a product of parts."""
+        matrix, log_scale = self._propagator(started_at(self.model, log_biomass, span), free, central=True), 0.0
+        if not np.abs(matrix).max() < _FAINT:
+            return matrix, log_scale
+        if depth == _DEEPEST:
+            return np.eye(len(matrix)), -np.inf
+        matrix = np.eye(len(matrix))
+        for part in _parts(span):
+            own, own_scale = self._monodromy(log_biomass, free, part, depth + 1)
+            size = np.abs(own @ matrix).max()
+            matrix, log_scale = own @ matrix / size, log_scale + own_scale + np.log(size)
+            if np.isinf(log_scale):
+                break
+            run = integrate(Members(started_at(self.model, log_biomass, part)), np.array(part), abreast=False)
+            log_biomass = run.end.log_biomass[0]
+        return matrix, log_scale
+
+    def jacobian(self, log_biomass: Floats, free: Flags) -> Floats:
+        """Of the drift, among the free residents."""
+        model = started_at(self.model, log_biomass)
+        if not self.forced:
+            return np.asarray(self._derivatives(model).jacobian((0, 0.0, 0.0), log_biomass[free]).toarray())
+        return np.asarray((self._propagator(model, free, central=False) - np.eye(free.sum())) / model.year_length)
+
+    def _newton(self, log_biomass: Floats, kept: Flags) -> Floats | None:
+        """Species that head for 0 are dropped on the way, unless they are `kept`."""
+        log_biomass, jacobian, last_size = log_biomass.copy(), np.empty((0, 0)), np.inf
+        for _ in range(_MOST_ITERATIONS):
+            free = (log_biomass > -np.inf) & ~self.model.constant
+            drift = self.drift(started_at(self.model, log_biomass))[free]
+            if not free.any() or not np.isfinite(drift).all():
+                return None if free.any() else log_biomass
+            # A year's Jacobian is dear, so it serves for as long as the drift shrinks fast.
+            if len(jacobian) != len(drift) or not self.forced or np.abs(drift).max() > 0.2 * last_size:
+                jacobian = self.jacobian(log_biomass, free)
+            if not np.isfinite(jacobian).all():
+                return None
+            last_size = np.abs(drift).max()
+            # The slight damping sends a species that nothing holds up far down, where the matrix would be singular.
+            scale = np.abs(jacobian).max(axis=1) + np.abs(drift) + 1e-300
+            move = np.linalg.solve(jacobian - np.diag(1e-10 * scale), -drift)
+            if np.abs(move).max() < _CONVERGED:
+                log_biomass[free] += move
+                return log_biomass
+            doomed = (move < _DOOMED_MOVE) & (drift < 0) & ~kept[free]
+            if doomed.any():
+                log_biomass[np.flatnonzero(free)[doomed]] = -np.inf
+            else:
+                log_biomass[free] += move * min(1, _LONGEST_MOVE / np.abs(move).max())
+        return None
+
+    def invasion_rates(self, log_biomass: Floats) -> Floats:
+        model, rare = with_invaders(self.model, log_biomass), np.isinf(log_biomass)
+        if self.forced:
+            start, year = model.start.log_biomass, model.year_length
+            rates = (_with_gains(model, start, rare, (0.0, year)) - start) / year
+        else:
+            rates = self.drift(model)
+        return np.where(rare & ~self.model.constant, rates, np.nan)
+
+    def find(self, guess: Floats, eligible: Flags) -> Attractor | None:
+        """The attractor near a guess of log biomasses. Those that are `eligible` join it if they can invade."""
+        kept, log_biomass = np.zeros_like(eligible), guess
+        entry = np.where(
+            np.isinf(guess), np.log(np.maximum(self.model.initial_biomass, 1e-100)) - _INVADER_DEPTH, guess
+        )
+        while (found := self._newton(log_biomass, kept)) is not None:
+            invasion_rate = self.invasion_rates(found)
+            invaders = eligible & (invasion_rate > 0)
+            if not invaders.any():
+                return Attractor(found, self._exponents(found), invasion_rate)
+            kept, log_biomass = kept | invaders, np.where(invaders, entry, found)
+        return None
+
+    def _exponents(self, log_biomass: Floats) -> np.ndarray:
+        free = (log_biomass > -np.inf) & ~self.model.constant
+        if not free.any():
+            return np.empty(0, complex)
+        if self.forced:
+            year = self.model.year_length
+            matrix, log_scale = self._monodromy(log_biomass, free, (0.0, year))
+            multipliers = np.linalg.eigvals(matrix).astype(complex)
+            resolved = np.abs(multipliers) > _UNRESOLVED * np.abs(multipliers).max()
+            exponents = np.log(np.where(resolved, multipliers, 1)) / year + log_scale / year
+            exponents[~resolved] = -np.inf
+        else:
+            exponents = np.linalg.eigvals(self.jacobian(log_biomass, free)).astype(complex)
+        return np.asarray(exponents[np.argsort(-exponents.real, kind="stable")])

@@ -1,0 +1,1 @@
+"""What figures and text share: reading a result, and writing its numbers."""

@@ -1,0 +1,148 @@
+"""The average year."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...engine.common.arrays import Floats
+from ...engine.common.errors import require_choice
+from ...engine.model.seasons import DAYS_PER_YEAR, Calendar
+from ...engine.results.stored_model import calendar_from_result
+from ..common.run_data import NothingToShowError, has_average_year, one_run, survives
+from . import style
+from .style import calendar_axis, from_zero, panels, plain, styled
+
+_MOST_GROUPS = 16
+_MOST_NAMED_ROWS = 160
+
+
+def _year_of(result: xr.Dataset) -> tuple[xr.Dataset, Calendar, Floats]:
+    """The run, its calendar, and the calendar day of each week."""
+    run = one_run(result)
+    if not has_average_year(run):
+        raise NothingToShowError("There is no average year: the run is under a year long, or the model has no seasons.")
+    if not run["annual_biomass"].values.any():
+        raise NothingToShowError("There is no average year to show: every species was extinct by then.")
+    calendar = calendar_from_result(run)
+    return run, calendar, calendar.days_into_year(run["week"].values)
+
+
+def _plot_cycle(axes: Axes, days: Floats, biomass: Floats, colour: str) -> None:
+    order = np.argsort(days)
+    around = np.concatenate([days[order] + shift for shift in (-DAYS_PER_YEAR, 0, DAYS_PER_YEAR)])
+    axes.plot(around, np.tile(biomass[order], 3), color=colour, linewidth=2)
+    from_zero(axes, biomass.max())
+
+
+def _biomass_label(run: xr.Dataset) -> str:
+    return f"Biomass ({plain(run.attrs['biomass_unit'])})"
+
+
+@styled
+def year_by_role(result: xr.Dataset) -> Figure:
+    """The total biomass of predators and of prey in the average year."""
+    run, calendar, days = _year_of(result)
+    roles = [role for role in style.ROLE_NAMES if role in run["role"].values]
+    figure, grid = panels(len(roles), 2, style.PAGE_WIDTH, 2.6)
+    for axes, role in zip(grid, roles, strict=True):
+        _plot_cycle(axes, days, run["annual_biomass"].values @ (run["role"].values == role), style.ROLE_COLOURS[role])
+        calendar_axis(axes, calendar)
+        axes.set(title=f"All {style.ROLE_NAMES[role]}", xlabel="Month", ylabel=_biomass_label(run))
+    return figure
+
+
+@styled
+def year_by_group(result: xr.Dataset) -> Figure:
+    """The same for each group, up to the 16 with the most biomass."""
+    run, calendar, days = _year_of(result)
+    groups, alive = run["group"].values, survives(run)
+    totals = {group: run["annual_biomass"].values @ (groups == group) for group in dict.fromkeys(groups)}
+    shown = sorted((group for group in totals if totals[group].any()), key=lambda group: -totals[group].sum())[
+        :_MOST_GROUPS
+    ]
+    colours = style.group_colours(groups.tolist(), run["role"].values.tolist())
+    figure, grid = panels(len(shown), 3 if len(shown) in (5, 6, 9) else 4, style.PAGE_WIDTH, 1.75)
+    for axes, group in zip(grid, shown, strict=True):
+        _plot_cycle(axes, days, totals[group], colours[group])
+        calendar_axis(axes, calendar, named=False)
+        axes.set_title(f"{plain(group, 17)} ({alive[groups == group].sum()}/{(groups == group).sum()})", size=8.5)
+        axes.tick_params(labelsize=7)
+    figure.supxlabel("Month")
+    figure.supylabel(_biomass_label(run))
+    return figure
+
+
+@styled
+def heat_map(result: xr.Dataset) -> Figure:
+    """Each survivor's biomass in each week, over its own yearly mean."""
+    run, calendar, days = _year_of(result)
+    annual, groups = run["annual_biomass"].values, run["group"].values
+    order = np.lexsort((run["peak_day"].values, groups, run["role"].values))
+    order = order[(survives(run) & (annual > 0).all(axis=0))[order]]
+    if not len(order):
+        raise NothingToShowError("There is no heat map: no species survives.")
+    doublings = np.log2(annual[:, order] / annual[:, order].mean(axis=0))[np.argsort(days)].T
+    named = len(order) <= _MOST_NAMED_ROWS
+    row_height = 0.24 if len(order) <= 25 else 0.1
+    figure, (axes,) = panels(1, 1, style.PAGE_WIDTH, 1.2 + row_height * len(order) if named else 8)
+    limit = int(np.clip(np.ceil(np.quantile(np.abs(doublings), 0.95)), 1, 4))
+    first = days.min() - DAYS_PER_YEAR / len(days) * 1.5
+    wrapped = np.hstack([doublings[:, -1:], doublings, doublings[:, :1]])
+    extent = (first, first + DAYS_PER_YEAR * (len(days) + 2) / len(days), len(order) - 0.5, -0.5)
+    image = axes.imshow(wrapped, "BrBG", aspect="auto", vmin=-limit, vmax=limit, extent=extent, interpolation="nearest")
+    style.month_ticks(axes)
+    axes.set_xlabel("Month")
+    axes.tick_params(axis="x", labeltop=len(order) > 25)
+    axes.set_yticks(range(len(order) * named), [plain(name) for name in run["species"].values[order] if named])
+    axes.tick_params(axis="y", length=0, labelsize=8 if len(order) <= 25 else 6)
+
+    starts = np.flatnonzero(np.append(True, groups[order][1:] != groups[order][:-1]))
+    for start, end in zip(starts, np.append(starts[1:], len(order)), strict=True):
+        if named or end - start > len(order) / 70:
+            axes.axhline(start - 0.5, color=style.INK, linewidth=0.5)
+            label = plain(groups[order[start]], 16)
+            axes.text(
+                DAYS_PER_YEAR + 3,
+                (start + end - 1) / 2,
+                label,
+                va="center",
+                size=7 if end - start == 1 and len(order) > 25 else 8,
+            )
+    for _, first_day, _ in style.season_spans(calendar) if len(calendar.seasons) > 1 else []:
+        axes.axvline(first_day, color=style.INK, linewidth=0.6, linestyle=":")
+    bar = figure.colorbar(
+        image,
+        location="top",
+        shrink=0.45,
+        aspect=30,
+        pad=0.01,
+        extend="both",
+        label="Biomass over the species' yearly mean",
+    )
+    bar.set_ticks(
+        list(range(-limit, limit + 1)),
+        labels=[f"1/{2**-step}" if step < 0 else f"{2**step}" for step in range(-limit, limit + 1)],
+    )
+    return figure
+
+
+@styled
+def species_year(result: xr.Dataset, species: str) -> Figure:
+    """One species' average year, with its observations."""
+    run, calendar, days = _year_of(result)
+    own = run.sel(species=require_choice("species", species, run["species"].values.tolist()))
+    figure, (axes,) = panels(height=2.8)
+    colour, observed = style.ROLE_COLOURS[own["role"].item()], own["observed_biomass"].values
+    _plot_cycle(axes, days, own["annual_biomass"].values, colour)
+    counted = {"color": style.INK, "marker": "o", "fillstyle": "none", "linestyle": ""}
+    axes.plot(calendar.days_into_year(run["census_time"].values), observed, clip_on=False, **counted)  # type: ignore[arg-type]
+    entries = {"simulated": {"color": colour}, "observed": counted}
+    if not np.isnan(mean := own["observed_mean_biomass"].item()):
+        axes.axhline(mean, color=style.INK, linestyle="--", linewidth=0.8)
+        entries["observed mean"] = {"color": style.INK, "linestyle": "--"}
+    from_zero(axes, np.nanmax([*own["annual_biomass"].values, *observed, mean]))
+    calendar_axis(axes, calendar)
+    axes.set(title=plain(species), xlabel="Month", ylabel=_biomass_label(run))
+    style.key(figure, entries)
+    return figure

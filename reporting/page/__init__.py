@@ -1,0 +1,1 @@
+"""The HTML page: its elements and their layout."""

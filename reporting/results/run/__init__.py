@@ -1,0 +1,1 @@
+"""A run: its printed summary, its page and its tables."""

@@ -1,0 +1,236 @@
+"""The short text that says how a run went."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from ....engine.common.errors import listing
+from ...common.formatting import WIDTH, aligned, count, labelled, number, percent
+
+_NAMED_LOSSES = 40
+FEW_SPECIES = 12
+
+
+def survivors(result: xr.Dataset, role: str | None = None) -> tuple[int, int]:
+    """How many survive, of how many that start alive."""
+    started = result["initial_biomass"].values > 0
+    if role is not None:
+        started &= result["role"].values == role
+    return int((started & np.isnan(result["extinction_time"].values)).sum()), int(started.sum())
+
+
+def describe_web(result: xr.Dataset) -> str:
+    if result.attrs["result_kind"] == "fit":
+        return str(result.attrs["title"])
+    roles = result["role"].values.tolist()
+    parts = [count(roles.count("predator"), "predator"), f"{roles.count('prey')} prey"]
+    if result.sizes["resource"]:
+        parts.append(count(result.sizes["resource"], "resource"))
+    return f"{result.attrs['title']}: {listing([*parts, count(result.sizes['link'], 'link')])}"
+
+
+def describe_run(result: xr.Dataset) -> str:
+    unit, rule = result.attrs["time_unit"], result["self_regulation"].item()
+    length = count(result.attrs["duration"], unit)
+    if result.attrs["start_time"]:
+        length += f" from {unit} {result.attrs['start_time']:,.10g}"
+    options = [f"{result['response'].item()} response"]
+    if rule != "given":
+        options.append(f"{rule} self-regulation")
+    if result.sizes["season"] > 1:
+        options.append(f"{result['forcing'].item()} forcing")
+    if result["seasonality"].item() != 1:
+        options.append(f"seasonality {result['seasonality'].item():g}")
+    scenario = f"; scenario: {result['scenario'].item()}" if result["scenario_events"].item() else ""
+    return f"{length}; {listing(options)}{scenario}"
+
+
+def has_observations(result: xr.Dataset) -> bool:
+    return bool(result["observed_biomass"].notnull().any() or result["observed_mean_biomass"].notnull().any())
+
+
+def dynamics_of(result: xr.Dataset) -> str:
+    kind = str(result["dynamics"].item())
+    return (
+        f"cycle of {count(float(format(result['period'].item(), '.4g')), result.attrs['time_unit'])}"
+        if kind == "cycle"
+        else kind
+    )
+
+
+def describe_persistence(result: xr.Dataset) -> str:
+    alive, started = survivors(result)
+    by_role = {"predators": survivors(result, "predator"), "prey": survivors(result, "prey")}
+    roles = listing(f"{left} of {start} {role}" for role, (left, start) in by_role.items() if start)
+    return f"{alive} of {started} species survive ({percent(result['persistence'].item())}): {roles}"
+
+
+def describe_period(result: xr.Dataset) -> str:
+    text = f"{dynamics_of(result)} (to within {percent(result['period_tolerance'].item())})"
+    kinds, names = result["species_dynamics"].values, result["species"].values
+    declining = [
+        str(name) if math.isnan(change) else f"{name} ({100 * change:+.2g} % a year)"
+        for name, change in zip(
+            names[kinds == "declining"], result["yearly_change"].values[kinds == "declining"], strict=True
+        )
+    ]
+    if declining:
+        text += f"; still declining: {listing(declining, 5)}"
+    if (kinds == "not settled").any():
+        text += f"; not settled: {listing(names[kinds == 'not settled'], 5)}"
+    return text
+
+
+def describe_fit(result: xr.Dataset) -> str:
+    compared, extinct, zero = (int(result[f"fit_{name}"]) for name in ("compared", "left_out_extinct", "left_out_zero"))
+    left_out = f"; left out: {extinct} of extinct species, {count(zero, 'zero')}" if extinct or zero else ""
+    if not compared:
+        return f"no observation to compare with{left_out}"
+    return (
+        f"{percent(result['fit_within_factor_10'].item())} of {count(compared, 'observation')} within a factor of 10, "
+        f"RMS of log10(simulated/observed) {result['fit_rms'].item():.2f}{left_out}"
+    )
+
+
+def averaged_years(result: xr.Dataset) -> int:
+    end = result.attrs["start_time"] + result.attrs["duration"]
+    return round(float((end - result["averaged_since"].item()) / result.attrs["year_length"]))
+
+
+def _seasonal_table(result: xr.Dataset) -> list[str]:
+    rows = [["", *result["census"].values]]
+    for role in result["trophic_role"].values:
+        in_role = result["role"].values == role
+        if not in_role.any():
+            continue
+        own = result.sel(trophic_role=role)
+        shannon = own["sad_shannon"].values
+        figures = {
+            f"{role} biomass, {result.attrs['biomass_unit']}": [
+                number(total) for total in result["census_biomass"].values[:, in_role].sum(axis=1)
+            ],
+            "  SAD: Shannon diversity, simulated": [number(value, ".2f") for value in shannon[0]],
+            "  SAD: Shannon diversity, observed": [number(value, ".2f") for value in shannon[1]],
+            "  SAD: Kolmogorov-Smirnov distance": [number(value, ".2f") for value in own["sad_distance"].values],
+        }
+        rows += [[label, *values] for label, values in figures.items()]
+    return ["", f"Mean of the last {count(averaged_years(result), 'year')}", *aligned(rows)]
+
+
+def losses(result: xr.Dataset) -> list[tuple[str, float]]:
+    """Who died and when, the first first."""
+    times = result["extinction_time"].values
+    return [
+        (str(result["species"].values[at]), float(times[at])) for at in np.argsort(times) if not np.isnan(times[at])
+    ]
+
+
+def _loss_table(result: xr.Dataset) -> list[str]:
+    lost = losses(result)
+    if not lost:
+        return []
+    width = max(len(name) for name, _ in lost[:_NAMED_LOSSES])
+    entries = [f"{time:7.2f}  {name:{width}}" for name, time in lost[:_NAMED_LOSSES]]
+    height = math.ceil(len(entries) / max(WIDTH // (len(entries[0]) + 1), 1)) if len(entries) > 8 else len(entries)
+    lines = [" ".join(entries[line::height]).rstrip() for line in range(height)]
+    if len(lost) > _NAMED_LOSSES:
+        lines.append(f"  and {len(lost) - _NAMED_LOSSES} more: see extinction_time in the result")
+    return ["", f"Lost, with the {result.attrs['time_unit']} of extinction", *lines]
+
+
+def _species_table(result: xr.Dataset) -> list[str]:
+    columns = {"mean": "mean_biomass", "lowest": "minimum_biomass", "highest": "maximum_biomass"}
+    rows = [
+        [
+            str(name),
+            *(number(result[variable].values[at]) for variable in columns.values()),
+            number(result["biomass"].values[-1, at]),
+        ]
+        for at, name in enumerate(result["species"].values)
+    ]
+    since = f"{result.attrs['time_unit']} {result['averaged_since'].item():,.10g}"
+    return [
+        "",
+        f"Biomass, {result.attrs['biomass_unit']}, from {since} on",
+        *aligned([["", *columns, "at the end"], *rows]),
+    ]
+
+
+def criteria_rows(figures: xr.Dataset, result: xr.Dataset) -> list[list[str]]:
+    """The four plausibility criteria, for species with a maximum growth rate, and for all of a small model with one."""
+    judged = result["max_growth_rate"].notnull().values
+    shown = np.flatnonzero(judged | (judged.any() and len(judged) <= FEW_SPECIES))
+    start = np.where(result["initial_biomass"].values > 0, result["initial_biomass"].values, np.nan)
+    mean, lowest, excess, above = (
+        figures[name].values for name in ("mean_biomass", "minimum_biomass", "growth_excess", "time_above_max_growth")
+    )
+    rows = [
+        [
+            str(result["species"].values[at]),
+            number(mean[at] / start[at]),
+            number(lowest[at] / start[at]),
+            number(100 * excess[at], "+.0f"),
+            number(100 * above[at], ".1f"),
+        ]
+        for at in shown
+    ]
+    return (
+        [["species", "mean / start", "lowest / start", "growth over its maximum (%)", "time above it (%)"], *rows]
+        if rows
+        else []
+    )
+
+
+def run_summary(result: xr.Dataset) -> str:
+    lines = [
+        describe_web(result),
+        describe_run(result),
+        "",
+        labelled("Persistence", describe_persistence(result)),
+        labelled("Period", describe_period(result)),
+    ]
+    if np.isnan(result["averaged_since"].item()):
+        lines.append(labelled("Fit", "needs a run of a year or more, as do seasonal biomass and SAD"))
+        return "\n".join(lines + _loss_table(result))
+    if has_observations(result):
+        lines.append(labelled("Fit", describe_fit(result)))
+    if result.sizes["species"] <= FEW_SPECIES:
+        lines += _species_table(result)
+    if criteria := criteria_rows(result, result):
+        lines += ["", "Plausibility criteria", *aligned(criteria)]
+    if result.sizes["census"] and (has_observations(result) or result.sizes["species"] > FEW_SPECIES):
+        lines += _seasonal_table(result)
+    return "\n".join(lines + _loss_table(result))
+
+
+def structure_tables(metrics: xr.Dataset) -> dict[str, list[list[str]]]:
+    def median(name: str) -> list[str]:
+        return [
+            number(np.nanmedian(row) if np.isfinite(row).any() else math.nan, ".2f") for row in metrics[name].values
+        ]
+
+    def shown(name: str, form: str) -> list[str]:
+        return [number(value, form) for value in metrics[name].values]
+
+    seasons = {
+        "Season": metrics["season"].values.tolist(),
+        "Links": shown("links", ","),
+        "Taxa with a link": shown("linked_taxa", ","),
+        "Connectance": shown("connectance", ".3f"),
+        "Median generality": median("generality"),
+        "Median vulnerability": median("vulnerability"),
+    }
+    pairs = {
+        "Seasons": metrics["pair"].values.tolist(),
+        "Links in both": shown("shared_links", ","),
+        "Jaccard similarity": shown("web_jaccard", ".2f"),
+        "Bray–Curtis similarity": shown("web_bray_curtis", ".2f"),
+    }
+    tables = {"Structure": seasons, "From season to season": pairs} if metrics.sizes["pair"] else {"Structure": seasons}
+    return {title: [list(own), *map(list, zip(*own.values(), strict=True))] for title, own in tables.items()}
+
+
+def structure_summary(metrics: xr.Dataset) -> str:
+    tables = ("\n".join(aligned(rows)) for rows in structure_tables(metrics).values())
+    return "\n\n".join([f"{metrics.attrs['title']}, from {metrics.attrs['basis']}", *tables])
