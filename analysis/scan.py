@@ -19,7 +19,7 @@ from .running.checkpoints import Chunk
 from .running.jobs import Job, Resources, rows_of, run_job
 from .running.variation import Factor, resolve, scaled
 from .stability.annual_cycle import settled_guess, verdict
-from .stability.attractors import Attractor, Finder
+from .stability.attractors import Attractor, AttractorFinder
 
 # The attractor is followed in a model of up to this many species.
 MOST_FOLLOWED = 30
@@ -79,7 +79,7 @@ class _Branch:
 
     def at(self, value: float, near: Attractor | None) -> Attractor | None:
         model = _model_at(self.model, self.factor, value)
-        finder, eligible = Finder(model, threads=1), model.initial_biomass > 0
+        finder, eligible = AttractorFinder(model, threads=1), model.initial_biomass > 0
         if near is not None:
             guess = np.where(model.constant, model.start.log_biomass, near.log_biomass)
             if found := finder.find(guess, eligible):

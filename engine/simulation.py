@@ -8,12 +8,11 @@ import xarray as xr
 
 from .common.errors import listing, warn
 from .common.files import PathLike
-from .model.members import Members
 from .model.model import Model, require_model
 from .model.scenario import scenario_events, with_scenario
 from .model.settings import sample_times, with_settings
 from .results.datasets import make_dataset
-from .results.diagnostics.sampler import Probes
+from .results.diagnostics.sampler import DiagnosticSampler
 from .results.netcdf import as_result
 from .results.stored_model import continued_from, result_parts
 from .results.variables import variable
@@ -55,8 +54,8 @@ def simulate(
         model = continued_from(model, as_result(continue_from, needs="annual_biomass"))
     if late := [f"{event.time:g}" for event in scenario_events(model) if event.time >= model.end_time]:
         warn(f"The run ends at {model.end_time:g}, so the events at {listing(late, 5)} do not happen in it.")
-    times, probes = sample_times(model), Probes(model)
-    run = integrate(Members(model), np.concatenate([times, probes.times]), abreast=False)
+    times, sampler = sample_times(model), DiagnosticSampler(model)
+    run = integrate(model, np.concatenate([times, sampler.times]))
     if run.failures:
         raise run.failures[0]
     if model.settings.method == "auto" and not np.isnan(since := run.stiff_since[0]):
@@ -65,7 +64,7 @@ def simulate(
     variables = {
         "biomass": variable("time species", biomass[: len(times)], "biomass", model.biomass_unit),
         "extinction_time": variable("species", run.end.extinction_time[0], "time of extinction", model.time_unit),
-        **probes.diagnose(biomass[len(times) :], run.end.alive[0]),
+        **sampler.diagnose(biomass[len(times) :], run.end.alive[0]),
         "end_log_biomass": variable("species", run.end.log_biomass[0], "ln biomass at the end; -inf if dead"),
         "accepted_steps": variable("", run.accepted_steps[0], "steps that the integrator took"),
         "rejected_steps": variable("", run.rejected_steps[0], "steps that the Adams method tried and rejected"),

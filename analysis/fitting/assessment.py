@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine.common.arrays import Flags, Floats
-from ...engine.model.members import Members
 from ...engine.model.model import Model
 from ...engine.solver.integration import integrate
-from ..stability.attractors import Finder
+from ..stability.attractors import AttractorFinder
 from .problem import Problem
 from .search import linearise, refine
 
@@ -31,7 +30,7 @@ def preferred(problem: Problem, responses: list[str], criteria: Floats) -> str:
     return responses[int(criteria.argmin())] if (criteria <= criteria.min() + margin).sum() == 1 else "ambiguous"
 
 
-def doubts(problem: Problem, point: Floats) -> tuple[Flags, Flags]:
+def identifiability(problem: Problem, point: Floats) -> tuple[Flags, Flags]:
     """For each free parameter: whether it sits on a bound, and whether it is otherwise undetermined.
 
     Undetermined is a linearised 95 % interval that reaches past a factor of 10.
@@ -50,11 +49,11 @@ def doubts(problem: Problem, point: Floats) -> tuple[Flags, Flags]:
 def dynamics(model: Model, levels: Floats) -> str:
     """What the fitted model does in the long run."""
     times = np.append(0, np.linspace(20, 40, 400) * model.settings.duration)
-    late = integrate(Members(model), times, abreast=False, most_steps=1_000_000).biomass[0, 1:]
+    late = integrate(model, times, most_steps=1_000_000).biomass[0, 1:]
     if (late.max(axis=0) < 1e-6 * levels).all():
         return "both die out"
     guesses = [np.log(levels), *([np.log(np.maximum(late[-1], 1e-6 * levels))] if np.isfinite(late).all() else [])]
-    attractor = next(filter(None, (Finder(model, 1).find(guess, np.ones(2, bool)) for guess in guesses)), None)
+    attractor = next(filter(None, (AttractorFinder(model, 1).find(guess, np.ones(2, bool)) for guess in guesses)), None)
     if attractor is None:
         return "unknown"
     if not attractor.residents[1]:

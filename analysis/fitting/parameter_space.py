@@ -34,7 +34,7 @@ def users_bounds(fixed: Mapping[str, Any] | None, bounds: Mapping[str, Any] | No
 
 
 @dataclass(frozen=True, eq=False)
-class Space:
+class ParameterSpace:
     """The search runs on the logarithms of the free parameters."""
 
     response: str
@@ -94,7 +94,9 @@ class Space:
         return self.point(drawn)
 
 
-def space_of(response: str, hill: float, times: Floats, biomass: Floats, given: Bounds, *, with_start: bool) -> Space:
+def space_of(
+    response: str, hill: float, times: Floats, biomass: Floats, given: Bounds, *, with_start: bool
+) -> ParameterSpace:
     """A process must be fast enough to show in the series, and slow enough for its samples to follow."""
     kind, span, gap = RESPONSES[response], float(times[-1]), float(np.median(np.diff(times)))
     prey, predator = levels = np.exp(np.nanmean(np.log(biomass), axis=0))
@@ -122,4 +124,6 @@ def space_of(response: str, hill: float, times: Floats, biomass: Floats, given: 
         "handling_time": np.isinf(kind.ceiling(0)),
         "interference": kind.default_interference is None,
     } | dict.fromkeys(STARTS, not with_start)
-    return Space(response, hill, times, levels, {name: own for name, own in bounds.items() if not unused.get(name)})
+    return ParameterSpace(
+        response, hill, times, levels, {name: own for name, own in bounds.items() if not unused.get(name)}
+    )

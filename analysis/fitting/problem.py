@@ -9,10 +9,10 @@ from ...engine.common.arrays import Flags, Floats, Indices
 from ...engine.model.members import Members
 from ...engine.model.model import Model
 from ...engine.model.settings import with_settings
-from ...engine.solver.integration import integrate
+from ...engine.solver.integration import integrate_members
 from ...parameterisation.formats.rates.direct import build_model
 from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS, pair_species
-from .parameter_space import Space
+from .parameter_space import ParameterSpace
 
 ERRORS = ("observation", "process")
 LOSSES = ("squared", "absolute")
@@ -34,7 +34,7 @@ class Problem:
     """With a `lag`, each sample is predicted from the one so many before it (process error). With 0, all lie on one
     trajectory (observation error)."""
 
-    space: Space
+    space: ParameterSpace
     observed: Floats  # ln biomass (time, prey or predator)
     lag: int
     loss_kind: str
@@ -101,7 +101,7 @@ class Problem:
         else:
             start, due = np.log(by_species(values[STARTS[0]], values[STARTS[1]])), times
         most_steps = _STEPS_PER_SAMPLE * (3 * self.lag or len(times)) * (1 if rough else 6)
-        biomass = integrate(Members(model, len(points), own, start), due, most_steps=most_steps).biomass
+        biomass = integrate_members(Members(model, len(points), own, start), due, most_steps=most_steps).biomass
         if self.lag:
             biomass = biomass[:, 1].reshape(len(points), pairs, 2)
         return np.asarray(np.log(np.maximum(biomass, 1e-300)))

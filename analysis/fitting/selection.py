@@ -27,7 +27,7 @@ from ...parameterisation.formats.series.reading import PAIR, Series, read_series
 from ...parameterisation.rules.estimation import require_hill
 from ..ensemble import require_seed
 from ..running.progress import progress
-from . import assessment as judging
+from . import assessment
 from .parameter_space import Bounds, space_of, users_bounds
 from .problem import ERRORS, LOSSES, Problem, prediction_lag
 from .search import best_point
@@ -79,15 +79,15 @@ def _describe(problem: Problem, point: Floats, repeats: int, rng: np.random.Gene
             f"No {space.response} model within the bounds can be run through the series. Check the fixed values and "
             "the bounds against its units."
         )
-    on_bound, undetermined = judging.doubts(problem, point)
+    on_bound, undetermined = assessment.identifiability(problem, point)
     spread = (
-        judging.bootstrap(problem, point, repeats, rng)
+        assessment.bootstrap(problem, point, repeats, rng)
         if repeats
-        else judging.Bootstrap(point * np.nan, point * np.nan, np.nan, np.nan)
+        else assessment.Bootstrap(point * np.nan, point * np.nan, np.nan, np.nan)
     )
     return {
         "loss": loss,
-        "aicc": judging.aicc(problem, loss),
+        "aicc": assessment.aicc(problem, loss),
         "observations": problem.counted.sum(),
         "estimate": by_parameter({name: own[0] for name, own in space.values(point[None]).items()}),
         "lower_bound": by_parameter({name: low for name, (low, _) in space.bounds.items()}),
@@ -209,7 +209,7 @@ def fit(
         for name, (dimensions, meaning) in _MEANINGS.items()
     }
     preferences = [
-        judging.preferred(problems[responses[0], kind], responses, variables["aicc"][1][:, at])
+        assessment.preferred(problems[responses[0], kind], responses, variables["aicc"][1][:, at])
         for at, kind in enumerate(errors)
     ]
     notes = [*data.notes, *_notes(fits)]
@@ -254,6 +254,6 @@ def fit(
     )
     levels = next(iter(problems.values())).space.levels
     kinds = [
-        [judging.dynamics(fitted_model(result, f"{name}/{kind}"), levels) for kind in errors] for name in responses
+        [assessment.dynamics(fitted_model(result, f"{name}/{kind}"), levels) for kind in errors] for name in responses
     ]
     return result.assign(dynamics=variable("response error", kinds, "what the fitted model does in the long run"))

@@ -18,10 +18,10 @@ from ...engine.common.threads import as_finished
 from ...engine.kernel.vector import WIDTH
 from ...engine.model.model import Model
 from ...engine.model.settings import MOST_OUTPUT_BYTES, sample_times
-from ...engine.results.diagnostics.sampler import Probes
+from ...engine.results.diagnostics.sampler import DiagnosticSampler
 from ...engine.results.stored_model import model_attributes, model_coordinates, model_variables
 from ...engine.results.variables import texts
-from ...engine.solver.integration import integrate
+from ...engine.solver.integration import integrate_members
 from .checkpoints import Checkpoint, Chunk
 from .dask_cluster import as_finished_on
 from .progress import progress
@@ -73,12 +73,12 @@ class Job:
 
     def __call__(self, first: int) -> Chunk:
         model, draws = self.model, self.draws(self.chunk_at(first))
-        members, probes = scaled(model, self.factors, draws), Probes(model, coarse=True)
+        members, sampler = scaled(model, self.factors, draws), DiagnosticSampler(model, coarse=True)
         kept = sample_times(model) if self.trajectories else np.array([model.start_time, model.end_time])
-        run = integrate(members, np.concatenate([kept, probes.times]))
+        run = integrate_members(members, np.concatenate([kept, sampler.times]))
         # The diagnostics work species by species, so the members can stand side by side as if they were species.
-        side_by_side = run.biomass[:, len(kept) :].swapaxes(0, 1).reshape(len(probes.times), -1)
-        seasonal, shape = probes.seasonal(side_by_side), run.end.log_biomass.shape
+        side_by_side = run.biomass[:, len(kept) :].swapaxes(0, 1).reshape(len(sampler.times), -1)
+        seasonal, shape = sampler.seasonal(side_by_side), run.end.log_biomass.shape
         started = np.broadcast_to(model.initial_biomass > 0, shape) if model.continues else members.start().alive
         return {
             "factor": draws,
@@ -92,7 +92,7 @@ class Job:
             **{
                 name: values.reshape(shape)
                 for name, values in zip(
-                    ("growth_excess", "time_above_max_growth"), probes.overgrowth(side_by_side), strict=True
+                    ("growth_excess", "time_above_max_growth"), sampler.overgrowth(side_by_side), strict=True
                 )
             },
             "stiff_since": run.stiff_since,

@@ -8,7 +8,6 @@ import xarray as xr
 
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError
-from ...engine.model.members import Members
 from ...engine.model.model import WEEKS_PER_YEAR, Model, require_model
 from ...engine.model.settings import checked_settings, with_settings
 from ...engine.results.fluxes import fluxes_at
@@ -16,7 +15,7 @@ from ...engine.results.variables import variable
 from ...engine.simulation import simulate
 from ...engine.solver.integration import integrate
 from ..ensemble import study_dataset
-from .attractors import RARE, Attractor, Finder, is_forced, started_at, with_invaders
+from .attractors import RARE, Attractor, AttractorFinder, is_forced, started_at, with_invaders
 
 MOST_SPECIES = 3000
 # An exponent counts as neutral this near 0, as a share of its own frequency or of the fastest exponent.
@@ -72,7 +71,7 @@ def _quadrature(model: Model) -> tuple[Floats, Floats]:
 def _course(model: Model, attractor: Attractor, times: Floats) -> Floats:
     if not is_forced(model):
         return np.tile(np.exp(attractor.log_biomass), (len(times), 1))
-    run = integrate(Members(started_at(model, attractor.log_biomass)), np.append(times, 0), abreast=False)
+    run = integrate(started_at(model, attractor.log_biomass), np.append(times, 0))
     return np.asarray(run.biomass[0, :-1])
 
 
@@ -106,7 +105,7 @@ def annual_cycle(
         )
     guess, extinction_time = settled_guess(model)
     survives, count = guess > -np.inf, len(model.species)
-    found = Finder(model, threads).find(guess, survives)
+    found = AttractorFinder(model, threads).find(guess, survives)
     times = np.arange(WEEKS_PER_YEAR + 1) / WEEKS_PER_YEAR * model.year_length if model.has_year else np.zeros(1)
     attractor = found or Attractor(np.full(count, -np.inf), np.empty(0, complex), np.full(count, np.nan))
     biomass = _course(model, found, times) if found else np.full((len(times), count), np.nan)

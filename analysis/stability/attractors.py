@@ -77,7 +77,7 @@ def _parts(span: Span) -> list[Span]:
 def _with_gains(model: Model, log_biomass: Floats, rare: Flags, span: Span, depth: int = 0) -> Floats:
     """The log biomasses after a span. An invader that would cease to be rare is set back on the way."""
     start = np.where(rare, RARE, log_biomass)
-    run = integrate(Members(started_at(model, start, span)), np.linspace(*span, 17), abreast=False)
+    run = integrate(started_at(model, start, span), np.linspace(*span, 17))
     stays_rare = not run.failures and (run.biomass[0][:, rare] < np.exp(RARE / 2)).all()
     if stays_rare or depth == _DEEPEST:
         return np.where(stays_rare, run.end.log_biomass[0] + log_biomass - start, np.nan)
@@ -87,7 +87,7 @@ def _with_gains(model: Model, log_biomass: Floats, rare: Flags, span: Span, dept
     return log_biomass
 
 
-class Finder:
+class AttractorFinder:
     def __init__(self, model: Model, threads: int | None = None) -> None:
         self.model, self.resources, self.forced = model, Resources(threads), is_forced(model)
 
@@ -99,7 +99,7 @@ class Finder:
         """From the model's start, per unit of time; 0 for the dead and the constant, and NaN if the year fails."""
         start, drift = model.start.log_biomass, np.zeros(len(model.species))
         if self.forced:
-            end = integrate(Members(model), np.array([0, model.year_length]), abreast=False).end.log_biomass[0]
+            end = integrate(model, np.array([0, model.year_length])).end.log_biomass[0]
             drift[model.start.alive] = (end[model.start.alive] - start[model.start.alive]) / model.year_length
         else:
             derivatives = self._derivatives(model)
@@ -129,7 +129,7 @@ class Finder:
             matrix, log_scale = own @ matrix / size, log_scale + own_scale + np.log(size)
             if np.isinf(log_scale):
                 break
-            run = integrate(Members(started_at(self.model, log_biomass, part)), np.array(part), abreast=False)
+            run = integrate(started_at(self.model, log_biomass, part), np.array(part))
             log_biomass = run.end.log_biomass[0]
         return matrix, log_scale
 

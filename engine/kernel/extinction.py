@@ -10,8 +10,8 @@ from .lanes import note_largest, of_members
 from .system import DEGREE, Limits, Scratch, State, System
 from .vector import WIDTH, flags, lane, load, splat, store
 
-# A dip that starts and ends inside one step is found if it lasts through one of these probes.
-_PROBES = 32
+# A dip that starts and ends inside one step is found if it lasts through one of this many points.
+_SCAN_POINTS = 32
 _BISECTIONS = 40
 # What is this many times smaller at the end of a step than before may be lost in rounding, so it counts as felt.
 _MOST_ALLOWANCE = 1e3
@@ -26,8 +26,8 @@ def _is_below(state: State, scratch: Scratch, slot: int, fraction: float, log_th
 
 @compiled
 def _crossing(state: State, scratch: Scratch, slot: int, log_threshold: float) -> float:
-    for probe in range(_PROBES):
-        before, after = probe / _PROBES, (probe + 1) / _PROBES
+    for point in range(_SCAN_POINTS):
+        before, after = point / _SCAN_POINTS, (point + 1) / _SCAN_POINTS
         if _is_below(state, scratch, slot, after, log_threshold):
             for _ in range(_BISECTIONS):
                 middle = 0.5 * (before + after)

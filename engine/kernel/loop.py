@@ -12,14 +12,14 @@ from .curve import forget_points
 from .equations import take_slopes
 from .lanes import note_largest, of_members
 from .sampling import Samples
-from .step_completion import settle
+from .step_completion import complete_step
 from .step_control import FAILED, NOT_FINITE, RUNNING, judge_step, plan_start, plan_step
 from .stepper import ERROR_SHARE, start_afresh, try_step
 from .system import Limits, Scratch, State, System
 from .vector import splat
 
 # Why `advance` returned. After TROUBLE, some member's status says what.
-ARRIVED, PAUSED, THINNED, TROUBLE = range(4)
+ARRIVED, PAUSED, REPACK, TROUBLE = range(4)
 
 
 @register_jitable
@@ -83,17 +83,17 @@ def advance(
     """
     segment, segment_start, segment_end = 0, 0.0, -np.inf
     for _ in range(limits.steps_per_call):
-        earliest, is_thin = np.inf, True
+        earliest, should_repack = np.inf, True
         for member in range(len(system.members)):
             if record[member].status == RUNNING:
                 earliest = min(earliest, record[member].time)
-                is_thin &= record[member].deaths_to_thin <= 0
+                should_repack &= record[member].deaths_to_repack <= 0
             elif record[member].status != FAILED:
                 return TROUBLE
         if earliest >= until:
             return ARRIVED
-        if is_thin:
-            return THINNED
+        if should_repack:
+            return REPACK
         if earliest >= segment_end:
             segment, segment_start, segment_end = current_segment(system, earliest)
         stop, must_start = min(segment_end, until), False
@@ -118,5 +118,5 @@ def advance(
         if any_accepted:
             # The corrections move a curve most at its end.
             note_largest(system, scratch, depth + limits.rtol / ERROR_SHARE, splat(0.0))
-            settle(system, state, scratch, samples, limits, record, segment, segment_start, stop)
+            complete_step(system, state, scratch, samples, limits, record, segment, segment_start, stop)
     return PAUSED

@@ -54,7 +54,7 @@ def _cut_at_felt_deaths(
 
 
 @inlined
-def settle(
+def complete_step(
     system: System,
     state: State,
     scratch: Scratch,
@@ -81,7 +81,7 @@ def settle(
         progress = record[member]
         progress.time = scratch.end[member]
         if progress.first_crossing <= 1.0:
-            progress.deaths_to_thin -= remove_fallen(system, state, scratch, member, min(progress.reach, 1.0))
+            progress.deaths_to_repack -= remove_fallen(system, state, scratch, member, min(progress.reach, 1.0))
         if 0.0 < progress.reach <= 1.0 or progress.time >= stop:
             progress.points = 0
         if progress.reach > 0.0 and scratch.reading[member] > limits.log_ceiling:

@@ -18,24 +18,24 @@ PROGRESS = np.dtype(
         ("time", "f8"),
         ("step", "f8"),  # the next step to try
         ("points", "i8"),  # reached since the last fresh start, that one included; 0 asks for a fresh start
-        ("wary_steps", "i8"),  # for this many more, the error is taken to be larger than estimated
+        ("cautious_steps", "i8"),  # for this many more, the error is taken to be larger than estimated
         ("last_error", "f8"),  # over what is allowed
         ("reach", "f8"),  # how much of the step counts: 0 if rejected, infinity for all, else up to an extinction
         ("first_crossing", "f8"),  # the fraction of the step at which a species first falls, or infinity
-        ("deaths_to_thin", "i8"),  # after this many more, the arrays are worth packing anew
+        ("deaths_to_repack", "i8"),  # after this many more, the arrays are worth packing anew
         ("next_sample", "i8"),
         ("accepted_steps", "i8"),
         ("rejected_steps", "i8"),
     ]
 )
 
-# Errors are over what is allowed. A step aims at the first while the method is wary or the error doubles, and else at
+# Errors are over what is allowed. A step aims at the first while the method is cautious or the error doubles, and else at
 # the second.
-_WARY_AIM, _AIM = 0.35, 0.55
+_CAUTIOUS_AIM, _AIM = 0.35, 0.55
 _GAIN, _MOST_SHRINK, _MOST_GROWTH = 0.6, 0.2, 2.0
 _SHORTEST, _LONGEST = 1e-35, 1e25  # so that the powers in `curve.py` are finite
 # The estimate holds for a smooth past. A fresh start, a rejection or a leap of the estimate speaks against that.
-_WARY_STEPS, _WARY_FACTOR, _LEAP = 100, 8.0, 30.0
+_CAUTIOUS_STEPS, _CAUTIOUS_FACTOR, _LEAP = 100, 8.0, 30.0
 # The errors of equal steps cancel over a cycle, and those of steps that follow the seasons add up year by year. So once
 # a run is under way, its step only creeps up, unless the error is as small as this.
 _FREE_STEPS, _CREEP, _SLACK_ERROR = 100, 1.0005, 1e-5
@@ -51,7 +51,7 @@ def plan_start(progress: Any, fastest: float, rtol: float, longest: float) -> No
     """The first step has a line for its prediction, and must be short. `fastest` is the largest growth rate in size."""
     step = math.sqrt(rtol) * min(0.5 / fastest, longest, _LONGEST)
     progress.step = max(min(step, progress.step) if progress.step > 0.0 else step, 2 * _too_short(progress.time))
-    progress.points, progress.wary_steps, progress.reach = 1, _WARY_STEPS, 0.0
+    progress.points, progress.cautious_steps, progress.reach = 1, _CAUTIOUS_STEPS, 0.0
 
 
 @inlined
@@ -73,7 +73,7 @@ def plan_step(scratch: Scratch, progress: Any, member: int, longest: float, stop
 @inlined
 def _growth(progress: Any, error: float, is_rising: bool) -> float:
     """The factor on the step after one that was accepted."""
-    aim = _WARY_AIM if progress.wary_steps > 0 or is_rising else _AIM
+    aim = _CAUTIOUS_AIM if progress.cautious_steps > 0 or is_rising else _AIM
     if progress.points >= _FREE_STEPS and error <= aim:
         if error >= _SLACK_ERROR:
             return _CREEP
@@ -88,14 +88,14 @@ def judge_step(scratch: Scratch, progress: Any, member: int) -> bool:
     progress.reach = 0.0
     if step == 0.0:
         return False
-    if progress.wary_steps <= 0 and error > max(_LEAP * progress.last_error, 1 / _WARY_FACTOR):
-        progress.wary_steps = _WARY_STEPS
-    if progress.wary_steps > 0:
-        error *= _WARY_FACTOR
+    if progress.cautious_steps <= 0 and error > max(_LEAP * progress.last_error, 1 / _CAUTIOUS_FACTOR):
+        progress.cautious_steps = _CAUTIOUS_STEPS
+    if progress.cautious_steps > 0:
+        error *= _CAUTIOUS_FACTOR
     if not error <= 1.0:
         shrink = 0.85 * error ** (-1 / (min(progress.points, DEGREE) + 1))
         progress.step = step * (shrink if shrink > _MOST_SHRINK else _MOST_SHRINK)
-        progress.wary_steps = _WARY_STEPS
+        progress.cautious_steps = _CAUTIOUS_STEPS
         progress.rejected_steps += 1
         scratch.end[member] = progress.time
         return False
@@ -107,5 +107,5 @@ def judge_step(scratch: Scratch, progress: Any, member: int) -> bool:
     progress.reach = np.inf
     progress.accepted_steps += 1
     progress.points += 1
-    progress.wary_steps -= 1
+    progress.cautious_steps -= 1
     return True

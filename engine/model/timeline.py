@@ -1,4 +1,4 @@
-"""A scenario as a row of stretches, in each of which the rates follow only the seasons."""
+"""A scenario as a row of intervals, in each of which the rates follow only the seasons."""
 
 import math
 from collections import defaultdict
@@ -16,11 +16,11 @@ from .scenario import Event, scenario_events
 _MOST_OCCURRENCES = 1_000_000
 
 
-class Stretch(NamedTuple):
+class Interval(NamedTuple):
     start: float
     end: float
     members: Members  # with the rates that hold
-    jolts: list[Event]  # what happens to biomasses at `start`
+    pulses: list[Event]  # what happens to biomasses at `start`
 
 
 def _tidy(time: float) -> float:
@@ -58,7 +58,7 @@ def _changed(members: Members, changes: Iterable[Event]) -> Members:
     return members.with_values(rates)
 
 
-def stretches(members: Members, start: float, end: float) -> Iterator[Stretch]:
+def intervals(members: Members, start: float, end: float) -> Iterator[Interval]:
     """From `start` to `end`. Changes of rates before `start` still hold; what falls on `end` is left to a continuation.
 
     Lasting changes build on each other. Passing ones apply on top of them, and harvests last of all.
@@ -88,5 +88,5 @@ def stretches(members: Members, start: float, end: float) -> Iterator[Stretch]:
             holding = tuple(sorted(passing, key=lambda event: event.is_harvest))
             if holding not in known:
                 known[holding] = _changed(lasting, holding)
-            jolts = [event for event in begin[moment] if event.quantity == "biomass"]
-            yield Stretch(moment, next_moment, known[holding], jolts)
+            pulses = [event for event in begin[moment] if event.quantity == "biomass"]
+            yield Interval(moment, next_moment, known[holding], pulses)

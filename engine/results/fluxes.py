@@ -12,7 +12,7 @@ from ..model.members import Members
 from ..model.model import Model
 from ..model.population import Population
 from ..model.settings import MOST_OUTPUT_BYTES
-from ..model.timeline import stretches
+from ..model.timeline import intervals
 from ..solver.packing import make_scratch, pack_state, pack_system, plan_layout
 from .netcdf import require_result
 from .stored_model import model_from_result, require_whole
@@ -31,12 +31,12 @@ def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
     # The last sample of a run is taken before any event at that time.
     order = np.argsort(times)
     ascending = times[order]
-    for stretch in stretches(Members(model), model.start_time, model.end_time):
-        last = len(times) if stretch.end == model.end_time else ascending.searchsorted(stretch.end)
-        rows = order[ascending.searchsorted(stretch.start) : last]
+    for interval in intervals(Members(model), model.start_time, model.end_time):
+        last = len(times) if interval.end == model.end_time else ascending.searchsorted(interval.end)
+        rows = order[ascending.searchsorted(interval.start) : last]
         if len(rows):
             samples = Samples(times[rows], rows, layout.slot[: len(model.species)], biomass[:, None])
-            link_fluxes(pack_system(stretch.members, layout), state, scratch, samples, places, flux)
+            link_fluxes(pack_system(interval.members, layout), state, scratch, samples, places, flux)
     return flux
 
 

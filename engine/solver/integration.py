@@ -18,8 +18,8 @@ from ..model.members import Members
 from ..model.model import Model
 from ..model.population import LOG_HUGE, Population
 from ..model.scenario import Event
-from ..model.timeline import stretches
-from .failures import Wreck, explain
+from ..model.timeline import intervals
+from .failures import FailedState, explain
 from .packing import Layout, carry_curve, make_scratch, pack_state, pack_system, plan_layout
 
 # Growth to this many times the largest starting biomass counts as unbounded.
@@ -30,7 +30,7 @@ _WORK_PER_CALL = 6_000_000
 _MOST_STEPS = 1_000_000_000
 _PACE_WINDOW = 500_000
 # The dead are dropped from the kernel's arrays when they are this many, and a tenth of all.
-_DEATHS_TO_THIN = 16
+_DEATHS_TO_REPACK = 16
 # A run is stiff if no species changes by more than this in a step, at several pauses in a row, with many calls to go.
 _STIFF_CHANGE, _STIFF_PAUSES, _STIFF_CALLS = 5e-4, 3, 50
 
@@ -46,13 +46,13 @@ class Trajectories(NamedTuple):
     failures: dict[int, SimulationError]
 
 
-def jolted(model: Model, population: Population, jolts: Iterable[Event]) -> Population:
+def after_pulses(model: Model, population: Population, pulses: Iterable[Event]) -> Population:
     """After events that change biomasses. What is then below the threshold dies."""
     log_biomass = population.log_biomass.copy()
     with np.errstate(divide="ignore"):
-        for jolt in jolts:
-            scaled = log_biomass[:, jolt.targets] + np.log(jolt.factor)
-            log_biomass[:, jolt.targets] = np.logaddexp(scaled, np.log(jolt.addend))
+        for pulse in pulses:
+            scaled = log_biomass[:, pulse.targets] + np.log(pulse.factor)
+            log_biomass[:, pulse.targets] = np.logaddexp(scaled, np.log(pulse.addend))
         too_rare = (log_biomass < np.log(model.settings.extinction_threshold)) & ~model.constant
     return population.moved_to(log_biomass).moved_to(np.where(too_rare, -np.inf, log_biomass))
 
@@ -77,7 +77,7 @@ class Integration:
         if self.model.settings.method not in ("auto", "Adams"):
             self.stiff_since[:] = self.samples.times[0]
         self._quiet_pauses = np.zeros(members.count, int)
-        self._pack(jolted(self.model, members.start()._replace(time=self.samples.times[0]), []))
+        self._pack(after_pulses(self.model, members.start()._replace(time=self.samples.times[0]), []))
 
     def _pack(self, population: Population) -> None:
         """Lay out the kernel's arrays for the species that are alive in some member."""
@@ -89,7 +89,7 @@ class Integration:
         self.system, self.scratch = pack_system(self._rates, layout), make_scratch(layout)
         self.state = pack_state(model, layout, population)
         self.samples.species_slot[:] = layout.species_places[0]
-        self.record["deaths_to_thin"] = max(_DEATHS_TO_THIN, alive.sum() // 10)
+        self.record["deaths_to_repack"] = max(_DEATHS_TO_REPACK, alive.sum() // 10)
         threshold = model.settings.extinction_threshold
         self.limits = Limits(
             rtol=model.settings.rtol,
@@ -118,7 +118,7 @@ class Integration:
         biomass, slopes = self.population.biomass[member], self._slopes()[member]
         strain = self.state.curve.adams_amount[places] if progress["points"] > 1 else slopes
         self.failures[member] = explain(
-            self.model, Wreck(status, float(progress["time"]), progress["step"], biomass, slopes, strain, effort)
+            self.model, FailedState(status, float(progress["time"]), progress["step"], biomass, slopes, strain, effort)
         )
         progress["status"] = FAILED
 
@@ -143,7 +143,7 @@ class Integration:
             outcome = loop.advance(self.system, self.state, self.scratch, self.samples, self.limits, self.record, until)
             if outcome == loop.ARRIVED:
                 return
-            if outcome == loop.THINNED:
+            if outcome == loop.REPACK:
                 earlier = self.state.curve, self.layout
                 self._pack(self.population)
                 carry_curve(self.state, self.layout, *earlier)
@@ -173,12 +173,12 @@ class Integration:
 
     def finish(self) -> Trajectories:
         samples = self.samples
-        for stretch in stretches(self.members, float(samples.times[0]), float(samples.times[-1])):
-            if stretch.members is not self._rates:
-                self._rates, self.system = stretch.members, pack_system(stretch.members, self.layout)
-            if stretch.jolts:
-                self._pack(jolted(self.model, self.population, stretch.jolts))
-            self.advance(stretch.end)
+        for interval in intervals(self.members, float(samples.times[0]), float(samples.times[-1])):
+            if interval.members is not self._rates:
+                self._rates, self.system = interval.members, pack_system(interval.members, self.layout)
+            if interval.pulses:
+                self._pack(after_pulses(self.model, self.population, interval.pulses))
+            self.advance(interval.end)
             if len(self.failures) == self.members.count:
                 break
         end = self.population
@@ -207,10 +207,13 @@ def _integrate_group(
     return run
 
 
-def integrate(members: Members, times: Floats, *, abreast: bool = True, most_steps: int | None = None) -> Trajectories:
-    """Run members in groups of eight; or without `abreast`, the one member of a single run."""
-    if not abreast:
-        return Integration(members, times, most_steps=most_steps).finish()
+def integrate(model: Model, times: Floats, *, most_steps: int | None = None) -> Trajectories:
+    """A single run, which is the result's one member."""
+    return Integration(Members(model), times, most_steps=most_steps).finish()
+
+
+def integrate_members(members: Members, times: Floats, *, most_steps: int | None = None) -> Trajectories:
+    """In groups of eight."""
     layouts: dict[bytes, Layout] = {}
     groups = [_integrate_group(members, first, times, layouts, most_steps) for first in range(0, members.count, WIDTH)]
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 # Up to this many species, a dense Jacobian is the faster.
 _DENSE_SPECIES = 200
-_PROBES = np.linspace(0, 1, 9)
+_SCAN_POINTS = np.linspace(0, 1, 9)
 
 
 def _solver(run: "Integration", derivatives: Derivatives, method: str, until: float) -> Any:
@@ -49,11 +49,11 @@ def _solver(run: "Integration", derivatives: Derivatives, method: str, until: fl
 
 def _crossing(curve: Callable[[Any], Floats], start: float, end: float, log_threshold: float) -> float | None:
     """The time just after the first fall below the threshold in a step."""
-    probes = start + _PROBES * (end - start)
-    below = np.flatnonzero(curve(probes[1:]).min(axis=0) < log_threshold)
+    times = start + _SCAN_POINTS * (end - start)
+    below = np.flatnonzero(curve(times[1:]).min(axis=0) < log_threshold)
     if not len(below):
         return None
-    before, after = probes[below[0] : below[0] + 2]
+    before, after = times[below[0] : below[0] + 2]
     for _ in range(45):
         middle = (before + after) / 2
         before, after = (before, middle) if curve(middle).min() < log_threshold else (middle, after)

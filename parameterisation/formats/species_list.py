@@ -28,7 +28,7 @@ def _require_size(table: Table, most: int, what: str) -> None:
         )
 
 
-class Roster:
+class SpeciesList:
     """The rows of a species table: the species in their order, then the resources."""
 
     def __init__(self, table: Table) -> None:

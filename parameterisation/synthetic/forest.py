@@ -31,7 +31,7 @@ _Record = dict[str, Cell]
 _Kind = TypeVar("_Kind", PreyGroup, Guild)
 
 
-class _Dice:
+class _Draws:
     """Only `random()` is used: Python keeps that one stream the same in every version."""
 
     def __init__(self, seed: int) -> None:
@@ -75,7 +75,7 @@ def _rounded(value: float) -> float:
     return float(f"{value:.4g}")
 
 
-def _roster(kinds: Sequence[_Kind], count: int) -> Iterator[tuple[_Kind, int]]:
+def _interleaved(kinds: Sequence[_Kind], count: int) -> Iterator[tuple[_Kind, int]]:
     """Each species' kind and number in it. Kinds are interleaved, so any stretch has them in proportion."""
     turns = [(turn / kind.richness, kind) for kind in kinds for turn in range(kind.richness)]
     numbers: Counter[str] = Counter()
@@ -84,34 +84,34 @@ def _roster(kinds: Sequence[_Kind], count: int) -> Iterator[tuple[_Kind, int]]:
         yield kind, numbers[kind.name]
 
 
-def _draw_prey(group: PreyGroup, number: int, dice: _Dice) -> _Prey:
-    mass = _rounded(dice.between(*group.mass_g))
-    mean = mass * group.density_at_1_g * mass**-0.75 * dice.factor(12)  # Damuth's rule
-    counts = {census: mean * ratio * dice.factor(1.3) for census, ratio in _CENSUS_OVER_MEAN.items()}
-    if dice.uniform() < group.migrants:
+def _draw_prey(group: PreyGroup, number: int, draws: _Draws) -> _Prey:
+    mass = _rounded(draws.between(*group.mass_g))
+    mean = mass * group.density_at_1_g * mass**-0.75 * draws.factor(12)  # Damuth's rule
+    counts = {census: mean * ratio * draws.factor(1.3) for census, ratio in _CENSUS_OVER_MEAN.items()}
+    if draws.uniform() < group.migrants:
         counts = {"spring": counts["spring"], "summer": counts["summer"], "winter": 0.0}
-    elif (survey := dice.uniform()) < 0.35:
+    elif (survey := draws.uniform()) < 0.35:
         counts = {"mean": mean}
     elif survey < 0.55:
         counts = {"spring": counts["spring"], "autumn": counts["autumn"]}
     else:
-        counts |= {"mean": mean, "max": max(counts.values()) * dice.between(1.1, 2)}
-    harvest_rate = group.growth_at_1_g * mass**-0.25 * _HARVEST * dice.factor(_HARVEST_SPREAD)
+        counts |= {"mean": mean, "max": max(counts.values()) * draws.between(1.1, 2)}
+    harvest_rate = group.growth_at_1_g * mass**-0.25 * _HARVEST * draws.factor(_HARVEST_SPREAD)
     harvest = {season: harvest_rate * counts.get(season, mean) for season in _SEASON_DAYS}
     if group.hibernates:
         harvest["winter"] = 0.0
     biomass: _Record = {column: _rounded(value) for column, value in counts.items()}
-    appeal = {guild.name: dice.factor(8) for guild in GUILDS}
+    appeal = {guild.name: draws.factor(8) for guild in GUILDS}
     return _Prey(f"{group.label} {number:02}", group, mass, biomass, harvest, appeal)
 
 
-def _draw_predator(guild: Guild, number: int, habitat: _Habitat, eaten: Container[_Prey], dice: _Dice) -> _Predator:
+def _draw_predator(guild: Guild, number: int, habitat: _Habitat, eaten: Container[_Prey], draws: _Draws) -> _Predator:
     home, next_door, resources = habitat
-    mass = _rounded(dice.between(*guild.mass_g))
+    mass = _rounded(draws.between(*guild.mass_g))
 
     def effort_on(prey: _Prey) -> float:
         misfit = math.log(prey.mass / (guild.prey_mass_ratio * mass)) / _SIZE_WINDOW
-        taste = guild.preference.get(prey.group.name, 1) * prey.appeal[guild.name] * dice.factor(3)
+        taste = guild.preference.get(prey.group.name, 1) * prey.appeal[guild.name] * draws.factor(3)
         return taste * math.exp(-(misfit**2) / 2)
 
     # A very small web may have nothing that the guild likes; it then eats what there is.
@@ -129,16 +129,18 @@ def _draw_predator(guild: Guild, number: int, habitat: _Habitat, eaten: Containe
     elif guild.winter_days:
         days["winter"] = guild.winter_days[(number - 1) % len(guild.winter_days)]
     chosen = [resources[(number + step) % len(resources)] for step in (0, 1) if resources and guild.resource_share]
-    return _Predator(f"{guild.label} {number:02}", guild, mass, days, effort, {name: dice.factor(4) for name in chosen})
+    return _Predator(
+        f"{guild.label} {number:02}", guild, mass, days, effort, {name: draws.factor(4) for name in chosen}
+    )
 
 
 def _predator_records(
-    predator: _Predator, total_effort: dict[_Prey, float], dice: _Dice
+    predator: _Predator, total_effort: dict[_Prey, float], draws: _Draws
 ) -> tuple[_Record, _Record, list[_Record]]:
     """Its rows in the tables species, biomass and diet."""
     name, mass = predator.name, predator.mass
-    daily_intake = predator.guild.intake_at_1_g * mass**0.75 * dice.factor(1.25)  # Kleiber's rule
-    longevity = 3 * mass**0.2 * dice.factor(1.4)
+    daily_intake = predator.guild.intake_at_1_g * mass**0.75 * draws.factor(1.25)  # Kleiber's rule
+    longevity = 3 * mass**0.2 * draws.factor(1.4)
     resource_share = predator.guild.resource_share if predator.resources else 0.0
 
     # Each prey's harvest is split among its predators, and the leaner season sets the predator's density. So the
@@ -167,15 +169,15 @@ def _predator_records(
         "body_mass_g": mass,
         "longevity_years": longevity,
         "daily_intake_g": daily_intake,
-        "juvenile_intake_g": daily_intake * dice.between(0.5, 0.8),
-        "birth_rate": 12 * mass**-0.25 * dice.factor(1.4),
+        "juvenile_intake_g": daily_intake * draws.between(0.5, 0.8),
+        "birth_rate": 12 * mass**-0.25 * draws.factor(1.4),
         "self_regulation": net_gain / mean,  # at its observed intake, it then levels off at its mean biomass
         **{f"days_{season}": days for season, days in predator.days.items()},
     }
     return (
         {"species": name, "role": "predator", "group": predator.guild.name}
         | {column: _rounded(value) for column, value in traits.items()},
-        {"species": name, "unit": "g/ha", "mean": _rounded(mean), "autumn": _rounded(mean * dice.between(1.9, 2.9))},
+        {"species": name, "unit": "g/ha", "mean": _rounded(mean), "autumn": _rounded(mean * draws.between(1.9, 2.9))},
         [{"predator": name, "prey": food, **dict.fromkeys(_SEASON_DAYS), **diet[food]} for food in sorted(diet)],
     )
 
@@ -186,8 +188,8 @@ def _stretch(count: int, habitat: int, habitats: int) -> slice:
     return slice(start, max((habitat + 1) * count // habitats, start + 1))
 
 
-def _forest(predator_count: int, prey_count: int, resource_count: int, dice: _Dice) -> dict[str, list[_Record]]:
-    all_prey = [_draw_prey(group, number, dice) for group, number in _roster(PREY_GROUPS, prey_count)]
+def _forest(predator_count: int, prey_count: int, resource_count: int, draws: _Draws) -> dict[str, list[_Record]]:
+    all_prey = [_draw_prey(group, number, draws) for group, number in _interleaved(PREY_GROUPS, prey_count)]
     resources = {
         f"{label} {at // len(RESOURCE_KINDS) + 1:02}": group
         for at, (group, label) in enumerate(islice(cycle(RESOURCE_KINDS), resource_count))
@@ -196,18 +198,18 @@ def _forest(predator_count: int, prey_count: int, resource_count: int, dice: _Di
     habitats = max(1, round(prey_count / _PREY_PER_HABITAT))
     predators = []
     total_effort: dict[_Prey, float] = defaultdict(float)
-    for at, (guild, number) in enumerate(_roster(GUILDS, predator_count)):
+    for at, (guild, number) in enumerate(_interleaved(GUILDS, predator_count)):
         habitat = at * habitats // predator_count
         home = all_prey[_stretch(prey_count, habitat, habitats)]
         next_door = all_prey[_stretch(prey_count, (habitat + 1) % habitats, habitats)] if habitats > 1 else []
         local_resources = resource_names[_stretch(resource_count, habitat, habitats)]
-        predators.append(_draw_predator(guild, number, _Habitat(home, next_door, local_resources), total_effort, dice))
+        predators.append(_draw_predator(guild, number, _Habitat(home, next_door, local_resources), total_effort, draws))
         for prey, effort in predators[-1].effort.items():
             total_effort[prey] += effort
 
     species, biomass, diet = [], [], []
     for predator in sorted(predators, key=lambda predator: predator.guild.name):
-        traits, counts, foods = _predator_records(predator, total_effort, dice)
+        traits, counts, foods = _predator_records(predator, total_effort, draws)
         species.append(traits)
         biomass.append(counts)
         diet += foods
@@ -240,4 +242,4 @@ def synthetic_web(predators: int = 21, prey: int = 121, resources: int = 3, *, s
         f"synthetic_web({predators}, {prey}, {resources}, seed={seed}).",
         "seed": seed,
     }
-    return web_from_records(_forest(predators, prey, resources, _Dice(seed)), settings)
+    return web_from_records(_forest(predators, prey, resources, _Draws(seed)), settings)

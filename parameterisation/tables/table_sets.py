@@ -23,7 +23,7 @@ _Reader = Callable[[Sequence[str], Findings], Table]
 
 
 @dataclass
-class Shelf:
+class TableSet:
     name: str
     place_of: Callable[[str], str]  # where a table of some name would be
     readers: dict[str, list[tuple[str, _Reader]]] = field(default_factory=dict)  # by the name's key
@@ -52,23 +52,23 @@ class Shelf:
         return None
 
 
-def _folder_shelf(folder: Path) -> Shelf:
-    shelf = Shelf(folder.resolve().name, lambda name: str(folder / f"{name}.csv"))
+def _folder_tables(folder: Path) -> TableSet:
+    table_set = TableSet(folder.resolve().name, lambda name: str(folder / f"{name}.csv"))
     files = [file for file in files_in(folder) if file.suffix.lower() in TEXT_SUFFIXES]
     with_csv = {header_key(file.stem) for file in files if file.suffix.lower() == ".csv"}
     files = [file for file in files if file.suffix.lower() == ".csv" or header_key(file.stem) not in with_csv]
     # One guess for all files, so that a name is read alike in each.
     code_page = cache(partial(code_page_of, files))
     for file in files:
-        shelf.add(file.stem, file.name, partial(read_table, file, code_page=code_page))
-    return shelf
+        table_set.add(file.stem, file.name, partial(read_table, file, code_page=code_page))
+    return table_set
 
 
-def _workbook_shelf(path: Path) -> Shelf:
-    shelf = Shelf(path.stem, lambda name: f"{path}, sheet {name}", sheets=read_sheets(path))
-    for title, grid in shelf.sheets.items():
-        shelf.add(title, title, partial(table_from_grid, shelf.place_of(title), grid))
-    return shelf
+def _workbook_tables(path: Path) -> TableSet:
+    table_set = TableSet(path.stem, lambda name: f"{path}, sheet {name}", sheets=read_sheets(path))
+    for title, grid in table_set.sheets.items():
+        table_set.add(title, title, partial(table_from_grid, table_set.place_of(title), grid))
+    return table_set
 
 
 def _frame_table(name: str, frame: Any, expected: Sequence[str], findings: Findings) -> Table:
@@ -96,13 +96,13 @@ def _frame_table(name: str, frame: Any, expected: Sequence[str], findings: Findi
     )
 
 
-def open_shelf(source: Path | Mapping[str, Any]) -> Shelf:
+def open_tables(source: Path | Mapping[str, Any]) -> TableSet:
     if isinstance(source, Mapping):
-        shelf = Shelf("web", lambda name: f"the DataFrame {name}")
+        table_set = TableSet("web", lambda name: f"the DataFrame {name}")
         for name, frame in source.items():
-            shelf.add(str(name), str(name), partial(_frame_table, str(name), frame))
-        return shelf
-    return _folder_shelf(source) if source.is_dir() else _workbook_shelf(source)
+            table_set.add(str(name), str(name), partial(_frame_table, str(name), frame))
+        return table_set
+    return _folder_tables(source) if source.is_dir() else _workbook_tables(source)
 
 
 def read_single_table(source: Any, expected: Sequence[str], findings: Findings) -> Table:

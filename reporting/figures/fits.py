@@ -7,7 +7,6 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...engine.model.members import Members
 from ...engine.solver.integration import integrate
 from ...parameterisation.formats.rates.fitted import fitted_model
 from ..common.run_data import of_kind
@@ -52,9 +51,7 @@ def fitted_series(result: xr.Dataset) -> Figure:
     for axes, own in cells:
         is_trajectory = own["error"].item() == "observation"
         if is_trajectory:
-            fitted = integrate(
-                Members(fitted_model(result, own["response"].item() + "/observation")), smooth, abreast=False
-            ).biomass[0]
+            fitted = integrate(fitted_model(result, own["response"].item() + "/observation"), smooth).biomass[0]
         else:
             fitted = observed / np.exp(own["residual"].values)
         for at, mark in enumerate(marks.values()):

@@ -40,7 +40,7 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Explorer:
+class SpeciesTable:
     """The table of species, with what its script needs."""
 
     columns: Sequence[tuple[str, bool]]  # header, and whether it holds numbers
@@ -48,7 +48,7 @@ class Explorer:
     data: dict[str, Any]
 
 
-Block = Text | Items | Grid | Plot | Explorer
+Block = Text | Items | Grid | Plot | SpeciesTable
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Digest:
+class StudySummary:
     """What a study found. Both its printed summary and its page are made of this."""
 
     title: str

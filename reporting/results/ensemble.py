@@ -8,7 +8,7 @@ import xarray as xr
 
 from ...engine.common.errors import listing
 from ..common.formatting import count, number, percent
-from ..page.elements import Digest, Grid
+from ..page.elements import Grid, StudySummary
 from .fit import fit_digest
 from .run.summary import FEW_SPECIES, criteria_rows, describe_run
 
@@ -51,7 +51,7 @@ def _grid_table(result: xr.Dataset) -> list[Grid]:
     return [Grid("The grid", [[*keys, "mean persistence"], *rows], 0)] if keys else []
 
 
-def ensemble_digest(result: xr.Dataset) -> Digest:
+def ensemble_digest(result: xr.Dataset) -> StudySummary:
     shares, chances = result["persistence"].dropna("member").values, result["persistence_probability"].values
     findings, uncertain = [_variation(result), *_failures(result, "member")], (chances > 0) & (chances < 1)
     if len(shares):
@@ -72,7 +72,7 @@ def ensemble_digest(result: xr.Dataset) -> Digest:
         result[["mean_biomass", "minimum_biomass", "growth_excess", "time_above_max_growth"]].mean("member"), result
     ):
         tables.append(Grid("Plausibility criteria, averaged over the members", criteria))
-    return Digest(
+    return StudySummary(
         "The ensemble",
         f"{count(result.sizes['member'], 'member')}, seed {result.attrs['seed']}; {describe_run(result)}",
         findings,
@@ -112,7 +112,7 @@ def _verdict(result: xr.Dataset) -> list[str]:
     return sentences
 
 
-def cycle_digest(result: xr.Dataset) -> Digest:
+def cycle_digest(result: xr.Dataset) -> StudySummary:
     names, unit, findings = result["species"].values, result.attrs["time_unit"], _verdict(result)
     rates, losses, died = (result[name].values for name in ("invasion_rate", "predation_loss", "extinction_time"))
     is_unstable = result["verdict"].item().startswith("unstable")
@@ -172,10 +172,10 @@ def cycle_digest(result: xr.Dataset) -> Digest:
                 [row[:width] for row in [["species", "mean", "lowest", "highest"], *levels]],
             )
         )
-    return Digest("Stability", f"After {describe_run(result)}", findings, tables)
+    return StudySummary("Stability", f"After {describe_run(result)}", findings, tables)
 
 
-def scan_digest(result: xr.Dataset) -> Digest:
+def scan_digest(result: xr.Dataset) -> StudySummary:
     factors, shares = result["factor"].values, result["persistence"].dropna("factor").values
     findings = [
         f"{result.attrs['parameter']} is scaled by {len(factors)} factors from {factors[0]:g} to {factors[-1]:g}.",
@@ -195,7 +195,7 @@ def scan_digest(result: xr.Dataset) -> Digest:
         [str(what), f"{factor:.6g}", f"± {error:.0e}", number(value, ".6g")]
         for what, factor, error, value in zip(*columns, strict=True)
     ]
-    return Digest(
+    return StudySummary(
         "The scan",
         describe_run(result),
         findings,
@@ -203,7 +203,7 @@ def scan_digest(result: xr.Dataset) -> Digest:
     )
 
 
-def removal_digest(result: xr.Dataset) -> Digest:
+def removal_digest(result: xr.Dataset) -> StudySummary:
     lost, rescued, names = result["lost"].values, result["rescued"].values, result["species"].values
     order = np.lexsort((-rescued.sum(axis=1), -lost.sum(axis=1)))
     rows = [
@@ -226,7 +226,7 @@ def removal_digest(result: xr.Dataset) -> Digest:
     table = Grid(
         "Removals that change a fate", [["removed", "lost", "rescued", "number lost", "number rescued"], *rows], 3
     )
-    return Digest("Removals", describe_run(result), findings + _failures(result, "run"), [table] * bool(rows))
+    return StudySummary("Removals", describe_run(result), findings + _failures(result, "run"), [table] * bool(rows))
 
 
 def main_outputs(result: xr.Dataset) -> list[str]:
@@ -239,7 +239,7 @@ def main_outputs(result: xr.Dataset) -> list[str]:
     ]
 
 
-def sensitivity_digest(result: xr.Dataset) -> Digest:
+def sensitivity_digest(result: xr.Dataset) -> StudySummary:
     shown, parameters = result.sel(output=main_outputs(result)), result["parameter"].values.tolist()
     findings, varying = [_variation(result)], shown.sel(output=shown["status"] == "varies")
     for status in ("does not vary", "missing in some runs"):
@@ -264,10 +264,10 @@ def sensitivity_digest(result: xr.Dataset) -> Digest:
         f"{result.attrs['samples'] * (len(parameters) + 2):,} runs, seed {result.attrs['seed']}; {describe_run(result)}"
     )
     tables = [table("total_order", "Total"), table("first_order", "First-order")] * bool(varying.sizes["output"])
-    return Digest("Sensitivity", setting, findings, tables)
+    return StudySummary("Sensitivity", setting, findings, tables)
 
 
-DIGESTS: dict[str, Callable[[xr.Dataset], Digest]] = {
+DIGESTS: dict[str, Callable[[xr.Dataset], StudySummary]] = {
     "ensemble": ensemble_digest,
     "cycle": cycle_digest,
     "scan": scan_digest,

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...engine.common.errors import listing
 from ..common.formatting import count, number
-from ..page.elements import Digest, Grid
+from ..page.elements import Grid, StudySummary
 
 
 def _verdict(result: xr.Dataset) -> str:
@@ -37,7 +37,7 @@ def _estimate(own: xr.Dataset) -> str:
     )
 
 
-def fit_digest(result: xr.Dataset) -> Digest:
+def fit_digest(result: xr.Dataset) -> StudySummary:
     attributes, labels, (prey, predator) = result.attrs, result["time_label"].values, result["column"].values
     setting = (
         f"{predator} on {prey}: {count(len(labels), 'sample')} from {labels[0]} to {labels[-1]}; "
@@ -90,4 +90,4 @@ def fit_digest(result: xr.Dataset) -> Digest:
                 note=note,
             )
         )
-    return Digest("The fits", setting, findings, tables)
+    return StudySummary("The fits", setting, findings, tables)

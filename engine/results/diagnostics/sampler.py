@@ -15,7 +15,7 @@ from .seasonal import SeasonalBiomass, seasonal_biomass, seasonal_times, seasona
 from .unforced import free_periods, late_biomass, late_times
 
 
-class Probes:
+class DiagnosticSampler:
     def __init__(self, model: Model, *, coarse: bool = False) -> None:
         """`coarse` samples are too few to find the period of a model with no year."""
         self.model, self._jumps = model, np.array(jump_times(model))

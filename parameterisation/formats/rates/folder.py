@@ -15,7 +15,7 @@ from ....engine.model.responses import RESPONSES
 from ...findings import Findings
 from ...tables.reading import find_file
 from ...tables.table import Cell
-from ...tables.table_sets import open_shelf
+from ...tables.table_sets import open_tables
 from ...tables.writing import csv_bytes, season_columns
 from ..settings import read_toml, shared_settings
 from .tables import RATES_FORMAT, model_from_tables
@@ -33,8 +33,8 @@ def read_rates(folder: Path) -> Model:
     settings_file = find_file(folder, _SETTINGS)
     if settings_file is None:
         findings.fault(str(folder / _SETTINGS), "is missing. It holds the seasons and units of the rates: put it back.")
-    shelf = open_shelf(folder)
-    species, links = (shelf.table(name, keys, findings) for name, keys in _TABLES.items())
+    table_set = open_tables(folder)
+    species, links = (table_set.table(name, keys, findings) for name, keys in _TABLES.items())
     if settings_file is None or species is None or links is None:
         raise InputError(*findings.faults)
     given = read_toml(settings_file, findings)

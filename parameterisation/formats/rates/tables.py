@@ -26,7 +26,7 @@ from ...rules.estimation import REGULATION_RULES, interferences, require_hill
 from ...rules.max_growth_rate import max_growth_rate
 from ...tables.table import Row, Table
 from ..settings import CALENDAR_KEYS, PROVENANCE_KEYS, calendar_from, provenance_from
-from ..species_list import Roster
+from ..species_list import SpeciesList
 
 RATES_FORMAT = 1
 _KEYS = (
@@ -159,10 +159,13 @@ def model_from_tables(
     links.require("predator", "prey")
     findings.raise_faults()
     calendar = options["calendar"]
-    roster = Roster(species)
-    living = roster.living
-    rows, hunts = roster.rows[:living], np.array([role == "predator" for role in roster.roles[:living]], bool)
-    link_rows = roster.links(links)
+    species_list = SpeciesList(species)
+    living = species_list.living
+    rows, hunts = (
+        species_list.rows[:living],
+        np.array([role == "predator" for role in species_list.roles[:living]], bool),
+    )
+    link_rows = species_list.links(links)
     predator, prey = np.array(list(link_rows), np.intp).reshape(-1, 2).T
 
     def column(name: str, default: Any = math.nan, **rules: Any) -> Floats:
@@ -197,7 +200,7 @@ def model_from_tables(
             findings.warn("Every predator has its own, so this setting was ignored", [key] * bool(hunts.any()))
     with_biomass = [
         name
-        for name, row in zip(roster.names[living:], roster.rows[living:], strict=True)
+        for name, row in zip(species_list.names[living:], species_list.rows[living:], strict=True)
         if row.cell("initial_biomass") is not None
     ]
     findings.warn(
@@ -209,7 +212,7 @@ def model_from_tables(
     findings.raise_faults()
     options["notes"] += findings.notes
     model = Model(
-        **roster.community,
+        **species_list.community,
         response=responses,
         link_predator=predator,
         link_prey=prey,

@@ -10,7 +10,7 @@ from ....engine.common.errors import listing
 from ...tables.table import Row, Table
 from ...tables.units import EXAMPLES, parse_unit
 from ...web import Biomass
-from ..species_list import Roster, refuse_undeclared
+from ..species_list import SpeciesList, refuse_undeclared
 
 # In the long form, the first of these that the table has.
 _WHEN, _VALUE = ("census", "season"), ("biomass", "value", "density")
@@ -27,28 +27,28 @@ def _scale(row: Row, body_mass: float) -> float:
     return math.nan if unit is None else unit.per_hectare * (body_mass if unit.counts_heads else 1)
 
 
-def biomass_from_table(table: Table, roster: Roster, body_mass: Floats, censuses: Sequence[str]) -> Biomass:
+def biomass_from_table(table: Table, species_list: SpeciesList, body_mass: Floats, censuses: Sequence[str]) -> Biomass:
     findings, kinds = table.findings, (*censuses, "mean", "max")
     when = next(filter(table.has, _WHEN), None)
     value_column = next(filter(table.has, _VALUE), _VALUE[0]) if when else ""
     if when:
         table.require(value_column)
     wide_columns = {} if when else {kind: kind for kind in kinds if table.has(kind)}
-    values = np.full((len(kinds), roster.living), np.nan)
+    values = np.full((len(kinds), species_list.living), np.nan)
     seen: dict[tuple[int, str], Row] = {}
     rows_of: dict[int, Row] = {}
     faulty, all_known = set(), True
     for row in table:
-        faults_before, at = len(findings.faults), roster.find(row, "species")
+        faults_before, at = len(findings.faults), species_list.find(row, "species")
         all_known &= at is not None
         if at is None:
             continue
-        if at >= roster.living:
-            findings.warn("A resource is always there, so its biomass was ignored", [roster.names[at]])
+        if at >= species_list.living:
+            findings.warn("A resource is always there, so its biomass was ignored", [species_list.names[at]])
             continue
         kind = row.choice(when, kinds) if when else ""
         if seen.setdefault((at, kind), row) is not row:
-            what = f"the {kind} biomass of '{roster.names[at]}'" if kind else f"'{roster.names[at]}'"
+            what = f"the {kind} biomass of '{species_list.names[at]}'" if kind else f"'{species_list.names[at]}'"
             row.fault("species", f"{what} is already in row {seen[at, kind].label}. Keep one row for each.")
         rows_of[at] = row
         columns = {
@@ -65,10 +65,10 @@ def biomass_from_table(table: Table, roster: Roster, body_mass: Floats, censuses
     if not when:
         refuse_undeclared(table, kinds, "season, census, mean or max")
     is_complete = all_known and len(findings.faults) == faults_before and (not when or table.has(value_column))
-    for at in range(roster.living if is_complete else 0):
-        name = roster.names[at]
-        if at not in rows_of and roster.roles[at]:
-            roster.rows[at].fault("species", f"'{name}' has no row in {table.name}. Add its biomass there.")
+    for at in range(species_list.living if is_complete else 0):
+        name = species_list.names[at]
+        if at not in rows_of and species_list.roles[at]:
+            species_list.rows[at].fault("species", f"'{name}' has no row in {table.name}. Add its biomass there.")
         elif at in rows_of and at not in faulty and not (values[:-1, at] > 0).any():
             rows_of[at].fault(
                 value_column or "mean",

@@ -10,7 +10,7 @@ from ....engine.common.names import header_key, name_key
 from ...findings import Findings
 from ...tables.table import Row, Table
 from ...web import Diet
-from ..species_list import Roster, refuse_undeclared
+from ..species_list import SpeciesList, refuse_undeclared
 
 _TRACES = ("+", "tr", "tr.", "trace")
 
@@ -25,56 +25,60 @@ class Share(NamedTuple):
     column: str
 
 
-def _wide(table: Table, roster: Roster, seasons: Sequence[str]) -> list[Share]:
+def _wide(table: Table, species_list: SpeciesList, seasons: Sequence[str]) -> list[Share]:
     table.require(*seasons, purpose=", and each season needs one (leave it empty for no feeding)")
-    links = roster.links(table)
+    links = species_list.links(table)
     refuse_undeclared(table, seasons, "season")
     return [Share(*link, at, row, season) for link, row in links.items() for at, season in enumerate(seasons)]
 
 
-def _long(table: Table, roster: Roster, seasons: Sequence[str]) -> list[Share]:
+def _long(table: Table, species_list: SpeciesList, seasons: Sequence[str]) -> list[Share]:
     shares: dict[tuple[int, int, int], Share] = {}
-    for predator, prey, row in roster.pairs(table) if table.require("share") else []:
+    for predator, prey, row in species_list.pairs(table) if table.require("share") else []:
         if season := row.choice("season", seasons):
             share = Share(predator, prey, seasons.index(season), row, "share")
             if (twin := shares.setdefault(share[:3], share)) is not share:
-                case = f"{roster.names[predator]} eating {roster.names[prey]} in {season}"
+                case = f"{species_list.names[predator]} eating {species_list.names[prey]} in {season}"
                 row.fault("season", f"{case} is already in row {twin.row.label}. Keep one row for each.")
     return list(shares.values())
 
 
-def _matrix_columns(table: Table, roster: Roster, headers: Sequence[str]) -> dict[str, int]:
+def _matrix_columns(table: Table, species_list: SpeciesList, headers: Sequence[str]) -> dict[str, int]:
     """By `header_key` too, since R writes `Red fox` as `Red.fox` in a header."""
-    by_key = {header_key(name): at for at, name in enumerate(roster.names)}
+    by_key = {header_key(name): at for at, name in enumerate(species_list.names)}
     columns = {}
     for header in headers:
-        at = roster.get(header) if roster.get(header) is not None else by_key.get(header_key(header))
+        at = species_list.get(header) if species_list.get(header) is not None else by_key.get(header_key(header))
         if at is not None:
             columns[header] = at
             table.index(header)
         elif table.holds_numbers(header):
-            hint = suggestion(header, roster.names) if len(table.findings.faults) < 20 else ""
+            hint = suggestion(header, species_list.names) if len(table.findings.faults) < 20 else ""
             table.findings.fault(
                 f"{table.source}, column {header}",
-                f"is not in {roster.index.table.name}. {hint}Correct the name, or add it there.",
+                f"is not in {species_list.index.table.name}. {hint}Correct the name, or add it there.",
             )
     return columns
 
 
-def _matrix(table: Table, roster: Roster, season: int) -> list[Share]:
+def _matrix(table: Table, species_list: SpeciesList, season: int) -> list[Share]:
     def names_in(index: int) -> int:
-        return sum(isinstance(cell := row.at(index), str) and roster.get(cell) is not None for row in table.rows[:50])
+        return sum(
+            isinstance(cell := row.at(index), str) and species_list.get(cell) is not None for row in table.rows[:50]
+        )
 
     name_index = max(range(min(len(table.headers), 20)), key=names_in)
     corner = header_key(table.headers[name_index])
     name_column = table.name_column(name_index)
     columns = _matrix_columns(
-        table, roster, [header for header in table.headers[name_index + 1 :] if header_key(header)]
+        table, species_list, [header for header in table.headers[name_index + 1 :] if header_key(header)]
     )
     rows: dict[int, Row] = {}
     for row in table:
-        if (at := roster.find(row, name_column)) is not None and rows.setdefault(at, row) is not row:
-            row.fault(name_column, f"'{roster.names[at]}' is already in row {rows[at].label}. Keep one row for each.")
+        if (at := species_list.find(row, name_column)) is not None and rows.setdefault(at, row) is not row:
+            row.fault(
+                name_column, f"'{species_list.names[at]}' is already in row {rows[at].label}. Keep one row for each."
+            )
     cells = [
         (at, other, row, header)
         for at, row in rows.items()
@@ -84,7 +88,7 @@ def _matrix(table: Table, roster: Roster, season: int) -> list[Share]:
     cells = [cell for cell in cells if name_key(cell[2].text(cell[3])).strip("0.,% ")]
 
     def misfits(taxa: Sequence[int]) -> int:
-        return sum(roster.roles[at] != "predator" for at in taxa)
+        return sum(species_list.roles[at] != "predator" for at in taxa)
 
     as_rows = (misfits([cell[0] for cell in cells]), misfits(list(rows)) > 0, corner not in ("predator", "predators"))
     as_columns = (misfits([cell[1] for cell in cells]), misfits(list(columns.values())) > 0, corner != "prey")
@@ -99,10 +103,10 @@ def _matrix(table: Table, roster: Roster, season: int) -> list[Share]:
         Share(*((at, other) if as_rows < as_columns else (other, at)), season, row, header)
         for at, other, row, header in cells
     ]
-    return [share for share in shares if roster.can_hunt(share.predator, share.row, share.column)]
+    return [share for share in shares if species_list.can_hunt(share.predator, share.row, share.column)]
 
 
-def _diet(shares: Sequence[Share], roster: Roster, seasons: Sequence[str], findings: Findings) -> Diet:
+def _diet(shares: Sequence[Share], species_list: SpeciesList, seasons: Sequence[str], findings: Findings) -> Diet:
     link_of = {link: at for at, link in enumerate(dict.fromkeys(share[:2] for share in shares))}
     values = np.zeros((len(seasons), len(link_of)))
     eaten: list[tuple[Share, str]] = []
@@ -110,7 +114,8 @@ def _diet(shares: Sequence[Share], roster: Roster, seasons: Sequence[str], findi
         text = share.row.text(share.column)
         if name_key(text) in _TRACES:
             findings.note(
-                "A trace in a diet counts as 0", [f"{roster.names[share.prey]} for {roster.names[share.predator]}"]
+                "A trace in a diet counts as 0",
+                [f"{species_list.names[share.prey]} for {species_list.names[share.predator]}"],
             )
         elif (value := share.row.number(share.column, percent=True)) > 0:
             values[share.season, link_of[share[:2]]] = value
@@ -124,12 +129,16 @@ def _diet(shares: Sequence[Share], roster: Roster, seasons: Sequence[str], findi
     return Diet(pairs[:, 0], pairs[:, 1], values)
 
 
-def diet_from_table(table: Table, roster: Roster, seasons: Sequence[str]) -> Diet:
+def diet_from_table(table: Table, species_list: SpeciesList, seasons: Sequence[str]) -> Diet:
     read = _long if table.has("season") else _wide
-    return _diet(read(table, roster, seasons), roster, seasons, table.findings)
+    return _diet(read(table, species_list, seasons), species_list, seasons, table.findings)
 
 
-def diet_from_matrices(tables: Mapping[str, Table], roster: Roster, seasons: Sequence[str], findings: Findings) -> Diet:
+def diet_from_matrices(
+    tables: Mapping[str, Table], species_list: SpeciesList, seasons: Sequence[str], findings: Findings
+) -> Diet:
     """`tables` are by season."""
-    shares = [share for season, table in tables.items() for share in _matrix(table, roster, seasons.index(season))]
-    return _diet(shares, roster, seasons, findings)
+    shares = [
+        share for season, table in tables.items() for share in _matrix(table, species_list, seasons.index(season))
+    ]
+    return _diet(shares, species_list, seasons, findings)

@@ -18,12 +18,12 @@ from ...findings import Findings
 from ...tables.numbers import looks_numeric
 from ...tables.reading import files_in, find_file
 from ...tables.table import Cell, Table
-from ...tables.table_sets import TEXT_SUFFIXES, Shelf, open_shelf
+from ...tables.table_sets import TEXT_SUFFIXES, TableSet, open_tables
 from ...tables.workbooks import SUFFIXES
 from ...tables.writing import csv_bytes, season_columns, write_workbook
 from ...web import Group, Web
 from ..settings import WebSettings, read_toml, shared_settings, web_settings
-from .assembly import KEY_COLUMNS, web_from_shelf
+from .assembly import KEY_COLUMNS, web_from_tables
 from .settings_sheet import settings_columns, settings_from_sheet
 
 Records = Mapping[str, Sequence[Mapping[str, Cell]]]
@@ -62,16 +62,16 @@ def _tables_at(source: PathLike) -> Path:
     return path
 
 
-def _settings_sheet(shelf: Shelf, path: Path) -> str | None:
+def _settings_sheet(table_set: TableSet, path: Path) -> str | None:
     """Settings that were overlooked would change every rate unseen."""
-    found = [shown for key, own in shelf.readers.items() if key.startswith("setting") for shown, _ in own]
+    found = [shown for key, own in table_set.readers.items() if key.startswith("setting") for shown, _ in own]
     if found and path.is_dir() and not find_file(path, "web.toml"):
         raise InputError(
             f"{path / found[0]}: a folder's settings stand in web.toml. Move them there, or use a workbook."
         )
-    if len(found) > 1 and shelf.sheets:
+    if len(found) > 1 and table_set.sheets:
         raise InputError(f"{path}: the sheets {listing(found)} are all taken for the settings. Keep one.")
-    return found[0] if found and shelf.sheets else None
+    return found[0] if found and table_set.sheets else None
 
 
 def read_web(source: PathLike | Mapping[str, Any] | None = None, **settings: Any) -> Web:
@@ -83,26 +83,26 @@ def read_web(source: PathLike | Mapping[str, Any] | None = None, **settings: Any
     findings, given, origin = Findings(), dict[str, Any](), ""
     frames = {key: settings.pop(key) for key in list(settings) if key in KEY_COLUMNS or key.startswith("diet_")}
     if source is None or isinstance(source, Mapping):
-        shelf = open_shelf({**(source or {}), **frames})
+        table_set = open_tables({**(source or {}), **frames})
     elif frames:
         raise InputError(f"Both {source} and DataFrames are given. Give all the tables in one of the two ways.")
     else:
-        shelf = open_shelf(path := _tables_at(source))
-        sheet = _settings_sheet(shelf, path)
+        table_set = open_tables(path := _tables_at(source))
+        sheet = _settings_sheet(table_set, path)
         if sheet:
-            given = settings_from_sheet(shelf.sheets[sheet], origin := shelf.place_of(sheet), findings)
+            given = settings_from_sheet(table_set.sheets[sheet], origin := table_set.place_of(sheet), findings)
         elif path.is_dir() and (file := find_file(path, "web.toml")):
             given, origin = read_toml(file, findings), str(file)
     place = " and ".join(own for own, keys in ((origin, given), ("the keywords", settings)) if keys)
-    return web_from_shelf(shelf, web_settings(given | settings, shelf.name, place, findings), findings)
+    return web_from_tables(table_set, web_settings(given | settings, table_set.name, place, findings), findings)
 
 
 def web_from_records(records: Records, settings: Mapping[str, Any]) -> Web:
     """A web from rows made in code, checked like any other."""
-    findings, shelf = Findings(), Shelf("web", "{}.csv".format)
+    findings, table_set = Findings(), TableSet("web", "{}.csv".format)
     for name, rows in records.items():
-        shelf.add(name, name, partial(_record_table, shelf.place_of(name), rows))
-    return web_from_shelf(shelf, web_settings(settings, shelf.name, "web.toml", findings), findings)
+        table_set.add(name, name, partial(_record_table, table_set.place_of(name), rows))
+    return web_from_tables(table_set, web_settings(settings, table_set.name, "web.toml", findings), findings)
 
 
 def _record_table(

@@ -20,7 +20,7 @@ def own_or(web: Web, rate: str, estimate: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Levels:
+class BiomassLevels:
     typical: Floats  # X̄
     in_season: Floats  # X^z, (season, species)
     start: Floats
@@ -29,7 +29,7 @@ class Levels:
     observed: Floats  # (census, species): what the fit compares with
 
 
-def biomass_levels(web: Web, findings: Findings, *, uses_post_breeding: bool) -> Levels:
+def biomass_levels(web: Web, findings: Findings, *, uses_post_breeding: bool) -> BiomassLevels:
     calendar, (census, mean, highest) = web.settings.calendar, web.biomass
     everyone, is_predator = np.ones(len(mean), bool), np.array(web.role) == "predator"
     missing = np.full(len(mean), np.nan)
@@ -88,7 +88,7 @@ def biomass_levels(web: Web, findings: Findings, *, uses_post_breeding: bool) ->
     spring_is_mean = is_predator & (counted == 1) & ~np.isnan(at_census(after) + mean) & np.isnan(census[0])
     observed[0, spring_is_mean] = mean[spring_is_mean]
     findings.note(f"The fit takes the mean as the {first} biomass", names_where(web, spring_is_mean))
-    return Levels(
+    return BiomassLevels(
         typical=typical,
         in_season=np.array(in_season),
         start=start,

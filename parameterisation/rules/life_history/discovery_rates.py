@@ -10,7 +10,7 @@ from ....engine.model.responses import RESPONSES
 from ....engine.model.seasons import DAYS_PER_YEAR
 from ...findings import Findings
 from ...web import Web
-from .biomass_levels import Levels, names_where, own_or
+from .biomass_levels import BiomassLevels, names_where, own_or
 
 # A predator this close to its maximum intake counts as saturated.
 _SATURATED = 1 - 1e-9
@@ -35,7 +35,7 @@ def handling_times(web: Web) -> Floats:
     return own_or(web, "handling_time", np.nan_to_num(1 / most))
 
 
-def intakes(web: Web, levels: Levels, findings: Findings) -> Links:
+def intakes(web: Web, levels: BiomassLevels, findings: Findings) -> Links:
     """Eq. 1, for the links that have an intake in some season."""
     calendar, (predator, prey, share) = web.settings.calendar, web.diet
     foods, is_predator = web.species + web.resources, np.array(web.role) == "predator"

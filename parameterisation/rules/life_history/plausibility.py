@@ -5,13 +5,13 @@ import numpy as np
 from ....engine.common.arrays import Floats
 from ...findings import Findings
 from ...web import Web
-from .biomass_levels import Levels, names_where
+from .biomass_levels import BiomassLevels, names_where
 from .discovery_rates import Links
 from .self_regulation import efficiencies, mortalities
 
 
 def warn_of_the_implausible(
-    web: Web, levels: Levels, links: Links, growth_rate: Floats, forcing: str, findings: Findings
+    web: Web, levels: BiomassLevels, links: Links, growth_rate: Floats, forcing: str, findings: Findings
 ) -> None:
     """At the observed biomasses and intakes, over a year."""
     count, mass, is_predator = len(web.species), web.traits.body_mass_g, np.array(web.role) == "predator"

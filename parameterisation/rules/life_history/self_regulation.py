@@ -7,7 +7,7 @@ import numpy as np
 from ....engine.common.arrays import Flags, Floats
 from ...findings import Findings
 from ...web import Web
-from .biomass_levels import Levels, names_where, own_or
+from .biomass_levels import BiomassLevels, names_where, own_or
 from .discovery_rates import handling_times
 
 # Under `model`, a predator that eats all it can levels off at this multiple of its post-breeding biomass (eq. 22).
@@ -55,7 +55,7 @@ def efficiencies(web: Web) -> Floats:
     return own_or(web, "conversion_efficiency", web.settings.conversion_efficiency * (np.array(web.role) == "predator"))
 
 
-def _predator_regulation(web: Web, levels: Levels, rule: str, weights: Floats, findings: Findings) -> Floats:
+def _predator_regulation(web: Web, levels: BiomassLevels, rule: str, weights: Floats, findings: Findings) -> Floats:
     is_predator = np.array(web.role) == "predator"
     regulation = np.full(len(web.species), np.nan)
     needs_model = is_predator
@@ -86,7 +86,7 @@ def _predator_regulation(web: Web, levels: Levels, rule: str, weights: Floats, f
 
 
 def self_regulations(
-    web: Web, levels: Levels, growth_rate: Floats, rule: str, forcing: str, findings: Findings
+    web: Web, levels: BiomassLevels, growth_rate: Floats, rule: str, forcing: str, findings: Findings
 ) -> Floats:
     """b in ha/(g year): r̄/K for prey, and by the rule for predators. Only `table` reads the table's own values."""
     is_predator, weights = np.array(web.role) == "predator", web.settings.calendar.time_weights(forcing)

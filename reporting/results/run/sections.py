@@ -18,7 +18,7 @@ from ...figures import variants, web
 from ...page.elements import Block, Grid, Items, Plot, Section, Text
 from ..comparison import biomass_table, criteria_table, fate_table, variant_table
 from .sentences import comparison_findings, run_findings
-from .species_table import explorer
+from .species_table import species_table
 from .summary import averaged_years, criteria_rows, describe_run, describe_web, has_observations, structure_tables
 
 
@@ -194,7 +194,7 @@ def run_sections(result: xr.Dataset, variant: str | None) -> list[Section]:
         _year(run),
         _field(run),
         _web(run),
-        Section("Species", [explorer(run)]),
+        Section("Species", [species_table(run)]),
         *([_variants(result)] if variant else []),
         provenance_section(result, model_options(run), run["notes"].item().splitlines()),
     ]

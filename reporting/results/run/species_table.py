@@ -13,7 +13,7 @@ from ....engine.results.stored_model import model_from_result
 from ...common.formatting import number
 from ...common.run_data import fit_pairs, has_average_year, simulated_flows, survives, worst_ratios
 from ...figures.style import ROLE_COLOURS, season_spans
-from ...page.elements import Explorer
+from ...page.elements import SpeciesTable
 
 _CURVE_POINTS = 300
 
@@ -58,7 +58,7 @@ def _columns(run: xr.Dataset) -> dict[str, list[tuple[str, float | str]]]:
     return {**{header: [(str(word), str(word)) for word in own] for header, own in words.items()}, **filled}
 
 
-def explorer(run: xr.Dataset) -> Explorer:
+def species_table(run: xr.Dataset) -> SpeciesTable:
     model, columns = model_from_result(run), _columns(run)
     calendar, simulated = model.calendar, simulated_flows(run, model)
     observed = flows_of(model).flux if has_intakes(model) else None
@@ -92,4 +92,4 @@ def explorer(run: xr.Dataset) -> Explorer:
         "observedFlux": None if observed is None else _rounded(observed.T),
     }
     headers = [(header, index >= 4) for index, header in enumerate(columns)]
-    return Explorer(headers, list(zip(*columns.values(), strict=True)), data)
+    return SpeciesTable(headers, list(zip(*columns.values(), strict=True)), data)

@@ -35,10 +35,10 @@ def test_a_random_mixture_of_forms_gives_the_same_rates(tmp_path, kind, seed):
     assert found == pytest.approx(expected, rel=1e-7)
 
 
-def damaged(content, dice):
-    at, cells = dice.randrange(len(content)), list(re.finditer(rb"[^,;\t\r\n]+", content))
-    cell = dice.choice(cells)
-    odd = dice.choice(
+def damaged(content, draws):
+    at, cells = draws.randrange(len(content)), list(re.finditer(rb"[^,;\t\r\n]+", content))
+    cell = draws.choice(cells)
+    odd = draws.choice(
         [
             b"",
             b"0",
@@ -57,12 +57,12 @@ def damaged(content, dice):
         ]
     )
     lines = content.splitlines(keepends=True)
-    return dice.choice(
+    return draws.choice(
         [
             content[:at],
-            content[:at] + dice.randbytes(3) + content[at + 1 :],
-            b"".join(dice.sample(lines, len(lines))),
-            content + dice.choice(lines),
+            content[:at] + draws.randbytes(3) + content[at + 1 :],
+            b"".join(draws.sample(lines, len(lines))),
+            content + draws.choice(lines),
             *[content[: cell.start()] + odd + content[cell.end() :]] * 4,
         ]
     )
@@ -72,14 +72,14 @@ def damaged(content, dice):
 def test_damage_gives_our_error_and_never_a_traceback(tmp_path, kind):
     refused, trials = 0, {"folder": 400, "rates": 300}.get(kind, 30)
     for seed in range(trials):
-        dice, folder = random.Random(seed), tmp_path / str(seed)
+        draws, folder = random.Random(seed), tmp_path / str(seed)
         folder.mkdir()
         if kind == "rates":
             sw.save_rates(sw.read_model("meadow"), source := folder)
         else:
-            (source,), _ = Saver(dice).save(*random_records(seed % 7), folder, kind)
-        file = dice.choice(sorted(folder.iterdir()))
-        file.write_bytes(damaged(file.read_bytes(), dice))
+            (source,), _ = Saver(draws).save(*random_records(seed % 7), folder, kind)
+        file = draws.choice(sorted(folder.iterdir()))
+        file.write_bytes(damaged(file.read_bytes(), draws))
         with warnings.catch_warnings(action="error", category=RuntimeWarning):
             try:
                 sw.read_model(source)
