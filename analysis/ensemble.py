@@ -9,17 +9,17 @@ import numpy as np
 import xarray as xr
 
 from ..engine.common.arrays import Floats
-from ..engine.common.errors import require_count, warn
+from ..engine.common.errors import require_count, require_seed, warn
 from ..engine.common.files import PathLike
 from ..engine.model.model import Model, require_model
 from ..engine.model.scenario import as_json
 from ..engine.model.settings import checked_settings, sample_times
 from ..engine.results.diagnostics.persistence import LIVING_ROLES
 from ..engine.results.diagnostics.plausibility import Overgrowth, overgrowth_variables
-from ..engine.results.stored_model import result_parts
 from ..engine.results.variables import Variables, texts, variable
 from .running.checkpoints import Chunk
 from .running.jobs import Job, Resources, run_job
+from .running.summaries import persistence_of, study_dataset, warn_of_failures
 from .running.variation import draw, factors_of, grid_points
 
 DEFAULT_MEMBERS = 100
@@ -27,36 +27,11 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 MOST_MEMBERS = 10**8
 
 
-def require_seed(seed: object) -> int:
-    return require_count("seed", seed, 0, 2**63 - 1)
-
-
-def study_dataset(
-    model: Model, kind: str, variables: Variables, coordinates: Variables, **attributes: Any
-) -> xr.Dataset:
-    """With the model that was studied, as in the result of a run."""
-    variables, coordinates, about = result_parts(model, kind, variables, coordinates)
-    return xr.Dataset(variables, coordinates, about | attributes)
-
-
-def persistence_of(summaries: Chunk, among: Any = True) -> Floats:
-    """(member); NaN for one that failed."""
-    started = summaries["started"] & among
-    survivors = (started & (summaries["end_log_biomass"] > -np.inf)).sum(axis=1)
-    counted = (summaries["failure"] == "") & started.any(axis=1)
-    return np.asarray(survivors / np.where(counted, started.sum(axis=1), np.nan))
-
-
 def _bands(values: Floats) -> Floats:
     """(quantile, …) over the members."""
     return (
         np.quantile(values, QUANTILES, axis=0) if len(values) else np.full((len(QUANTILES), *values.shape[1:]), np.nan)
     )
-
-
-def warn_of_failures(summaries: Chunk) -> None:
-    if len(reasons := summaries["failure"][summaries["failure"] != ""]):
-        warn(f"{len(reasons)} of {len(summaries['failure'])} members failed. The first: {reasons[0]}")
 
 
 def member_variables(model: Model, summaries: Chunk) -> Variables:

@@ -14,8 +14,8 @@ from ..engine.model.scenario import scenario_events
 from ..engine.model.selection import Selector
 from ..engine.model.settings import checked_settings
 from ..engine.results.variables import texts, variable
-from .ensemble import persistence_of, study_dataset
 from .running.jobs import Job, Resources, run_job
+from .running.summaries import persistence_of, study_dataset
 from .running.variation import Factor
 
 

@@ -9,14 +9,14 @@ import numpy as np
 import xarray as xr
 
 from ..engine.common.arrays import Floats
-from ..engine.common.errors import InputError, as_list, listing, require_count, require_number
+from ..engine.common.errors import InputError, listing, require_count, require_ends
 from ..engine.model.model import Model, require_model
 from ..engine.model.population import Population
 from ..engine.model.settings import checked_settings
 from ..engine.results.variables import texts, variable
-from .ensemble import persistence_of, study_dataset
 from .running.checkpoints import Chunk
 from .running.jobs import Job, Resources, rows_of, run_job
+from .running.summaries import persistence_of, study_dataset
 from .running.variation import Factor, resolve, scaled
 from .stability.annual_cycle import settled_guess, verdict
 from .stability.attractors import Attractor, AttractorFinder
@@ -163,9 +163,7 @@ def scan(
         factor = resolve(model, parameter)
     except InputError as error:
         raise error.at(f"parameter {parameter}") from None
-    ends = [require_number("between", end, above=factor.quantity == "observed_biomass") for end in as_list(between)]
-    if len(ends) != 2 or ends[0] >= ends[1]:
-        raise InputError(f"between is {between!r}. Give the lowest and the highest factor, as (0.5, 2).")
+    ends = require_ends("between", between, above_zero=factor.quantity == "observed_biomass")
     spaced = np.geomspace if ends[0] > 0 else np.linspace
     values = spaced(ends[0], ends[1], require_count("points", points, 2, 10_000))
     runs = _runs(model, factor, values, resources)

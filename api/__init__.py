@@ -33,9 +33,9 @@ if _TYPE_CHECKING:
     from .parameterisation.formats.examples import examples as examples
     from .parameterisation.formats.rates.direct import build_model as build_model
     from .parameterisation.formats.rates.folder import save_rates as save_rates
-    from .parameterisation.formats.webs.reading import init as init
     from .parameterisation.formats.webs.reading import read_web as read_web
-    from .parameterisation.formats.webs.reading import save_web as save_web
+    from .parameterisation.formats.webs.writing import init as init
+    from .parameterisation.formats.webs.writing import save_web as save_web
     from .parameterisation.importers.bialowieza import import_bialowieza as import_bialowieza
     from .parameterisation.importers.download import fetch as fetch
     from .parameterisation.rules.estimation import parameterise as parameterise

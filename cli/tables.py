@@ -39,7 +39,7 @@ def check(
 @app.command(epilog=usage("init my-web", "init my-web.xlsx"))
 def init(folder: Annotated[Path, Argument(help="A new or empty folder, or a new workbook NAME.xlsx.")]) -> None:
     """Write a small working web to edit."""
-    from ..parameterisation.formats.webs.reading import init
+    from ..parameterisation.formats.webs.writing import init
 
     init(folder)
     say(f"Wrote a made-up meadow to {folder}. Put your data in its tables, then: seasonweb check {folder}")

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 from ..engine.common.errors import InputError, require_choice
 from ..engine.common.files import PathLike
 from ..engine.model.model import Model
+from .formats.locating import locate
 from .formats.rates.fitted import fitted_model
 from .formats.rates.folder import holds_rates, read_rates
 from .formats.run_files import RunFile
 from .formats.run_plan import Plan
-from .formats.webs.reading import locate, read_web
+from .formats.webs.reading import read_web
 from .tables.table_sets import TEXT_SUFFIXES
 from .tables.workbooks import SUFFIXES
 from .web import Web
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
     import xarray as xr
 
     Source = PathLike | Web | Model | Plan | xr.Dataset
+
+
+class NamedPlans(dict[str, Plan]):
+    """A source that is already read, with all its variants."""
 
 
 def _result_plan(source: "xr.Dataset | Path", variant: str | None) -> Plan:
@@ -71,10 +76,12 @@ def load_plan(source: "Source", variant: str | None = None, within: tuple[Path, 
     return Plan(read_rates(source), str(source)) if holds_rates(source) else Plan(read_web(source))
 
 
-def all_plans(source: "Source") -> dict[str, Plan]:
+def all_plans(source: "Source | NamedPlans") -> NamedPlans:
     """One for each variant of a run file; or else the only one, under no name."""
+    if isinstance(source, NamedPlans):
+        return source
     run_file = _run_file(source)
-    return {name: load_plan(source, name or None) for name in (run_file and run_file.variants) or [""]}
+    return NamedPlans({name: load_plan(source, name or None) for name in (run_file and run_file.variants) or [""]})
 
 
 def read_model(source: "PathLike | xr.Dataset", variant: str | None = None, **options: Any) -> Model:

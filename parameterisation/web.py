@@ -3,8 +3,19 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ..engine.common.arrays import Flags, Floats, Indices
-from .formats.settings import WebSettings
+from ..engine.model.model import Provenance
+from ..engine.model.seasons import Calendar
+
+
+@dataclass(frozen=True)
+class WebSettings:
+    provenance: Provenance
+    calendar: Calendar
+    conversion_efficiency: float
+    breeding_seasons: tuple[str, ...]
 
 
 class Traits(NamedTuple):
@@ -68,3 +79,12 @@ class Web:
             f"<Web {self.settings.provenance.title}: {self.role.count('predator')} predators, "
             f"{self.role.count('prey')} prey, {len(self.resources)} resources, {len(self.diet.prey)} diet rows>"
         )
+
+
+def names_where(web: Web, chosen: Flags) -> list[str]:
+    return [web.species[at] for at in np.flatnonzero(chosen)]
+
+
+def own_or(web: Web, rate: str, estimate: Floats) -> Floats:
+    """(season, species): the table's own value of a rate where it has one, and else the estimate."""
+    return np.where(np.isnan(web.own_rates[rate]), estimate, web.own_rates[rate])

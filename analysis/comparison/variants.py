@@ -19,8 +19,8 @@ from ...engine.model.seasons import FORCINGS
 from ...engine.model.settings import SETTING_KEYS, sample_times
 from ...engine.simulation import simulate
 from ...parameterisation.formats.run_plan import OPTION_KEYS, Plan
-from ...parameterisation.rules.estimation import REGULATION_RULES
-from ...parameterisation.sources import all_plans
+from ...parameterisation.rules.options import REGULATION_RULES
+from ...parameterisation.sources import NamedPlans, all_plans
 from ...parameterisation.web import Web
 from .stacking import Failure, stack_variants
 
@@ -98,7 +98,7 @@ def _run(task: tuple[int, Model]) -> xr.Dataset | SimulationError:
 
 
 def compare(
-    web: "Source",
+    web: "Source | NamedPlans",
     response: Choices = None,
     self_regulation: Choices = None,
     forcing: Choices = None,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.common.arrays import Floats
-from ...engine.common.errors import InputError, as_list, require_keys, require_number
+from ...engine.common.errors import InputError, require_ends, require_keys, require_number
 from ...engine.model.responses import RESPONSES
 from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS
 
@@ -22,10 +22,9 @@ def users_bounds(fixed: Mapping[str, Any] | None, bounds: Mapping[str, Any] | No
         require_keys(given or {}, PARAMETERS)
     checked: Bounds = {}
     for name, given in (bounds or {}).items():
-        ends = [require_number(f"a bound of {name}", end) for end in as_list(given)]
-        if len(ends) != 2 or ends[0] >= ends[1] or name in (fixed or {}):
-            raise InputError(f"the bounds of {name} are {given!r}. Give its lowest and highest value, or else fix it.")
-        checked[name] = ends[0], ends[1]
+        if name in (fixed or {}):
+            raise InputError(f"{name} is both fixed and bounded. Keep one of the two.")
+        checked[name] = require_ends(f"the range of {name}", given)
     for name, value in (fixed or {}).items():
         checked[name] = (
             require_number(name, value, above=name not in ("handling_time", "mortality", "interference")),

@@ -15,6 +15,7 @@ from ...engine.common.errors import (
     listing,
     require_choice,
     require_count,
+    require_seed,
     require_text,
     warn,
 )
@@ -24,8 +25,7 @@ from ...engine.results.variables import Variables, texts, variable
 from ...parameterisation.findings import WARNING
 from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS, fitted_model
 from ...parameterisation.formats.series.reading import PAIR, Series, read_series
-from ...parameterisation.rules.estimation import require_hill
-from ..ensemble import require_seed
+from ...parameterisation.rules.options import require_hill
 from ..running.progress import progress
 from . import assessment
 from .parameter_space import Bounds, space_of, users_bounds

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.common.arrays import Floats, Indices
-from ...engine.common.errors import InputError, as_list, require_choice, require_keys, require_number
+from ...engine.common.errors import InputError, as_list, require_choice, require_ends, require_keys, require_number
 from ...engine.model.members import Members
 from ...engine.model.model import SPECIES_RATES, Model
 from ...engine.model.selection import Selector
@@ -81,10 +81,7 @@ def _factor(model: Model, key: object, how: object, *, shared: bool) -> Factor:
         if len(how) != 1:
             raise InputError("give exactly one of plus_or_minus and between.")
         if "between" in how:
-            ends = [require_number("between", end) for end in as_list(how["between"])]
-            if len(ends) != 2 or ends[0] > ends[1]:
-                raise InputError(f"between is {how['between']!r}. Give the lowest and the highest factor, as [0.5, 2].")
-            settings |= {"low": ends[0], "high": ends[1]}
+            settings["low"], settings["high"] = require_ends("between", how["between"], may_meet=True)
         else:
             size = require_number("plus_or_minus", how["plus_or_minus"], high=1)
             settings |= {"low": 1 - size, "high": 1 + size, "ends_only": True}

@@ -10,11 +10,11 @@ from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError
 from ...engine.model.model import WEEKS_PER_YEAR, Model, require_model
 from ...engine.model.settings import checked_settings, with_settings
-from ...engine.results.fluxes import fluxes_at
 from ...engine.results.variables import variable
 from ...engine.simulation import simulate
 from ...engine.solver.integration import integrate
-from ..ensemble import study_dataset
+from ...engine.solver.link_fluxes import fluxes_at
+from ..running.summaries import study_dataset
 from .attractors import RARE, Attractor, AttractorFinder, is_forced, started_at, with_invaders
 
 MOST_SPECIES = 3000

@@ -14,7 +14,8 @@ from ...engine.model.members import Members
 from ...engine.model.model import SPECIES_RATES, Model
 from ...engine.model.population import Population
 from ...engine.solver.derivatives import Derivatives
-from ...engine.solver.integration import Integration, integrate
+from ...engine.solver.integration import integrate
+from ...engine.solver.packed_run import PackedRun
 from ..running.jobs import Job, Resources, rows_of, run_job
 from ..running.variation import Factor
 
@@ -92,7 +93,7 @@ class AttractorFinder:
         self.model, self.resources, self.forced = model, Resources(threads), is_forced(model)
 
     def _derivatives(self, model: Model) -> Derivatives:
-        run = Integration(Members(model), np.array([0.0, 1.0]))
+        run = PackedRun(Members(model), np.array([0.0, 1.0]))
         return Derivatives(model, run.layout, run.system, run.state, run.scratch)
 
     def drift(self, model: Model) -> Floats:

@@ -9,7 +9,7 @@ from ...engine.common.arrays import Floats, Indices
 from ...engine.model.model import Model
 from ...parameterisation.findings import Findings
 from ...parameterisation.rules.life_history.biomass_levels import biomass_levels
-from ...parameterisation.rules.life_history.discovery_rates import intakes
+from ...parameterisation.rules.life_history.intakes import intakes
 from ...parameterisation.sources import load_plan
 from ...parameterisation.web import Web
 
@@ -66,7 +66,7 @@ def has_intakes(model: Model) -> bool:
 
 def modelled_flows(model: Model, times: Floats, biomass: Floats, basis: str) -> Flows:
     """From the model's fluxes at some times. A season takes the mean of its own times, or else the nearest one."""
-    from ...engine.results.fluxes import fluxes_at
+    from ...engine.solver.link_fluxes import fluxes_at
 
     calendar, weights, lengths = model.calendar, np.ones((1, len(times))), np.ones(1)
     if model.has_year:

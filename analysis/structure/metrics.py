@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from ...engine.common.arrays import Floats, Indices
+from ...engine.common.arrays import Floats, Indices, summed_by
 from ...engine.results.variables import texts, variable
-from ...parameterisation.rules.life_history.discovery_rates import summed_by
 from .flows import Flows, flows_of
 
 if TYPE_CHECKING:

@@ -92,7 +92,8 @@ def require_number(
 
 def require_count(what: str, value: object, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise InputError(f"{what} is {value!r}. Give a whole number from {low:,} to {high:,}.")
+        wanted = f"from {low:,} to {high:,}" if high < 2**63 - 1 else f"of {low} or more, below 2**63"
+        raise InputError(f"{what} is {value!r}. Give a whole number {wanted}.")
     return int(value)
 
 
@@ -106,3 +107,15 @@ def require_keys(given: Mapping[str, object], known: Iterable[str]) -> None:
     known = list(known)
     if faults := [unknown("key", key, known) for key in given if key not in known]:
         raise InputError(*faults)
+
+
+def require_seed(seed: object) -> int:
+    return require_count("seed", seed, 0, 2**63 - 1)
+
+
+def require_ends(what: str, given: object, *, above_zero: bool = False, may_meet: bool = False) -> tuple[float, float]:
+    """The lowest and the highest value of a range."""
+    ends = [require_number(what, end, above=above_zero) for end in as_list(given)]
+    if len(ends) != 2 or ends[0] > ends[1] or (ends[0] == ends[1] and not may_meet):
+        raise InputError(f"{what} is {given!r}. Give the lowest and the highest value, as [0.5, 2].")
+    return ends[0], ends[1]

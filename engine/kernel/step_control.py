@@ -29,8 +29,8 @@ PROGRESS = np.dtype(
     ]
 )
 
-# Errors are over what is allowed. A step aims at the first while the method is cautious or the error doubles, and else at
-# the second.
+# Errors are over what is allowed. A step aims at the first while the method is cautious or the error doubles, and else
+# at the second.
 _CAUTIOUS_AIM, _AIM = 0.35, 0.55
 _GAIN, _MOST_SHRINK, _MOST_GROWTH = 0.6, 0.2, 2.0
 _SHORTEST, _LONGEST = 1e-35, 1e25  # so that the powers in `curve.py` are finite
@@ -44,6 +44,11 @@ _FREE_STEPS, _CREEP, _SLACK_ERROR = 100, 1.0005, 1e-5
 @inlined
 def _too_short(time: float) -> float:
     return 5e-16 * abs(time) + _SHORTEST
+
+
+@inlined
+def _order(progress: Any) -> int:
+    return int(min(progress.points, DEGREE) + 1)
 
 
 @inlined
@@ -78,7 +83,7 @@ def _growth(progress: Any, error: float, is_rising: bool) -> float:
         if error >= _SLACK_ERROR:
             return _CREEP
         aim = _SLACK_ERROR
-    return float(min((aim / error) ** (_GAIN / (min(progress.points, DEGREE) + 1)), _MOST_GROWTH))
+    return float(min((aim / error) ** (_GAIN / _order(progress)), _MOST_GROWTH))
 
 
 @inlined
@@ -93,7 +98,7 @@ def judge_step(scratch: Scratch, progress: Any, member: int) -> bool:
     if progress.cautious_steps > 0:
         error *= _CAUTIOUS_FACTOR
     if not error <= 1.0:
-        shrink = 0.85 * error ** (-1 / (min(progress.points, DEGREE) + 1))
+        shrink = 0.85 * error ** (-1 / _order(progress))
         progress.step = step * (shrink if shrink > _MOST_SHRINK else _MOST_SHRINK)
         progress.cautious_steps = _CAUTIOUS_STEPS
         progress.rejected_steps += 1

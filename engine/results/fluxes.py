@@ -5,39 +5,11 @@ import xarray as xr
 
 from ..common.arrays import Floats
 from ..common.errors import InputError
-from ..kernel.evaluation import LinkPlaces, link_fluxes
-from ..kernel.sampling import Samples
-from ..kernel.vector import WIDTH
-from ..model.members import Members
-from ..model.model import Model
-from ..model.population import Population
 from ..model.settings import MOST_OUTPUT_BYTES
-from ..model.timeline import intervals
-from ..solver.packing import make_scratch, pack_state, pack_system, plan_layout
+from ..solver.link_fluxes import fluxes_at
 from .netcdf import require_result
 from .stored_model import model_from_result, require_whole
 from .variables import variable
-
-
-def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
-    """(time, link), for a biomass (time, species)."""
-    everyone = Population.of(np.ones(len(model.species)))
-    layout = plan_layout(model, everyone.alive)
-    state, scratch = pack_state(model, layout, everyone), make_scratch(layout)
-    block, lane = np.divmod(layout.link_lane, WIDTH)
-    places = LinkPlaces(layout.link_lane, layout.link_food[block] + lane, layout.link_hunter[block])
-    biomass = np.array(biomass, dtype=float, order="C")
-    flux = np.zeros((len(times), len(model.link_prey)))
-    # The last sample of a run is taken before any event at that time.
-    order = np.argsort(times)
-    ascending = times[order]
-    for interval in intervals(Members(model), model.start_time, model.end_time):
-        last = len(times) if interval.end == model.end_time else ascending.searchsorted(interval.end)
-        rows = order[ascending.searchsorted(interval.start) : last]
-        if len(rows):
-            samples = Samples(times[rows], rows, layout.slot[: len(model.species)], biomass[:, None])
-            link_fluxes(pack_system(interval.members, layout), state, scratch, samples, places, flux)
-    return flux
 
 
 def _flux_and_share(run: xr.Dataset) -> tuple[Floats, Floats]:

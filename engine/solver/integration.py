@@ -1,6 +1,5 @@
 """Driving the compiled loop from Python."""
 
-import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -10,27 +9,20 @@ from ..common.arrays import Floats
 from ..common.errors import SimulationError
 from ..common.threads import stop_if_cancelled
 from ..kernel import loop
-from ..kernel.sampling import Samples
-from ..kernel.step_control import FAILED, PROGRESS, RUNNING, STEP_TOO_SMALL
-from ..kernel.system import Limits
+from ..kernel.step_control import FAILED, RUNNING, STEP_TOO_SMALL
 from ..kernel.vector import WIDTH
 from ..model.members import Members
 from ..model.model import Model
-from ..model.population import LOG_HUGE, Population
-from ..model.scenario import Event
+from ..model.population import Population
 from ..model.timeline import intervals
 from .failures import FailedState, explain
-from .packing import Layout, carry_curve, make_scratch, pack_state, pack_system, plan_layout
+from .packed_run import PackedRun, after_pulses
+from .packing import Layout, carry_curve, pack_system
+from .stiff import advance_stiffly
 
-# Growth to this many times the largest starting biomass counts as unbounded.
-_UNBOUNDED_FACTOR = 1e30
-# Blocks × steps for one call of the kernel: some hundredths of a second.
-_WORK_PER_CALL = 6_000_000
 # A run that would need more steps than this at its present pace is stopped.
 _MOST_STEPS = 1_000_000_000
 _PACE_WINDOW = 500_000
-# The dead are dropped from the kernel's arrays when they are this many, and a tenth of all.
-_DEATHS_TO_REPACK = 16
 # A run is stiff if no species changes by more than this in a step, at several pauses in a row, with many calls to go.
 _STIFF_CHANGE, _STIFF_PAUSES, _STIFF_CALLS = 5e-4, 3, 50
 
@@ -46,67 +38,18 @@ class Trajectories(NamedTuple):
     failures: dict[int, SimulationError]
 
 
-def after_pulses(model: Model, population: Population, pulses: Iterable[Event]) -> Population:
-    """After events that change biomasses. What is then below the threshold dies."""
-    log_biomass = population.log_biomass.copy()
-    with np.errstate(divide="ignore"):
-        for pulse in pulses:
-            scaled = log_biomass[:, pulse.targets] + np.log(pulse.factor)
-            log_biomass[:, pulse.targets] = np.logaddexp(scaled, np.log(pulse.addend))
-        too_rare = (log_biomass < np.log(model.settings.extinction_threshold)) & ~model.constant
-    return population.moved_to(log_biomass).moved_to(np.where(too_rare, -np.inf, log_biomass))
-
-
-class Integration:
-    """One member or eight, under way. It samples at `times`, which need not be in order; the earliest is its start."""
+class Integration(PackedRun):
+    """One member or eight, under way."""
 
     def __init__(
         self, members: Members, times: Floats, layouts: dict[bytes, Layout] | None = None, most_steps: int | None = None
     ) -> None:
-        """`layouts` keeps them, by who is alive, for other groups of the model. Past `most_steps`, a member fails."""
-        self._most_steps = most_steps
-        self.model, self.members, self._rates, self._layouts = members.model, members, members, layouts
-        order, count = np.argsort(times, kind="stable"), len(self.model.species)
-        biomass = np.empty((len(times), members.count, count))
-        self.samples = Samples(times[order], order, np.empty(count, np.intp), biomass)
-        self.record = np.zeros(members.count, PROGRESS)
-        self.progress = self.record[0]
-        self.record["time"] = self.samples.times[0]
+        super().__init__(members, times, layouts, most_steps)
         self.failures: dict[int, SimulationError] = {}
         self.stiff_since = np.full(members.count, np.nan)
         if self.model.settings.method not in ("auto", "Adams"):
             self.stiff_since[:] = self.samples.times[0]
         self._quiet_pauses = np.zeros(members.count, int)
-        self._pack(after_pulses(self.model, members.start()._replace(time=self.samples.times[0]), []))
-
-    def _pack(self, population: Population) -> None:
-        """Lay out the kernel's arrays for the species that are alive in some member."""
-        model, self._packed, alive = self.model, population, np.asarray(population.alive.any(axis=0))
-        layouts = {} if self._layouts is None else self._layouts
-        layout = self.layout = layouts.get(alive.tobytes()) or plan_layout(model, alive, self.members.count)
-        if not layouts:
-            layouts[alive.tobytes()] = layout
-        self.system, self.scratch = pack_system(self._rates, layout), make_scratch(layout)
-        self.state = pack_state(model, layout, population)
-        self.samples.species_slot[:] = layout.species_places[0]
-        self.record["deaths_to_repack"] = max(_DEATHS_TO_REPACK, alive.sum() // 10)
-        threshold = model.settings.extinction_threshold
-        self.limits = Limits(
-            rtol=model.settings.rtol,
-            log_threshold=math.log(threshold) if threshold else -math.inf,
-            log_ceiling=min(math.log(_UNBOUNDED_FACTOR) + math.log(max(model.initial_biomass.max(), 1)), LOG_HUGE),
-            hill=float(max(model.hill, 1)),
-            steps_per_call=self._most_steps
-            or max(_WORK_PER_CALL // max(len(layout.link_food) + layout.size // WIDTH, 100), 10),
-        )
-
-    @property
-    def population(self) -> Population:
-        """(member, species), at the time of the member that is furthest."""
-        state, places = self.state, self.layout.species_places
-        log_biomass = np.where(state.alive[places], state.log_biomass[places], -np.inf)
-        extinction_time = np.fmax(self._packed.extinction_time, state.extinction_time[places])
-        return Population(float(self.record["time"].max()), log_biomass, extinction_time)
 
     def _slopes(self) -> Floats:
         """(member, species): the growth rate where the last step began."""
@@ -165,8 +108,6 @@ class Integration:
         if np.isnan(self.stiff_since).any():
             self._advance_compiled(until)
         if self.members.count == 1 and not np.isnan(self.stiff_since[0]) and not self.failures:
-            from .stiff import advance_stiffly
-
             status = advance_stiffly(self, self.model.settings.stiff_method, until)
             if status != RUNNING:
                 self._fail(0, status)

@@ -1,7 +1,7 @@
 """Going on with one of SciPy's stiff solvers, on the compiled right-hand side and Jacobian."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,16 +11,14 @@ from ..kernel.loop import current_segment
 from ..kernel.step_control import NOT_FINITE, RUNNING, STEP_TOO_SMALL, UNBOUNDED
 from ..model.population import LOG_TINY
 from .derivatives import Derivatives
-
-if TYPE_CHECKING:
-    from .integration import Integration
+from .packed_run import PackedRun
 
 # Up to this many species, a dense Jacobian is the faster.
 _DENSE_SPECIES = 200
 _SCAN_POINTS = np.linspace(0, 1, 9)
 
 
-def _solver(run: "Integration", derivatives: Derivatives, method: str, until: float) -> Any:
+def _solver(run: PackedRun, derivatives: Derivatives, method: str, until: float) -> Any:
     import scipy.integrate
 
     time, start = float(run.progress["time"]), run.state.log_biomass[derivatives.slots]
@@ -60,7 +58,7 @@ def _crossing(curve: Callable[[Any], Floats], start: float, end: float, log_thre
     return float(after)
 
 
-def _record(run: "Integration", derivatives: Derivatives, curve: Callable[[Any], Floats] | None, end: float) -> None:
+def _record(run: PackedRun, derivatives: Derivatives, curve: Callable[[Any], Floats] | None, end: float) -> None:
     samples, first = run.samples, run.progress["next_sample"]
     last = run.progress["next_sample"] = max(samples.times.searchsorted(end), first)
     if last > first:
@@ -72,7 +70,7 @@ def _record(run: "Integration", derivatives: Derivatives, curve: Callable[[Any],
     run.progress["time"] = end
 
 
-def _follow(run: "Integration", derivatives: Derivatives, solver: Any) -> int:
+def _follow(run: PackedRun, derivatives: Derivatives, solver: Any) -> int:
     """Until the solver's end or an extinction. Returns the run's status."""
     state, limits, slots = run.state, run.limits, derivatives.slots
     while solver.status == "running":
@@ -101,7 +99,7 @@ def _follow(run: "Integration", derivatives: Derivatives, solver: Any) -> int:
     return RUNNING
 
 
-def advance_stiffly(run: "Integration", method: str, until: float) -> int:
+def advance_stiffly(run: PackedRun, method: str, until: float) -> int:
     """Take a single run to `until`, and return its status."""
     derivatives = None
     while run.progress["time"] < until:

@@ -3,7 +3,6 @@
 import datetime
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from ...engine.model.model import DEFAULT_EFFICIENCY, Provenance
 from ...engine.model.seasons import DAYS_PER_YEAR, Calendar
 from ..findings import Findings
 from ..tables.text import read_text
+from ..web import WebSettings
 
 PROVENANCE_KEYS = ("name", "description", "credit", "seed")
 CALENDAR_KEYS = ("seasons", "censuses", "first_season_starts", "post_breeding_census")
@@ -22,14 +22,6 @@ _DEFAULT_SEASONS = [{"name": "summer", "days": 168}, {"name": "winter", "days": 
 _DEFAULT_CENSUSES = {"spring": 0.0, "summer": 0.25, "autumn": 0.5, "winter": 0.75}
 # These head other columns of the tables in which seasons and censuses stand.
 _RESERVED = ("species", "unit", "mean", "max", "predator", "prey", "season", "census", "share")
-
-
-@dataclass(frozen=True)
-class WebSettings:
-    provenance: Provenance
-    calendar: Calendar
-    conversion_efficiency: float
-    breeding_seasons: tuple[str, ...]
 
 
 def read_toml(path: Path, findings: Findings) -> dict[str, Any]:

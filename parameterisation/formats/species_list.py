@@ -1,14 +1,17 @@
 """The species of a table, to which the other tables refer."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from ...engine.common.errors import InputError, listing, suggestion
 from ...engine.common.names import name_key
 from ...engine.model.model import ROLES
+from ..rules.max_growth_rate import cole_rate
 from ..tables.table import NameIndex, Row, Table
 
 MOST_SPECIES, MOST_LINKS = 200_000, 5_000_000
+LIFE_HISTORY = ("max_daughters", "first_breeding_age", "last_breeding_age")
 
 
 def refuse_undeclared(table: Table, known: Sequence[str], kind: str) -> None:
@@ -94,3 +97,22 @@ class SpeciesList:
                 pair = f"{self.names[predator]} eating {self.names[prey]}"
                 row.fault("prey", f"{pair} is already in row {twin.label}. Keep one row for each link.")
         return links
+
+
+def max_growth_rate(row: Row, year_length: float = 1.0) -> float:
+    """Per unit of time: the row's own, or by Cole's equation, or NaN."""
+    own = row.number("max_growth_rate", positive=True)
+    if all(row.cell(column) is None for column in LIFE_HISTORY) or not math.isnan(own):
+        return own
+    daughters, first, last = (
+        row.number(column, needed_for="Cole's equation", positive=True) for column in LIFE_HISTORY
+    )
+    if math.isnan(year_length):
+        row.fault("max_daughters", "is per year, and the model's time unit is not. Give a max_growth_rate instead.")
+    elif last < first or daughters * (last + 1 - first) <= 1 + 1e-9:
+        row.fault(
+            "max_daughters", "gives no more than one daughter in a life, so no growth. Check it and the two ages."
+        )
+    elif not math.isnan(daughters + first + last):
+        return cole_rate(daughters, first, last) / year_length
+    return math.nan

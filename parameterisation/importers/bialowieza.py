@@ -6,10 +6,11 @@ from pathlib import Path
 from ...engine.common.errors import InputError
 from ...engine.common.files import PathLike, as_path
 from ..findings import Findings
-from ..formats.webs.reading import web_from_records, write_web
+from ..formats.webs.reading import web_from_records
+from ..formats.webs.writing import write_web
 from ..tables.reading import read_table
-from ..tables.table import Cell, NameIndex, Row, Table
-from ..tables.writing import columns_of
+from ..tables.table import Cell, NameIndex, Row, Table, columns_of
+from .importer import Download, Importer
 
 CREDIT = """\
 Data compiled by Alix Sauve, from github.com/alixsauve/SeasonalFoodWeb (doi:10.5281/zenodo.3720260).
@@ -39,6 +40,16 @@ SOURCES = {
     "autumn": ("Data/BPF_Data/PredPostBreedingBiomass.csv", ("Taxon", "PostBreedingBiomass_gha")),
     "groups": ("Data/BPF_Data/HypAverageIntrinsicGR.csv", ("Clade", "NMaxJuv", "MeanR", "MeanBodyMass")),
     "rates": ("Parameterisation/OutputTables/YearPopParam.csv", ("Taxon", "R", "DDData")),
+}
+_SHA256 = {
+    "taxa": "50e76149069295daa7179b9c0b31ad344d7fc13ff1af566dc493908cc507a12a",
+    "diet": "2bc6e5a30ea9ee350ba2772a79ee0962326db83b43cb8d02b1dfd86a50859038",
+    "intake": "39ab3929148cc5e0e7af794ef4fc72ea1186b3869b639353ae60096f0d8a6de9",
+    "births": "b73edd665227b3e36f744abb3684ba7333ab90de3ff149f6bf559cd9b7c4ef3a",
+    "longevity": "1eb58f328c30d6c397b740f6c5164b5fdbffc4096320768884be302611ef6596",
+    "autumn": "abc9c81c47413e364820889999b28edb4798fa69bb840d51ea2a26e413388b91",
+    "groups": "b502450f3f43ed05265868a7380f070ccebcad5a4c2928ebbb5cdc628bd0ffbe",
+    "rates": "d2b290a8e117682bfadbb348db15b21d527a1255990303a129f875bf0e121b33",
 }
 # Our name for each group with an allometric growth rate, and the published one.
 _ALLOMETRIC = {
@@ -161,3 +172,18 @@ def import_bialowieza(source: PathLike, folder: PathLike) -> None:
     settings = {"name": "Białowieża", "description": "Białowieża forest, Poland, 1985–1996.", "credit": CREDIT}
     web_from_records(records, settings)  # write nothing that would not read back
     write_web(as_path(folder), {name: columns_of(rows) for name, rows in records.items()}, settings)
+
+
+IMPORTER = Importer(
+    title="Białowieża",
+    expects="the top folder of a copy of alixsauve/SeasonalFoodWeb",
+    recognises=lambda source: any((source / path).is_file() for path, _ in SOURCES.values()),
+    convert=import_bialowieza,
+    credit=CREDIT,
+    download=Download(
+        repository="alixsauve/SeasonalFoodWeb",
+        commit="0fb8149de97b354f3d4423efc1e22a1495f57356",
+        sha256={path: _SHA256[table] for table, (path, _) in SOURCES.items()},
+        archive="doi:10.5281/zenodo.3720260",
+    ),
+)

@@ -1,4 +1,4 @@
-"""Downloading the published Białowieża tables."""
+"""`fetch`: downloading a published web."""
 
 import os
 import tempfile
@@ -6,25 +6,9 @@ from pathlib import Path
 
 from ...engine.common.errors import InputError, require_choice
 from ...engine.common.files import PathLike
-from .bialowieza import SOURCES, import_bialowieza
+from .registry import IMPORTERS
 
-_REPOSITORY = "alixsauve/SeasonalFoodWeb"
-_COMMIT = "0fb8149de97b354f3d4423efc1e22a1495f57356"
 _TIMEOUT_SECONDS = 20
-_SHA256 = {
-    "taxa": "50e76149069295daa7179b9c0b31ad344d7fc13ff1af566dc493908cc507a12a",
-    "diet": "2bc6e5a30ea9ee350ba2772a79ee0962326db83b43cb8d02b1dfd86a50859038",
-    "intake": "39ab3929148cc5e0e7af794ef4fc72ea1186b3869b639353ae60096f0d8a6de9",
-    "births": "b73edd665227b3e36f744abb3684ba7333ab90de3ff149f6bf559cd9b7c4ef3a",
-    "longevity": "1eb58f328c30d6c397b740f6c5164b5fdbffc4096320768884be302611ef6596",
-    "autumn": "abc9c81c47413e364820889999b28edb4798fa69bb840d51ea2a26e413388b91",
-    "groups": "b502450f3f43ed05265868a7380f070ccebcad5a4c2928ebbb5cdc628bd0ffbe",
-    "rates": "d2b290a8e117682bfadbb348db15b21d527a1255990303a129f875bf0e121b33",
-}
-_BY_HAND = (
-    f"Get a copy another way (https://github.com/{_REPOSITORY} at commit {_COMMIT[:7]}, or doi:10.5281/zenodo.3720260) "
-    "and run `seasonweb import COPY -o FOLDER`."
-)
 
 
 def fetch(name: str, folder: PathLike) -> None:
@@ -35,20 +19,26 @@ def fetch(name: str, folder: PathLike) -> None:
     import pooch
     import requests
 
-    require_choice("published web", name, ["bialowieza"])
-    base = os.environ.get("SEASONWEB_BIALOWIEZA_URL") or f"https://raw.githubusercontent.com/{_REPOSITORY}/{_COMMIT}"
+    published = {own: importer.download for own, importer in IMPORTERS.items() if importer.download}
+    repository, commit, sha256, archive = published[require_choice("published web", name, list(published))]
+    mirror = os.environ.get(f"SEASONWEB_{name.upper().replace('-', '_')}_URL")
+    base = mirror or f"https://raw.githubusercontent.com/{repository}/{commit}"
+    by_hand = (
+        f"Get a copy another way (https://github.com/{repository} at commit {commit[:7]}, or {archive}) "
+        "and run `seasonweb import COPY -o FOLDER`."
+    )
     with tempfile.TemporaryDirectory() as copy:
-        registry = {path: f"sha256:{_SHA256[table]}" for table, (path, _) in SOURCES.items()}
+        registry = {path: f"sha256:{digest}" for path, digest in sha256.items()}
         files = pooch.create(path=copy, base_url=base.rstrip("/") + "/", registry=registry)
         for path in registry:
             try:
                 files.fetch(path, downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS))
             except requests.HTTPError as error:
-                raise InputError(f"{files.get_url(path)}: the server refused ({error}). {_BY_HAND}") from error
+                raise InputError(f"{files.get_url(path)}: the server refused ({error}). {by_hand}") from error
             except requests.RequestException as error:
-                raise InputError(f"{base}: cannot be reached; this machine seems to be offline. {_BY_HAND}") from error
+                raise InputError(f"{base}: cannot be reached; this machine seems to be offline. {by_hand}") from error
             except ValueError as error:
                 raise InputError(
-                    f"{files.get_url(path)}: its SHA-256 is not that of the published file. Nothing is kept. {_BY_HAND}"
+                    f"{files.get_url(path)}: its SHA-256 is not that of the published file. Nothing is kept. {by_hand}"
                 ) from error
-        import_bialowieza(Path(copy), folder)
+        IMPORTERS[name].convert(Path(copy), folder)

@@ -6,12 +6,12 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import cycle, islice
-from numbers import Integral
 from typing import NamedTuple, TypeVar
 
-from ...engine.common.errors import InputError
+from ...engine.common.errors import require_count
 from ...engine.model.model import DEFAULT_EFFICIENCY
 from ...engine.model.seasons import DAYS_PER_YEAR
+from ..findings import Findings
 from ..formats.webs.reading import web_from_records
 from ..tables.table import Cell
 from ..web import Web
@@ -229,12 +229,11 @@ def synthetic_web(predators: int = 21, prey: int = 121, resources: int = 3, *, s
     The same arguments always give the same web. A predator has about 24 links at any size.
     """
     given = {"predators": (predators, 1), "prey": (prey, 1), "resources": (resources, 0), "seed": (seed, 0)}
-    if faults := [
-        f"{what} is {value!r}. Give a whole number of {least} or more" + (", below 2**63." if what == "seed" else ".")
-        for what, (value, least) in given.items()
-        if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) < 2**63
-    ]:
-        raise InputError(*faults)
+    findings = Findings()
+    for what, (value, least) in given.items():
+        with findings.collecting():
+            require_count(what, value, least, 2**63 - 1)
+    findings.raise_faults()
     predators, prey, resources, seed = int(predators), int(prey), int(resources), int(seed)
     settings = {
         "name": "demo" if (predators, prey, resources, seed) == _DEMO else "forest",

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ...engine.common.errors import listing, suggestion, unknown
@@ -17,6 +17,12 @@ _CONTROLS = dict.fromkeys([*range(32), 127, 0xFFFE, 0xFFFF], " ")
 # No quantity comes near these, and products of them still fit in a float.
 _TINY, _HUGE = 1e-60, 1e60
 _TRUTH = {"true": True, "yes": True, "1": True, "1.0": True, "false": False, "no": False, "0": False, "0.0": False}
+
+
+def columns_of(records: Collection[Mapping[str, Cell]], first: Sequence[str] = ()) -> dict[str, list[Cell]]:
+    """The columns `first` are there even if no record has them."""
+    headers = dict.fromkeys([*first, *(header for record in records for header in record)])
+    return {header: [record.get(header) for record in records] for header in headers}
 
 
 class Table:
@@ -37,6 +43,7 @@ class Table:
         self.style = style or NumberStyle()
         self.headers = list(headers)
         self._index: dict[str, int] = {}
+        self._in_percent: dict[str, bool] = {}
         self._read: set[int] = set()
         self._asked: dict[str, int | None] = {}
         for index, header in enumerate(headers):
@@ -46,9 +53,8 @@ class Table:
 
     @classmethod
     def from_records(cls, source: str, records: Sequence[Mapping[str, Cell]], findings: Findings) -> "Table":
-        headers = list(dict.fromkeys(header for record in records for header in record))
-        rows = [(number, [record.get(header) for header in headers]) for number, record in enumerate(records, 2)]
-        return cls(source, headers, rows, findings)
+        columns = columns_of(records)
+        return cls(source, list(columns), enumerate(zip(*columns.values(), strict=True), 2), findings)
 
     @classmethod
     def with_style(
@@ -78,6 +84,16 @@ class Table:
             if index is not None:
                 self._read.add(index)
         return self._asked[column]
+
+    def refuses_percent(self, column: str) -> bool:
+        """For a column of plain values. A % in its header is one fault, the first time that it is asked."""
+        if column not in self._in_percent:
+            header = self.headers[self.index(column) or 0]
+            self._in_percent[column] = "%" in header
+            if "%" in header:
+                remedy = "Write plain values, and take % out of the header."
+                self.findings.fault(f"{self.source}, column {header}", f"takes no percentages. {remedy}")
+        return self._in_percent[column]
 
     def has(self, column: str) -> bool:
         return self.index(column) is not None
@@ -189,9 +205,7 @@ class Row:
         except ValueError as error:
             self.fault(column, str(error))
             return math.nan
-        if not percent and "%" in (header := self.table.headers[self.table.index(column) or 0]):
-            place = f"{self.table.source}, column {header}"
-            self.table.findings.fault(place, "takes no percentages. Write plain values, and take % out of the header.")
+        if not percent and self.table.refuses_percent(column):
             return math.nan
         if isinstance(cell, str) and cell.endswith("%"):
             if not percent:

@@ -1,6 +1,4 @@
-"""Where a set of tables lies: a folder, a workbook or DataFrames. Every table that the product takes comes through
-here.
-"""
+"""A set of tables: a folder, a workbook or DataFrames. Every table that the product takes comes through here."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -35,11 +35,6 @@ def csv_bytes(columns: Mapping[str, Sequence[Cell]]) -> bytes:
     return content.encode("ascii" if content.isascii() else "utf-8-sig")
 
 
-def columns_of(records: Sequence[Mapping[str, Cell]]) -> dict[str, list[Cell]]:
-    headers = dict.fromkeys(header for record in records for header in record)
-    return {header: [record.get(header) for record in records] for header in headers}
-
-
 def season_columns(
     rate: str, seasons: Sequence[str], values: Floats, *, always_apart: bool = False
 ) -> dict[str, Floats]:

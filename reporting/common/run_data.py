@@ -9,6 +9,7 @@ from ...analysis.structure.flows import Flows, flows_of, has_intakes, modelled_f
 from ...engine.common.arrays import Flags, Floats
 from ...engine.common.errors import InputError, require_choice
 from ...engine.model.model import Model
+from ...engine.results.diagnostics.fit import observed_rows
 from ...engine.results.netcdf import require_result
 from ...engine.results.stored_model import model_from_result, require_whole
 
@@ -91,12 +92,10 @@ class Pairs(NamedTuple):
 
 
 def fit_pairs(run: xr.Dataset) -> Pairs:
-    observed = run["observed_biomass"].values
-    means = np.where(np.isnan(observed).all(axis=0), run["observed_mean_biomass"].values, np.nan)
     return Pairs(
         [*map(str, run["census"].values), "yearly mean"],
         np.vstack([run["census_biomass"].values, run["mean_biomass"].values]),
-        np.vstack([observed, means]),
+        observed_rows(run["observed_biomass"].values, run["observed_mean_biomass"].values),
         np.vstack([run["fit_log_ratio"].values, run["fit_mean_log_ratio"].values]),
     )
 

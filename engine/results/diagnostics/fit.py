@@ -16,10 +16,13 @@ def fit_statistics(log_ratios: Floats) -> tuple[float, float]:
     return float(np.sqrt(np.mean(compared**2))), float(np.mean(np.abs(compared) <= 1))
 
 
+def observed_rows(census: Floats, mean: Floats) -> Floats:
+    """(census + 1, species). The yearly mean is one more row, which only species with no census use."""
+    return np.vstack([census, np.where(np.isnan(census).all(axis=0), mean, np.nan)])
+
+
 def fit(observations: Observations, seasonal: SeasonalBiomass, survives: Flags) -> Variables:
-    # The yearly mean is one more row, which only species with no census use.
-    has_no_census = np.isnan(observations.census_biomass).all(axis=0)
-    observed = np.vstack([observations.census_biomass, np.where(has_no_census, observations.mean_biomass, np.nan)])
+    observed = observed_rows(observations.census_biomass, observations.mean_biomass)
     simulated = np.vstack([seasonal.census, seasonal.mean])
     compared = (observed > 0) & (simulated > 0) & survives
     log_ratios = np.full(observed.shape, np.nan)

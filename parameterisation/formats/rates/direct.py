@@ -8,8 +8,8 @@ from ....engine.common.errors import InputError, require_keys
 from ....engine.common.names import name_key
 from ....engine.model.model import SPECIES_RATES, Model
 from ...findings import Findings
-from ...rules.max_growth_rate import LIFE_HISTORY
-from ...tables.table import Cell, Table
+from ...tables.table import Cell, Table, columns_of
+from ..species_list import LIFE_HISTORY
 from .tables import model_from_tables
 
 _SPECIES_KEYS = (
@@ -33,9 +33,9 @@ def _cells(given: Mapping[str, Any]) -> dict[str, Cell]:
 
 
 def _table(source: str, keys: tuple[str, ...], records: Mapping[str, Mapping[str, Cell]], findings: Findings) -> Table:
-    headers = list(dict.fromkeys([*keys, *(header for record in records.values() for header in record)]))
-    rows = [(label, [record.get(header) for header in headers]) for label, record in records.items()]
-    return Table(source, headers, rows, findings, words=("", "key"))
+    columns = columns_of(records.values(), keys)
+    rows = zip(records, zip(*columns.values(), strict=True), strict=True)
+    return Table(source, list(columns), rows, findings, words=("", "key"))
 
 
 def model_from_species(species: object, settings: Mapping[str, Any], place: str, default_name: str) -> Model:

@@ -22,11 +22,10 @@ from ....engine.model.scenario import with_scenario
 from ....engine.model.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
 from ....engine.model.settings import SETTING_KEYS, with_settings
 from ...findings import Findings
-from ...rules.estimation import REGULATION_RULES, interferences, require_hill
-from ...rules.max_growth_rate import max_growth_rate
+from ...rules.options import REGULATION_RULES, interferences, require_hill
 from ...tables.table import Row, Table
 from ..settings import CALENDAR_KEYS, PROVENANCE_KEYS, calendar_from, provenance_from
-from ..species_list import SpeciesList
+from ..species_list import SpeciesList, max_growth_rate
 
 RATES_FORMAT = 1
 _KEYS = (

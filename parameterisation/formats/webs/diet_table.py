@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....engine.common.errors import suggestion
+from ....engine.common.errors import listing, suggestion
 from ....engine.common.names import header_key, name_key
 from ...findings import Findings
 from ...tables.table import Row, Table
+from ...tables.table_sets import TableSet
 from ...web import Diet
 from ..species_list import SpeciesList, refuse_undeclared
 
@@ -142,3 +143,31 @@ def diet_from_matrices(
         share for season, table in tables.items() for share in _matrix(table, species_list, seasons.index(season))
     ]
     return _diet(shares, species_list, seasons, findings)
+
+
+def diet_from_season_matrices(
+    table_set: TableSet, species_list: SpeciesList, seasons: tuple[str, ...], findings: Findings
+) -> Diet:
+    tables = {}
+    for season in seasons:
+        if f"diet_{season}" not in table_set:
+            findings.fault(
+                table_set.place_of(f"diet_{season}"), "is missing. Each season needs a matrix, if only of zeros."
+            )
+        elif (table := table_set.table(f"diet_{season}", species_list.names, findings)) is not None:
+            tables[season] = table
+    return diet_from_matrices(tables, species_list, seasons, findings)
+
+
+def has_diet_matrices(table_set: TableSet, seasons: tuple[str, ...], findings: Findings) -> bool:
+    own = {header_key(f"diet_{season}") for season in seasons}
+    others = [name for name in table_set.readers if name.startswith("diet_") and name not in own]
+    if "diet" in table_set:
+        for name in sorted(own & table_set.readers.keys()):
+            findings.fault(table_set.place_of(name), "gives diets that the table diet gives too. Keep one form.")
+        findings.warn("Tables that were ignored", others)
+        return False
+    for name in others:
+        remedy = f"{suggestion(name, own)}Rename it, declare the season in the settings, or delete it."
+        findings.fault(table_set.place_of(name), f"is the diet of no season ({listing(seasons)}). {remedy}")
+    return bool(others or own & table_set.readers.keys())

@@ -7,16 +7,7 @@ import numpy as np
 
 from ....engine.common.arrays import Flags, Floats
 from ...findings import Findings
-from ...web import Web
-
-
-def names_where(web: Web, chosen: Flags) -> list[str]:
-    return [web.species[at] for at in np.flatnonzero(chosen)]
-
-
-def own_or(web: Web, rate: str, estimate: Floats) -> Floats:
-    """(season, species): the table's own value of a rate where it has one, and else the estimate."""
-    return np.where(np.isnan(web.own_rates[rate]), estimate, web.own_rates[rate])
+from ...web import Web, names_where
 
 
 @dataclass(frozen=True)

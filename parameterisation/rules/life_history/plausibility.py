@@ -4,10 +4,10 @@ import numpy as np
 
 from ....engine.common.arrays import Floats
 from ...findings import Findings
-from ...web import Web
-from .biomass_levels import BiomassLevels, names_where
-from .discovery_rates import Links
-from .self_regulation import efficiencies, mortalities
+from ...web import Web, names_where
+from .biomass_levels import BiomassLevels
+from .intakes import Links
+from .vital_rates import efficiencies, mortalities
 
 
 def warn_of_the_implausible(

@@ -1,58 +1,16 @@
-"""Growth, mortality and self-regulation. Equation numbers are Sauve & Barraquand's (2020)."""
-
-import math
+"""Self-regulation: of prey from their carrying capacity, and of predators by the rule that is chosen."""
 
 import numpy as np
 
-from ....engine.common.arrays import Flags, Floats
+from ....engine.common.arrays import Floats
 from ...findings import Findings
-from ...web import Web
-from .biomass_levels import BiomassLevels, names_where, own_or
-from .discovery_rates import handling_times
+from ...web import Web, names_where, own_or
+from .biomass_levels import BiomassLevels
+from .handling_times import handling_times
+from .vital_rates import efficiencies, is_breeding, mortalities
 
 # Under `model`, a predator that eats all it can levels off at this multiple of its post-breeding biomass (eq. 22).
 _HEADROOM = 1.5
-
-
-def _mean_growth_rates(web: Web, findings: Findings) -> Floats:
-    """r̄ per year: the species' own, or its group's scaled by body mass (eq. 18)."""
-    rates, mass = web.traits.growth_rate.copy(), web.traits.body_mass_g
-    needs_rate = np.isnan(rates) & np.isnan(web.own_rates["growth_rate"]).any(axis=0) & (np.array(web.role) == "prey")
-    groups = np.array(web.group)
-    for name, group in web.groups.items():
-        members = needs_rate & (groups == name)
-        if not members.any():
-            continue
-        rate, reference = group.growth_rate, group.reference_mass_g
-        if math.isnan(rate):
-            rate = math.log((group.max_offspring + 2) / 2)
-            findings.note("The group's growth rate comes from max_offspring", [name])
-        if math.isnan(reference):
-            reference = float(mass[members].mean())
-            findings.note("No reference_mass_g, so the group's rate holds at its mean body mass", [name])
-        rates[members] = rate * (mass[members] / reference) ** -0.25
-    findings.note("No growth_rate, so it is the group's, scaled by body mass", names_where(web, needs_rate))
-    return np.nan_to_num(rates)
-
-
-def _is_breeding(web: Web) -> Flags:
-    return np.isin(web.settings.calendar.seasons, web.settings.breeding_seasons)
-
-
-def growth_rates(web: Web, forcing: str, findings: Findings) -> Floats:
-    """r: one value in the breeding seasons and 0 in the others, with the yearly mean r̄."""
-    breeding = _is_breeding(web)
-    timing = breeding / web.settings.calendar.time_weights(forcing)[breeding].sum()
-    return own_or(web, "growth_rate", np.outer(timing, _mean_growth_rates(web, findings)))
-
-
-def mortalities(web: Web) -> Floats:
-    """m per year (eq. 19); 0 for prey."""
-    return own_or(web, "mortality", np.nan_to_num(1 / web.traits.longevity_years))
-
-
-def efficiencies(web: Web) -> Floats:
-    return own_or(web, "conversion_efficiency", web.settings.conversion_efficiency * (np.array(web.role) == "predator"))
 
 
 def _predator_regulation(web: Web, levels: BiomassLevels, rule: str, weights: Floats, findings: Findings) -> Floats:
@@ -60,7 +18,7 @@ def _predator_regulation(web: Web, levels: BiomassLevels, rule: str, weights: Fl
     regulation = np.full(len(web.species), np.nan)
     needs_model = is_predator
     if rule == "data":  # eq. 21
-        breeding_share = web.settings.calendar.fractions[_is_breeding(web)].sum()
+        breeding_share = web.settings.calendar.fractions[is_breeding(web)].sum()
         regulation = np.log(levels.post_breeding / levels.start) / (breeding_share * levels.typical)
         needs_model = is_predator & ~(regulation > 0)
         findings.note(

@@ -129,7 +129,7 @@ def test_dropping_the_dead_from_the_arrays_changes_nothing(monkeypatch):
     model = sw.read_model("demo", self_regulation="data")
     thinned = sw.simulate(model, years=30, rtol=1e-9)
     assert thinned["extinction_time"].count() > 32
-    monkeypatch.setattr("seasonweb.engine.solver.integration._DEATHS_TO_REPACK", 1000)
+    monkeypatch.setattr("seasonweb.engine.solver.packed_run._DEATHS_TO_REPACK", 1000)
     whole = sw.simulate(model, years=30, rtol=1e-9)
     np.testing.assert_allclose(thinned["biomass"], whole["biomass"], rtol=1e-7)
     np.testing.assert_allclose(thinned["extinction_time"], whole["extinction_time"], rtol=1e-7)

@@ -5,7 +5,7 @@ import pytest
 
 import seasonweb as sw
 from seasonweb.engine.model.responses import RESPONSES
-from seasonweb.engine.results.fluxes import fluxes_at
+from seasonweb.engine.solver.link_fluxes import fluxes_at
 from seasonweb.parameterisation.formats.webs.reading import web_from_records
 from support.editing import assert_identical, edit
 from support.random_webs import random_records

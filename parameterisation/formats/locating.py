@@ -1,0 +1,28 @@
+"""Finding what a user names: a path, or a bundled example."""
+
+from pathlib import Path
+
+from ...data import bundled_names, bundled_path, bundled_series
+from ...engine.common.errors import InputError, listing, suggestion
+from ...engine.common.files import PathLike, as_path
+from ..tables.workbooks import SUFFIXES
+
+
+def locate(source: PathLike) -> Path:
+    """A path that exists, or else the bundled example of that name."""
+    path = as_path(source)
+    if str(source) in bundled_names() and not _holds_input(path):
+        return bundled_path(str(source))
+    if not path.exists():
+        if str(source) in bundled_series():
+            raise InputError(f"{source} is a time series, and no web. Use `seasonweb fit {source}`.")
+        raise InputError(
+            f"{source}: no such file or folder. {suggestion(str(source), bundled_names())}"
+            f"Give a folder of tables or a bundled example: {listing(bundled_names())}."
+        )
+    return path
+
+
+def _holds_input(path: Path) -> bool:
+    """A folder of outputs that happens to be called `demo` does not hide the example."""
+    return path.is_dir() and any(file.suffix.lower() in (".csv", ".toml", *SUFFIXES) for file in path.iterdir())

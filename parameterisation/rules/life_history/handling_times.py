@@ -1,0 +1,14 @@
+"""Handling times, from a predator's greatest intake (eq. 13)."""
+
+import numpy as np
+
+from ....engine.common.arrays import Floats
+from ....engine.model.seasons import DAYS_PER_YEAR
+from ...web import Web, own_or
+
+
+def handling_times(web: Web) -> Floats:
+    """h in years per g (eq. 13); 0 for prey. (season, species)."""
+    traits = web.traits
+    most = DAYS_PER_YEAR * (traits.daily_intake_g + traits.birth_rate * traits.juvenile_intake_g)
+    return own_or(web, "handling_time", np.nan_to_num(1 / most))

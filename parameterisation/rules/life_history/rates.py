@@ -1,0 +1,49 @@
+"""The life-history rules, in their order."""
+
+from typing import Any
+
+import numpy as np
+
+from ....engine.model.model import Observations
+from ...findings import Findings
+from ...web import Web, names_where
+from ..options import Options
+from ..rule import Rule
+from .biomass_levels import biomass_levels
+from .discovery_rates import discovery_rates
+from .handling_times import handling_times
+from .intakes import intakes
+from .plausibility import warn_of_the_implausible
+from .self_regulation import self_regulations
+from .vital_rates import efficiencies, growth_rates, mortalities
+
+
+def _estimate(web: Web, options: Options, findings: Findings) -> dict[str, Any]:
+    for rate, values in web.own_rates.items():
+        if rate != "self_regulation":
+            findings.note(
+                f"The table's own {rate} holds over the estimate", names_where(web, ~np.isnan(np.fmax.reduce(values)))
+            )
+    levels = biomass_levels(web, findings, uses_post_breeding=options.self_regulation != "table")
+    links = intakes(web, levels, findings)
+    discovery_rate = discovery_rates(web, links, options.responses, options.interference, options.hill, findings)
+    growth_rate = growth_rates(web, options.forcing, findings)
+    regulation = self_regulations(web, levels, growth_rate, options.self_regulation, options.forcing, findings)
+    warn_of_the_implausible(web, levels, links, growth_rate, options.forcing, findings)
+    return {
+        "body_mass": web.traits.body_mass_g,
+        "initial_biomass": levels.start,
+        "typical_biomass": levels.typical,
+        "growth_rate": growth_rate,
+        "mortality": mortalities(web),
+        "self_regulation": regulation,
+        "handling_time": handling_times(web),
+        "conversion_efficiency": efficiencies(web),
+        "link_predator": links.predator,
+        "link_prey": links.prey,
+        "discovery_rate": discovery_rate,
+        "observations": Observations(levels.observed, web.biomass.mean, links.intake),
+    }
+
+
+RULE = Rule(applies_to=lambda web: True, estimate=_estimate)

@@ -1,0 +1,7 @@
+"""Every set of rules. A web gets the first that applies to it."""
+
+from .life_history import rates as life_history
+
+RULES = {
+    "life-history": life_history.RULE,
+}
