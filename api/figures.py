@@ -3,44 +3,28 @@
 Where a result holds nothing for a figure, an InputError says why.
 """
 
-from .reporting.figures.average_year import heat_map, species_year, year_by_group, year_by_role
-from .reporting.figures.field_data import abundance, breeding_growth, fit, worst_fit
-from .reporting.figures.fits import fit_residuals, fitted_series
-from .reporting.figures.studies import (
-    bifurcation,
-    biomass_bands,
-    invasion_rates,
-    multipliers,
-    persistence_chances,
-    secondary_extinctions,
-    sobol_indices,
-)
-from .reporting.figures.trajectories import long_run, phase_portrait
-from .reporting.figures.variants import variant_scores, variant_trajectories
-from .reporting.figures.web import flux_diagram, structure
+from .reporting.figures.average_year import heat_map as heat_map
+from .reporting.figures.average_year import species_year as species_year
+from .reporting.figures.average_year import year_by_group as year_by_group
+from .reporting.figures.average_year import year_by_role as year_by_role
+from .reporting.figures.field_data import abundance as abundance
+from .reporting.figures.field_data import breeding_growth as breeding_growth
+from .reporting.figures.field_data import fit as fit
+from .reporting.figures.field_data import worst_fit as worst_fit
+from .reporting.figures.trajectories import long_run as long_run
+from .reporting.figures.trajectories import phase_portrait as phase_portrait
+from .reporting.figures.web import flux_diagram as flux_diagram
+from .reporting.figures.web import structure as structure
+from .reporting.results.comparison import variant_scores as variant_scores
+from .reporting.results.comparison import variant_trajectories as variant_trajectories
+from .reporting.results.ensemble import biomass_bands as biomass_bands
+from .reporting.results.ensemble import persistence_chances as persistence_chances
+from .reporting.results.fit import fit_residuals as fit_residuals
+from .reporting.results.fit import fitted_series as fitted_series
+from .reporting.results.removals import secondary_extinctions as secondary_extinctions
+from .reporting.results.scan import bifurcation as bifurcation
+from .reporting.results.sensitivity import sobol_indices as sobol_indices
+from .reporting.results.stability import invasion_rates as invasion_rates
+from .reporting.results.stability import multipliers as multipliers
 
-__all__ = [
-    "abundance",
-    "bifurcation",
-    "biomass_bands",
-    "breeding_growth",
-    "fit",
-    "fit_residuals",
-    "fitted_series",
-    "flux_diagram",
-    "heat_map",
-    "invasion_rates",
-    "long_run",
-    "multipliers",
-    "persistence_chances",
-    "phase_portrait",
-    "secondary_extinctions",
-    "sobol_indices",
-    "species_year",
-    "structure",
-    "variant_scores",
-    "variant_trajectories",
-    "worst_fit",
-    "year_by_group",
-    "year_by_role",
-]
+__all__ = [name for name in dir() if not name.startswith("_")]

@@ -46,7 +46,7 @@ class Destination:
         print(summary(result), flush=True)
         say(f"\nSaved {self.output}")
         if self.page:
-            from ..reporting.page.html import report
+            from ..reporting.report import report
 
             report(result, self.page)
             say(f"Open {self.page} in a browser for the report.")

@@ -25,7 +25,7 @@ def report(
     """Write a result as one page that opens offline."""
     from ..engine.results.netcdf import open_result
     from ..reporting.exports import export_figures, export_tables
-    from ..reporting.page.html import report
+    from ..reporting.report import report
 
     opened = open_result(result)
     for taken in (path for path in (tables, figures) if path and path.exists()):
@@ -51,7 +51,7 @@ def structure(
 ) -> None:
     """Print a web's structure by season, without running."""
     from ..analysis.structure.metrics import structure
-    from ..reporting.results.run.summary import structure_summary
+    from ..reporting.results.structure import structure_summary
 
     print(structure_summary(structure(source)), flush=True)
     if graphml:

@@ -9,10 +9,9 @@ from ..engine.common.files import PathLike, as_path, write_folder
 from ..engine.results.netcdf import as_result
 from ..parameterisation.tables.writing import csv_bytes, write_workbook
 from .common.run_data import NothingToShowError
-from .page.elements import Plot, figure_bytes
-from .page.html import sections_of
-from .results.ensemble import DIGESTS
-from .results.run.tables import run_tables, study_tables
+from .figures.saving import figure_bytes
+from .page.elements import Plot
+from .results.registry import kind_of
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
 
@@ -20,7 +19,7 @@ FIGURE_FORMATS = ("png", "svg", "pdf")
 def export_tables(result: xr.Dataset | PathLike, path: PathLike) -> None:
     """Write the report's tables, tidy: as a workbook if `path` ends in .xlsx, or else as a folder of CSV files."""
     path, result = as_path(path), as_result(result)
-    frames = study_tables(result) if result.attrs["result_kind"] in DIGESTS else run_tables(result)
+    frames = kind_of(result).tables(result)
     tables = {
         name: {str(header): table[header].tolist() for header in table} for name, table in frames.items() if len(table)
     }
@@ -35,8 +34,8 @@ def export_figures(
 ) -> None:
     """Write the report's figures to a new or empty folder, as "pdf", "svg" or "png" (300 dpi)."""
     require_choice("format", format, FIGURE_FORMATS)
-    files = {}
-    for section in sections_of(as_result(result), variant):
+    result, files = as_result(result), {}
+    for section in kind_of(result).sections(result, variant):
         for block in section.blocks:
             if isinstance(block, Plot):
                 with suppress(NothingToShowError):

@@ -1,1 +1,1 @@
-"""Each figure is a function from a result to a Matplotlib figure."""
+"""The figures of a run, and the style of all. A study's own figures stand with its text, in `results`."""

@@ -1,9 +1,11 @@
 """The average year."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import require_choice
@@ -12,6 +14,11 @@ from ...engine.results.stored_model import calendar_from_result
 from ..common.run_data import NothingToShowError, has_average_year, one_run, survives
 from . import style
 from .style import calendar_axis, from_zero, panels, plain, styled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 
 _MOST_GROUPS = 16
 _MOST_NAMED_ROWS = 160

@@ -1,17 +1,21 @@
 """The simulation against the field data."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from ...engine.common.arrays import Floats
 from ..common.run_data import NothingToShowError, Pairs, fit_pairs, has_average_year, one_run, worst_ratios
 from . import style
 from .style import logarithmic, panels, plain, styled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 
 _WORST = 15
 _BAND = {"within a factor of 10": {"color": style.SHADE, "linewidth": 8, "solid_capstyle": "butt"}}
@@ -151,7 +155,7 @@ def abundance(result: xr.Dataset) -> Figure:
         axes.plot(ranks, own[0], color=style.ROLE_COLOURS[name], linewidth=2, zorder=3)
         axes.plot(ranks, own[1], rasterized=len(ranks) > 400, **observed)
         logarithmic(axes, "y", np.nanmin(own), np.nanmax(own))
-        axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+        style.few_ticks(axes.xaxis, integer=True)
         axes.set_title(f"{style.ROLE_NAMES[name]}, {plain(run['census'].values[census], 12)}")
         if not np.isnan(distance := run["sad_distance"].values[role, census]):
             axes.text(0.97, 0.95, f"distance {distance:.2f}", transform=axes.transAxes, ha="right", va="top", size=8)

@@ -1,20 +1,25 @@
-"""What all figures share: colours, lettering and axes."""
+"""What all figures share: colours, lettering and axes.
+
+Matplotlib is imported when a figure is drawn, so that a printed summary does not wait for it.
+"""
+
+from __future__ import annotations
 
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial, wraps
-from typing import Any, ParamSpec
+from typing import TYPE_CHECKING, Any, ParamSpec
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ...engine.model.seasons import DAYS_PER_YEAR, Calendar
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+
 
 Arguments = ParamSpec("Arguments")
 
@@ -26,6 +31,8 @@ _GROUP_COLOURS = ("#44AA99", "#AA4499", "#DDCC77", "#332288", "#88CCEE", "#11773
 INK, GREY, SHADE = "#222222", "#8a8a8a", "#ececec"
 DASHES = ("-", "--", "-.", ":")
 PAGE_WIDTH, HALF_WIDTH = 9.0, 4.4  # inches
+
+MOST_BARS = 30
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -47,6 +54,8 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     @wraps(draw)
     def in_style(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
+        import matplotlib as mpl
+
         with mpl.rc_context(_STYLE):
             return draw(*arguments, **keywords)
 
@@ -63,6 +72,8 @@ def panels(
     count: int = 1, columns: int = 1, width: float = HALF_WIDTH, height: float = 3.3, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
     """`height` is that of one row."""
+    from matplotlib.figure import Figure
+
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(width, height * rows + 0.3), layout="constrained")
@@ -94,12 +105,14 @@ def tick_text(value: float, position: object = None, *, short: bool = False) -> 
 
 def from_zero(axes: Axes, highest: float) -> None:
     axes.set_ylim(0, 1.12 * highest if highest > 0 else 1)
-    axes.yaxis.set_major_locator(MaxNLocator(4))
-    axes.yaxis.set_major_formatter(FuncFormatter(tick_text))
+    few_ticks(axes.yaxis)
+    axes.yaxis.set_major_formatter(tick_text)
 
 
 def logarithmic(axes: Axes, which: str, low: float, high: float) -> None:
     """A log axis over these values, with room around them and plain labels."""
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
     margin = max(high / low, 2) ** 0.05 if high < 1e300 * low else 10
     axes.set(**{f"{which}scale": "log", f"{which}lim": (low / margin, high * margin)})
     axis: Axis = getattr(axes, f"{which}axis")
@@ -112,7 +125,7 @@ def logarithmic(axes: Axes, which: str, low: float, high: float) -> None:
         else MaxNLocator(4)
     )
     axis.set_major_locator(locator)
-    axis.set_major_formatter(FuncFormatter(partial(tick_text, short=decades > 2)))
+    axis.set_major_formatter(partial(tick_text, short=decades > 2))
     axis.set_minor_formatter(NullFormatter())
     axes.tick_params(axis="x" if which == "x" else "y", which="minor", length=0)
 
@@ -155,6 +168,8 @@ def calendar_axis(axes: Axes, calendar: Calendar, *, named: bool = True) -> None
 
 def key(figure: Figure, entries: dict[str, dict[str, Any]], columns: int = 4) -> None:
     """A legend above the panels, from the properties of each entry's line."""
+    from matplotlib.lines import Line2D
+
     handles = [Line2D([], [], **properties) for properties in entries.values()]
     # A label that starts with an underscore would be left out.
     figure.legend(
@@ -173,3 +188,17 @@ def role_key(roles: Sequence[str]) -> dict[str, dict[str, Any]]:
         ROLE_NAMES[role]: {"color": ROLE_COLOURS[role], "marker": ROLE_MARKERS[role], "linestyle": ""}
         for role in present
     }
+
+
+def bar_panels(labels: Any, width: float = PAGE_WIDTH, columns: int = 1) -> tuple[Figure, list[Any]]:
+    """Panels with a row for each label, the first on top."""
+    figure, grid = panels(columns, columns, width, 0.9 + 0.2 * len(labels), sharey=True)
+    grid[0].set_yticks(range(len(labels)), [plain(label, 44) for label in labels])
+    grid[0].set_ylim(len(labels) - 0.5, -0.5)
+    return figure, grid
+
+
+def few_ticks(axis: Axis, most: int = 4, *, integer: bool = False) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_major_locator(MaxNLocator(most, integer=integer))

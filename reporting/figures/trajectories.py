@@ -1,18 +1,21 @@
 """The whole run."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from ...engine.common.arrays import Floats
 from ..common.run_data import NothingToShowError, has_average_year, one_run
 from . import style
 from .style import logarithmic, panels, plain, styled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 
 # Up to this many species are told apart by name.
 FEW_SPECIES = 8
@@ -35,6 +38,8 @@ def _thinned(run: xr.Dataset) -> tuple[Floats, Floats, bool]:
 
 def draw_trajectories(axes: Axes, run: xr.Dataset) -> tuple[dict[str, dict[str, Any]], float, float, bool]:
     """Returns the legend, the lowest and highest biomass drawn, and whether the lines are means."""
+    from matplotlib.collections import LineCollection
+
     times, biomass, averaged = _thinned(run)
     roles, died, few = run["role"].values.tolist(), run["extinction_time"].values, run.sizes["species"] <= FEW_SPECIES
     lines, crosses = [], []
@@ -70,7 +75,7 @@ def draw_trajectories(axes: Axes, run: xr.Dataset) -> tuple[dict[str, dict[str, 
         axes.plot(*np.transpose(crosses), **entries["extinction"])
     drawn = np.concatenate(lines)[:, 1]
     axes.set_xlim(*run["time"].values[[0, -1]])
-    axes.xaxis.set_major_formatter(FuncFormatter(style.tick_text))
+    axes.xaxis.set_major_formatter(style.tick_text)
     low, high = (np.nanmin(drawn), np.nanmax(drawn)) if (drawn > 0).any() else (1, 1)
     return entries, max(low, high * 1e-24), high, averaged
 

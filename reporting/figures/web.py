@@ -1,13 +1,13 @@
 """The web in each season."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ...analysis.structure.flows import Flows
 from ...analysis.structure.metrics import structure_of
@@ -18,6 +18,11 @@ from ..common.run_data import NothingToShowError, one_run, web_flows
 from . import style
 from .field_data import scatter_by_role
 from .style import panels, plain, styled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 
 _MOST_PREDATORS, _MOST_FOODS = 25, 14
 # In inches: the room that a label needs, and the thickness of the largest season's whole flux.

@@ -1,10 +1,11 @@
 """What a page is made of."""
 
-import io
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
+
+import xarray as xr
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,27 +58,5 @@ class Section:
     blocks: Sequence[Block]
 
 
-@dataclass(frozen=True)
-class StudySummary:
-    """What a study found. Both its printed summary and its page are made of this."""
-
-    title: str
-    setting: str  # what was run
-    findings: list[str]
-    tables: list[Grid]
-
-
-def figure_bytes(figure: "Figure", kind: str, dpi: int = 300) -> bytes:
-    """Lettering stays text in SVG and PDF, and no date is stored, so the same figure gives the same file."""
-    import matplotlib as mpl  # only now: a printed summary uses the blocks too
-
-    content = io.BytesIO()
-    metadata: dict[str, Any] = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(kind, {})
-    with (
-        mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "seasonweb", "pdf.fonttype": 42}),
-        warnings.catch_warnings(),
-    ):
-        if kind == "svg":  # the reader's own fonts draw it
-            warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure.savefig(content, format=kind, dpi=dpi, metadata=metadata)
-    return content.getvalue()
+def plot(draw: Callable[[xr.Dataset], "Figure"], result: xr.Dataset, caption: str) -> Plot:
+    return Plot(draw.__name__, partial(draw, result), caption)

@@ -1,14 +1,31 @@
-"""A comparison as text: a row for each variant, and the species on which they disagree."""
+"""The result of `compare`: a row for each variant, and the species on which they disagree."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from ...engine.common.errors import listing
+from ...engine.common.errors import InputError, listing
+from ...engine.results.netcdf import require_result
 from ..common.formatting import aligned, count, labelled, number, percent
-from ..common.run_data import survives, variant_runs
-from .run.summary import criteria_rows, describe_web, dynamics_of, survivors
+from ..common.run_data import NothingToShowError, main_variant, survives, variant_runs
+from ..figures import style
+from ..figures.style import logarithmic, panels, plain, styled
+from ..figures.trajectories import draw_trajectories, trajectory_labels
+from ..page.elements import Block, Grid, Items, Section, plot
+from .descriptions import criteria_rows, describe_web
+from .kind import ResultKind
+from .run.sections import overview, run_sections
+from .run.summary import dynamics_of, survivors
+from .run.tables import run_tables
 
-_NAMED = 25
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_NAMED, _NAMED_IN_A_SENTENCE, _MOST_PANELS = 25, 6, 12
 # More variants than this do not fit side by side.
 _COLUMNS = 12
 
@@ -129,3 +146,119 @@ def comparison_summary(result: xr.Dataset) -> str:
             *_side_by_side(means, len(rows)),
         ]
     return "\n".join(lines)
+
+
+def comparison_findings(result: xr.Dataset) -> list[str]:
+    runs = variant_runs(result)
+    alive = {name: survivors(run)[0] for name, run in runs.items()}
+    fewest, most = min(alive, key=alive.__getitem__), max(alive, key=alive.__getitem__)
+    findings = [f"Survivors range from {alive[fewest]} ({fewest}) to {alive[most]} ({most})."]
+    if alive[fewest] == alive[most]:
+        findings = [f"In every variant, {alive[most]} species survive."]
+    differing = result["species"].values[result["fate_differs"].values == 1]
+    if len(differing):
+        findings.append(
+            f"The fate of {len(differing)} species depends on the variant: {listing(differing, _NAMED_IN_A_SENTENCE)}."
+        )
+    misses = {
+        name: 10 ** run["fit_common_rms"].item() for name, run in runs.items() if run["fit_common_compared"].item()
+    }
+    if len(misses) > 1:
+        best, worst = min(misses, key=misses.__getitem__), max(misses, key=misses.__getitem__)
+        findings.append(
+            f"On the species that always survive, the typical miss of the field data is a factor of {misses[best]:.2f} "
+            f"at best ({best}) and {misses[worst]:.2f} at worst ({worst})."
+        )
+    if failed := [str(name) for name in result["variant"].values if name not in runs]:
+        findings.append(f"Did not run: {listing(failed)}.")
+    return findings
+
+
+def _runs(result: xr.Dataset) -> dict[str, xr.Dataset]:
+    if "variant" not in require_result(result).dims:
+        raise InputError("This figure is of a comparison. Give a result of compare.")
+    return variant_runs(result)
+
+
+@styled
+def variant_scores(result: xr.Dataset) -> Figure:
+    """Persistence and fit of each variant."""
+    runs = _runs(result)
+    scores = {"Species that survive (%)": [100 * run["persistence"].item() for run in runs.values()]}
+    if any(run["fit_common_compared"].item() for run in runs.values()):
+        scores["RMS of log10(simulated/observed),\ncommon survivors"] = [
+            run["fit_common_rms"].item() for run in runs.values()
+        ]
+    if len(scores) == 1 and len(set(*scores.values())) == 1:
+        raise NothingToShowError("Persistence is the same in all variants.")
+    figure, grid = panels(len(scores), 2, style.PAGE_WIDTH, 0.6 + 0.25 * len(runs), sharey=True)
+    for axes, (label, values), digits in zip(grid, scores.items(), (0, 2), strict=False):
+        axes.bar_label(axes.barh(range(len(runs)), values, 0.6, color="#666666"), fmt=f"%.{digits}f", padding=3, size=8)
+        axes.set(xlabel=label, xlim=(0, 1.12 * (np.nanmax([*values, 0.01]) if digits else 100)))
+    grid[0].set_yticks(range(len(runs)), [plain(name, 40) for name in runs])
+    grid[0].invert_yaxis()
+    return figure
+
+
+@styled
+def variant_trajectories(result: xr.Dataset) -> Figure:
+    """The whole run of each variant, up to 12, on the same axes."""
+    runs = dict(list(_runs(result).items())[:_MOST_PANELS])
+    figure, grid = panels(len(runs), 2 if len(runs) in (2, 4) else 3, style.PAGE_WIDTH, 2.3, sharey=True)
+    entries, lows, highs, averaged = zip(*map(draw_trajectories, grid, runs.values()), strict=True)
+    for axes, name in zip(grid, runs, strict=True):
+        logarithmic(axes, "y", min(lows), max(highs))
+        axes.set_title(plain(name), size=8.5)
+    across, up = trajectory_labels(next(iter(runs.values())), averaged=averaged[0])
+    figure.supxlabel(across)
+    figure.supylabel(up)
+    style.key(figure, {label: line for own in entries for label, line in own.items()}, columns=5)
+    return figure
+
+
+def _variants_section(result: xr.Dataset) -> Section:
+    names, unit = list(variant_runs(result)), result.attrs["time_unit"]
+    table = variant_table(result)
+    note = "RMS is of log10(simulated/observed); “common” takes only the species that survive in every variant." * (
+        "RMS" in table[0]
+    )
+    blocks: list[Block] = [Grid("Variants", table, 2, note)]
+    failures = zip(result["variant"].values, result["failure"].values, strict=True)
+    if failed := [f"{name}: {reason}" for name, reason in failures if reason]:
+        blocks.append(Items(failed, "Did not run"))
+    blocks.append(plot(variant_scores, result, "The variants side by side."))
+    blocks.append(plot(variant_trajectories, result, "The whole run of each variant."))
+    if criteria := criteria_table(result):
+        blocks.append(Grid("Plausibility criteria", criteria, 2))
+    header = ["Species", *(name.replace("/", " / ") for name in names)]
+    if fates := fate_table(result, survivor="lives"):
+        blocks.append(Grid(f"Where they disagree: the {unit} of extinction", [header, *fates]))
+    if means := biomass_table(result):
+        blocks.append(
+            Grid(
+                f"Mean biomass ({result.attrs['biomass_unit']}) of the common survivors that differ most",
+                [header, *means],
+            )
+        )
+    return Section("The variants", blocks)
+
+
+def _sections(result: xr.Dataset, variant: str | None) -> list[Section]:
+    variant = main_variant(result, variant)
+    run = variant_runs(result)[variant]
+    across = Items(comparison_findings(result), f"Across {count(result.sizes['variant'], 'variant')}")
+    _, *about_the_run, assumptions = run_sections(run)
+    findings = overview(run, f"The variant {variant}, which the next sections show", across)
+    return [findings, *about_the_run, _variants_section(result), assumptions]
+
+
+def _tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """Those of a run, starting with a column `variant`."""
+    each = {name: run_tables(run) for name, run in variant_runs(result).items()}
+    return {
+        table: pd.concat({name: own[table] for name, own in each.items()}, names=["variant"]).reset_index(level=0)
+        for table in next(iter(each.values()))
+    }
+
+
+KIND = ResultKind(comparison_summary, _sections, _tables)

@@ -1,48 +1,123 @@
-"""The sections of the page for a study."""
+"""What the studies share: from a few sentences, tables and figures come the printed summary and the page."""
 
-from collections.abc import Callable
+import json
+import textwrap
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
+import pandas as pd
 import xarray as xr
-from matplotlib.figure import Figure
 
-from ..figures import fits, studies
-from ..page.elements import Items, Section, Text
-from .ensemble import DIGESTS
-from .run.sections import model_options, plot, provenance_section
-from .run.summary import describe_web
+from ...engine.common.errors import listing, warn
+from ...engine.results.stored_model import model_from_result, model_variables
+from ..common.formatting import WIDTH, aligned, count
+from ..page.elements import Grid, Items, Section, Text, plot
+from .assumptions import model_options, provenance_section
+from .descriptions import describe_web
+from .kind import ResultKind
+from .tidy_tables import frame
 
-_FIGURES: dict[str, dict[Callable[[xr.Dataset], Figure], str]] = {
-    "ensemble": {
-        studies.biomass_bands: "Biomass over the members: the median, the middle half, and the middle nine tenths.",
-        studies.persistence_chances: "The species whose fate is least certain.",
-    },
-    "cycle": {
-        studies.multipliers: (
-            "A disturbance dies away if all lie inside the circle; for an equilibrium, left of the line."
-        ),
-        studies.invasion_rates: "A species outside the cycle could come back only if the sum were above 0.",
-    },
-    "fit": {
-        fits.fitted_series: (
-            "Marks are the data. Lines are fitted trajectories; dashes are predictions from an earlier sample."
-        ),
-        fits.fit_residuals: "A run of residuals on one side shows something that the model lacks.",
-    },
-    "scan": {studies.bifurcation: "The range of biomass in the last part of each run, with the thresholds."},
-    "removals": {studies.secondary_extinctions: "What the removal of each species does to the fates of the others."},
-    "sensitivity": {
-        studies.sobol_indices: "A gap between the two indices of a factor is its interaction with the others."
-    },
-}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROWS = 30
 
 
-def study_sections(result: xr.Dataset) -> list[Section]:
-    kind = result.attrs["result_kind"]
-    digest = DIGESTS[kind](result)
-    about = Text(" ".join(filter(None, [f"{describe_web(result)}.", result.attrs["description"]])))
-    figures = [plot(draw, result, caption) for draw, caption in _FIGURES[kind].items()]
-    return [
-        Section("Findings", [about, Items(digest.findings, digest.setting)]),
-        Section(digest.title, [*figures, *digest.tables]),
-        provenance_section(result, {} if kind == "fit" else model_options(result), result["notes"].item().splitlines()),
-    ]
+@dataclass(frozen=True)
+class StudySummary:
+    """What a study found. Both its printed summary and its page are made of this."""
+
+    title: str
+    setting: str  # what was run
+    findings: list[str]
+    tables: list[Grid]
+
+
+@dataclass(frozen=True)
+class _Study:
+    summarise: Callable[[xr.Dataset], StudySummary]
+    figures: Mapping[Callable[[xr.Dataset], "Figure"], str]
+    has_model: bool
+
+    def _subject(self, result: xr.Dataset) -> str:
+        return describe_web(result) if self.has_model else str(result.attrs["title"])
+
+    def summary(self, result: xr.Dataset) -> str:
+        found = self.summarise(result)
+        lines = [self._subject(result), found.setting, ""]
+        lines += [textwrap.fill(text, WIDTH, subsequent_indent="  ", break_on_hyphens=False) for text in found.findings]
+        for table in found.tables:
+            lines += ["", table.title, *aligned(table.rows[: _MOST_ROWS + 1], table.text_columns)]
+            lines += [f"  {table.note}"] * bool(table.note)
+            if len(table.rows) > _MOST_ROWS + 1:
+                lines.append(f"  and {len(table.rows) - 1 - _MOST_ROWS:,} more, which are in the result and its report")
+        return "\n".join(lines)
+
+    def sections(self, result: xr.Dataset, variant: str | None) -> list[Section]:
+        if variant is not None:
+            warn(f"Only a comparison has variants, so '{variant}' has no effect.")
+        found = self.summarise(result)
+        about = Text(" ".join(filter(None, [f"{self._subject(result)}.", result.attrs["description"]])))
+        figures = [plot(draw, result, caption) for draw, caption in self.figures.items()]
+        options = model_options(result) if self.has_model else {}
+        return [
+            Section("Findings", [about, Items(found.findings, found.setting)]),
+            Section(found.title, [*figures, *found.tables]),
+            provenance_section(result, options, result["notes"].item().splitlines()),
+        ]
+
+    def tables(self, result: xr.Dataset) -> dict[str, pd.DataFrame]:
+        """A table for each set of dimensions, named after them. The model and whole trajectories are left out."""
+        left_out = {"biomass"} if "member" in result.dims else set()
+        if self.has_model:
+            left_out |= set(model_variables(model_from_result(result)))
+        by_dimensions = defaultdict(list)
+        for name, values in result.data_vars.items():
+            if name not in left_out:
+                by_dimensions[values.dims].append(str(name))
+        return {
+            "_".join(map(str, dimensions)) or "summary": frame(
+                result, names, ["link_predator", "link_prey"] * ("link" in dimensions)
+            )
+            for dimensions, names in by_dimensions.items()
+        }
+
+
+def study_kind(
+    summarise: Callable[[xr.Dataset], StudySummary],
+    figures: Mapping[Callable[[xr.Dataset], "Figure"], str],
+    *,
+    has_model: bool = True,
+) -> ResultKind:
+    """`figures` are the page's, with their captions."""
+    study = _Study(summarise, figures, has_model)
+    return ResultKind(study.summary, study.sections, study.tables)
+
+
+def describe_variation(result: xr.Dataset) -> str:
+    def how(given: object) -> str:
+        if isinstance(given, list):
+            return f"× {listing((f'{factor:g}' for factor in given), 8)}"
+        if not isinstance(given, dict):
+            return f"within ±{100 * float(str(given)):g} %"
+        return (
+            "× {:.4g} to {:.4g}".format(*given["between"])
+            if "between" in given
+            else f"by + or − {100 * given['plus_or_minus']:g} %"
+        )
+
+    return f"Varied: {'; '.join(f'{key} {how(given)}' for key, given in json.loads(result.attrs['vary']).items())}."
+
+
+def describe_failures(result: xr.Dataset, noun: str) -> list[str]:
+    reasons = [str(reason) for reason in result["failure"].values if reason]
+    return (
+        [
+            f"{count(len(reasons), noun)} failed, and {'is' if len(reasons) == 1 else 'are'} left out. The "
+            f"first: {reasons[0]}"
+        ]
+        if reasons
+        else []
+    )

@@ -1,12 +1,12 @@
-"""What a run or a comparison found, in plain sentences."""
+"""What a run found, in plain sentences."""
 
 import numpy as np
 import xarray as xr
 
 from ....engine.common.errors import listing
 from ...common.formatting import count, number, percent
-from ...common.run_data import fit_pairs, variant_runs, worst_ratios
-from .summary import describe_persistence, dynamics_of, has_observations, losses, survivors
+from ...common.run_data import fit_pairs, worst_ratios
+from .summary import describe_persistence, dynamics_of, has_observations, losses
 
 _NAMED = 6
 
@@ -63,27 +63,3 @@ def run_findings(run: xr.Dataset) -> list[str]:
         _period(run),
         *([_fit(run)] if has_observations(run) else []),
     ]
-
-
-def comparison_findings(result: xr.Dataset) -> list[str]:
-    runs = variant_runs(result)
-    alive = {name: survivors(run)[0] for name, run in runs.items()}
-    fewest, most = min(alive, key=alive.__getitem__), max(alive, key=alive.__getitem__)
-    findings = [f"Survivors range from {alive[fewest]} ({fewest}) to {alive[most]} ({most})."]
-    if alive[fewest] == alive[most]:
-        findings = [f"In every variant, {alive[most]} species survive."]
-    differing = result["species"].values[result["fate_differs"].values == 1]
-    if len(differing):
-        findings.append(f"The fate of {len(differing)} species depends on the variant: {listing(differing, _NAMED)}.")
-    misses = {
-        name: 10 ** run["fit_common_rms"].item() for name, run in runs.items() if run["fit_common_compared"].item()
-    }
-    if len(misses) > 1:
-        best, worst = min(misses, key=misses.__getitem__), max(misses, key=misses.__getitem__)
-        findings.append(
-            f"On the species that always survive, the typical miss of the field data is a factor of {misses[best]:.2f} "
-            f"at best ({best}) and {misses[worst]:.2f} at worst ({worst})."
-        )
-    if failed := [str(name) for name in result["variant"].values if name not in runs]:
-        findings.append(f"Did not run: {listing(failed)}.")
-    return findings

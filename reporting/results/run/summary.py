@@ -7,9 +7,9 @@ import xarray as xr
 
 from ....engine.common.errors import listing
 from ...common.formatting import WIDTH, aligned, count, labelled, number, percent
+from ..descriptions import FEW_SPECIES, criteria_rows, describe_run, describe_web
 
 _NAMED_LOSSES = 40
-FEW_SPECIES = 12
 
 
 def survivors(result: xr.Dataset, role: str | None = None) -> tuple[int, int]:
@@ -18,32 +18,6 @@ def survivors(result: xr.Dataset, role: str | None = None) -> tuple[int, int]:
     if role is not None:
         started &= result["role"].values == role
     return int((started & np.isnan(result["extinction_time"].values)).sum()), int(started.sum())
-
-
-def describe_web(result: xr.Dataset) -> str:
-    if result.attrs["result_kind"] == "fit":
-        return str(result.attrs["title"])
-    roles = result["role"].values.tolist()
-    parts = [count(roles.count("predator"), "predator"), f"{roles.count('prey')} prey"]
-    if result.sizes["resource"]:
-        parts.append(count(result.sizes["resource"], "resource"))
-    return f"{result.attrs['title']}: {listing([*parts, count(result.sizes['link'], 'link')])}"
-
-
-def describe_run(result: xr.Dataset) -> str:
-    unit, rule = result.attrs["time_unit"], result["self_regulation"].item()
-    length = count(result.attrs["duration"], unit)
-    if result.attrs["start_time"]:
-        length += f" from {unit} {result.attrs['start_time']:,.10g}"
-    options = [f"{result['response'].item()} response"]
-    if rule != "given":
-        options.append(f"{rule} self-regulation")
-    if result.sizes["season"] > 1:
-        options.append(f"{result['forcing'].item()} forcing")
-    if result["seasonality"].item() != 1:
-        options.append(f"seasonality {result['seasonality'].item():g}")
-    scenario = f"; scenario: {result['scenario'].item()}" if result["scenario_events"].item() else ""
-    return f"{length}; {listing(options)}{scenario}"
 
 
 def has_observations(result: xr.Dataset) -> bool:
@@ -157,31 +131,6 @@ def _species_table(result: xr.Dataset) -> list[str]:
     ]
 
 
-def criteria_rows(figures: xr.Dataset, result: xr.Dataset) -> list[list[str]]:
-    """The four plausibility criteria, for species with a maximum growth rate, and for all of a small model with one."""
-    judged = result["max_growth_rate"].notnull().values
-    shown = np.flatnonzero(judged | (judged.any() and len(judged) <= FEW_SPECIES))
-    start = np.where(result["initial_biomass"].values > 0, result["initial_biomass"].values, np.nan)
-    mean, lowest, excess, above = (
-        figures[name].values for name in ("mean_biomass", "minimum_biomass", "growth_excess", "time_above_max_growth")
-    )
-    rows = [
-        [
-            str(result["species"].values[at]),
-            number(mean[at] / start[at]),
-            number(lowest[at] / start[at]),
-            number(100 * excess[at], "+.0f"),
-            number(100 * above[at], ".1f"),
-        ]
-        for at in shown
-    ]
-    return (
-        [["species", "mean / start", "lowest / start", "growth over its maximum (%)", "time above it (%)"], *rows]
-        if rows
-        else []
-    )
-
-
 def run_summary(result: xr.Dataset) -> str:
     lines = [
         describe_web(result),
@@ -202,35 +151,3 @@ def run_summary(result: xr.Dataset) -> str:
     if result.sizes["census"] and (has_observations(result) or result.sizes["species"] > FEW_SPECIES):
         lines += _seasonal_table(result)
     return "\n".join(lines + _loss_table(result))
-
-
-def structure_tables(metrics: xr.Dataset) -> dict[str, list[list[str]]]:
-    def median(name: str) -> list[str]:
-        return [
-            number(np.nanmedian(row) if np.isfinite(row).any() else math.nan, ".2f") for row in metrics[name].values
-        ]
-
-    def shown(name: str, form: str) -> list[str]:
-        return [number(value, form) for value in metrics[name].values]
-
-    seasons = {
-        "Season": metrics["season"].values.tolist(),
-        "Links": shown("links", ","),
-        "Taxa with a link": shown("linked_taxa", ","),
-        "Connectance": shown("connectance", ".3f"),
-        "Median generality": median("generality"),
-        "Median vulnerability": median("vulnerability"),
-    }
-    pairs = {
-        "Seasons": metrics["pair"].values.tolist(),
-        "Links in both": shown("shared_links", ","),
-        "Jaccard similarity": shown("web_jaccard", ".2f"),
-        "Bray–Curtis similarity": shown("web_bray_curtis", ".2f"),
-    }
-    tables = {"Structure": seasons, "From season to season": pairs} if metrics.sizes["pair"] else {"Structure": seasons}
-    return {title: [list(own), *map(list, zip(*own.values(), strict=True))] for title, own in tables.items()}
-
-
-def structure_summary(metrics: xr.Dataset) -> str:
-    tables = ("\n".join(aligned(rows)) for rows in structure_tables(metrics).values())
-    return "\n\n".join([f"{metrics.attrs['title']}, from {metrics.attrs['basis']}", *tables])

@@ -1,7 +1,4 @@
-"""A result as tidy tables: one row for each case, and units in the headers."""
-
-from collections import defaultdict
-from collections.abc import Sequence
+"""A run as tidy tables."""
 
 import numpy as np
 import pandas as pd
@@ -9,24 +6,9 @@ import xarray as xr
 
 from ....analysis.structure.flows import flows_of, has_intakes
 from ....analysis.structure.metrics import structure_of
-from ....engine.results.stored_model import calendar_from_result, model_from_result, model_variables
-from ...common.run_data import fit_pairs, simulated_flows, variant_runs, web_flows
-
-
-def frame(dataset: xr.Dataset, names: Sequence[str], labels: Sequence[str] = ()) -> pd.DataFrame:
-    """Some variables, with a column for each of their dimensions and for the coordinates `labels`."""
-    chosen = dataset[list(names)]
-    table = (
-        chosen.to_dataframe().reset_index()
-        if chosen.dims
-        else pd.DataFrame({name: [chosen[name].item()] for name in names})
-    )
-    headers = {
-        name: f"{name} ({unit})"
-        for name in [*chosen.dims, *names]
-        if (unit := dataset[name].attrs.get("units", "1")) != "1"
-    }
-    return table[[*chosen.dims, *labels, *names]].rename(columns=headers)
+from ....engine.results.stored_model import calendar_from_result, model_from_result
+from ...common.run_data import fit_pairs, simulated_flows, web_flows
+from ..tidy_tables import frame
 
 
 def _fit_table(run: xr.Dataset) -> pd.DataFrame:
@@ -58,7 +40,7 @@ def _flux_table(run: xr.Dataset) -> pd.DataFrame:
     )
 
 
-def _run_tables(run: xr.Dataset) -> dict[str, pd.DataFrame]:
+def run_tables(run: xr.Dataset) -> dict[str, pd.DataFrame]:
     metrics = structure_of(web_flows(run))
     year = frame(run, ["annual_biomass"]).rename(columns={"week": "time_of_year"})
     year.insert(
@@ -97,32 +79,4 @@ def _run_tables(run: xr.Dataset) -> dict[str, pd.DataFrame]:
         "similarity": frame(metrics, ["jaccard", "bray_curtis"]).dropna(),
         "breadth": frame(metrics, ["generality", "vulnerability"]),
         "assumptions": pd.DataFrame({"note": run["notes"].item().splitlines()}),
-    }
-
-
-def run_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    """A comparison's tables start with a column `variant`."""
-    each = {name: _run_tables(run) for name, run in variant_runs(result).items()}
-    if "" in each:
-        return each[""]
-    return {
-        table: pd.concat({name: own[table] for name, own in each.items()}, names=["variant"]).reset_index(level=0)
-        for table in next(iter(each.values()))
-    }
-
-
-def study_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    """A table for each set of dimensions, named after them. The model and whole trajectories are left out."""
-    left_out = {"biomass"} if "member" in result.dims else set()
-    if result.attrs["result_kind"] != "fit":
-        left_out |= set(model_variables(model_from_result(result)))
-    by_dimensions = defaultdict(list)
-    for name, values in result.data_vars.items():
-        if name not in left_out:
-            by_dimensions[values.dims].append(str(name))
-    return {
-        "_".join(map(str, dimensions)) or "summary": frame(
-            result, names, ["link_predator", "link_prey"] * ("link" in dimensions)
-        )
-        for dimensions, names in by_dimensions.items()
     }

@@ -1,0 +1,15 @@
+"""`report`: the page for any kind of result."""
+
+import xarray as xr
+
+from ..engine.common.files import PathLike, as_path
+from ..engine.results.netcdf import as_result
+from .page.html import check_report_path, write_page
+from .results.registry import kind_of
+
+
+def report(result: xr.Dataset | PathLike, path: PathLike = "report.html", *, variant: str | None = None) -> None:
+    """Write the page for a result or its file. For a comparison, `variant` is the one that is shown in detail."""
+    result, path = as_result(result), as_path(path)
+    check_report_path(path)
+    write_page(path, result.attrs["title"], kind_of(result).sections(result, variant))

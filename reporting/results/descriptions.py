@@ -1,0 +1,58 @@
+"""What was run, in words that every kind of result uses."""
+
+import numpy as np
+import xarray as xr
+
+from ...engine.common.errors import listing
+from ..common.formatting import count, number
+
+FEW_SPECIES = 12
+
+
+def describe_web(result: xr.Dataset) -> str:
+    roles = result["role"].values.tolist()
+    parts = [count(roles.count("predator"), "predator"), f"{roles.count('prey')} prey"]
+    if result.sizes["resource"]:
+        parts.append(count(result.sizes["resource"], "resource"))
+    return f"{result.attrs['title']}: {listing([*parts, count(result.sizes['link'], 'link')])}"
+
+
+def describe_run(result: xr.Dataset) -> str:
+    unit, rule = result.attrs["time_unit"], result["self_regulation"].item()
+    length = count(result.attrs["duration"], unit)
+    if result.attrs["start_time"]:
+        length += f" from {unit} {result.attrs['start_time']:,.10g}"
+    options = [f"{result['response'].item()} response"]
+    if rule != "given":
+        options.append(f"{rule} self-regulation")
+    if result.sizes["season"] > 1:
+        options.append(f"{result['forcing'].item()} forcing")
+    if result["seasonality"].item() != 1:
+        options.append(f"seasonality {result['seasonality'].item():g}")
+    scenario = f"; scenario: {result['scenario'].item()}" if result["scenario_events"].item() else ""
+    return f"{length}; {listing(options)}{scenario}"
+
+
+def criteria_rows(figures: xr.Dataset, result: xr.Dataset) -> list[list[str]]:
+    """The four plausibility criteria, for species with a maximum growth rate, and for all of a small model with one."""
+    judged = result["max_growth_rate"].notnull().values
+    shown = np.flatnonzero(judged | (judged.any() and len(judged) <= FEW_SPECIES))
+    start = np.where(result["initial_biomass"].values > 0, result["initial_biomass"].values, np.nan)
+    mean, lowest, excess, above = (
+        figures[name].values for name in ("mean_biomass", "minimum_biomass", "growth_excess", "time_above_max_growth")
+    )
+    rows = [
+        [
+            str(result["species"].values[at]),
+            number(mean[at] / start[at]),
+            number(lowest[at] / start[at]),
+            number(100 * excess[at], "+.0f"),
+            number(100 * above[at], ".1f"),
+        ]
+        for at in shown
+    ]
+    return (
+        [["species", "mean / start", "lowest / start", "growth over its maximum (%)", "time above it (%)"], *rows]
+        if rows
+        else []
+    )
