@@ -1,17 +1,15 @@
-"""Compiler flags and the cache on disk, set in one place."""
+"""Compiler flags, set in one place."""
 
-import hashlib
 import logging
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
+
+from .disk_cache import cache_folder, enable_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,14 +32,9 @@ def inlined(function: Function) -> Function:
 def entry_point(function: Function) -> Function:
     """For a kernel that Python calls. It is cached on disk together with all that it calls."""
     dispatcher = numba.njit(**_FLAGS)(function)
-    folder = _cache_folder()
+    folder = cache_folder()
     if folder is not None:
-        # numba reads this setting once, when caching is enabled.
-        users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            dispatcher.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = users_choice
+        enable_cache(dispatcher, folder)
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
@@ -51,22 +44,6 @@ def entry_point(function: Function) -> Function:
             return dispatcher(*arguments)
 
     return cast(Function, call)
-
-
-@cache
-def _cache_folder() -> Path | None:
-    """A folder named after the kernel's source, because numba notices no edit to a callee in another file."""
-    here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parent / "model/responses.py", here.parent / "model/population.py"]
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("seasonweb")
-    folder = Path(root, f"kernel-{digest}")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
