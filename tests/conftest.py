@@ -7,6 +7,13 @@ import seasonweb as sw
 from support.paths import ROOT
 
 
+@pytest.fixture(scope="session", autouse=True)
+def compiled_side_by_side():
+    """The second worker compiles the ensembles' kernel while the first compiles a single run's."""
+    if os.environ.get("PYTEST_XDIST_WORKER") == "gw1":
+        sw.ensemble(sw.read_model("meadow"), {"mortality": 0.1}, members=1, years=1)
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder with the published tables and their reference results, which may not be committed."""
