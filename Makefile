@@ -2,20 +2,30 @@ PYTHON ?= python3
 BIN := .venv/bin
 # A strict editable install links each file, so it is renewed when a folder gains or loses one.
 FOLDERS := $(shell find analysis api cli data engine parameterisation reporting -type d ! -name __pycache__)
-INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
+# The newest release of a compiled library may have no wheel for this machine; an older one that has is preferred.
+PIP := $(BIN)/python -m pip install --quiet --prefer-binary
+INSTALL := $(PIP) --config-settings editable_mode=strict --editable
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint docs pictures bench
 
 demo: .venv/installed
 	$(BIN)/seasonweb run demo -o runs/demo.nc --report
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p seasonweb
+	$(BIN)/lint-imports --no-cache
+
+docs: .venv/installed-dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs site
+	@echo "Open site/index.html in a browser."
+
+pictures: .venv/installed-dev
+	$(BIN)/python docs/tools/pictures.py
 
 bench: .venv/installed-bench
 	set -e; for name in single_run ensembles scaling start_up reading report_page studies identification; do $(BIN)/python benchmarks/$$name.py; done
@@ -32,6 +42,8 @@ $(BIN)/python:
 	$(INSTALL) '.[dev]'
 	@touch $@ .venv/installed
 
-.venv/installed-bench: pyproject.toml $(FOLDERS) | $(BIN)/python
-	$(INSTALL) '.[bench]' || $(INSTALL) .
-	@touch $@ .venv/installed
+# Each peer apart, so that one that cannot be installed does not take the others with it.
+.venv/installed-bench: .venv/installed
+	@$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["bench"], sep="\n")' | \
+	while read -r peer; do $(PIP) "$$peer" || echo "warning: the peer $$peer cannot be installed here, so the benchmarks will lack it." >&2; done
+	@touch $@

@@ -48,7 +48,7 @@ def removals(
         at for event in scenario_events(model) if event.quantity == "biomass" and event.addend for at in event.targets
     ]
     if len(back := np.intersect1d(removed, np.array(added, int))):
-        warn(f"The scenario introduces {listing(texts(model.species)[back], 5)}, also after a removal.")
+        warn(f"The scenario introduces {listing(texts(model.species)[back])}, also after a removal.")
     factor = Factor("removal", "initial_biomass", removed, shared=False)
     runs = run_job(
         Job(model, [factor], len(removed) + 1, partial(_without_one, len(removed))),

@@ -44,7 +44,7 @@ def optional(module: str) -> ModuleType | None:
     try:
         return import_module(module)
     except ImportError as error:
-        print(f"Left out: {error.name} is not installed. It comes with the extra `bench`.")
+        print(f"\n**A peer is missing:** {error.name} is not installed. Try: pip install --prefer-binary '.[bench]'")
         return None
 
 

@@ -6,13 +6,16 @@ import io
 import logging
 import signal
 import sys
+from importlib import import_module
 
 from ..engine.common.errors import InputError, SimulationError
-from . import fitting, reports, running, studies, tables  # noqa: F401  (importing them adds their commands)
 from .app import app
 from .printing import say
 
 _MOST_FAULTS = 500
+
+for _module in ("running", "tables", "studies", "fitting", "reports"):  # in the order of --help
+    import_module(f".commands.{_module}", __package__)
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
-"""Arguments and options that several commands share. None means 'not given', so a model's own value holds."""
+"""The arguments and options that commands share, each declared once. None is 'not given', so a model's own holds."""
 
-from collections.abc import Mapping
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,36 +18,77 @@ Source = Annotated[
 ]
 OutputFile = Annotated[Path, Option("--output", "-o", help="The netCDF file to write.")]
 OutputFolder = Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="A new or empty folder.")]
-Response = Annotated[str | None, Option(metavar="NAME", help=f"{RESPONSE_NAMES}. The default is type2.")]
-SelfRegulation = Annotated[
-    str | None, Option(metavar="RULE", help="For predators: model (the default), data or table.")
-]
-Forcing = Annotated[str | None, Option(metavar="NAME", help="Between seasons: sine (the default) or step.")]
 Variant = Annotated[str | None, Option(metavar="NAME", help="One variant of a run file or comparison.")]
-Seasonality = Annotated[float | None, Option(help="From 0 (no seasons) to 1 (the default).")]
-Hill = Annotated[float | None, Option(help="The exponent of type3; 2 by default.")]
-Interference = Annotated[float | None, Option(help="c, in the responses that have it.")]
-Duration = Annotated[float | None, Option(help="Length of the run in the model's own time unit.")]
-SampleEvery = Annotated[float | None, Option(help="Time between samples; a week by default.")]
 Report = Annotated[bool, Option("--report", help="Also write the page, beside the result and named like it.")]
-Method = Annotated[str | None, Option(metavar="NAME", help="auto (the default), Adams, Radau, BDF or LSODA.")]
 Threads = Annotated[int | None, Option(help="All cores by default.")]
-Years = Annotated[float | None, Option(help="Length of the run; 100 by default.")]
-Tolerance = Annotated[float | None, Option(help="Relative error allowed in one step; 1e-5 by default.")]
-Threshold = Annotated[
-    float | None, Option(help="Biomass below which a species dies; 1e-6 g/ha by default, 0 for none.")
-]
+Seed = Annotated[int | None, Option(help="1 by default.")]
 
 
-def model_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of a command's arguments that were given and are options of `parameterise`."""
-    from ..parameterisation.formats.run_plan import OPTION_KEYS
+@dataclass(frozen=True)
+class OptionGroup:
+    """A command that has a parameter of such a type gets an option for each of its fields."""
 
-    return {name: arguments[name] for name in OPTION_KEYS if arguments.get(name) is not None}
+    @property
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value is not None}
 
 
-def run_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """The same for the settings of `simulate`."""
-    from ..engine.model.settings import SETTING_KEYS
+@dataclass(frozen=True)
+class ModelOptions(OptionGroup):
+    """The options of `parameterise`."""
 
-    return {name: arguments[name] for name in SETTING_KEYS if arguments.get(name) is not None}
+    response: Annotated[str | None, Option(metavar="NAME", help=f"{RESPONSE_NAMES}. The default is type2.")] = None
+    self_regulation: Annotated[
+        str | None, Option(metavar="RULE", help="For predators: model (the default), data or table.")
+    ] = None
+    forcing: Annotated[str | None, Option(metavar="NAME", help="Between seasons: sine (the default) or step.")] = None
+    seasonality: Annotated[float | None, Option(help="From 0 (no seasons) to 1 (the default).")] = None
+    hill: Annotated[float | None, Option(help="The exponent of type3; 2 by default.")] = None
+    interference: Annotated[float | None, Option(help="c, in the responses that have it.")] = None
+
+
+@dataclass(frozen=True)
+class ComparedOptions(ModelOptions):
+    """The same, where three of them take lists."""
+
+    response: Annotated[
+        str | None, Option(metavar="LIST", help=f"Of {RESPONSE_NAMES}, or all. The default is type1,type2.")
+    ] = None
+    self_regulation: Annotated[
+        str | None, Option(metavar="LIST", help="The default is model,data, and table where the web has that column.")
+    ] = None
+    forcing: Annotated[str | None, Option(metavar="LIST", help="Of sine and step. The default is sine.")] = None
+
+
+@dataclass(frozen=True)
+class RunOptions(OptionGroup):
+    """The settings of `simulate`."""
+
+    years: Annotated[float | None, Option(help="Length of the run; 100 by default.")] = None
+    duration: Annotated[float | None, Option(help="Length of the run in the model's own time unit.")] = None
+    rtol: Annotated[float | None, Option(help="Relative error allowed in one step; 1e-5 by default.")] = None
+    extinction_threshold: Annotated[
+        float | None, Option(help="Biomass below which a species dies; 1e-6 g/ha by default, 0 for none.")
+    ] = None
+    method: Annotated[str | None, Option(metavar="NAME", help="auto (the default), Adams, Radau, BDF or LSODA.")] = None
+
+
+@dataclass(frozen=True)
+class SampledRunOptions(RunOptions):
+    """The same, for a command that can keep the biomass through time."""
+
+    sample_every: Annotated[float | None, Option(help="Time between samples; a week by default.")] = None
+
+
+@dataclass(frozen=True)
+class StudyOptions(OptionGroup):
+    variant: Variant = None
+    threads: Threads = None
+    report: Report = False
+
+
+@dataclass(frozen=True)
+class LongStudyOptions(StudyOptions):
+    """For a study that keeps its finished members, and can run on other machines."""
+
+    dask: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None

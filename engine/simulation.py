@@ -53,7 +53,7 @@ def simulate(
     if continue_from is not None:
         model = continued_from(model, as_result(continue_from, needs="annual_biomass"))
     if late := [f"{event.time:g}" for event in scenario_events(model) if event.time >= model.end_time]:
-        warn(f"The run ends at {model.end_time:g}, so the events at {listing(late, 5)} do not happen in it.")
+        warn(f"The run ends at {model.end_time:g}, so the events at {listing(late)} do not happen in it.")
     times, sampler = sample_times(model), DiagnosticSampler(model)
     run = integrate(model, np.concatenate([times, sampler.times]))
     if run.failures:

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.common.arrays import Flags, Floats, Indices
-from ..engine.model.model import Provenance
+from ..engine.common.errors import listing
+from ..engine.common.notebook import html_table
+from ..engine.model.model import Provenance, describe_roles
 from ..engine.model.seasons import Calendar
 
 
@@ -79,6 +81,16 @@ class Web:
             f"<Web {self.settings.provenance.title}: {self.role.count('predator')} predators, "
             f"{self.role.count('prey')} prey, {len(self.resources)} resources, {len(self.diet.prey)} diet rows>"
         )
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "Species": describe_roles(self.role, len(self.resources)),
+            "Groups": listing(dict.fromkeys(self.group), 12),
+            "Rows of the diet": len(self.diet.prey),
+            "Seasons": self.settings.calendar.describe_seasons(),
+            "Censuses": listing(self.settings.calendar.censuses),
+        }
+        return html_table(f"Web: {self.settings.provenance.title}", facts)
 
 
 def names_where(web: Web, chosen: Flags) -> list[str]:

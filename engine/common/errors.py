@@ -117,5 +117,5 @@ def require_ends(what: str, given: object, *, above_zero: bool = False, may_meet
     """The lowest and the highest value of a range."""
     ends = [require_number(what, end, above=above_zero) for end in as_list(given)]
     if len(ends) != 2 or ends[0] > ends[1] or (ends[0] == ends[1] and not may_meet):
-        raise InputError(f"{what} is {given!r}. Give the lowest and the highest value, as [0.5, 2].")
+        raise InputError(f"{what} is {given!r}. Give its lowest and highest value, as [0.5, 2].")
     return ends[0], ends[1]

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..common.arrays import Flags, Floats, Indices
 from ..common.errors import InputError
+from ..common.notebook import html_table
 from .population import Population
 from .responses import DEFAULT_HILL
 from .seasons import Calendar
@@ -149,6 +150,23 @@ class Model:
             f"<Model {self.provenance.title}: {len(self.species)} species, {len(self.link_prey)} links, "
             f"response {self.response_label}, {len(self.notes)} notes>"
         )
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "Species": describe_roles(self.role, len(self.resources)),
+            "Links": len(self.link_prey),
+            "Response": self.response_label,
+            "Self-regulation": self.regulation_rule,
+            "Seasons": f"{self.calendar.describe_seasons()}; {self.forcing} forcing" if self.has_year else "",
+            "Units": f"{self.biomass_unit}, {self.time_unit}",
+            "Notes": f"{len(self.notes)}, in .notes",
+        }
+        return html_table(f"Model: {self.provenance.title}", facts)
+
+
+def describe_roles(roles: tuple[str, ...], resources: int) -> str:
+    counts = {"predator": roles.count("predator"), "prey": roles.count("prey"), "resource": resources}
+    return ", ".join(f"{count} {role}{'s' * (count > 1 and role != 'prey')}" for role, count in counts.items() if count)
 
 
 def require_model(model: object) -> Model:

@@ -51,6 +51,9 @@ class Calendar:
         middles: Floats = self.starts + self.fractions / 2
         return middles
 
+    def describe_seasons(self) -> str:
+        return ", ".join(f"{season} ({days:g} days)" for season, days in zip(self.seasons, self.days, strict=True))
+
     def time_weights(self, forcing: str) -> Floats:
         """The weight of each season's value in a rate's mean over time."""
         fractions = self.fractions

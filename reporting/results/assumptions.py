@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from ...engine.common.errors import listing
+from ...engine.results.stored_model import calendar_from_result
 from ..page.elements import Block, Grid, Items, Section, Text
 
 if TYPE_CHECKING:
@@ -43,8 +44,7 @@ def model_options(run: xr.Dataset) -> dict[str, str]:
         options["Interference"] = listing((f"{strength:g}" for strength in strengths), 6)
     options["Self-regulation"] = run["self_regulation"].item()
     if run.sizes["census"]:
-        seasons = zip(run["season"].values, run["season_days"].values, strict=True)
-        options["Seasons"] = listing(f"{season} ({days:g} days)" for season, days in seasons)
+        options["Seasons"] = calendar_from_result(run).describe_seasons()
         options["Forcing"] = f"{run['forcing'].item()}, seasonality {run['seasonality'].item():g}"
     scenario = json.loads(run["scenario_events"].item() or "{}")
     for kind in ("harvest", "events"):

@@ -4,8 +4,10 @@ import signal
 
 import pytest
 import xarray as xr
+from typer.main import get_command
 
 import seasonweb as sw
+from seasonweb.cli.main import app
 from support.command import seasonweb, start
 from support.editing import edit
 
@@ -147,8 +149,22 @@ def test_check_reads_every_variant(tmp_path):
     assert "variant bad: unknown key 'respnse'" in seasonweb("check", "run.toml", cwd=tmp_path).stderr
 
 
-def test_with_no_writable_cache(tmp_path):
-    (tmp_path / "file").touch()
-    done = seasonweb("run", "meadow", "--years", "1", cwd=tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "file/cache"))
-    assert done.returncode == 0
-    assert "Compiling the engine. No cache folder is writable" in done.stderr
+def test_help_groups_the_commands_by_task_with_run_first(tmp_path):
+    text = seasonweb("--help", cwd=tmp_path).stdout
+    listed = re.findall(r"^  (\w+)  +[A-Z]", text, re.MULTILINE)
+    assert listed[0] == "run"
+    assert sorted(listed) == sorted(get_command(app).commands)
+    assert text.index("Run a web:") < text.index("Bring your data:") < text.index("  init") < text.index("Study a web:")
+
+
+def test_the_first_run_has_no_warning_and_loads_no_plotting_library(tmp_path):
+    done = seasonweb("run", "demo", "--years", "1", cwd=tmp_path, PYTHONPROFILEIMPORTTIME="1")
+    assert "xarray" in done.stderr
+    assert not re.search(r"warning:|\| +matplotlib", done.stderr)
+
+
+def test_a_long_warning_is_not_cut(meadow):
+    names = [f"Lonely food {number}" for number in range(40)]
+    with (meadow / "species.csv").open("a") as table:
+        table.writelines(f"{name},resource\n" for name in names)
+    assert f"{', '.join(names)}." in " ".join(seasonweb("run", ".", "--years", "1", cwd=meadow).stderr.split())

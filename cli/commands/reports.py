@@ -5,13 +5,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..engine.common.errors import InputError
-from . import options as o
-from .app import app, usage
-from .printing import say
+from ...engine.common.errors import InputError
+from .. import options as o
+from ..app import RUN, STUDY, command
+from ..printing import say
 
 
-@app.command(epilog=usage("report run.nc", "report run.nc --tables tables.xlsx --figures figures --format png"))
+@command(RUN, "report run.nc", "report run.nc --tables tables.xlsx --figures figures --format png")
 def report(
     result: Annotated[Path, Argument(metavar="RESULT", help="A file that seasonweb wrote.")],
     output: Annotated[Path, Option("--output", "-o", help="The page to write.")] = Path("report.html"),
@@ -23,9 +23,9 @@ def report(
     kind: Annotated[str, Option("--format", metavar="KIND", help="Of the figures: pdf, svg or png.")] = "pdf",
 ) -> None:
     """Write a result as one page that opens offline."""
-    from ..engine.results.netcdf import open_result
-    from ..reporting.exports import export_figures, export_tables
-    from ..reporting.report import report
+    from ...engine.results.netcdf import open_result
+    from ...reporting.exports import export_figures, export_tables
+    from ...reporting.report import report
 
     opened = open_result(result)
     for taken in (path for path in (tables, figures) if path and path.exists()):
@@ -43,19 +43,19 @@ def report(
         say(f"Saved {figures}")
 
 
-@app.command(epilog=usage("structure demo", "structure demo --graphml winter.graphml --season winter"))
+@command(STUDY, "structure demo", "structure demo --graphml winter.graphml --season winter")
 def structure(
     source: o.Source,
     graphml: Annotated[Path | None, Option(help="Also write a season's web to this file.")] = None,
     season: Annotated[str | None, Option(metavar="NAME", help="Of the graph; the first by default.")] = None,
 ) -> None:
     """Print a web's structure by season, without running."""
-    from ..analysis.structure.metrics import structure
-    from ..reporting.results.structure import structure_summary
+    from ...analysis.structure.metrics import structure
+    from ...reporting.results.structure import structure_summary
 
     print(structure_summary(structure(source)), flush=True)
     if graphml:
-        from ..analysis.structure.graphs import save_graphml
+        from ...analysis.structure.graphs import save_graphml
 
         save_graphml(source, graphml, season)
         say(f"\nSaved {graphml}")

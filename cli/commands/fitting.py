@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..engine.common.errors import InputError, TooFewSamplesError
-from . import options as o
-from .app import app, usage
-from .outputs import Destination
+from ...engine.common.errors import InputError, TooFewSamplesError
+from .. import options as o
+from ..app import STUDY, command
+from ..outputs import Destination
 
 
 def _by_parameter(entries: list[str] | None, option: str, example: str, numbers: int) -> dict[str, Any]:
@@ -25,12 +25,11 @@ def _by_parameter(entries: list[str] | None, option: str, example: str, numbers:
     return given
 
 
-@app.command(
-    epilog=usage(
-        "fit series.csv --response type2,ratio-dependent --report",
-        "fit lake-geneva                 one fit for each year",
-        "fit lake-geneva --window 1987-03 1987-10 --prey total_phytoplankton --bootstrap 50",
-    )
+@command(
+    STUDY,
+    "fit series.csv --response type2,ratio-dependent --report",
+    "fit lake-geneva                 one fit for each year",
+    "fit lake-geneva --window 1987-03 1987-10 --prey total_phytoplankton --bootstrap 50",
 )
 def fit(
     series: Annotated[str, Argument(help="A table of time, prey and predator, or the example lake-geneva.")],
@@ -61,9 +60,9 @@ def fit(
     report: o.Report = False,
 ) -> None:
     """Let a time series choose the functional response."""
-    from ..analysis.fitting.selection import fit
-    from ..data import bundled_series
-    from ..parameterisation.formats.series.reading import read_series
+    from ...analysis.fitting.selection import fit
+    from ...data import bundled_series
+    from ...parameterisation.formats.series.reading import read_series
 
     fixed, bounds = (
         _by_parameter(fix, "--fix", "mortality=0.1", 1),

@@ -1,15 +1,15 @@
 """The commands that run a model many times."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..engine.common.errors import InputError
-from . import options as o
-from .app import app, usage
-from .outputs import Destination
+from ...engine.common.errors import InputError
+from .. import options as o
+from ..app import STUDY, command
+from ..outputs import Destination
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -22,8 +22,6 @@ Vary = Annotated[
         "or 0.5,1,2 (a grid of factors).",
     ),
 ]
-Seed = Annotated[int | None, Option(help="1 by default.")]
-Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 
 
 def parse_vary(entries: list[str] | None) -> dict[str, Any] | None:
@@ -46,12 +44,20 @@ def parse_vary(entries: list[str] | None) -> dict[str, Any] | None:
     return vary or None
 
 
-def run_study(kind: str, study: Callable[..., "xr.Dataset"], arguments: Mapping[str, Any], **own: Any) -> None:
-    """For each variant of the source, with the keywords of its run file's table `kind` under those given here."""
-    from ..analysis.running.checkpoints import remove_checkpoint
-    from ..parameterisation.sources import all_plans, load_plan
+def run_study(
+    function: Callable[..., "xr.Dataset"],
+    source: str,
+    output: Path,
+    options: o.ModelOptions,
+    settings: o.RunOptions,
+    study: o.StudyOptions,
+    **own: Any,
+) -> None:
+    """For each variant of the source. The keywords given here hold over those in its run file's table."""
+    from ...analysis.running.checkpoints import remove_checkpoint
+    from ...parameterisation.sources import all_plans, load_plan
 
-    source, variant, output = arguments["source"], arguments["variant"], arguments["output"]
+    kind, variant = function.__name__, study.variant
     plans = {"": load_plan(source, variant)} if variant else all_plans(source)
     if not own.get("vary"):  # where some variants have a table for this study, it is meant for those
         plans = {name: plan for name, plan in plans.items() if kind in plan.studies} or plans
@@ -63,57 +69,47 @@ def run_study(kind: str, study: Callable[..., "xr.Dataset"], arguments: Mapping[
             **given,
             **{key: value for key, value in plan.studies.get(kind, {}).items() if given.get(key) is None},
         }
-        work.append(
-            (name, plan.model(**o.model_options(arguments)), keywords, Destination(file, arguments["report"], [plan]))
-        )
+        work.append((name, plan.model(**options.given), keywords, Destination(file, study.report, [plan])))
     for name, model, keywords, destination in work:
         if len(work) > 1:
             print(f"\n=== {name}")
         checkpoint = destination.output.with_name(f"{destination.output.name}.partial")
-        if "dask" in arguments:
-            keywords |= {"dask": arguments["dask"], "checkpoint": checkpoint}
-        destination.deliver(study(model, threads=arguments["threads"], **keywords, **o.run_settings(arguments)))
+        if isinstance(study, o.LongStudyOptions):
+            keywords |= {"dask": study.dask, "checkpoint": checkpoint}
+        destination.deliver(function(model, threads=study.threads, **keywords, **settings.given))
         remove_checkpoint(checkpoint)
 
 
-@app.command(
-    epilog=usage(
-        "ensemble demo --vary discovery_rate=0.1 --members 256",
-        "ensemble demo --vary growth_rate:rodents=0.5,1,2 --vary observed_biomass=+-0.1 --members 32",
-    )
+@command(
+    STUDY,
+    "ensemble demo --vary discovery_rate=0.1 --members 256",
+    "ensemble demo --vary growth_rate:rodents=0.5,1,2 --vary observed_biomass=+-0.1 --members 32",
 )
 def ensemble(
     source: o.Source,
+    *,
     output: o.OutputFile = Path("ensemble.nc"),
     vary: Vary = None,
     members: Annotated[int | None, Option(help="At each point of the grid; 100 by default.")] = None,
-    seed: Seed = None,
+    seed: o.Seed = None,
     trajectories: Annotated[bool, Option("--trajectories", help="Keep every member's whole run.")] = False,
-    response: o.Response = None,
-    self_regulation: o.SelfRegulation = None,
-    forcing: o.Forcing = None,
-    variant: o.Variant = None,
-    years: o.Years = None,
-    duration: o.Duration = None,
-    sample_every: o.SampleEvery = None,
-    rtol: o.Tolerance = None,
-    extinction_threshold: o.Threshold = None,
-    method: o.Method = None,
-    threads: o.Threads = None,
-    dask: Dask = None,
-    report: o.Report = False,
+    options: o.ModelOptions,
+    settings: o.SampledRunOptions,
+    study: o.LongStudyOptions,
 ) -> None:
     """Run many members with varied rates or data.
 
     After Ctrl-C, the same command resumes.
     """
-    arguments = dict(locals())
-    from ..analysis.ensemble import ensemble
+    from ...analysis.ensemble import ensemble
 
     run_study(
-        "ensemble",
         ensemble,
-        arguments,
+        source,
+        output,
+        options,
+        settings,
+        study,
         vary=parse_vary(vary),
         members=members,
         seed=seed,
@@ -121,100 +117,75 @@ def ensemble(
     )
 
 
-@app.command(epilog=usage("sensitivity demo --vary growth_rate=0.1 --vary handling_time:predator=0.1 --years 30"))
+@command(STUDY, "sensitivity demo --vary growth_rate=0.1 --vary handling_time:predator=0.1 --years 30")
 def sensitivity(
     source: o.Source,
+    *,
     output: o.OutputFile = Path("sensitivity.nc"),
     vary: Annotated[
         list[str] | None,
         Option(metavar="KEY=HOW", help="One factor each: 0.1 is within ±10 %, and 0.5..2 between those."),
     ] = None,
     samples: Annotated[int | None, Option(help="256 by default; the runs are this × (factors + 2).")] = None,
-    seed: Seed = None,
-    dask: Dask = None,
-    response: o.Response = None,
-    self_regulation: o.SelfRegulation = None,
-    forcing: o.Forcing = None,
-    variant: o.Variant = None,
-    years: o.Years = None,
-    duration: o.Duration = None,
-    threads: o.Threads = None,
-    report: o.Report = False,
+    seed: o.Seed = None,
+    options: o.ModelOptions,
+    settings: o.RunOptions,
+    study: o.LongStudyOptions,
 ) -> None:
     """Find which rates matter, by Sobol indices."""
-    arguments = dict(locals())
-    from ..analysis.sensitivity import sensitivity
+    from ...analysis.sensitivity import sensitivity
 
-    run_study("sensitivity", sensitivity, arguments, vary=parse_vary(vary), samples=samples, seed=seed)
+    run_study(sensitivity, source, output, options, settings, study, vary=parse_vary(vary), samples=samples, seed=seed)
 
 
-@app.command(epilog=usage("stability demo", "stability fox --variant type1"))
+@command(STUDY, "stability demo", "stability fox --variant type1")
 def stability(
     source: o.Source,
+    *,
     output: o.OutputFile = Path("stability.nc"),
-    seasonality: o.Seasonality = None,
-    response: o.Response = None,
-    self_regulation: o.SelfRegulation = None,
-    forcing: o.Forcing = None,
-    variant: o.Variant = None,
-    years: o.Years = None,
-    duration: o.Duration = None,
-    threads: o.Threads = None,
-    report: o.Report = False,
+    options: o.ModelOptions,
+    settings: o.RunOptions,
+    study: o.StudyOptions,
 ) -> None:
     """Find the annual cycle, and why the others died."""
-    arguments = dict(locals())
-    from ..analysis.stability.annual_cycle import annual_cycle
+    from ...analysis.stability.annual_cycle import annual_cycle
 
-    run_study("stability", annual_cycle, arguments)
+    run_study(annual_cycle, source, output, options, settings, study)
 
 
-@app.command(
-    epilog=usage(
-        "scan fox self_regulation --variant type2 --between 1 10", "scan meadow mortality:Kestrel --between 1 200"
-    )
+@command(
+    STUDY, "scan fox self_regulation --variant type2 --between 1 10", "scan meadow mortality:Kestrel --between 1 200"
 )
 def scan(
     source: o.Source,
     parameter: Annotated[str, Argument(help="A quantity, which can be narrowed as in growth_rate:rodents.")],
+    *,
     output: o.OutputFile = Path("scan.nc"),
     between: Annotated[tuple[float, float], Option(metavar="LOW HIGH", help="Factors on it.")] = (0.5, 2.0),
     points: Annotated[int | None, Option(help="25 by default.")] = None,
-    response: o.Response = None,
-    self_regulation: o.SelfRegulation = None,
-    forcing: o.Forcing = None,
-    variant: o.Variant = None,
-    years: o.Years = None,
-    duration: o.Duration = None,
-    threads: o.Threads = None,
-    report: o.Report = False,
+    options: o.ModelOptions,
+    settings: o.RunOptions,
+    study: o.StudyOptions,
 ) -> None:
     """Scale one parameter, and locate the thresholds."""
-    arguments = dict(locals())
-    from ..analysis.scan import scan
+    from ...analysis.scan import scan
 
-    run_study("scan", scan, arguments, parameter=parameter, between=between, points=points)
+    run_study(scan, source, output, options, settings, study, parameter=parameter, between=between, points=points)
 
 
-@app.command(epilog=usage("removals demo", "removals demo --species predator"))
+@command(STUDY, "removals demo", "removals demo --species predator")
 def removals(
     source: o.Source,
+    *,
     output: o.OutputFile = Path("removals.nc"),
     species: Annotated[
         list[str] | None, Option(metavar="NAME", help="A species, group or role; all by default.")
     ] = None,
-    dask: Dask = None,
-    response: o.Response = None,
-    self_regulation: o.SelfRegulation = None,
-    forcing: o.Forcing = None,
-    variant: o.Variant = None,
-    years: o.Years = None,
-    duration: o.Duration = None,
-    threads: o.Threads = None,
-    report: o.Report = False,
+    options: o.ModelOptions,
+    settings: o.RunOptions,
+    study: o.LongStudyOptions,
 ) -> None:
     """Remove each species in turn, and see who follows."""
-    arguments = dict(locals())
-    from ..analysis.removals import removals
+    from ...analysis.removals import removals
 
-    run_study("removals", removals, arguments, species=species or None)
+    run_study(removals, source, output, options, settings, study, species=species or None)

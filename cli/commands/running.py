@@ -1,0 +1,74 @@
+"""The commands that simulate."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ...engine.common.errors import InputError
+from .. import options as o
+from ..app import RUN, command
+from ..outputs import Destination
+from ..printing import mention_notes
+
+
+@command(
+    RUN,
+    "run demo --report",
+    "run my-web --response type3 --years 50 -o first.nc",
+    "run first.nc --continue --years 50 -o second.nc",
+    "run coyote --variant urban",
+)
+def run(
+    source: o.Source,
+    *,
+    output: o.OutputFile = Path("run.nc"),
+    options: o.ModelOptions,
+    settings: o.SampledRunOptions,
+    variant: o.Variant = None,
+    report: o.Report = False,
+    go_on: Annotated[bool, Option("--continue", help="WEB is a result: go on from its end.")] = False,
+) -> None:
+    """Simulate a web, save the result and print a summary."""
+    from ...parameterisation.sources import load_plan
+
+    plan = load_plan(source, variant)
+    model = plan.model(**options.given)
+
+    from ...engine.results.netcdf import as_result
+    from ...engine.simulation import simulate
+
+    destination = Destination(output, report, [plan])
+    if go_on and plan.result_file is None:
+        raise InputError(
+            f'{source}: --continue needs a result as WEB. In a run file, write continue_from = "RESULT.nc".'
+        )
+    earlier = as_result(plan.result_file) if go_on and plan.result_file else None
+    if earlier is not None and variant:
+        earlier = earlier.sel(variant=variant)
+    mention_notes(model.notes, source)
+    destination.deliver(simulate(model, continue_from=earlier, **settings.given))
+
+
+@command(
+    RUN,
+    "compare demo",
+    "compare my-web --response all --self-regulation model",
+    "compare runs/harvest.toml       a scenario against its baseline",
+)
+def compare(
+    source: o.Source,
+    *,
+    output: o.OutputFile = Path("compare.nc"),
+    options: o.ComparedOptions,
+    settings: o.SampledRunOptions,
+    threads: o.Threads = None,
+    report: o.Report = False,
+) -> None:
+    """Compare responses, rules, forcings or scenarios."""
+    from ...analysis.comparison.variants import compare
+    from ...parameterisation.sources import all_plans
+
+    plans = all_plans(source)
+    destination = Destination(output, report, plans.values())
+    destination.deliver(compare(plans, threads=threads, **options.given, **settings.given))
