@@ -5,14 +5,18 @@ FOLDERS := $(shell find analysis api cli data engine parameterisation reporting 
 # The newest release of a compiled library may have no wheel for this machine; an older one that has is preferred.
 PIP := $(BIN)/python -m pip install --quiet --prefer-binary
 INSTALL := $(PIP) --config-settings editable_mode=strict --editable
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test lint docs pictures bench
+.PHONY: demo test test-docs lint docs pictures bench
 
 demo: .venv/installed
 	$(BIN)/seasonweb run demo -o runs/demo.nc --report
 
 test: .venv/installed-dev
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m 'not manual'
+
+test-docs: .venv/installed-dev
+	$(PYTEST) -m manual
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

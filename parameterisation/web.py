@@ -78,8 +78,8 @@ class Web:
 
     def __repr__(self) -> str:
         return (
-            f"<Web {self.settings.provenance.title}: {self.role.count('predator')} predators, "
-            f"{self.role.count('prey')} prey, {len(self.resources)} resources, {len(self.diet.prey)} diet rows>"
+            f"<Web {self.settings.provenance.title}: {describe_roles(self.role, len(self.resources))}, "
+            f"{len(self.diet.prey)} diet rows>"
         )
 
     def _repr_html_(self) -> str:

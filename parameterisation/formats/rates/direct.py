@@ -65,7 +65,7 @@ def model_from_species(species: object, settings: Mapping[str, Any], place: str,
 
 
 def build_model(species: Mapping[str, Mapping[str, Any]], **settings: Any) -> Model:
-    """A model from its rates, in its own units, with no diet data.
+    """A model from its rates, in its own units, with no diet data. For example::
 
         build_model(
             {

@@ -1,0 +1,28 @@
+"""The directive `command-help`: a section for each command, with what its --help prints."""
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+from typer.main import get_command
+from typer.testing import CliRunner
+
+from seasonweb.cli.main import app
+
+
+def _help(*command: str) -> nodes.literal_block:
+    done = CliRunner().invoke(
+        app, [*command, "--help"], prog_name="seasonweb", terminal_width=100, catch_exceptions=False
+    )
+    return nodes.literal_block(done.output, done.output, language="text")
+
+
+class CommandHelp(SphinxDirective):
+    def run(self) -> list[nodes.Node]:
+        sections = (
+            nodes.section("", nodes.title(name, name), _help(name), ids=[name]) for name in get_command(app).commands
+        )
+        return [_help(), *sections]
+
+
+def setup(sphinx: Sphinx) -> None:
+    sphinx.add_directive("command-help", CommandHelp)

@@ -1,0 +1,44 @@
+"""Draws the manual's pictures from the product: `make pictures`. The one of the report needs Chromium."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+import seasonweb as sw
+
+PICTURES = Path(__file__).parents[1] / "pictures"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+def photograph_report(result: object, picture: Path) -> None:
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])))
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        sw.report(result, file := Path(folder, "report.html"))
+        page = playwright.chromium.launch(executable_path=program, args=QUIET).new_page(
+            viewport={"width": 1100, "height": 760}
+        )
+        page.goto(file.as_uri())
+        page.screenshot(path=picture)
+
+
+def main() -> None:
+    meadow, demo, figures = sw.read_model("meadow"), sw.read_model("demo"), sw.figures
+    run = sw.simulate(meadow)
+    drawn = {
+        "meadow-year": figures.year_by_group(run),
+        "meadow-fit": figures.fit(run),
+        "meadow-bands": figures.biomass_bands(sw.ensemble(meadow, {"observed_biomass": 0.5}, 200)),
+        "demo-responses": figures.variant_scores(sw.compare("demo", "all", "model")),
+        "demo-invasion": figures.invasion_rates(sw.annual_cycle(demo)),
+        "fox-scan": figures.bifurcation(sw.scan(sw.read_model("fox", "type2"), "self_regulation", (1, 10))),
+        "lake-fit": figures.fitted_series(sw.fit("lake-geneva", window=1990)),
+    }
+    for name, figure in drawn.items():
+        figure.savefig(PICTURES / f"{name}.png", dpi=100)
+    photograph_report(sw.simulate(demo), PICTURES / "report.png")
+
+
+if __name__ == "__main__":
+    main()
