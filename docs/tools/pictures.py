@@ -17,7 +17,7 @@ def photograph_report(result: object, picture: Path) -> None:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         sw.report(result, file := Path(folder, "report.html"))
         page = playwright.chromium.launch(executable_path=program, args=QUIET).new_page(
-            viewport={"width": 1100, "height": 760}
+            viewport={"width": 1100, "height": 870}
         )
         page.goto(file.as_uri())
         page.screenshot(path=picture)
