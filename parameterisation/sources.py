@@ -14,7 +14,7 @@ from .formats.run_files import RunFile
 from .formats.run_plan import Plan
 from .formats.webs.reading import read_web
 from .tables.table_sets import TEXT_SUFFIXES
-from .tables.workbooks import SUFFIXES
+from .tables.workbooks.reading import SUFFIXES
 from .web import Web
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from pathlib import Path
 from ...data import bundled_names, bundled_path, bundled_series
 from ...engine.common.errors import InputError, listing, suggestion
 from ...engine.common.files import PathLike, as_path
-from ..tables.workbooks import SUFFIXES
+from ..tables.workbooks.reading import SUFFIXES
 
 
 def locate(source: PathLike) -> Path:

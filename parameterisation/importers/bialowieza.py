@@ -8,7 +8,7 @@ from ...engine.common.files import PathLike, as_path
 from ..findings import Findings
 from ..formats.webs.reading import web_from_records
 from ..formats.webs.writing import write_web
-from ..tables.reading import read_table
+from ..tables.layout import read_table
 from ..tables.table import Cell, NameIndex, Row, Table, columns_of
 from .importer import Download, Importer
 

@@ -10,10 +10,10 @@ from ...engine.common.errors import InputError, listing, suggestion
 from ...engine.common.files import as_path
 from ...engine.common.names import header_key
 from ..findings import Findings
-from .reading import files_in, read_table, table_from_grid
+from .layout import files_in, read_table, table_from_grid
 from .table import Cell, Table
 from .text import code_page_of
-from .workbooks import SUFFIXES, as_cell, read_sheets
+from .workbooks.reading import SUFFIXES, as_cell, read_sheets
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 

@@ -13,7 +13,7 @@ from ....engine.common.files import PathLike, as_path, write_folder
 from ....engine.model.model import SPECIES_RATES, Model, require_model
 from ....engine.model.responses import RESPONSES
 from ...findings import Findings
-from ...tables.reading import find_file
+from ...tables.layout import find_file
 from ...tables.table import Cell
 from ...tables.table_sets import open_tables
 from ...tables.writing import csv_bytes, season_columns

@@ -8,10 +8,10 @@ from typing import Any
 from ....engine.common.errors import InputError, listing
 from ....engine.common.files import PathLike
 from ...findings import Findings
-from ...tables.reading import files_in, find_file
+from ...tables.layout import files_in, find_file
 from ...tables.table import Cell, Table
 from ...tables.table_sets import TEXT_SUFFIXES, TableSet, open_tables
-from ...tables.workbooks import SUFFIXES
+from ...tables.workbooks.reading import SUFFIXES
 from ...web import Web
 from ..locating import locate
 from ..settings import read_toml, web_settings

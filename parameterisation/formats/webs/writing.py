@@ -16,7 +16,7 @@ from ....engine.model.model import Provenance
 from ...tables.numbers import looks_numeric
 from ...tables.table import Cell
 from ...tables.table_sets import TEXT_SUFFIXES
-from ...tables.workbooks import SUFFIXES
+from ...tables.workbooks.reading import SUFFIXES
 from ...tables.writing import csv_bytes, season_columns, write_workbook
 from ...web import Group, Web, WebSettings
 from ..settings import shared_settings

@@ -7,10 +7,10 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from ...engine.common.errors import InputError
-from .numbers import UNCALCULATED
-from .table import Cell
-from .text import MOST_BYTES, read_bytes
+from ....engine.common.errors import InputError
+from ..numbers import UNCALCULATED
+from ..table import Cell
+from ..text import MOST_BYTES, read_bytes
 
 SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
 
