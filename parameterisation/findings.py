@@ -1,11 +1,44 @@
 """Collecting faults, so that a user sees them all at once, and notes on what was assumed."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain, islice
 
-from ..engine.common.errors import InputError, listing
+from ..engine.common.errors import InputError, listing, warn
 
 WARNING = "Check – "
+_ROW = re.compile(r"(.*?), (?:row|column) (.+?)(?:, column .+?)?: (.*)", re.DOTALL)
+# Up to this many faults of one kind are taken for separate slips.
+_SEPARATE = 10
+
+
+def _condensed(faults: Iterable[str]) -> list[str]:
+    """One cause gives one fault: the same words in several rows, or one remedy in many."""
+    kinds: dict[tuple[str, str], dict[str, list[str]]] = {}
+    for fault in dict.fromkeys(faults):
+        found = _ROW.fullmatch(fault)
+        source, cause = (found[1], found[3]) if found else (fault, "")
+        remedy = re.sub(r"[\d.,]+", "", re.split(r"[.?] (?=[A-Z])", cause)[-1])
+        kinds.setdefault((source, remedy), {}).setdefault(cause, []).append(fault)
+    condensed = []
+    for causes in kinds.values():
+        for first, *others in causes.values() if len(causes) <= _SEPARATE else [list(chain(*causes.values()))]:
+            rows = dict.fromkeys(found[2] for found in map(_ROW.fullmatch, others[:1000]) if found)
+            where = f"{'row' if ', row ' in first else 'column'}{'s' * (len(rows) > 1)} {listing(islice(rows, 8))}"
+            where += " …" if len(rows) > 8 else "."
+            more = f" The same holds in {len(others):,} more place{'s' * (len(others) > 1)}: {where}"
+            condensed.append(first + more * bool(others))
+    return condensed
+
+
+def warnings_in(notes: Iterable[str]) -> list[str]:
+    return [note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
+
+
+def announce(notes: Iterable[str]) -> None:
+    for warning in warnings_in(notes):
+        warn(warning)
 
 
 class Findings:
@@ -24,9 +57,12 @@ class Findings:
         except InputError as error:
             self.faults += error.at(place).faults
 
+    def error(self, kind: type[InputError] = InputError) -> InputError:
+        return kind(*_condensed(self.faults))
+
     def raise_faults(self) -> None:
         if self.faults:
-            raise InputError(*dict.fromkeys(self.faults))
+            raise self.error()
 
     def note(self, text: str, names: Iterable[str]) -> None:
         """Notes with one text are joined into one that lists every name. With no names there is no note."""
@@ -36,6 +72,11 @@ class Findings:
     def warn(self, text: str, names: Iterable[str]) -> None:
         """A note on something that is legal and may well be a slip. Commands show these unasked."""
         self.note(WARNING + text, names)
+
+    def absorb(self, other: "Findings") -> None:
+        self.faults += other.faults
+        for text, names in other._notes.items():
+            self.note(text, names)
 
     @property
     def notes(self) -> tuple[str, ...]:

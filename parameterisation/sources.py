@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..engine.common.errors import InputError, require_choice
+from ..engine.common.file_types import file_type
 from ..engine.common.files import PathLike
 from ..engine.model.model import Model
-from .formats.locating import locate
+from .findings import announce
+from .formats.locating import locate, opened
 from .formats.rates.fitted import fitted_model
 from .formats.rates.folder import holds_rates, read_rates
 from .formats.run_files import RunFile
 from .formats.run_plan import Plan
 from .formats.webs.reading import read_web
-from .tables.table_sets import TEXT_SUFFIXES
-from .tables.workbooks.reading import SUFFIXES
 from .web import Web
 
 if TYPE_CHECKING:
@@ -67,13 +67,13 @@ def load_plan(source: "Source", variant: str | None = None, within: tuple[Path, 
         return _result_plan(source, variant)
     if not isinstance(source, Web | Model):
         source = locate(source)
-        if source.is_file() and source.suffix.lower() not in (".toml", *TEXT_SUFFIXES, *SUFFIXES):
+        if source.is_file() and (file_type(source).name == "netcdf" or source.suffix.lower() == ".nc"):
             return _result_plan(source, variant)
     if variant:
         raise InputError(f"Only a run file or a comparison has variants, so there is no '{variant}'. Leave it out.")
     if isinstance(source, Web | Model):
         return Plan(source)
-    return Plan(read_rates(source), str(source)) if holds_rates(source) else Plan(read_web(source))
+    return Plan(read_rates(folder), str(source)) if holds_rates(folder := opened(source)) else Plan(read_web(source))
 
 
 def all_plans(source: "Source | NamedPlans") -> NamedPlans:
@@ -90,4 +90,6 @@ def read_model(source: "PathLike | xr.Dataset", variant: str | None = None, **op
     `variant` picks one of a run file or a comparison. `options` are those of `parameterise`. The model keeps the
     settings and the scenario of a run file or result, so `simulate` repeats that run.
     """
-    return load_plan(source, variant).model(**options)
+    model = load_plan(source, variant).model(**options)
+    announce(model.notes)
+    return model

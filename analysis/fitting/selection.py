@@ -9,7 +9,16 @@ import xarray as xr
 
 from ...engine.common.arrays import Floats
 from ...engine.common.choices import choices
-from ...engine.common.errors import InputError, TooFewSamplesError, listing, require_choice, require_count, require_seed, require_text, warn
+from ...engine.common.errors import (
+    InputError,
+    TooFewSamplesError,
+    listing,
+    require_choice,
+    require_count,
+    require_seed,
+    require_text,
+    warn,
+)
 from ...engine.model.responses import DEFAULT_HILL, RESPONSES
 from ...engine.results.netcdf import file_attributes
 from ...engine.results.variables import Variables, texts, variable

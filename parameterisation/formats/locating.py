@@ -4,7 +4,9 @@ from pathlib import Path
 
 from ...data import bundled_names, bundled_path, bundled_series
 from ...engine.common.errors import InputError, listing, suggestion
+from ...engine.common.file_types import file_type
 from ...engine.common.files import PathLike, as_path
+from ..tables.folders import File, unzipped
 from ..tables.workbooks.reading import SUFFIXES
 
 
@@ -26,3 +28,8 @@ def locate(source: PathLike) -> Path:
 def _holds_input(path: Path) -> bool:
     """A folder of outputs that happens to be called `demo` does not hide the example."""
     return path.is_dir() and any(file.suffix.lower() in (".csv", ".toml", *SUFFIXES) for file in path.iterdir())
+
+
+def opened(path: Path) -> File:
+    """A zip stands for the folder in it."""
+    return unzipped(path) if path.is_file() and file_type(path).name == "zip" else path

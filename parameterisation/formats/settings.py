@@ -3,20 +3,24 @@
 import datetime
 import tomllib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from ...engine.common.errors import InputError, as_list, listing, require_keys, require_number, require_text
 from ...engine.common.names import header_key, match_name
 from ...engine.model.model import DEFAULT_EFFICIENCY, Provenance
 from ...engine.model.seasons import DAYS_PER_YEAR, Calendar
+from ...engine.model.settings import SETTING_KEYS
 from ..findings import Findings
+from ..tables.folders import File
 from ..tables.text import read_text
 from ..web import WebSettings
 
 PROVENANCE_KEYS = ("name", "description", "credit", "seed")
 CALENDAR_KEYS = ("seasons", "censuses", "first_season_starts", "post_breeding_census")
 WEB_KEYS = (*PROVENANCE_KEYS, *CALENDAR_KEYS, "conversion_efficiency", "breeding_seasons")
+# Those of rates and run files, which have a table [censuses] too.
+_OTHER_KEYS = (*SETTING_KEYS, "forcing", "seasonality", "hill", "interference", "response", "time_unit", "biomass_unit")
+_LEAN_SEASONS = {"winter", "autumn", "fall", "dry", "cold", "cool", "dark", "ice", "snow", "non", "nonbreeding"}
 
 _DEFAULT_SEASONS = [{"name": "summer", "days": 168}, {"name": "winter", "days": 197}]
 _DEFAULT_CENSUSES = {"spring": 0.0, "summer": 0.25, "autumn": 0.5, "winter": 0.75}
@@ -24,7 +28,7 @@ _DEFAULT_CENSUSES = {"spring": 0.0, "summer": 0.25, "autumn": 0.5, "winter": 0.7
 _RESERVED = ("species", "unit", "mean", "max", "predator", "prey", "season", "census", "share")
 
 
-def read_toml(path: Path, findings: Findings) -> dict[str, Any]:
+def read_toml(path: File, findings: Findings) -> dict[str, Any]:
     try:
         return tomllib.loads(read_text(path, findings))
     except tomllib.TOMLDecodeError as error:
@@ -69,6 +73,10 @@ def calendar_from(given: Mapping[str, Any]) -> Calendar:
     listed = given.get("censuses", {})
     if not isinstance(listed, Mapping):
         raise InputError(f"censuses is {listed!r}. Write a table [censuses] with lines like spring = 0.0.")
+    if misplaced := [name for name in listed if name in (*WEB_KEYS, *_OTHER_KEYS)]:
+        raise InputError(
+            f"{listing(misplaced)} stands below [censuses], where it would be a census. Move it up, above that line."
+        )
     _check_names("censuses", [require_text("censuses: name", name) for name in listed])
     # Rounded, so that a middle that falls on the new year is the year's first census and not its last.
     middles = {name: round(middle, 12) % 1 for name, middle in zip(year.seasons, year.middles.tolist(), strict=True)}
@@ -112,6 +120,10 @@ def web_settings(given: Mapping[str, Any], default_name: str, place: str, findin
         return None
     if "seasons" in given and "first_season_starts" not in given and len(calendar.seasons) > 1:
         findings.warn("No first_season_starts, so calendars take 16 April as the first day of", calendar.seasons[:1])
+    first = set(header_key(calendar.seasons[0]).split("_"))
+    has_summer = "summer" in map(header_key, calendar.seasons[1:])
+    if "breeding_seasons" not in given and len(calendar.seasons) > 1 and (first & _LEAN_SEASONS or has_summer):
+        findings.warn("No breeding_seasons, so prey breed only in the first season", calendar.seasons[:1])
     return WebSettings(
         provenance, calendar, efficiency, tuple(season for season in calendar.seasons if season in breeding)
     )
@@ -127,3 +139,9 @@ def shared_settings(provenance: Provenance, calendar: Calendar) -> dict[str, Any
     }
     labels = {key: value for key in PROVENANCE_KEYS if (value := getattr(provenance, key)) not in ("", None)}
     return labels | (year if calendar.censuses else {})
+
+
+def season_synonyms(calendar: Calendar) -> dict[str, str]:
+    """Autumn and fall are one, unless the calendar has both."""
+    has_both = {"autumn", "fall"} <= set(map(header_key, calendar.censuses + calendar.seasons))
+    return {} if has_both else {"autumn": "fall", "fall": "autumn"}

@@ -4,14 +4,26 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ...engine.common.errors import InputError, listing, suggestion
+from ...engine.common.errors import listing, suggestion
 from ...engine.common.names import name_key
 from ...engine.model.model import ROLES
 from ..rules.max_growth_rate import cole_rate
-from ..tables.table import NameIndex, Row, Table
+from ..tables.delimited import RowLimit
+from ..tables.name_index import NameIndex
+from ..tables.table import Row, Table
 
 MOST_SPECIES, MOST_LINKS = 200_000, 5_000_000
 LIFE_HISTORY = ("max_daughters", "first_breeding_age", "last_breeding_age")
+
+
+def row_limit(table: str) -> RowLimit | None:
+    return (
+        RowLimit(MOST_SPECIES, "species")
+        if "species" in table
+        else RowLimit(MOST_LINKS, "links")
+        if table in ("diet", "link_rates")
+        else None
+    )
 
 
 def refuse_undeclared(table: Table, known: Sequence[str], kind: str) -> None:
@@ -24,18 +36,14 @@ def refuse_undeclared(table: Table, known: Sequence[str], kind: str) -> None:
             )
 
 
-def _require_size(table: Table, most: int, what: str) -> None:
-    if len(table.rows) > most:
-        raise InputError(
-            f"{table.source}: has {len(table.rows):,} rows, and the limit is {most:,} {what}. Split the web."
-        )
-
-
 class SpeciesList:
     """The rows of a species table: the species in their order, then the resources."""
 
     def __init__(self, table: Table) -> None:
-        _require_size(table, MOST_SPECIES, "species")
+        # A row of totals has no role.
+        has_role = {row.text("species") for row in table if row.cell("role") is not None}
+        table.drop_totals(["species"], has_role.__contains__)
+        table.fill_down("role")
         self.index = NameIndex(table, "species")
         roles = [row.choice("role", ROLES) for row in self.index.rows]
         order = sorted(range(len(roles)), key=lambda at: roles[at] == "resource")
@@ -65,6 +73,9 @@ class SpeciesList:
         at = self.index.get(name)
         return None if at is None else self._position[at]
 
+    def knows(self, name: str) -> bool:
+        return self.index.get(name) is not None
+
     def find(self, row: Row, column: str) -> int | None:
         """Like `get` for a cell, with a fault if it is no species."""
         at = self.index.find(row, column)
@@ -81,7 +92,9 @@ class SpeciesList:
 
     def pairs(self, table: Table) -> list[tuple[int, int, Row]]:
         """The sound rows of a table with the columns `predator` and `prey`, with their positions."""
-        _require_size(table, MOST_LINKS, "links")
+        table.drop_totals(["predator", "prey"], self.knows)
+        table.fill_down("predator", expected=True)
+        table.fill_down("prey", expected=table.has("season"))
         found = ((self.find(row, "predator"), self.find(row, "prey"), row) for row in table)
         return [
             (predator, prey, row)

@@ -8,8 +8,10 @@ from ...engine.common.files import PathLike, as_path
 from ..findings import Findings
 from ..formats.webs.reading import web_from_records
 from ..formats.webs.writing import write_web
-from ..tables.layout import read_table
-from ..tables.table import Cell, NameIndex, Row, Table, columns_of
+from ..tables.delimited import read_table
+from ..tables.name_index import NameIndex
+from ..tables.sheet import Cell
+from ..tables.table import Row, Table, columns_of
 from .importer import Download, Importer
 
 CREDIT = """\

@@ -53,7 +53,7 @@ def parameterise(
     options = checked_options(web, given, findings)
     rates = next(rule for rule in RULES.values() if rule.applies_to(web)).estimate(web, options, findings)
     if findings.faults:
-        raise CalibrationError(*findings.faults)
+        raise findings.error(CalibrationError)
     return Model(
         provenance=web.settings.provenance,
         calendar=web.settings.calendar,

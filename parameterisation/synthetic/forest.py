@@ -13,7 +13,7 @@ from ...engine.model.model import DEFAULT_EFFICIENCY
 from ...engine.model.seasons import DAYS_PER_YEAR
 from ..findings import Findings
 from ..formats.webs.reading import web_from_records
-from ..tables.table import Cell
+from ..tables.sheet import Cell
 from ..web import Web
 from .groups import GUILDS, PREY_GROUPS, RESOURCE_KINDS, Guild, PreyGroup
 

@@ -1,90 +1,107 @@
-"""From the lines of a text file, or the rows of a sheet, to a Table."""
+"""From a Sheet to a Table: its header, its merged cells, and the notes and row numbers around it."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterator, Sequence, Set
-from itertools import islice
+from bisect import bisect_left
+from collections.abc import Sequence, Set
 from pathlib import Path
 
 from ...engine.common.errors import InputError, listing
 from ...engine.common.names import header_key
 from ..findings import Findings
-from .numbers import looks_numeric
-from .table import Cell, Table
-from .text import read_text
+from .headers import Header, continues_header, header_line, header_score, is_number, joined_headers, keys_of
+from .sheet import Cell, Line, Sheet
+from .table import Table
 
-_DELIMITERS = ",;\t"
-_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
-_LINES_ABOVE_HEADER = 50
 # What R and pandas call their own row numbers once they have read them back.
 _ROW_NUMBERS = re.compile(r"X(\.\d)?|\.\.\.[12]|Unnamed: 0")
 
-Grid = Sequence[Sequence[Cell]]
+
+def _filled(cells: Sequence[Cell]) -> list[Cell]:
+    return [cell for cell in cells if cell not in ("", None)]
 
 
-def files_in(folder: Path) -> list[Path]:
-    try:
-        return sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~$")) and file.is_file())
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read ({error.strerror}). Check its name and permissions.") from error
-
-
-def find_file(folder: Path, name: str) -> Path | None:
-    """The file `name`, in any letter case and with spaces for underscores."""
-    found = [file for file in files_in(folder) if header_key(file.name) == header_key(name)]
-    if len(found) > 1:
-        raise InputError(f"{folder}: {listing(file.name for file in found)} are all taken for {name}. Keep one.")
-    return found[0] if found else None
-
-
-def _header_score(cells: Sequence[Cell], expected: Set[str]) -> tuple[bool, int, bool, int]:
-    """The header has the most expected names and no number, and is no comment."""
-    keys = {header_key(cell) for cell in cells if isinstance(cell, str)} - {""}
-    is_comment = str(next(iter(cells), "")).lstrip().startswith("#")
-    has_number = any(isinstance(cell, float) or (isinstance(cell, str) and looks_numeric(cell)) for cell in cells)
-    matched = len(keys & expected)
-    return matched > 0 and not is_comment, matched, not has_number, 0 if matched else len(keys)
-
-
-def _lacks_first_header(headers: Sequence[str], rows: Sequence[Sequence[Cell]], expected: Set[str]) -> bool:
+def _lacks_first_header(headers: Sequence[str], rows: Sequence[Line], expected: Set[str]) -> bool:
     """R's write.table gives no header to its row numbers or row names."""
-    is_longer = all(len(cells) == len(headers) + 1 for cells in rows) and any(
-        cells[-1] not in ("", None) for cells in rows
+    is_longer = all(len(cells) == len(headers) + 1 for _, cells in rows) and any(
+        cells[-1] not in ("", None) for _, cells in rows
     )
-    return is_longer and all(str(cells[0]).isdigit() or header_key(str(cells[0])) in expected for cells in rows)
+    return is_longer and all(str(cells[0]).isdigit() or header_key(str(cells[0])) in expected for _, cells in rows)
 
 
 def _is_count(cell: Cell) -> bool:
     return str(cell).removesuffix(".0").isdigit()
 
 
-def _is_footnote(filled: Grid, line: int) -> bool:
-    """One cell of text, which is set off from the table or reads like a note."""
-    text, *others = filled[line]
-    if others or not isinstance(text, str) or looks_numeric(text):
-        return False
-    return not filled[line - 1] or text.startswith(("*", "†")) or ": " in text
+def _is_comment(cells: Sequence[Cell], delimiter: str) -> bool:
+    first = cells[0] or next(iter(_filled(cells)), "")
+    return isinstance(first, str) and first.startswith("#") and (delimiter == " " or len(_filled(cells)) == 1)
 
 
-def table_from_grid(
-    source: str, grid: Grid, expected: Sequence[str], findings: Findings, delimiter: str = ","
-) -> Table:
-    """`expected` are headers by which to know the header line. Rows are numbered as a spreadsheet shows them."""
-    grid = [[cell.strip() if isinstance(cell, str) else cell for cell in line] for line in grid]
-    filled = [[cell for cell in line if cell not in ("", None)] for line in grid]
-    if not any(filled):
-        raise InputError(f"{source}: is empty. It needs a header with {listing(expected, 6)}, and rows below it.")
-    keys = set(map(header_key, expected))
-    top = max(range(min(len(grid), _LINES_ABOVE_HEADER)), key=lambda line: _header_score(grid[line], keys))
-    headers = ["" if cell is None else str(cell) for cell in grid[top]]
-    rows = [
-        (line + 1, grid[line])
-        for line in range(top + 1, len(grid))
-        if filled[line] and not (len(filled[line]) == 1 and str(filled[line][0]).startswith("#"))
-    ]
-    while rows and len(headers) > 2 and _is_footnote(filled, rows[-1][0] - 1):
-        findings.warn("A note under the table was ignored in", [f"{Path(source).name}, row {rows.pop()[0]}"])
+def _without_footnotes(sheet: Sheet, rows: list[Line], findings: Findings) -> list[Line]:
+    """Lone cells of text at the end, which are set off from the table or read like notes."""
+    first = len(rows)
+    for at in range(len(rows) - 1, -1, -1):
+        text, *others = _filled(rows[at][1])
+        if others or not isinstance(text, str) or is_number(text):
+            break
+        is_set_off = at > 0 and rows[at][0] > rows[at - 1][0] + 1
+        first = at if is_set_off or text.startswith(tuple("*†‡¹²³⁴⁵")) or ": " in text else first
+    places = (f"{Path(sheet.source).name}, row {number}" for number, _ in rows[first:])
+    findings.warn("A note under the table was ignored in", places)
+    return rows[:first]
+
+
+def _unmerged(sheet: Sheet, headers: Sequence[str], rows: list[Line], findings: Findings) -> list[Line]:
+    """A merged value holds for all its cells. A lone text across the table's width is a subheading."""
+    numbers, name, subheadings = [number for number, _ in rows], Path(sheet.source).name, set()
+    named = [column for column, header in enumerate(headers) if header]
+    rows = [(number, list(cells)) for number, cells in rows]
+    for merge in sheet.merges:
+        first, end = bisect_left(numbers, merge.rows.start), bisect_left(numbers, merge.rows.stop)
+        columns, left = [column for column in named if column in merge.columns], merge.columns.start
+        if first == end or numbers[first] != merge.rows.start or not _filled(rows[first][1][left : left + 1]):
+            continue
+        value, place = rows[first][1][left], f"{name}, row {numbers[first]}"
+        if len(columns) > 1 and len(_filled(rows[first][1])) == 1 and not is_number(value):
+            findings.note("A subheading was passed over in", [place])
+            subheadings.add(first)
+        elif len(columns) * (end - first) > 1:
+            # Foods that were pooled would each get the whole share.
+            tell = findings.warn if is_number(value) and end - first > 1 else findings.note
+            tell("A merged value was taken for each of its cells in", [place])
+            for _, cells in rows[first:end]:
+                cells += [None] * (columns[-1] + 1 - len(cells))
+                for column in columns:
+                    cells[column] = value
+    return [row for at, row in enumerate(rows) if at not in subheadings]
+
+
+def _check_widths(sheet: Sheet, headers: Sequence[str], rows: Sequence[Line], findings: Findings) -> None:
+    first_named = next((index for index, header in enumerate(headers) if header), 0)
+    unnamed = [index for index in range(first_named, len(headers)) if not headers[index]]
+    for number, cells in rows:
+        if sheet.delimiter == " " and len(cells) != len(headers):
+            findings.fault(
+                f"{sheet.source}, row {number}",
+                f"has {len(cells)} values between spaces, and the header has {len(headers)}. "
+                "Write NA for an empty cell, and put quotes around a name with a space in it.",
+            )
+            continue
+        for index in (*unnamed, *range(len(headers), len(cells))):
+            cell = cells[index] if index < len(cells) else None
+            if cell in ("", None):
+                continue
+            if index >= len(headers) or is_number(cell):
+                findings.fault(
+                    f"{sheet.source}, row {number}, column {index + 1}",
+                    f"'{cell}' stands under no header. Give the column one, or put quotes around a value with a "
+                    f"{sheet.delimiter!r} in it.",
+                )
+            else:
+                findings.warn("Text under no header was ignored in", [Path(sheet.source).name])
+
+
+def _without_row_numbers(headers: list[str], rows: Sequence[Line], keys: Set[str]) -> list[str]:
     for index, header in enumerate(headers):
         if (
             _ROW_NUMBERS.fullmatch(header)
@@ -94,58 +111,31 @@ def table_from_grid(
             headers[index] = ""
         elif header:
             break
-    if _lacks_first_header(headers, [cells for _, cells in rows], keys):
-        headers.insert(0, "")
-    first_named = next((index for index, header in enumerate(headers) if header), 0)
-    for number, cells in rows if _header_score(headers, keys)[1] else ():
-        for index in range(first_named, len(cells)):
-            cell = cells[index]
-            if cell in ("", None) or (index < len(headers) and headers[index]):
-                continue
-            if index >= len(headers) or not isinstance(cell, str) or looks_numeric(cell):
-                findings.fault(
-                    f"{source}, row {number}, column {index + 1}",
-                    f"'{cell}' stands under no header. Give the column one, or put quotes around a value with a "
-                    f"{delimiter!r} in it.",
-                )
-            else:
-                findings.warn("Text under no header was ignored in", [Path(source).name])
-    return Table.with_style(source, headers, rows, findings, delimiter)
+    return ["", *headers] if _lacks_first_header(headers, rows, keys) else headers
 
 
-def _split(text: str, delimiter: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-
-
-def _delimiter(text: str, expected: Sequence[str]) -> str:
-    keys = set(map(header_key, expected))
-
-    def best_header(delimiter: str) -> tuple[bool, int, int]:
-        lines = islice(_split(text[:100_000], delimiter), _LINES_ABOVE_HEADER)
-        return max(((*_header_score(cells, keys)[:2], len(cells)) for cells in lines), default=(False, 0, 0))
-
-    return max(_DELIMITERS, key=best_header)
-
-
-def read_table(
-    path: Path, expected: Sequence[str], findings: Findings, code_page: Callable[[], str] | None = None
-) -> Table:
-    text = read_text(path, findings, code_page).rstrip("\x1a")
-    if declared := _SEPARATOR_LINE.match(text):
-        text = text[declared.end() :]
-    delimiter = declared[1] if declared and declared[1] not in ' "' else _delimiter(text, expected)
-    grid: list[list[str]] = []
-    try:
-        for cells in _split(text, delimiter):
-            grid.append(cells)
-            # A quote that is never closed would swallow the rows below it unseen.
-            if any(_swallowed_rows(cell, delimiter, len(cells)) for cell in cells if "\n" in cell or "\r" in cell):
-                raise csv.Error
-    except csv.Error:
-        place = f"{path}, row {max(len(grid), 1)}"
-        raise InputError(f'{place}: a quote (") is opened and not closed. Close or delete it.') from None
-    return table_from_grid(str(path), grid, expected, findings, delimiter)
-
-
-def _swallowed_rows(cell: str, delimiter: str, width: int) -> bool:
-    return any(line.count(delimiter) >= max(width - 1, 2) for line in cell.splitlines()[1:])
+def table_from_sheet(sheet: Sheet, expected: Sequence[str], findings: Findings) -> Table:
+    """`expected` are headers by which to know the header line. Rows are numbered as a spreadsheet shows them."""
+    if not sheet.lines:
+        raise InputError(f"{sheet.source}: is empty. It needs a header with {listing(expected, 6)}, and rows below it.")
+    keys = keys_of(expected)
+    top = header_line([cells for _, cells in sheet.lines[:100]], keys)
+    texts = ["" if cell is None else str(cell) for cell in sheet.lines[top][1]]
+    texts[0] = texts[0].lstrip("# ")
+    rows = [line for line in sheet.lines[top + 1 :] if not _is_comment(line[1], sheet.delimiter)]
+    if len(texts) > 2:
+        rows = _without_footnotes(sheet, rows, findings)
+    texts = _without_row_numbers(texts, rows, keys)
+    headers = [Header(text) for text in texts]
+    if rows and continues_header(texts, rows[0][1], [cells for _, cells in rows[1:60]], keys):
+        (number, lower), *rows = rows
+        headers = joined_headers(texts, lower)
+        texts = [header.text for header in headers]
+        findings.note(
+            "A second row of the header, or its units, was read in", [f"{Path(sheet.source).name}, row {number}"]
+        )
+    if sheet.merges:
+        rows = _unmerged(sheet, texts, rows, findings)
+    if header_score(texts, keys)[1]:
+        _check_widths(sheet, texts, rows, findings)
+    return Table.with_style(sheet.source, headers, rows, findings, sheet.delimiter)

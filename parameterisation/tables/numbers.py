@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 UNCALCULATED = "a formula with no saved value"
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "–", "—"}
+_TRACES = ("+", "tr", "tr.", "trace", "traces")
 _GROUPING_BLANKS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
@@ -21,6 +22,15 @@ _FORMS = {
 
 def is_missing(text: str) -> bool:
     return text.casefold() in _MISSING
+
+
+def detection_limit(text: str) -> str | None:
+    """The 0.1 of `<0.1`."""
+    return text[1:].lstrip("= ") if text.startswith(("<", "≤")) and looks_numeric(text[1:].lstrip("= ")) else None
+
+
+def is_trace(text: str) -> bool:
+    return text.casefold() in _TRACES or detection_limit(text) is not None
 
 
 def _bare(text: str) -> str:
@@ -62,6 +72,8 @@ class NumberStyle:
         marks = _possible_marks(bare)
         if text == UNCALCULATED:
             raise ValueError(f"is {text}. Open the workbook in a spreadsheet, and save it again.")
+        if not marks and looks_numeric(text.rstrip("⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾*†‡")):
+            raise ValueError(f"'{text}' has a footnote mark or an exponent. Move the mark to a column of its own.")
         if not marks:
             raise ValueError(f"'{text}' is not a number. Write one such as 12.5, or leave the cell empty.")
         mark: str | None = marks[0]

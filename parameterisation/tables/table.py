@@ -2,20 +2,27 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from ...engine.common.errors import listing, suggestion, unknown
 from ...engine.common.names import header_key, name_key
 from ..findings import Findings
-from .numbers import NumberStyle, is_missing, looks_numeric
+from .headers import Header, keys_of
+from .numbers import NumberStyle, detection_limit, is_missing, looks_numeric
+from .sheet import Cell, Percentage
+from .units import unit_key
 
-Cell = str | float | None
 # A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
 FORMULA_START = re.compile(r"'*[=+\-@]")
 _CONTROLS = dict.fromkeys([*range(32), 127, 0xFFFE, 0xFFFF], " ")
 # No quantity comes near these, and products of them still fit in a float.
 _TINY, _HUGE = 1e-60, 1e60
+_BLANKS = (None, "", "-", "–", "—")
+_DITTO = ('"', "''", "〃", "”", "„", "ditto", "idem")
+_TOTAL = re.compile(r"^(sub-?|grand )?(totals?|sums?)\b|\b(total|sum)\W*$|^[Σ∑]$", re.IGNORECASE)
 _TRUTH = {"true": True, "yes": True, "1": True, "1.0": True, "false": False, "no": False, "0": False, "0.0": False}
 
 
@@ -31,7 +38,7 @@ class Table:
     def __init__(
         self,
         source: str,
-        headers: Sequence[str],
+        headers: Sequence[str | Header],
         rows: Iterable[tuple[int | str, Sequence[Cell]]],
         findings: Findings,
         style: NumberStyle | None = None,
@@ -41,15 +48,30 @@ class Table:
         self.findings = findings
         self.words = words  # for a row and a column, in errors
         self.style = style or NumberStyle()
-        self.headers = list(headers)
+        described = [Header(header) if isinstance(header, str) else header for header in headers]
+        self.headers = [header.text for header in described]
+        self.units = [header.unit for header in described]
+        self.synonyms: Mapping[str, str] = {}  # words of a header or a choice, and what else they may be called
         self._index: dict[str, int] = {}
         self._in_percent: dict[str, bool] = {}
         self._read: set[int] = set()
         self._asked: dict[str, int | None] = {}
-        for index, header in enumerate(headers):
+        for index, header in enumerate(self.headers):
             if header_key(header) and self._index.setdefault(header_key(header), index) != index:
                 findings.fault(f"{source}, column {header}", "the header stands twice. Rename or delete one column.")
+        self.add_aliases([header.aliases for header in described])
         self.rows = [Row(self, label, cells) for label, cells in rows]
+
+    def add_aliases(self, aliases: Sequence[Iterable[str]]) -> None:
+        """Further names for each column. One that two columns have names neither."""
+        keys = [keys_of(own) for own in aliases]
+        counts = Counter(key for own in keys for key in own)
+        self._index = {key: at for at, own in enumerate(keys) for key in own if counts[key] == 1} | self._index
+        self._asked = {column: index for column, index in self._asked.items() if index is not None}
+
+    def spellings(self, name: str) -> tuple[str, str]:
+        key = header_key(name)
+        return key, "_".join(self.synonyms.get(word, word) for word in key.split("_"))
 
     @classmethod
     def from_records(cls, source: str, records: Sequence[Mapping[str, Cell]], findings: Findings) -> "Table":
@@ -60,7 +82,7 @@ class Table:
     def with_style(
         cls,
         source: str,
-        headers: Sequence[str],
+        headers: Sequence[str | Header],
         rows: Sequence[tuple[Any, Sequence[Cell]]],
         findings: Findings,
         delimiter: str = ",",
@@ -73,6 +95,7 @@ class Table:
         """A name by which to ask for a column that may have no header."""
         name = self.headers[index] if header_key(self.headers[index]) else str(index + 1)
         self._asked[name] = index
+        self._read.add(index)
         return name
 
     def __iter__(self) -> Iterator["Row"]:
@@ -80,7 +103,9 @@ class Table:
 
     def index(self, column: str) -> int | None:
         if column not in self._asked:
-            index = self._asked[column] = self._index.get(header_key(column))
+            index = self._asked[column] = next(
+                (self._index[key] for key in self.spellings(column) if key in self._index), None
+            )
             if index is not None:
                 self._read.add(index)
         return self._asked[column]
@@ -89,8 +114,8 @@ class Table:
         """For a column of plain values. A % in its header is one fault, the first time that it is asked."""
         if column not in self._in_percent:
             header = self.headers[self.index(column) or 0]
-            self._in_percent[column] = "%" in header
-            if "%" in header:
+            self._in_percent[column] = "%" in header + self.units[self.index(column) or 0]
+            if self._in_percent[column]:
                 remedy = "Write plain values, and take % out of the header."
                 self.findings.fault(f"{self.source}, column {header}", f"takes no percentages. {remedy}")
         return self._in_percent[column]
@@ -109,6 +134,48 @@ class Table:
             remedy = f"Add or rename it{', with its values in grams' * column.endswith('_g')}."
             self.findings.fault(f"{self.source}, column {column}", f"is missing{purpose}. {hint}{remedy}")
         return not missing
+
+    def unit_of(self, column: str) -> str:
+        index = self.index(column)
+        return "" if index is None else self.units[index]
+
+    def require_unit(self, column: str, *accepted: str) -> None:
+        """For a column that has its unit under it. The first of `accepted` is the one to name."""
+        unit = self.unit_of(column)
+        if unit and unit_key(unit) not in map(unit_key, accepted):
+            self.findings.fault(
+                f"{self.source}, column {column}",
+                f"is in {unit}, and is read in {accepted[0]}. Convert it, and its unit.",
+            )
+
+    def fill_down(self, column: str, *, expected: bool = False) -> None:
+        """Where a name stands once for several rows, or has ditto marks under it. A gap in any other column stays."""
+        if (index := self.index(column)) is None:
+            return
+        cells = [row.raw(index) for row in self.rows]
+        repeats = (cell is not None and cell == above and cell not in _DITTO for above, cell in pairwise(cells))
+        stands_once = not any(repeats)
+        tell, above = self.findings.note if expected else self.findings.warn, None
+        for row, cell in zip(self.rows, cells, strict=True):
+            if above is not None and (cell in _DITTO or (cell is None and stands_once)):
+                row.cells = [*row.cells, *[None] * (index + 1 - len(row.cells))]
+                row.cells[index] = above
+                tell(f"A {column} that is given once was taken for the rows below it in", [self.name])
+            else:
+                above = cell
+
+    def drop_totals(self, columns: Sequence[str], is_name: Callable[[str], bool]) -> None:
+        """Rows that have a word such as Total in one of these columns, and columns that have it as their header."""
+
+        def is_total(cell: Cell) -> bool:
+            return isinstance(cell, str) and bool(_TOTAL.search(cell)) and not is_name(cell)
+
+        indices = [index for index in map(self.index, columns) if index is not None]
+        totals = {cell for index in indices for cell in {row.raw(index) for row in self.rows} if is_total(cell)}
+        if totals:
+            self.rows = [row for row in self.rows if not any(row.raw(index) in totals for index in indices)]
+        headers = [header for header in self.unread() if is_total(header) and self.has(header)]
+        self.findings.note(f"Totals in {self.name} were passed over", [*sorted(map(str, totals)), *headers])
 
     def unread(self) -> list[str]:
         return [header for index, header in enumerate(self.headers) if header_key(header) and index not in self._read]
@@ -147,8 +214,16 @@ class Row:
         row = f"{self.table.source}, {row_word}{self.label}"
         return f"{row}, {column_word} {column}" if column else row
 
+    def short_place(self, column: str) -> str:
+        return f"{self.table.name}, row {self.label}, column {column}"
+
     def fault(self, column: str, cause_and_remedy: str) -> None:
         self.table.findings.fault(self.place(column), cause_and_remedy)
+
+    def raw(self, index: int | None) -> Cell:
+        """None only for a blank: NA may be a name."""
+        cell = self.cells[index] if index is not None and index < len(self.cells) else None
+        return None if cell in _BLANKS or cell != cell else cell
 
     def at(self, index: int | None) -> Cell:
         """None for any way of writing 'no value'."""
@@ -161,10 +236,11 @@ class Row:
         return self.at(self.table.index(column))
 
     def text(self, column: str, *, required: bool = False) -> str:
-        cell = self.cell(column)
+        """What is `required` is a name, and so may be NA."""
+        cell = self.raw(self.table.index(column)) if required else self.cell(column)
         if cell is None:
             if required:
-                self.fault(column, "is empty. Fill it in (unmerge it, if it is merged), or delete the row.")
+                self.fault(column, "is empty. Fill it in, or delete the row.")
             return ""
         text = " ".join(cell.translate(_CONTROLS).split()) if isinstance(cell, str) else f"{cell:.15g}"
         return text[1:] if text.startswith("'") and FORMULA_START.match(text) else text
@@ -182,6 +258,8 @@ class Row:
         for option in known:
             if header_key(text) in (header_key(option), f"{option}s"):
                 return option
+        if synonym := next((option for option in known if header_key(text) in self.table.spellings(option)), ""):
+            return synonym
         self.fault(column, unknown(column, text, known))
         return ""
 
@@ -192,22 +270,40 @@ class Row:
         return _TRUTH.get(name_key(text), False)
 
     def number(
-        self, column: str, *, needed_for: str = "", positive: bool = False, signed: bool = False, percent: bool = False
+        self,
+        column: str,
+        *,
+        needed_for: str = "",
+        positive: bool = False,
+        signed: bool = False,
+        percent: bool = False,
+        measured: bool = False,
     ) -> float:
-        """NaN for an empty cell or a fault. With `percent`, `12 %` is read as 0.12."""
+        """NaN for an empty cell or a fault. With `percent`, `12 %` is read as 0.12. What is `measured` may be `<0.1`."""
         cell = self.cell(column)
         if cell is None:
             if needed_for:
                 self.fault(column, f"is empty, and {needed_for} needs it. Fill in a number.")
             return math.nan
         try:
-            value = self.table.style.parse(cell) if isinstance(cell, str) else float(cell)
+            if measured and isinstance(cell, str) and (limit := detection_limit(cell)):
+                self.table.findings.warn("A value below a limit was taken as half of it in", [self.short_place(column)])
+                return self.table.style.parse(limit) / 2
+            if isinstance(cell, Percentage):
+                value = cell.value
+            else:
+                value = self.table.style.parse(cell) if isinstance(cell, str) else float(cell)
         except ValueError as error:
             self.fault(column, str(error))
             return math.nan
         if not percent and self.table.refuses_percent(column):
             return math.nan
-        if isinstance(cell, str) and cell.endswith("%"):
+        if isinstance(cell, Percentage):
+            if not percent:
+                self.table.findings.warn(
+                    "A cell shown in percent was read as a fraction in", [self.short_place(column)]
+                )
+        elif isinstance(cell, str) and cell.endswith("%"):
             if not percent:
                 self.fault(column, f"'{cell}' is a percentage, and this column takes none. Write the plain value.")
                 return math.nan
@@ -221,37 +317,3 @@ class Row:
         else:
             return value
         return math.nan
-
-
-class NameIndex:
-    """The rows of a table by name, to which other tables refer."""
-
-    def __init__(self, table: Table, column: str) -> None:
-        self.table = table
-        self.rows: list[Row] = []
-        self.names: list[str] = []
-        self._index: dict[str, int] = {}
-        self._hints: dict[str, str] = {}
-        for row in table:
-            name = row.text(column, required=True)
-            if (twin := self.get(name)) is not None:
-                row.fault(column, f"'{name}' is already in row {self.rows[twin].label}. Keep one row for each.")
-            elif name:
-                self._index[name_key(name)] = len(self.rows)
-                self.rows.append(row)
-                self.names.append(name)
-
-    def get(self, name: str) -> int | None:
-        return self._index.get(name_key(name))
-
-    def find(self, row: Row, column: str) -> int | None:
-        """The index of the name in a cell of another table, or None with a fault."""
-        name = row.text(column, required=True)
-        index = self.get(name)
-        if name and index is None:
-            # A hint searches every name, so a table full of unknown ones gets only the first few.
-            if name not in self._hints and len(self._hints) < 20:
-                self._hints[name] = suggestion(name, self.names)
-            hint = self._hints.get(name, "")
-            row.fault(column, f"'{name}' is not in {self.table.name}. {hint}Correct the name, or add it there.")
-        return index

@@ -1,16 +1,17 @@
 """From the bytes of a file to text."""
 
 import codecs
+import io
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from itertools import islice
-from pathlib import Path
 
 from ...engine.common.errors import InputError
+from ...engine.common.file_types import file_type
 from ..findings import Findings
+from .folders import File, read_bytes
 
-MOST_BYTES = 200_000_000
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,16 +34,9 @@ _ALPHABETS = {
     ),
     "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
 }
+_ALPHABETS["mac_roman"] = _ALPHABETS["cp1252"]
+_WORDS_SHOWN = 8
 _SIGNS = "²µ°±×·–—‘’“”„«»…€§\u00a0"
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        if path.stat().st_size > MOST_BYTES:
-            raise InputError(f"{path}: is larger than the limit of {MOST_BYTES // 10**6} MB. Is it the right file?")
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check its name and permissions.") from error
 
 
 def _declared_encoding(content: bytes) -> str:
@@ -60,47 +54,57 @@ def _legacy_words(content: bytes) -> list[bytes]:
     try:
         content.decode(_declared_encoding(content))
     except UnicodeDecodeError:
-        return [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", content) if not word.isascii()]
+        return [word for word in re.findall(rb"[A-Za-z]*(?:[\x80-\xff][@-~]*)+", content) if not word.isascii()]
     return []
 
 
-def code_page_of(files: Iterable[Path]) -> str:
-    """Windows-1252 or 1250: the one under which the files' accents best fit one language.
+def _misfits(words: Iterable[bytes], code_page: str) -> int:
+    """Letters that no one language has together, and words that none would spell so."""
+    readings = [word.decode(code_page, "replace") for word in words]
+    letters = {letter for word in readings for letter in word.lower() if not letter.isascii()}
+    foreign = min(len(letters - set(alphabet + _SIGNS)) for alphabet in _ALPHABETS[code_page])
+    misspelt = sum(
+        (len(word) > 2 and not any(letter.isascii() for letter in word))
+        or any(
+            before.islower() and not own.isascii() and (own.isupper() or (own in "‘“”„«»…€§" and after.islower()))
+            for before, own, after in zip(word, word[1:], word[2:] + " ", strict=False)
+        )
+        for word in readings
+    )
+    return foreign + misspelt
 
-    Detectors go by running text, and misjudge a few names in a table.
+
+def code_page_of(files: Iterable[File]) -> str:
+    """The one under which all accents fit one European language; or else the detector's choice.
+
+    A detector goes by running text, and misjudges a few accented names in a table.
     """
-    words: list[bytes] = []
+    words: dict[bytes, None] = {}
     for file in files:
         with suppress(InputError):
-            words += _legacy_words(read_bytes(file))
+            words |= dict.fromkeys(_legacy_words(read_bytes(file))[:10_000])
+    misfits = {code_page: _misfits(words, code_page) for code_page in _ALPHABETS}
+    best = min(misfits, key=misfits.__getitem__)
+    # Among many names, a few may come from another language.
+    if misfits[best] <= len(words) // 4:
+        return best
+    import chardet
 
-    def misfits(code_page: str) -> int:
-        letters = {
-            letter
-            for word in set(words)
-            for letter in word.decode(code_page, "replace").lower()
-            if not letter.isascii()
-        }
-        return min(len(letters - set(alphabet + _SIGNS)) for alphabet in _ALPHABETS[code_page])
-
-    return min(_ALPHABETS, key=misfits)
+    return chardet.detect(b" ".join(words))["encoding"] or best
 
 
-def read_text(path: Path, findings: Findings, code_page: Callable[[], str] | None = None) -> str:
+def read_text(path: File, findings: Findings, code_page: Callable[[], str] | None = None) -> str:
     content = read_bytes(path)
-    encoding = _declared_encoding(content)
-    words = _legacy_words(content) if encoding == "utf-8" else []
-    if words:
-        encoding = code_page() if code_page else code_page_of([path])
-        readings = (
-            word.decode(encoding, "replace")
-            for word in words
-            if len({word.decode(page, "replace") for page in _ALPHABETS}) > 1
-        )
-        text = f"Not UTF-8, so read as Windows-{encoding[2:]}; if these words are wrong, save the file as 'CSV UTF-8'"
-        findings.warn(text, islice(dict.fromkeys(readings), 5))
-    with suppress(UnicodeDecodeError):
-        text = content.decode(encoding)
-        if "\0" not in text:
-            return text
-    raise InputError(f"{path}: is not text, or is damaged. Save it again as 'CSV UTF-8'.")
+    kind, encoding = file_type(io.BytesIO(content)), _declared_encoding(content)
+    if kind.name in ("text", "unknown", "empty"):
+        if encoding == "utf-8" and (words := _legacy_words(content)):
+            encoding = code_page() if code_page else code_page_of([path])
+            shown = (word.decode(encoding, "replace") for word in islice(dict.fromkeys(words), _WORDS_SHOWN))
+            name = re.sub(r"^cp(?=125)", "Windows-", encoding)
+            findings.warn(f"Not UTF-8, so read as {name}; if these words are wrong, save the file as UTF-8", shown)
+        with suppress(UnicodeDecodeError):
+            text = content.decode(encoding)
+            if "\0" not in text:
+                return text
+        raise InputError(f"{path}: is not text, or is damaged. Save it again as 'CSV UTF-8'.")
+    raise InputError(f"{path}: is no plain text. {kind.advice('Give it its proper ending, or save it as CSV')}")

@@ -12,7 +12,8 @@ import numpy as np
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError
 from ...engine.common.files import replacing
-from .table import FORMULA_START, Cell
+from .sheet import Cell
+from .table import FORMULA_START
 
 _SHEET_ROWS = 1_048_576
 

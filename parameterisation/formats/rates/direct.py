@@ -8,7 +8,8 @@ from ....engine.common.errors import InputError, require_keys
 from ....engine.common.names import name_key
 from ....engine.model.model import SPECIES_RATES, Model
 from ...findings import Findings
-from ...tables.table import Cell, Table, columns_of
+from ...tables.sheet import Cell
+from ...tables.table import Table, columns_of
 from ..species_list import LIFE_HISTORY
 from .tables import model_from_tables
 

@@ -3,42 +3,43 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
 
 import numpy as np
 import tomli_w
 
-from ....engine.common.errors import InputError, warn
+from ....engine.common.errors import warn
 from ....engine.common.files import PathLike, as_path, write_folder
 from ....engine.model.model import SPECIES_RATES, Model, require_model
 from ....engine.model.responses import RESPONSES
 from ...findings import Findings
-from ...tables.layout import find_file
-from ...tables.table import Cell
+from ...tables.folders import File, find_file, folder_name
+from ...tables.sheet import Cell
 from ...tables.table_sets import open_tables
 from ...tables.writing import csv_bytes, season_columns
 from ..settings import read_toml, shared_settings
+from ..species_list import row_limit
 from .tables import RATES_FORMAT, model_from_tables
 
 _SETTINGS = "rates.toml"
 _TABLES = {"species_rates": ("species", "role", "initial_biomass"), "link_rates": ("predator", "prey")}
 
 
-def holds_rates(path: Path) -> bool:
+def holds_rates(path: File) -> bool:
     return path.is_dir() and any(find_file(path, name) for name in (_SETTINGS, *(f"{table}.csv" for table in _TABLES)))
 
 
-def read_rates(folder: Path) -> Model:
+def read_rates(folder: File) -> Model:
     findings = Findings()
     settings_file = find_file(folder, _SETTINGS)
     if settings_file is None:
         findings.fault(str(folder / _SETTINGS), "is missing. It holds the seasons and units of the rates: put it back.")
     table_set = open_tables(folder)
-    species, links = (table_set.table(name, keys, findings) for name, keys in _TABLES.items())
+    species, links = (table_set.table(name, keys, findings, limit=row_limit(name)) for name, keys in _TABLES.items())
     if settings_file is None or species is None or links is None:
-        raise InputError(*findings.faults)
+        raise findings.error()
+    table_set.note_unread(findings)
     given = read_toml(settings_file, findings)
-    return model_from_tables(species, links, given, str(settings_file), folder.resolve().name, findings)
+    return model_from_tables(species, links, given, str(settings_file), folder_name(folder), findings)
 
 
 def save_rates(model: Model, folder: PathLike) -> None:

@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 
 from ....engine.common.arrays import Flags, Floats
-from ....engine.common.errors import InputError, listing, require_choice, require_keys, require_number, require_text, suggestion
+from ....engine.common.errors import (
+    InputError,
+    listing,
+    require_choice,
+    require_keys,
+    require_number,
+    require_text,
+    suggestion,
+)
 from ....engine.model.model import DEFAULT_EFFICIENCY, SPECIES_RATES, Model, Observations
 from ....engine.model.responses import DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
 from ....engine.model.scenario import with_scenario

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ....engine.common.errors import InputError
 from ....engine.model.responses import RESPONSES
 from ...findings import Findings
 from ...tables.table_sets import TableSet
 from ...web import Web, WebSettings
-from ..species_list import SpeciesList, max_growth_rate
+from ..settings import season_synonyms
+from ..species_list import SpeciesList, max_growth_rate, row_limit
 from .biomass_table import biomass_from_table
-from .diet_table import diet_from_season_matrices, diet_from_table, has_diet_matrices
-from .species_table import read_days_present, read_groups, read_own_rates, read_traits
+from .diet_table import read_diet
+from .species_table import read_days_present, read_groups, read_own_rates, read_traits, warn_of_unused_cells
 
 KEY_COLUMNS = {
     "species": ("species", "role", "body_mass_g"),
@@ -22,24 +22,30 @@ KEY_COLUMNS = {
 
 def web_from_tables(table_set: TableSet, settings: WebSettings | None, findings: Findings) -> Web:
     """`settings` is None where they have a fault; what does not depend on them is still checked."""
-    has_matrices = settings is None or has_diet_matrices(table_set, settings.calendar.seasons, findings)
-    optional = ("groups", "diet") if has_matrices else ("groups",)
     tables = {
-        name: table_set.table(name, columns, findings, required=name not in optional)
+        name: table_set.table(name, columns, findings, required=name != "groups", limit=row_limit(name))
         for name, columns in KEY_COLUMNS.items()
+        if name != "diet"
     }
+    for table in tables.values():
+        if table is not None and settings:
+            table.synonyms = season_synonyms(settings.calendar)
     usable = {
-        name: table for name, table in tables.items() if table is not None and table.require(*KEY_COLUMNS[name][:2])
+        name: table
+        for name, table in tables.items()
+        if table is not None and table.require(*KEY_COLUMNS[name][: 1 + (name == "species")])
     }
     if "species" not in usable:
-        raise InputError(*findings.faults)
+        if not any(key.startswith("diet") for key in table_set.entries):
+            table_set.table("diet", KEY_COLUMNS["diet"], findings)
+        raise findings.error()
     species_list = SpeciesList(usable["species"])
-    traits = read_traits(usable["species"], species_list)
+    traits = read_traits(usable["species"], species_list, settings.calendar.seasons if settings else ())
     response = tuple(row.choice("response", RESPONSES, "") for row in species_list.rows[: species_list.living])
     constant = np.array([row.flag("constant") for row in species_list.rows[: species_list.living]], bool)
     highest_growth = np.array([max_growth_rate(row) for row in species_list.rows[: species_list.living]])
     if settings is None:
-        raise InputError(*findings.faults)
+        raise findings.error()
     calendar, days_present, own_rates = (
         settings.calendar,
         read_days_present(species_list, settings),
@@ -50,11 +56,10 @@ def web_from_tables(table_set: TableSet, settings: WebSettings | None, findings:
         groups = read_groups(usable.get("groups"), species_list, own_rates["growth_rate"])
     if "biomass" in usable:
         biomass = biomass_from_table(usable["biomass"], species_list, traits.body_mass_g, calendar.censuses)
-    if has_matrices:
-        diet = diet_from_season_matrices(table_set, species_list, calendar.seasons, findings)
-    elif "diet" in usable:
-        diet = diet_from_table(usable["diet"], species_list, calendar.seasons)
+    diet = read_diet(table_set, species_list, calendar, findings)
     findings.raise_faults()
+    warn_of_unused_cells(species_list, usable.get("groups"), groups)
+    table_set.note_unread(findings)
     for table in usable.values():
         table.note_unread()
     return Web(

@@ -7,8 +7,9 @@ import numpy as np
 
 from ....engine.common.arrays import Floats
 from ....engine.common.errors import listing
+from ...tables.headers import split_remark
 from ...tables.table import Row, Table
-from ...tables.units import EXAMPLES, parse_unit
+from ...tables.units import EXAMPLES, Unit, parse_unit
 from ...web import Biomass
 from ..species_list import SpeciesList, refuse_undeclared
 
@@ -16,24 +17,46 @@ from ..species_list import SpeciesList, refuse_undeclared
 _WHEN, _VALUE = ("census", "season"), ("biomass", "value", "density")
 
 
-def _scale(row: Row, body_mass: float) -> float:
-    """From the row's unit to g/ha."""
+def _unit(row: Row, column: str) -> Unit | None:
+    """The row's, or else the column's."""
+    of_column = parse_unit(row.table.unit_of(column))
+    if of_column and row.cell("unit") is None:
+        return of_column
     text = row.text("unit", required=True)
     unit = parse_unit(text)
     if text and unit is None:
         row.fault(
             "unit", f"unknown unit '{text}'. Convert to g, kg, t or N per m2, ha or km2, as in {listing(EXAMPLES, 7)}."
         )
-    return math.nan if unit is None else unit.per_hectare * (body_mass if unit.counts_heads else 1)
+    elif unit and of_column and unit != of_column:
+        row.fault("unit", f"is {text}, and the header of {column} says {row.table.unit_of(column)}. Keep one of them.")
+    return unit
+
+
+def _take_units_from_headers(table: Table) -> None:
+    """As in `spring (kg/ha)`."""
+    parts = [split_remark(header) for header in table.headers]
+    table.add_aliases([[name] if parse_unit(unit) else [] for name, unit in parts])
+    table.units = [own or (unit if parse_unit(unit) else "") for own, (_, unit) in zip(table.units, parts, strict=True)]
 
 
 def biomass_from_table(table: Table, species_list: SpeciesList, body_mass: Floats, censuses: Sequence[str]) -> Biomass:
     findings, kinds = table.findings, (*censuses, "mean", "max")
+    _take_units_from_headers(table)
+    table.drop_totals(["species"], species_list.knows)
     when = next(filter(table.has, _WHEN), None)
     value_column = next(filter(table.has, _VALUE), _VALUE[0]) if when else ""
     if when:
         table.require(value_column)
+        table.fill_down("species", expected=True)
+        table.fill_down(when, expected=True)
+        first_rows = {row.text("species"): row for row in reversed(table.rows)}
+        if all(row.cell("unit") is not None for row in first_rows.values()):  # or a species would get another's unit
+            table.fill_down("unit", expected=True)
     wide_columns = {} if when else {kind: kind for kind in kinds if table.has(kind)}
+    has_units = all(parse_unit(table.unit_of(column)) for column in wide_columns.values() or [value_column or "unit"])
+    if not has_units and not table.require("unit"):
+        return Biomass(np.empty((0, 0)), np.empty(0), np.empty(0))
     values = np.full((len(kinds), species_list.living), np.nan)
     seen: dict[tuple[int, str], Row] = {}
     rows_of: dict[int, Row] = {}
@@ -56,9 +79,10 @@ def biomass_from_table(table: Table, species_list: SpeciesList, body_mass: Float
             for own, column in ({kind: value_column} if kind else wide_columns).items()
             if row.cell(column) is not None
         }
-        scale = _scale(row, float(body_mass[at])) if columns else math.nan
         for own, column in columns.items():
-            values[kinds.index(own), at] = row.number(column, positive=own in ("mean", "max")) * scale
+            unit = _unit(row, column)
+            scale = math.nan if unit is None else unit.per_hectare * (body_mass[at] if unit.counts_heads else 1)
+            values[kinds.index(own), at] = row.number(column, positive=own in ("mean", "max"), measured=True) * scale
         if len(findings.faults) > faults_before or math.isnan(body_mass[at]):
             faulty.add(at)
     faults_before = len(findings.faults)
@@ -74,4 +98,6 @@ def biomass_from_table(table: Table, species_list: SpeciesList, body_mass: Float
                 value_column or "mean",
                 f"{name} has no biomass above 0 in a census or as a mean. Give one, or delete the species.",
             )
+    has_max = [at for at in np.flatnonzero(~np.isnan(values[-1])) if species_list.roles[at] == "predator"]
+    findings.note("Only a prey's max is used, and not that of", [species_list.names[at] for at in has_max])
     return Biomass(values[:-2], values[-2], values[-1])

@@ -2,14 +2,15 @@
 
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 from ....engine.common.names import header_key
 from ...findings import Findings
+from ...tables.headers import is_number
 from ...tables.numbers import NumberStyle
-from ...tables.table import Cell
+from ...tables.sheet import Cell, Percentage, Sheet
 from ..settings import WEB_KEYS
 
 _PARTS = {"seasons": "seasons", "season": "seasons", "censuses": "censuses", "census": "censuses"}
@@ -20,7 +21,10 @@ _DATE = re.compile(r"\d{4}-(\d\d-\d\d)(T.*)?")
 def _number(cell: Cell) -> Any:
     """Text that is no number stays as it is, for the settings' own checks to name."""
     with suppress(ValueError):
-        cell = NumberStyle(frozenset()).parse(cell) if isinstance(cell, str) else cell
+        if isinstance(cell, Percentage):
+            return cell.value
+        if isinstance(cell, str):
+            cell = NumberStyle(frozenset()).parse(cell) / (100 if cell.endswith("%") else 1)
     return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 
@@ -40,21 +44,32 @@ def _value(key: str, cell: Cell) -> Any:
     return _number(cell)
 
 
-def settings_from_sheet(grid: Sequence[Sequence[Cell]], place: str, findings: Findings) -> dict[str, Any]:
+def settings_from_sheet(sheet: Sheet, findings: Findings) -> dict[str, Any]:
     """`seasons.wet` and `censuses.spring` give one season or census; further columns are remarks."""
     given: dict[str, Any] = {}
-    first_column = min((at for row in grid for at, cell in enumerate(row) if cell not in (None, "")), default=0)
-    for number, row in enumerate(grid, 1):
-        label, cell, *_ = [*row[first_column:], None, None]
+    first_column = min(
+        (at for _, row in sheet.lines for at, cell in enumerate(row) if cell not in (None, "")), default=0
+    )
+    for number, row in sheet.lines:
+        label, cell, *further = [*row[first_column:], None, None]
         key = header_key(str(label or ""))
-        if cell in (None, "") or str(label).startswith("#") or key in ("key", "setting"):
+        if str(label).startswith("#") or key in ("key", "setting"):
+            continue
+        place, further = f"{sheet.source}, row {number}", [own for own in further if own not in (None, "")]
+        if key in WEB_KEYS and header_key(str(cell)) in WEB_KEYS[1:]:
+            findings.fault(place, "has the keys side by side. Give each a row, with its value to the right of it.")
+        takes_several = key in (*_PARTS, "breeding_seasons")
+        values = [own for own in further if is_number(own) or (takes_several and " " not in str(own))]
+        if values and key not in _TEXTS:
+            findings.warn(f"A setting is the one cell beside its key, so {values[0]} was ignored for", [str(label)])
+        if cell in (None, ""):
             continue
         whole, _, part = re.sub(r"^(\w+)[.: ]\s*", r"\1.", str(label).strip()).partition(".")
         target, name, value = given, key, _value(key, cell)
         if key not in WEB_KEYS and header_key(whole) in _PARTS and part:
             target, name, value = given.setdefault(_PARTS[header_key(whole)], {}), part, _number(cell)
         if not isinstance(target, dict) or name in target:
-            findings.fault(f"{place}, row {number}", f"'{label}' is given twice. Keep one row.")
+            findings.fault(place, f"'{label}' is given twice. Keep one row.")
         else:
             target[name] = value
     return given

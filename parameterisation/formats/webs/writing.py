@@ -14,7 +14,7 @@ from ....engine.common.errors import InputError
 from ....engine.common.files import PathLike, as_path, write_folder
 from ....engine.model.model import Provenance
 from ...tables.numbers import looks_numeric
-from ...tables.table import Cell
+from ...tables.sheet import Cell
 from ...tables.table_sets import TEXT_SUFFIXES
 from ...tables.workbooks.reading import SUFFIXES
 from ...tables.writing import csv_bytes, season_columns, write_workbook

@@ -59,9 +59,10 @@ def self_regulations(
     else:
         unused = ~np.isnan(web.own_rates["self_regulation"]).all(axis=0)
         varies = np.fmax.reduce(web.own_rates["self_regulation"]) != web.own_rates["self_regulation"].min(axis=0)
+        is_typed = web.settings.provenance.seed is None  # the generator writes the column for every predator
         findings.warn(
             "Only the rule 'table' reads self_regulation, so it was ignored for",
-            names_where(web, unused & (varies | ~is_predator)),
+            names_where(web, unused & (varies | ~is_predator | is_typed)),
         )
         all_year = np.where(is_predator, _predator_regulation(web, levels, rule, weights, findings), of_prey)
         regulation = np.tile(all_year, (len(weights), 1))

@@ -37,6 +37,8 @@ def is_breeding(web: Web) -> Flags:
 def growth_rates(web: Web, forcing: str, findings: Findings) -> Floats:
     """r: one value in the breeding seasons and 0 in the others, with the yearly mean r̄."""
     breeding = is_breeding(web)
+    if ((np.array(web.role) == "prey") & np.isnan(web.own_rates["growth_rate"])).any():
+        findings.note("Prey breed in the breeding_seasons", web.settings.breeding_seasons)
     timing = breeding / web.settings.calendar.time_weights(forcing)[breeding].sum()
     return own_or(web, "growth_rate", np.outer(timing, _mean_growth_rates(web, findings)))
 

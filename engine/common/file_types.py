@@ -1,0 +1,73 @@
+"""What a file seems to be, by its content."""
+
+import re
+import zipfile
+from pathlib import Path
+from typing import IO, NamedTuple
+
+_AS_CSV = "Export its tables as CSV files"
+
+
+class FileType(NamedTuple):
+    name: str
+    seems: str
+    remedy: str = ""
+
+    def advice(self, otherwise: str = "Check that it is the right file") -> str:
+        return f"It seems to be {self.seems}. {self.remedy or otherwise}."
+
+
+_BY_START = {
+    rb"\x89HDF|CDF[\x01\x02\x05]": FileType("netcdf", "a netCDF or HDF5 file"),
+    rb"\xd0\xcf\x11\xe0": FileType("xls", "an .xls workbook or another old Office file"),
+    rb"%PDF": FileType("pdf", "a PDF document", "Copy its tables into a workbook"),
+    rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*": FileType("image", "a picture"),
+    rb"RD[XAB][23]\n|X\n\0\0": FileType("r", "R data", "Load it in R, and use write.csv"),
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ": FileType(
+        "compressed", "compressed, as R data are", "Unpack it; or load it in R, and use write.csv"
+    ),
+    rb"7z\xbc\xaf|Rar!|(?s:.{257})ustar": FileType("archive", "an archive other than a zip", "Unpack it"),
+    rb"SQLite format|\0\x01\0\0Standard (Jet|ACE)": FileType("database", "a database", _AS_CSV),
+    rb"PAR1|ARROW1|MATLAB|\$FL[23]|<stata_dta>": FileType("data", "another program's data", _AS_CSV),
+    rb"\{\\rtf": FileType("document", "a text document", "Copy its tables into a workbook"),
+    rb"<!DOCTYPE html><!-- seasonweb": FileType(
+        "report", "a seasonweb report", "Give the .nc file that it was made from"
+    ),
+    rb"(?i:\s*<(!doctype html|html|table))": FileType(
+        "html", "a web page", "Open it in a spreadsheet, and save it as .xlsx"
+    ),
+    rb"\s*<\?xml": FileType("xml", "XML", _AS_CSV),
+    rb'\s*\[?\s*\{\s*"': FileType("json", "JSON", _AS_CSV),
+}
+_BY_PART = {
+    "xl/workbook.bin": FileType("xlsb", "a binary Excel workbook", "Save it as .xlsx"),
+    "xl/workbook.xml": FileType("xlsx", "an .xlsx workbook"),
+    "word/document.xml": FileType("document", "a Word document", "Copy its tables into a workbook"),
+    "ppt/presentation.xml": FileType("slides", "a presentation"),
+    "Index/Document.iwa": FileType("numbers", "a file of Numbers or Pages", "Export it as .xlsx"),
+    "content.xml": FileType("ods", "an OpenDocument file"),
+}
+
+
+def file_type(file: IO[bytes] | Path) -> FileType:
+    if isinstance(file, Path):
+        try:
+            with file.open("rb") as opened:
+                return file_type(opened)
+        except OSError as error:
+            return FileType("unreadable", f"unreadable ({error.strerror})", "Check its permissions")
+    head = file.read(2048)
+    if not head:
+        return FileType("empty", "empty", "Copy or download it again")
+    if head.startswith(b"PK\x03\x04"):
+        try:
+            parts = zipfile.ZipFile(file).namelist()
+        except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
+            return FileType("damaged zip", "a zip or workbook that is cut short", "Copy or download it again")
+        return next((kind for part, kind in _BY_PART.items() if part in parts), FileType("zip", "a zip archive"))
+    for start, kind in _BY_START.items():
+        if re.match(start, head.removeprefix(b"\xef\xbb\xbf")):
+            return kind
+    if b"\0" in head and not head.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return FileType("unknown", "binary data of a kind that seasonweb does not know")
+    return FileType("text", "plain text")
