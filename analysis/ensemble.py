@@ -91,7 +91,7 @@ def ensemble(
     `trajectories` keeps every member's whole run. `dask` is a client or a scheduler's address. After Ctrl-C, the same
     call resumes; with a folder as `checkpoint`, it also does so in a new process. `settings` are those of `simulate`.
     """
-    model = checked_settings(require_model(model), years, settings)
+    model = checked_settings(require_model(model), years, settings, keeps_samples=bool(trajectories))
     factors, seed = factors_of(model, vary), require_seed(seed)
     default = 1 if all(factor.grid for factor in factors) else DEFAULT_MEMBERS
     per_point = require_count("members", default if members is None else members, 1, MOST_MEMBERS)

@@ -4,6 +4,8 @@ import sys
 import textwrap
 from collections.abc import Sequence
 
+from ..engine.common.notes import warnings_in
+
 
 def say(text: str) -> None:
     print(text, file=sys.stderr)
@@ -18,9 +20,7 @@ def wrapped(lead: str, text: str) -> str:
 
 def mention_notes(notes: Sequence[str], source: str) -> None:
     """Warnings are shown; other notes are only counted."""
-    from ..parameterisation.findings import WARNING
-
-    warnings = [note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
+    warnings = warnings_in(notes)
     for warning in warnings:
         say(wrapped("warning: ", warning))
     if assumed := len(notes) - len(warnings):

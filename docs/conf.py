@@ -3,6 +3,10 @@
 import sys
 from pathlib import Path
 
+from pygments.lexer import RegexLexer, bygroups
+from pygments.token import Generic
+from sphinx.application import Sphinx
+
 sys.path.insert(0, str(Path(__file__).with_name("tools")))
 
 project = html_title = "seasonweb"
@@ -12,6 +16,17 @@ myst_heading_anchors = 3
 autodoc_typehints = "none"
 add_module_names = False
 html_theme = "furo"
+html_show_search_summary = False  # a browser does not let one local file read another
 html_show_copyright = html_copy_source = False
 html_static_path = ["tools/manual.css"]
 html_css_files = ["manual.css"]
+
+
+class _Terminal(RegexLexer):
+    """Only `$` starts a command: Pygments' own lexer takes a row `#1` of the output for one too."""
+
+    tokens = {"root": [(r"(\$ )(.*\n)", bygroups(Generic.Prompt, Generic.Strong)), (r".*\n", Generic.Output)]}  # noqa: RUF012
+
+
+def setup(sphinx: Sphinx) -> None:
+    sphinx.add_lexer("console", _Terminal)

@@ -9,13 +9,14 @@ import xarray as xr
 from .common.errors import listing, warn
 from .common.files import PathLike
 from .model.model import Model, require_model
-from .model.scenario import scenario_events, with_scenario
+from .model.scenario import scenario_events, with_users_scenario
 from .model.settings import sample_times, with_settings
 from .results.datasets import make_dataset
 from .results.diagnostics.sampler import DiagnosticSampler
 from .results.netcdf import as_result
 from .results.stored_model import continued_from, result_parts
 from .results.variables import variable
+from .solver.global_error import checked_error
 from .solver.integration import integrate
 
 
@@ -49,22 +50,29 @@ def simulate(
         require_model(model), years, duration, sample_every, rtol, extinction_threshold, method, transient
     )
     if scenario is not None:
-        model = with_scenario(model, scenario)
+        model = with_users_scenario(model, scenario)
     if continue_from is not None:
         model = continued_from(model, as_result(continue_from, needs="annual_biomass"))
     if late := [f"{event.time:g}" for event in scenario_events(model) if event.time >= model.end_time]:
         warn(f"The run ends at {model.end_time:g}, so the events at {listing(late)} do not happen in it.")
+    if transient is not None and transient >= model.settings.duration:
+        warn(f"transient is {transient:g}, which leaves nothing of the run, so its first half is left out instead.")
     times, sampler = sample_times(model), DiagnosticSampler(model)
-    run = integrate(model, np.concatenate([times, sampler.times]))
+    run = integrate(model, all_times := np.concatenate([times, sampler.times]))
     if run.failures:
         raise run.failures[0]
     if model.settings.method == "auto" and not np.isnan(since := run.stiff_since[0]):
         warn(f"The web is stiff, so SciPy's Radau took over at {model.time_unit} {since:.3g}.")
     biomass = run.biomass[0]
+    sampled = biomass[len(times) :]
+    diagnostics = sampler.diagnose(sampled, run.end.alive[0])
+    keeps_swinging = sampler.keeps_swinging(sampled, float(diagnostics["period"][1]))
+    error = checked_error(model, all_times, biomass) if keeps_swinging else np.nan
     variables = {
         "biomass": variable("time species", biomass[: len(times)], "biomass", model.biomass_unit),
         "extinction_time": variable("species", run.end.extinction_time[0], "time of extinction", model.time_unit),
-        **sampler.diagnose(biomass[len(times) :], run.end.alive[0]),
+        **diagnostics,
+        "global_error": variable("", error, "error of ln biomass against a closer run; NaN where none was needed"),
         "end_log_biomass": variable("species", run.end.log_biomass[0], "ln biomass at the end; -inf if dead"),
         "accepted_steps": variable("", run.accepted_steps[0], "steps that the integrator took"),
         "rejected_steps": variable("", run.rejected_steps[0], "steps that the Adams method tried and rejected"),

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
 
-from ..engine.common.errors import InputError, listing, warn
+from ..engine.common.errors import InputError, listing
+from ..engine.common.notes import WARNING
 
-WARNING = "Check – "
 _ROW = re.compile(r"(.*?), (?:row|column) (.+?)(?:, column .+?)?: (.*)", re.DOTALL)
 # Up to this many faults of one kind are taken for separate slips.
 _SEPARATE = 10
@@ -30,15 +30,6 @@ def _condensed(faults: Iterable[str]) -> list[str]:
             more = f" The same holds in {len(others):,} more place{'s' * (len(others) > 1)}: {where}"
             condensed.append(first + more * bool(others))
     return condensed
-
-
-def warnings_in(notes: Iterable[str]) -> list[str]:
-    return [note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
-
-
-def announce(notes: Iterable[str]) -> None:
-    for warning in warnings_in(notes):
-        warn(warning)
 
 
 class Findings:

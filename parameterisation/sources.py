@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from ..engine.common.errors import InputError, require_choice
 from ..engine.common.file_types import file_type
 from ..engine.common.files import PathLike
+from ..engine.common.notes import announce
 from ..engine.model.model import Model
-from .findings import announce
 from .formats.locating import locate, opened
 from .formats.rates.fitted import fitted_model
 from .formats.rates.folder import holds_rates, read_rates

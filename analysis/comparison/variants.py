@@ -1,5 +1,6 @@
 """`compare`: one web under several assumptions."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,10 +12,11 @@ import xarray as xr
 
 from ...engine.common.choices import choices
 from ...engine.common.errors import CalibrationError, SimulationError, require_keys
+from ...engine.common.notes import announce
 from ...engine.common.threads import as_finished
 from ...engine.model.model import Model
 from ...engine.model.responses import RESPONSES
-from ...engine.model.scenario import scenario_name
+from ...engine.model.scenario import SCENARIO_WARNING, scenario_name
 from ...engine.model.seasons import FORCINGS
 from ...engine.model.settings import SETTING_KEYS, sample_times
 from ...engine.simulation import simulate
@@ -141,6 +143,9 @@ def compare(
             sample_times(models[at], copies=2 * len(variants))
         except CalibrationError as error:
             outcomes[at] = error
+    # An option that one variant has no use for is meant for another.
+    notes = Counter(note for model in models.values() for note in set(model.notes))
+    announce(sorted(note for note in notes if notes[note] == len(models) or note.startswith(SCENARIO_WARNING)))
     outcomes |= {at: outcome for (at, _), outcome in as_finished(_run, models.items(), threads)}
     if isinstance(first := outcomes[0], Exception) and all(isinstance(own, Exception) for own in outcomes.values()):
         raise first

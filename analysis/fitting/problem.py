@@ -8,6 +8,7 @@ import numpy as np
 from ...engine.common.arrays import Flags, Floats, Indices
 from ...engine.model.members import Members
 from ...engine.model.model import Model
+from ...engine.model.responses import RESPONSES
 from ...engine.model.settings import with_settings
 from ...engine.solver.integration import integrate_members
 from ...parameterisation.formats.rates.direct import build_model
@@ -63,9 +64,8 @@ class Problem:
             for pair in range(len(self.targets) if self.lag else 1)
             for name, own in pair_species(ones, str(pair)).items()
         }
-        model = build_model(
-            species, response=self.space.response, hill=self.space.hill, extinction_threshold=0, method="Adams"
-        )
+        exponent = {"hill": self.space.hill} if RESPONSES[self.space.response].sigmoid else {}
+        model = build_model(species, response=self.space.response, **exponent, extinction_threshold=0, method="Adams")
         # The ceiling for unbounded growth goes by the start.
         model = replace(model, initial_biomass=np.tile(self.space.levels, len(species) // 2))
         return {rtol: with_settings(model, rtol=rtol) for rtol in (1e-4, 1e-9)}

@@ -19,12 +19,13 @@ from ...engine.common.errors import (
     require_text,
     warn,
 )
+from ...engine.common.notes import WARNING
 from ...engine.model.responses import DEFAULT_HILL, RESPONSES
 from ...engine.results.netcdf import file_attributes
 from ...engine.results.variables import Variables, texts, variable
-from ...parameterisation.findings import WARNING
 from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS, fitted_model
-from ...parameterisation.formats.series.reading import PAIR, Series, read_series
+from ...parameterisation.formats.series.reading import read_series
+from ...parameterisation.formats.series.series import PAIR, Series
 from ...parameterisation.rules.options import require_hill
 from ..running.progress import progress
 from . import assessment

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.common.arrays import Floats
-from ...engine.common.errors import InputError
+from ...engine.common.errors import InputError, warn
 from ...engine.common.files import PathLike, as_path
 from ...engine.common.threads import as_finished
 from ...engine.kernel.vector import WIDTH
@@ -120,6 +120,8 @@ def _check_size(job: Job) -> None:
 def run_job(job: Job, resources: Resources) -> Chunk:
     """The chunks of all members, joined."""
     _check_size(job)
+    if resources.dask is not None and resources.threads is not None:
+        warn("threads has no effect on a Dask cluster, whose workers have their own.")
     checkpoint = None if resources.checkpoint is None else Checkpoint(as_path(resources.checkpoint), job.fingerprint)
     joined, done = Chunk(), set[int]()
     if _interrupted:  # the fingerprint hashes the whole model, so it is not taken in vain

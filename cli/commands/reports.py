@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ...engine.common.errors import InputError
+from ...engine.common.errors import InputError, warn
 from .. import options as o
 from ..app import RUN, STUDY, command
 from ..printing import say
@@ -20,7 +20,9 @@ def report(
         Path | None, Option(help="Also write the tables: to an .xlsx file, or as CSV to a folder.")
     ] = None,
     figures: Annotated[Path | None, Option(metavar="FOLDER", help="Also write each figure as a file.")] = None,
-    kind: Annotated[str, Option("--format", metavar="KIND", help="Of the figures: pdf, svg or png.")] = "pdf",
+    kind: Annotated[
+        str | None, Option("--format", metavar="KIND", help="Of the figures: pdf (the default), svg or png.")
+    ] = None,
 ) -> None:
     """Write a result as one page that opens offline."""
     from ...engine.results.netcdf import open_result
@@ -28,6 +30,8 @@ def report(
     from ...reporting.report import report
 
     opened = open_result(result)
+    if kind and not figures:
+        warn("--format has no effect without --figures.")
     for taken in (path for path in (tables, figures) if path and path.exists()):
         if not taken.is_dir() or any(taken.iterdir()):  # before the page is replaced, so that the three stay one set
             raise InputError(
@@ -39,7 +43,7 @@ def report(
         export_tables(opened, tables)
         say(f"Saved {tables}")
     if figures:
-        export_figures(opened, figures, kind, variant=variant)
+        export_figures(opened, figures, kind or "pdf", variant=variant)
         say(f"Saved {figures}")
 
 
@@ -53,6 +57,8 @@ def structure(
     from ...analysis.structure.metrics import structure
     from ...reporting.results.structure import structure_summary
 
+    if season and not graphml:
+        warn("--season has no effect without --graphml.")
     print(structure_summary(structure(source)), flush=True)
     if graphml:
         from ...analysis.structure.graphs import save_graphml

@@ -10,6 +10,7 @@ from ...engine.common.errors import InputError
 from .. import options as o
 from ..app import STUDY, command
 from ..outputs import Destination
+from ..printing import mention_notes
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -73,6 +74,7 @@ def run_study(
     for name, model, keywords, destination in work:
         if len(work) > 1:
             print(f"\n=== {name}")
+        mention_notes(model.notes, source)
         checkpoint = destination.output.with_name(f"{destination.output.name}.partial")
         if isinstance(study, o.LongStudyOptions):
             keywords |= {"dask": study.dask, "checkpoint": checkpoint}

@@ -31,14 +31,15 @@ def check(
     variant: o.Variant = None,
 ) -> None:
     """List every fault and assumption, without running."""
-    from ...parameterisation.findings import WARNING
+    from ...engine.common.notes import WARNING
     from ...parameterisation.sources import all_plans, load_plan
 
     plans = [load_plan(source, variant)] if variant else all_plans(source).values()
-    model, *_ = [plan.model(**options.given) for plan in plans]
+    model, *others = [plan.model(**options.given) for plan in plans]
+    every_note = dict.fromkeys(note for own in (model, *others) for note in own.notes)
     print(f"{model.provenance.title}: no faults in {len(model.species)} species and {len(model.link_prey)} links.")
     for title, is_warning in (("Warnings", True), ("Assumptions", False)):
-        if notes := [note.removeprefix(WARNING) for note in model.notes if note.startswith(WARNING) == is_warning]:
+        if notes := [note.removeprefix(WARNING) for note in every_note if note.startswith(WARNING) == is_warning]:
             print(f"\n{title}")
             for note in notes:
                 print(wrapped("- ", note))
@@ -53,9 +54,9 @@ def parameterise(
 ) -> None:
     """Write the rates as tables, which can be edited and run."""
     from ...parameterisation.formats.rates.folder import save_rates
-    from ...parameterisation.sources import read_model
+    from ...parameterisation.sources import load_plan
 
-    model = read_model(source, variant, **options.given)
+    model = load_plan(source, variant).model(**options.given)
     save_rates(model, output)
     mention_notes(model.notes, source)
     say(f"Wrote the rates of {model.provenance.title} to {output}. Next: seasonweb run {output}")
@@ -67,8 +68,8 @@ def _give_credit(importer: "Importer", folder: Path) -> None:
 
 
 @command(PREPARE, "fetch bialowieza -o bialowieza", "run bialowieza")
-def fetch(name: Annotated[str, Argument(help="The published web: bialowieza.")], output: o.OutputFolder) -> None:
-    """Download, verify and convert the Białowieża tables."""
+def fetch(name: Annotated[str, Argument(help="Such as bialowieza.")], output: o.OutputFolder) -> None:
+    """Download, verify and convert a published web."""
     from ...parameterisation.importers.download import fetch
     from ...parameterisation.importers.registry import IMPORTERS
 
@@ -78,9 +79,9 @@ def fetch(name: Annotated[str, Argument(help="The published web: bialowieza.")],
 
 @command(PREPARE, "import SeasonalFoodWeb -o bialowieza")
 def import_(
-    source: Annotated[Path, Argument(help="A copy of alixsauve/SeasonalFoodWeb.")], output: o.OutputFolder
+    source: Annotated[Path, Argument(help="Such as a copy of alixsauve/SeasonalFoodWeb.")], output: o.OutputFolder
 ) -> None:
-    """Convert a local copy of the Białowieża tables."""
+    """Convert a web that is in someone else's format."""
     from ...parameterisation.importers.registry import importer_for
 
     importer = importer_for(as_path(source))

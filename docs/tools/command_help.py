@@ -1,9 +1,10 @@
 """The directive `command-help`: a section for each command, with what its --help prints."""
 
+import re
+
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
-from typer.main import get_command
 from typer.testing import CliRunner
 
 from seasonweb.cli.main import app
@@ -18,10 +19,12 @@ def _help(*command: str) -> nodes.literal_block:
 
 class CommandHelp(SphinxDirective):
     def run(self) -> list[nodes.Node]:
+        overview = _help()
         sections = (
-            nodes.section("", nodes.title(name, name), _help(name), ids=[name]) for name in get_command(app).commands
+            nodes.section("", nodes.title(name, name), _help(name), ids=[name])
+            for name in re.findall(r"^  (\w+)  +[A-Z]", overview.astext(), re.MULTILINE)
         )
-        return [_help(), *sections]
+        return [overview, *sections]
 
 
 def setup(sphinx: Sphinx) -> None:

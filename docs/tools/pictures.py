@@ -17,10 +17,11 @@ def photograph_report(result: object, picture: Path) -> None:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         sw.report(result, file := Path(folder, "report.html"))
         page = playwright.chromium.launch(executable_path=program, args=QUIET).new_page(
-            viewport={"width": 1100, "height": 870}
+            viewport={"width": 1100, "height": 1200}
         )
         page.goto(file.as_uri())
-        page.screenshot(path=picture)
+        first = page.locator("figure").first.bounding_box()
+        page.screenshot(path=picture, clip={"x": 0, "y": 0, "width": 1100, "height": first["y"] + first["height"] + 10})
 
 
 def main() -> None:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,9 +11,11 @@ import numpy as np
 from ..common.arrays import Indices
 from ..common.errors import InputError, as_list, listing, require_choice, require_keys, require_number, require_text
 from ..common.names import match_name
+from ..common.notes import WARNING, announce
 from .model import SPECIES_RATES, Model
 from .selection import Selector
 
+SCENARIO_WARNING = f"{WARNING}The event at time "
 _TIMING = ("time", "every", "until")
 _ACTIONS = {
     "remove": (),
@@ -151,14 +153,44 @@ def _events_of(model: Model, scenario: object) -> list[Event]:
     return events
 
 
+def _idle_factors(model: Model, events: list[Event]) -> Iterator[str]:
+    """A warning for each factor on a rate that is 0, and that no event sets."""
+    is_set = {event.quantity: getattr(model, event.quantity) != 0 for event in events if event.quantity != "biomass"}
+    for event in events:
+        if event.quantity != "biomass" and event.addend and not event.is_harvest:
+            is_set[event.quantity][:, event.targets] = True
+    for event in events:
+        if event.quantity == "biomass" or event.addend or event.factor in (0, 1):
+            continue
+        in_seasons = is_set[event.quantity][list(event.seasons or range(len(model.calendar.seasons)))]
+        idle = event.targets[~in_seasons[:, event.targets].any(axis=0)]
+        if len(idle) == len(event.targets) or (len(idle) and event.quantity != "discovery_rate"):
+            whose = "those links" if event.quantity == "discovery_rate" else listing(model.species[at] for at in idle)
+            harvest = ", or a harvest for extra deaths" * (event.quantity == "mortality")
+            yield (
+                f"{SCENARIO_WARNING}{event.time:g} multiplies a {event.quantity} of 0, which does nothing, for "
+                f"{whose}. Use 'value' to set the rate{harvest}."
+            )
+
+
 def as_json(value: Any) -> Any:
     return np.asarray(value if hasattr(value, "dtype") else list(value)).tolist()
 
 
 def with_scenario(model: Model, scenario: Mapping[str, Any]) -> Model:
     """The model with this scenario in place of its own. An empty one is the baseline."""
-    has_events = _events_of(model, scenario)
-    return replace(model, scenario=json.dumps(scenario, ensure_ascii=False, default=as_json) if has_events else "")
+    events = _events_of(model, scenario)
+    notes = (*(note for note in model.notes if not note.startswith(SCENARIO_WARNING)), *_idle_factors(model, events))
+    return replace(
+        model, scenario=json.dumps(scenario, ensure_ascii=False, default=as_json) if events else "", notes=notes
+    )
+
+
+def with_users_scenario(model: Model, scenario: Mapping[str, Any]) -> Model:
+    """The same, with its warnings said at once."""
+    model = with_scenario(model, scenario)
+    announce(note for note in model.notes if note.startswith(SCENARIO_WARNING))
+    return model
 
 
 def scenario_events(model: Model) -> list[Event]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common.arrays import Floats
 from ..common.errors import InputError
 from .members import Members
 from .model import Model
@@ -43,6 +44,16 @@ def jump_times(model: Model) -> list[float]:
     """When the scenario sets a biomass."""
     jumps = (event for event in scenario_events(model) if event.quantity == "biomass")
     return [time for event in jumps for time in _occurrences(event, model.end_time)]
+
+
+def on_events(model: Model, times: Floats) -> Floats:
+    """The times, with any that falls a rounding short of an event moved onto it, so that it shows the effect."""
+    if not model.scenario:
+        return times
+    starts = [(event, time) for event in scenario_events(model) for time in _occurrences(event, model.end_time)]
+    moments = np.sort([*(time for _, time in starts), *(_tidy(time + own.lasts) for own, time in starts), np.inf])
+    following = moments[moments.searchsorted(times)]
+    return np.where((following - times <= 1e-11 * times) & (following < times.max(initial=0)), following, times)
 
 
 def _changed(members: Members, changes: Iterable[Event]) -> Members:

@@ -9,7 +9,7 @@ from ..kernel.vector import WIDTH
 from ..model.members import Members
 from ..model.model import Model
 from ..model.population import Population
-from ..model.timeline import intervals
+from ..model.timeline import intervals, on_events
 from .packing import make_scratch, pack_state, pack_system, plan_layout
 
 
@@ -23,6 +23,7 @@ def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
     biomass = np.array(biomass, dtype=float, order="C")
     flux = np.zeros((len(times), len(model.link_prey)))
     # The last sample of a run is taken before any event at that time.
+    times = on_events(model, np.append(times, model.end_time))[:-1]
     order = np.argsort(times)
     ascending = times[order]
     for interval in intervals(Members(model), model.start_time, model.end_time):

@@ -14,6 +14,7 @@ from ..model.members import Members
 from ..model.model import Model
 from ..model.population import LOG_HUGE, Population
 from ..model.scenario import Event
+from ..model.timeline import on_events
 from .packing import Layout, make_scratch, pack_state, pack_system, plan_layout
 
 # Growth to this many times the largest starting biomass counts as unbounded.
@@ -44,6 +45,7 @@ class PackedRun:
         """`layouts` keeps them, by who is alive, for other groups of the model. Past `most_steps`, a member fails."""
         self._most_steps = most_steps
         self.model, self.members, self._rates, self._layouts = members.model, members, members, layouts
+        times = on_events(self.model, times)
         order, count = np.argsort(times, kind="stable"), len(self.model.species)
         biomass = np.empty((len(times), members.count, count))
         self.samples = Samples(times[order], order, np.empty(count, np.intp), biomass)

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from ...data import bundled_names
-from ...engine.common.errors import InputError, require_choice, require_keys, require_text
+from ...engine.common.errors import InputError, as_list, listing, require_choice, require_keys, require_text
 from ...engine.model.settings import SETTING_KEYS
 from ..findings import Findings
 from .rates.direct import model_from_species
@@ -25,6 +26,7 @@ _WEB_KEYS = (
     "variants",
     *STUDY_KEYS,
 )
+_ONLY_AT_THE_TOP = ("web", "forcing", "seasonality", "hill", "continue_from", "time_unit", *SETTING_KEYS)
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -36,10 +38,23 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return merged
 
 
+def _refuse_misplaced_keys(given: Mapping[str, Any]) -> None:
+    """In TOML, a key belongs to the last [table] above it."""
+    for name in ("scenario", "species", *STUDY_KEYS):
+        table = given[name] if isinstance(given.get(name), Mapping) else {}
+        inner = [entry for own in table.values() for entry in as_list(own) if isinstance(entry, Mapping)]
+        keys = chain(*inner, table if name != "species" else ())
+        if misplaced := [key for key in keys if key in _ONLY_AT_THE_TOP]:
+            raise InputError(
+                f"{listing(misplaced)} stands below a table of {name}. Move it up, above the first [table]."
+            )
+
+
 class RunFile:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._given = read_toml(path, Findings())
+        self._findings = Findings()
+        self._given = read_toml(path, self._findings)
         self.variants: dict[str, Any] = self._given.pop("variants", {})
         if not isinstance(self.variants, dict) or not all(isinstance(own, dict) for own in self.variants.values()):
             raise InputError(f"{path}: write each variant as a table, [variants.NAME], with the keys that it changes.")
@@ -53,6 +68,7 @@ class RunFile:
                 place, given = f"{place}, variant {variant}", _merged(given, self.variants[variant])
             elif variant:
                 raise InputError(f"has no variants, so not '{variant}'. Leave the variant out.")
+            _refuse_misplaced_keys(given)
             if "species" not in given:
                 require_keys(given, (*_WEB_KEYS, "species"))
             if ("web" in given) == ("species" in given):
@@ -74,6 +90,7 @@ class RunFile:
                 place,
                 continue_from=earlier,
                 studies=studies,
+                notes=self._findings.notes,
             )
 
         beside = self.path.parent / Path(texts["web"]).expanduser()
@@ -85,6 +102,7 @@ class RunFile:
             options={**plan.options, **{key: given[key] for key in OPTION_KEYS if key in given}},
             settings=(*plan.settings, {key: given[key] for key in SETTING_KEYS if key in given}),
             scenario=given.get("scenario", plan.scenario),
+            notes=plan.notes + self._findings.notes,
             studies={**plan.studies, **studies},
             continue_from=earlier or plan.continue_from,
             provenance={**plan.provenance, **{key: texts[key] for key in _LABELS if key in texts}},

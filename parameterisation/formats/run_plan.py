@@ -10,7 +10,9 @@ from ...engine.model.model import Model
 from ...engine.model.scenario import with_scenario
 from ...engine.model.seasons import FORCINGS
 from ...engine.model.settings import with_settings
-from ..rules.estimation import parameterise
+from ..findings import Findings
+from ..rules.estimation import estimate
+from ..rules.options import warn_of_unused_options
 from ..web import Web
 
 OPTION_KEYS = ("response", "self_regulation", "forcing", "seasonality", "hill", "interference")
@@ -36,7 +38,9 @@ def _with_options(model: Model, options: Mapping[str, Any]) -> Model:
                 f"holds finished rates, made for {option} {own.get(option, 'as it is')}. To use {value}, choose a "
                 "variant that is made for it, or start from a web's tables so that the rates are estimated for it."
             )
-    return model
+    findings = Findings()
+    warn_of_unused_options(options, model.response, model.calendar, findings)
+    return replace(model, notes=model.notes + findings.notes)
 
 
 @dataclass(frozen=True)
@@ -49,15 +53,14 @@ class Plan:
     continue_from: Path | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
     studies: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()  # on the run file itself
     result_file: Path | None = None  # where `base` is from
 
     def model(self, **options: Any) -> Model:
         require_keys(options, OPTION_KEYS)
         options = {**self.options, **options}
         try:
-            model = (
-                parameterise(self.base, **options) if isinstance(self.base, Web) else _with_options(self.base, options)
-            )
+            model = estimate(self.base, options) if isinstance(self.base, Web) else _with_options(self.base, options)
             for settings in self.settings:
                 model = with_settings(model, **settings)
             if self.scenario is not None:
@@ -69,4 +72,4 @@ class Plan:
                 model = continued_from(model, as_result(self.continue_from, needs="annual_biomass"))
         except InputError as error:
             raise error.at(self.place) from None
-        return replace(model, provenance=replace(model.provenance, **self.provenance)) if self.provenance else model
+        return replace(model, provenance=replace(model.provenance, **self.provenance), notes=self.notes + model.notes)

@@ -10,6 +10,7 @@ from ...engine.model.model import ROLES
 from ..rules.max_growth_rate import cole_rate
 from ..tables.delimited import RowLimit
 from ..tables.name_index import NameIndex
+from ..tables.shorthand import drop_totals, fill_down
 from ..tables.table import Row, Table
 
 MOST_SPECIES, MOST_LINKS = 200_000, 5_000_000
@@ -42,8 +43,8 @@ class SpeciesList:
     def __init__(self, table: Table) -> None:
         # A row of totals has no role.
         has_role = {row.text("species") for row in table if row.cell("role") is not None}
-        table.drop_totals(["species"], has_role.__contains__)
-        table.fill_down("role")
+        drop_totals(table, ["species"], has_role.__contains__)
+        fill_down(table, "role")
         self.index = NameIndex(table, "species")
         roles = [row.choice("role", ROLES) for row in self.index.rows]
         order = sorted(range(len(roles)), key=lambda at: roles[at] == "resource")
@@ -92,9 +93,9 @@ class SpeciesList:
 
     def pairs(self, table: Table) -> list[tuple[int, int, Row]]:
         """The sound rows of a table with the columns `predator` and `prey`, with their positions."""
-        table.drop_totals(["predator", "prey"], self.knows)
-        table.fill_down("predator", expected=True)
-        table.fill_down("prey", expected=table.has("season"))
+        drop_totals(table, ["predator", "prey"], self.knows)
+        fill_down(table, "predator", expected=True)
+        fill_down(table, "prey", expected=table.has("season"))
         found = ((self.find(row, "predator"), self.find(row, "prey"), row) for row in table)
         return [
             (predator, prey, row)

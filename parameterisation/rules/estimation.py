@@ -7,8 +7,8 @@ from typing import Any
 
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import CalibrationError, InputError
+from ...engine.common.notes import announce
 from ...engine.model.model import Model
-from ...engine.model.responses import DEFAULT_HILL
 from ..findings import Findings
 from ..web import Biomass, Web
 from .options import checked_options
@@ -16,7 +16,7 @@ from .registry import RULES
 
 
 def _with_scaled_data(web: Web, options: Mapping[str, Any], factors: Floats) -> Model:
-    return parameterise(replace(web, biomass=Biomass._make(values * factors for values in web.biomass)), **options)
+    return estimate(replace(web, biomass=Biomass._make(values * factors for values in web.biomass)), options)
 
 
 def parameterise(
@@ -26,14 +26,14 @@ def parameterise(
     forcing: str = "sine",
     *,
     seasonality: float = 1.0,
-    hill: float = DEFAULT_HILL,
+    hill: float | None = None,
     interference: float | Mapping[str, float] | None = None,
 ) -> Model:
     """Estimate every rate of a web. The model's `notes` list what was assumed where data are missing.
 
     `response` is the functional response: a name, or a dict of names by species, group or role. By default it is the
-    species table's, or else "type2". `hill` is the exponent of "type3", and `interference`, also a number or a dict,
-    is c in the responses that have one.
+    species table's, or else "type2". `hill` is the exponent of "type3", 2 by default. `interference`, a number or a
+    dict, is c in the responses that have one.
 
     `self_regulation` is the rule for predators: "model" (from their maximum intake), "data" (from their rise over
     breeding) or "table" (the column of that name). `forcing` is "sine" or "step". `seasonality`, from 0 to 1, scales
@@ -49,6 +49,13 @@ def parameterise(
         "hill": hill,
         "interference": interference,
     }
+    model = estimate(web, given)
+    announce(model.notes)
+    return model
+
+
+def estimate(web: Web, given: Mapping[str, Any]) -> Model:
+    """`parameterise`, with its warnings only in the notes."""
     findings = Findings()
     options = checked_options(web, given, findings)
     rates = next(rule for rule in RULES.values() if rule.applies_to(web)).estimate(web, options, findings)

@@ -1,6 +1,6 @@
 """The options of `parameterise`, checked: above all, each predator's functional response."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError, require_choice, require_number
 from ...engine.model.responses import DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
-from ...engine.model.seasons import FORCINGS
+from ...engine.model.seasons import FORCINGS, Calendar
 from ...engine.model.selection import Selector
 from ..findings import Findings
 from ..web import Web, names_where
@@ -50,6 +50,13 @@ def _responses(web: Web, response: Any, interference: Any, findings: Findings) -
     replaced = np.array([own not in ("", used) for own, used in zip(web.response, responses, strict=True)])
     findings.warn("The column response was ignored for", names_where(web, replaced))
     strengths = _for_each(web, interference, [None if np.isnan(own) else own for own in web.traits.interference])
+    is_for_all = interference is not None and not isinstance(interference, Mapping)
+    is_own = [own is not None and hunts and not is_for_all for own, hunts in zip(strengths, is_predator, strict=True)]
+    warn_of_unused_interference(web.species, responses, is_own, findings)
+    overridden = [
+        own != used and not np.isnan(own) for own, used in zip(web.traits.interference, strengths, strict=True)
+    ]
+    findings.warn("The column interference was ignored for", names_where(web, np.array(overridden)))
     return responses, interferences(
         responses, [own if own is None else require_number("interference", own) for own in strengths]
     )
@@ -65,16 +72,39 @@ class Options:
     hill: float
 
 
+def warn_of_unused_options(
+    given: Mapping[str, Any], responses: Sequence[str], calendar: Calendar, findings: Findings
+) -> None:
+    kinds = [RESPONSES[name] for name in set(responses) - {""}]
+    is_used = {
+        "hill": any(kind.sigmoid for kind in kinds),
+        "interference": any(kind.default_interference is not None for kind in kinds),
+    }
+    unused = [option for option in is_used if given.get(option) is not None and not is_used[option]]
+    findings.warn("The response has no use for the option", unused)
+    changed = [
+        option for option, default in (("forcing", "sine"), ("seasonality", 1)) if given.get(option, default) != default
+    ]
+    findings.warn("With one season, there is no use for the option", changed * (len(calendar.seasons) == 1))
+
+
+def warn_of_unused_interference(
+    species: Sequence[str], responses: Sequence[str], is_given: Iterable[bool], findings: Findings
+) -> None:
+    """`is_given` marks the species that were given one of their own."""
+    cases = zip(species, responses, is_given, strict=True)
+    unused = [name for name, own, given in cases if given and (not own or RESPONSES[own].default_interference is None)]
+    findings.warn("Its response has no interference, so that was ignored for", unused)
+
+
 def checked_options(web: Web, given: Mapping[str, Any], findings: Findings) -> Options:
     """`given` are the keywords of `parameterise`."""
-    rule = require_choice("self-regulation", given["self_regulation"], REGULATION_RULES)
-    forcing = require_choice("forcing", given["forcing"], FORCINGS)
-    seasonality, hill = require_number("seasonality", given["seasonality"], high=1), require_hill(given["hill"])
-    responses, strengths = _responses(web, given["response"], given["interference"], findings)
-    kinds = [RESPONSES[name] for name in set(responses) - {""}]
-    unused = {
-        "hill": hill != DEFAULT_HILL and not any(kind.sigmoid for kind in kinds),
-        "interference": given["interference"] is not None and all(kind.default_interference is None for kind in kinds),
-    }
-    findings.warn("The response has no use for the option", [option for option in unused if unused[option]])
+    rule = require_choice("self-regulation", given.get("self_regulation", "model"), REGULATION_RULES)
+    forcing = require_choice("forcing", given.get("forcing", "sine"), FORCINGS)
+    seasonality, hill = (
+        require_number("seasonality", given.get("seasonality", 1), high=1),
+        require_hill(DEFAULT_HILL if given.get("hill") is None else given["hill"]),
+    )
+    responses, strengths = _responses(web, given.get("response"), given.get("interference"), findings)
+    warn_of_unused_options(given, responses, web.settings.calendar, findings)
     return Options(responses, strengths, rule, forcing, seasonality, hill)

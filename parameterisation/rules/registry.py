@@ -1,4 +1,4 @@
-"""Every set of rules. A web gets the first that applies to it."""
+"""Every set of rules. A web gets the first that applies to it, and the last applies to all."""
 
 from .life_history import rates as life_history
 

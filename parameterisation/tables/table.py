@@ -3,8 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ...engine.common.errors import listing, suggestion, unknown
@@ -21,8 +20,6 @@ _CONTROLS = dict.fromkeys([*range(32), 127, 0xFFFE, 0xFFFF], " ")
 # No quantity comes near these, and products of them still fit in a float.
 _TINY, _HUGE = 1e-60, 1e60
 _BLANKS = (None, "", "-", "–", "—")
-_DITTO = ('"', "''", "〃", "”", "„", "ditto", "idem")
-_TOTAL = re.compile(r"^(sub-?|grand )?(totals?|sums?)\b|\b(total|sum)\W*$|^[Σ∑]$", re.IGNORECASE)
 _TRUTH = {"true": True, "yes": True, "1": True, "1.0": True, "false": False, "no": False, "0": False, "0.0": False}
 
 
@@ -148,35 +145,6 @@ class Table:
                 f"is in {unit}, and is read in {accepted[0]}. Convert it, and its unit.",
             )
 
-    def fill_down(self, column: str, *, expected: bool = False) -> None:
-        """Where a name stands once for several rows, or has ditto marks under it. A gap in any other column stays."""
-        if (index := self.index(column)) is None:
-            return
-        cells = [row.raw(index) for row in self.rows]
-        repeats = (cell is not None and cell == above and cell not in _DITTO for above, cell in pairwise(cells))
-        stands_once = not any(repeats)
-        tell, above = self.findings.note if expected else self.findings.warn, None
-        for row, cell in zip(self.rows, cells, strict=True):
-            if above is not None and (cell in _DITTO or (cell is None and stands_once)):
-                row.cells = [*row.cells, *[None] * (index + 1 - len(row.cells))]
-                row.cells[index] = above
-                tell(f"A {column} that is given once was taken for the rows below it in", [self.name])
-            else:
-                above = cell
-
-    def drop_totals(self, columns: Sequence[str], is_name: Callable[[str], bool]) -> None:
-        """Rows that have a word such as Total in one of these columns, and columns that have it as their header."""
-
-        def is_total(cell: Cell) -> bool:
-            return isinstance(cell, str) and bool(_TOTAL.search(cell)) and not is_name(cell)
-
-        indices = [index for index in map(self.index, columns) if index is not None]
-        totals = {cell for index in indices for cell in {row.raw(index) for row in self.rows} if is_total(cell)}
-        if totals:
-            self.rows = [row for row in self.rows if not any(row.raw(index) in totals for index in indices)]
-        headers = [header for header in self.unread() if is_total(header) and self.has(header)]
-        self.findings.note(f"Totals in {self.name} were passed over", [*sorted(map(str, totals)), *headers])
-
     def unread(self) -> list[str]:
         return [header for index, header in enumerate(self.headers) if header_key(header) and index not in self._read]
 
@@ -279,7 +247,7 @@ class Row:
         percent: bool = False,
         measured: bool = False,
     ) -> float:
-        """NaN for an empty cell or a fault. With `percent`, `12 %` is read as 0.12. What is `measured` may be `<0.1`."""
+        """NaN for a blank or a fault. With `percent`, `12 %` is 0.12. With `measured`, `<0.1` is 0.05."""
         cell = self.cell(column)
         if cell is None:
             if needed_for:
@@ -300,9 +268,7 @@ class Row:
             return math.nan
         if isinstance(cell, Percentage):
             if not percent:
-                self.table.findings.warn(
-                    "A cell shown in percent was read as a fraction in", [self.short_place(column)]
-                )
+                self.table.findings.warn("A cell in percent was read as a fraction in", [self.short_place(column)])
         elif isinstance(cell, str) and cell.endswith("%"):
             if not percent:
                 self.fault(column, f"'{cell}' is a percentage, and this column takes none. Write the plain value.")

@@ -61,7 +61,7 @@ def year_by_role(result: xr.Dataset) -> Figure:
 
 @styled
 def year_by_group(result: xr.Dataset) -> Figure:
-    """The same for each group, up to the 16 with the most biomass."""
+    """Each group's total biomass in the average year, for up to the 16 with the most biomass."""
     run, calendar, days = _year_of(result)
     groups, alive = run["group"].values, survives(run)
     totals = {group: run["annual_biomass"].values @ (groups == group) for group in dict.fromkeys(groups)}

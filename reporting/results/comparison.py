@@ -16,8 +16,8 @@ from ..figures import style
 from ..figures.style import logarithmic, panels, plain, styled
 from ..figures.trajectories import draw_trajectories, trajectory_labels
 from ..page.elements import Block, Grid, Items, Section, plot
-from .descriptions import criteria_rows, describe_web
-from .kind import ResultKind
+from .common.descriptions import criteria_rows, describe_web
+from .common.kind import ResultKind
 from .run.sections import overview, run_sections
 from .run.summary import dynamics_of, survivors
 from .run.tables import run_tables

@@ -16,7 +16,7 @@ from ..common.run_data import of_kind
 from ..figures import style
 from ..figures.style import logarithmic, panels, plain, styled
 from ..page.elements import Grid
-from .study import StudySummary, study_kind
+from .common.study import StudySummary, study_kind
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

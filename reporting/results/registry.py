@@ -4,7 +4,7 @@ import xarray as xr
 
 from ...engine.common.errors import InputError
 from . import comparison, ensemble, fit, removals, scan, sensitivity, stability
-from .kind import ResultKind
+from .common.kind import ResultKind
 from .run import kind as run
 
 KINDS = {

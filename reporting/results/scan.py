@@ -12,8 +12,8 @@ from ..common.run_data import of_kind
 from ..figures import style
 from ..figures.style import logarithmic, panels, plain, styled
 from ..page.elements import Grid
-from .descriptions import describe_run
-from .study import StudySummary, describe_failures, study_kind
+from .common.descriptions import describe_run
+from .common.study import StudySummary, describe_failures, study_kind
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

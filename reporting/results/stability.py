@@ -13,8 +13,8 @@ from ..common.run_data import NothingToShowError, of_kind
 from ..figures import style
 from ..figures.style import MOST_BARS, bar_panels, panels, plain, styled
 from ..page.elements import Grid
-from .descriptions import FEW_SPECIES, describe_run
-from .study import StudySummary, study_kind
+from .common.descriptions import FEW_SPECIES, describe_run
+from .common.study import StudySummary, study_kind
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Flags, Floats
-from ...model.model import Model
+from ...model.model import Model, RunSettings
 from ..variables import Variables, texts, variable
+from .convergence import TOLERANCE, distance_to_go
 from .seasonal import SeasonalBiomass, whole_years
 
-# Two biomasses count as the same when their logarithms differ by less than this.
-TOLERANCE = 0.01
 LONGEST_CYCLE = 12
 _COMPARED_YEARS = 10
+# The integrator's noise from year to year, over rtol; and that of the arithmetic.
+_NOISE, _ROUNDING = 3.0, 1e-12
 # The web counts as settled while no more than this share of the survivors, or one of them, is drifting.
 _FEW_DRIFTERS = 0.1
 # A large web always has some that still rise slowly as others fall.
@@ -36,7 +37,7 @@ def settles(periods: Floats, drifting: Flags, survives: Flags) -> bool:
 
 
 def yearly_times(model: Model) -> Floats:
-    return model.end_time + np.arange(-min(whole_years(model), 2 * LONGEST_CYCLE), 1) * model.year_length
+    return model.end_time + np.arange(-min(whole_years(model), 3 * LONGEST_CYCLE), 1) * model.year_length
 
 
 def _changes(log_biomass: Floats, lag: int) -> Floats:
@@ -45,14 +46,36 @@ def _changes(log_biomass: Floats, lag: int) -> Floats:
     return (log_biomass[lag:] - log_biomass[:-lag])[-pairs:]
 
 
+def _has_settled(log_biomass: Floats, lag: int, noise: Floats) -> Flags:
+    """For species that repeat after `lag` years to within the tolerance."""
+    turns = min(max(len(_changes(log_biomass, lag)) // lag, 2), len(log_biomass) // lag - 1)
+    by_turn = log_biomass[-(turns + 1) * lag :].reshape(turns + 1, lag, -1)
+    to_go = distance_to_go(np.diff(by_turn, axis=0), noise).max(axis=0)
+    if lag == 1:
+        return np.asarray(to_go < TOLERANCE)
+    # The years of a longer cycle differ, and will go on differing.
+    shorter = [
+        np.abs(by_turn[-1] - np.roll(by_turn[-1], part, axis=0)).max(axis=0)
+        for part in range(1, lag)
+        if lag % part == 0
+    ]
+    difference = np.min(shorter, axis=0)
+    return np.asarray((difference >= TOLERANCE / 2) & (to_go < np.minimum(TOLERANCE, difference / 10)))
+
+
 def yearly_periods(model: Model, yearly: Floats, seasonal: SeasonalBiomass, survives: Flags) -> Periods:
     """`yearly` is (year, species), at `yearly_times`."""
     log_biomass = np.log(np.maximum(yearly, 1e-300))
     vanished = yearly[-1] == 0  # dead, or too rare for a float
     years = np.full(len(survives), np.nan)
     open_species = np.flatnonzero(~vanished)
-    for lag in range(1, (len(yearly) + 1) // 2):
+    # A species that hardly moves within a year is integrated all the more exactly.
+    swing = np.log(np.nan_to_num(seasonal.last_swing, nan=np.e))
+    noise = _NOISE * max(model.settings.rtol, RunSettings.rtol) * np.minimum(swing, 1) + _ROUNDING
+    for lag in range(1, min((len(yearly) + 1) // 2, LONGEST_CYCLE + 1)):
         repeats = np.abs(_changes(log_biomass[:, open_species], lag)).max(axis=0) < TOLERANCE
+        if repeats.any():
+            repeats[repeats] = _has_settled(log_biomass[:, open_species[repeats]], lag, noise[open_species[repeats]])
         years[open_species[repeats]] = lag
         open_species = open_species[~repeats]
     years[(years == 1) & (seasonal.last_swing <= math.exp(TOLERANCE))] = 0
@@ -66,6 +89,9 @@ def yearly_periods(model: Model, yearly: Floats, seasonal: SeasonalBiomass, surv
         declining = survives & ~settled & ((changes < 0).all(axis=0) | vanished)
         creeping_up = survives & ~settled & ((changes > 0) & (changes < _SLOW_RISE * common)).all(axis=0)
         creeping_up &= creeping_up.sum() <= _FEW_RISERS * survives.sum()
+        # Those that follow a slow decliner count with it, in a web that is large enough to have a few.
+        follows = survives & ~settled & ~declining & (np.abs(changes).max(axis=0) < TOLERANCE)
+        creeping_up |= follows & (follows.sum() <= _FEW_DRIFTERS * survives.sum())
         change = np.where(vanished, np.nan, np.expm1(changes[-1] / common))
 
     web_years = common * (years > 0).any() if settles(years, declining | creeping_up, survives) else math.nan

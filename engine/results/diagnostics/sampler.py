@@ -7,12 +7,17 @@ from ...model.model import WEEKS_PER_YEAR, Model
 from ...model.timeline import jump_times
 from ..variables import Variables
 from .abundance import abundance_distributions
+from .convergence import TOLERANCE, uneven_fractions
 from .fit import fit
 from .period import period_variables, yearly_periods, yearly_times
 from .persistence import persistence
 from .plausibility import Overgrowth, overgrowth, overgrowth_variables
-from .seasonal import SeasonalBiomass, seasonal_biomass, seasonal_times, seasonal_variables
+from .seasonal import SeasonalBiomass, seasonal_biomass, seasonal_times, seasonal_variables, with_uneven_samples
 from .unforced import free_periods, late_biomass, late_times
+
+_UNEVEN_SAMPLES = 64
+# In ln biomass, summed over the last of the samples.
+_LARGE_SWINGS = 0.2
 
 
 class DiagnosticSampler:
@@ -21,29 +26,59 @@ class DiagnosticSampler:
         self.model, self._jumps = model, np.array(jump_times(model))
         self._within_years = seasonal_times(model) if model.has_year else np.empty(0)
         rest = yearly_times(model) if model.has_year else late_times(model, coarse=coarse)
-        self.times = np.concatenate([self._within_years.ravel(), rest]).clip(model.start_time, model.end_time)
+        stretch = model.year_length if model.has_year else rest[-1] - rest[0]
+        uneven = model.end_time - stretch * uneven_fractions(_UNEVEN_SAMPLES * (1 if model.has_year else 4))
+        self._rest = slice(self._within_years.size, self._within_years.size + len(rest))
+        self._uneven = slice(self._rest.stop, None)
+        self.times = np.concatenate([self._within_years.ravel(), rest, uneven]).clip(model.start_time, model.end_time)
 
     def seasonal(self, biomass: Floats) -> SeasonalBiomass:
         """`biomass` is (time, species), at `times`."""
         if not self.model.has_year:
-            return late_biomass(self.times, biomass)
+            even = biomass[self._rest]
+            return with_uneven_samples(late_biomass(self.times[self._rest], even), even, biomass[self._uneven])
         years = self._within_years
-        return seasonal_biomass(self.model, years, biomass[: years.size].reshape(*years.shape, biomass.shape[1]))
+        by_year = biomass[: years.size].reshape(*years.shape, biomass.shape[1])
+        found = seasonal_biomass(self.model, years, by_year)
+        return with_uneven_samples(found, by_year[-1], biomass[self._uneven]) if len(years) else found
 
     def overgrowth(self, biomass: Floats) -> Overgrowth:
         """Several members may stand side by side in `biomass`. With seasons, growth is taken week by week."""
         maximum = np.tile(self.model.max_growth_rate, biomass.shape[1] // len(self.model.species))
-        rows = np.arange(len(self.times))
+        rows = np.arange(self._rest.stop)
         if self.model.has_year:
             rows = rows[: self._within_years.size].reshape(self._within_years.shape)[:, :WEEKS_PER_YEAR].ravel()
         return overgrowth(self.times[rows], biomass, rows, maximum, self._jumps)
 
+    def _is_aliased(self, biomass: Floats) -> Flags:
+        """Whether a species leaves the line between its evenly spaced samples by a good part of its range."""
+        times, log_biomass = self.times[self._rest], np.log(np.maximum(biomass[self._uneven], 1e-300))
+        before, share = np.divmod((self.times[self._uneven] - times[0]) / (times[1] - times[0]), 1)
+        ends = (
+            np.log(np.maximum(biomass[np.minimum(before.astype(int) + end, len(times) - 1)], 1e-300)) for end in (0, 1)
+        )
+        line = sum(weight[:, None] * end for weight, end in zip((1 - share, share), ends, strict=True))
+        # A scenario's jump does the same, but to few of the samples.
+        departure = np.quantile(np.abs(log_biomass - line), 0.75, axis=0)
+        return np.asarray(departure > TOLERANCE / 4 + np.ptp(log_biomass, axis=0) / 10)
+
+    def keeps_swinging(self, biomass: Floats, period: float) -> bool:
+        """Whether the web goes up and down to the end, and not in step with the years."""
+        if period == 0 or (self.model.has_year and period > 0):
+            return False
+        changes = np.diff(np.log(np.maximum(biomass[self._rest], 1e-300)), axis=0)
+        changes = changes[len(changes) // 2 :]
+        both_ways = np.minimum(np.maximum(changes, 0).sum(axis=0), np.maximum(-changes, 0).sum(axis=0))
+        return bool((both_ways > _LARGE_SWINGS).any())
+
     def diagnose(self, biomass: Floats, survives: Flags) -> Variables:
         model, seasonal = self.model, self.seasonal(biomass)
         if model.has_year:
-            periods = yearly_periods(model, biomass[self._within_years.size :], seasonal, survives)
+            periods = yearly_periods(model, biomass[self._rest], seasonal, survives)
         else:
-            periods = free_periods(model, self.times, biomass, survives)
+            periods = free_periods(
+                model, self.times[self._rest], biomass[self._rest], survives, self._is_aliased(biomass)
+            )
         return {
             **persistence(model, survives),
             **seasonal_variables(model, seasonal),

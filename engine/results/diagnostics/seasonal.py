@@ -8,6 +8,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...model.model import WEEKS_PER_YEAR, Model
 from ..variables import Variables, variable
+from .convergence import TOLERANCE
 
 AVERAGED_YEARS = 10
 WEEKS = np.arange(WEEKS_PER_YEAR) / WEEKS_PER_YEAR
@@ -20,7 +21,7 @@ class SeasonalBiomass(NamedTuple):
     minimum: Floats
     maximum: Floats
     peak_day: Floats
-    last_swing: Floats  # highest over lowest in the last year
+    last_swing: Floats  # highest over lowest in the last year; `with_uneven_samples` sets it
     since: float  # the time from which these are taken
 
 
@@ -37,6 +38,19 @@ def seasonal_times(model: Model) -> Floats:
     return times
 
 
+def with_uneven_samples(found: SeasonalBiomass, even: Floats, uneven: Floats) -> SeasonalBiomass:
+    """Both are (time, species), over one stretch. A cycle may hide from the even samples, and not from the others."""
+    low, high, even_low, even_high = uneven.min(axis=0), uneven.max(axis=0), even.min(axis=0), even.max(axis=0)
+    was_hidden = high - low > 2 * (even_high - even_low) + TOLERANCE * high
+    lowest = np.minimum(low, even_low)
+    return found._replace(
+        mean=np.where(was_hidden, uneven.mean(axis=0), found.mean),
+        minimum=np.minimum(found.minimum, low),
+        maximum=np.maximum(found.maximum, high),
+        last_swing=np.maximum(high, even_high) / np.where(lowest > 0, lowest, np.nan),
+    )
+
+
 def seasonal_biomass(model: Model, times: Floats, biomass: Floats) -> SeasonalBiomass:
     """`biomass` is (year, week or census, species), at `seasonal_times`."""
     if not len(times):
@@ -44,16 +58,15 @@ def seasonal_biomass(model: Model, times: Floats, biomass: Floats) -> SeasonalBi
         row = missing[0]
         return SeasonalBiomass(missing[:WEEKS_PER_YEAR], missing[WEEKS_PER_YEAR:], row, row, row, row, row, np.nan)
     average = biomass.mean(axis=0)
-    lowest, highest = biomass.min(axis=1), biomass.max(axis=1)
     weeks = average[:WEEKS_PER_YEAR]
     return SeasonalBiomass(
         annual=weeks,
         census=average[WEEKS_PER_YEAR:],
         mean=weeks.mean(axis=0),
-        minimum=lowest.min(axis=0),
-        maximum=highest.max(axis=0),
+        minimum=biomass.min(axis=(0, 1)),
+        maximum=biomass.max(axis=(0, 1)),
         peak_day=np.floor(model.calendar.days_into_year(_peak_week(weeks) / WEEKS_PER_YEAR)) + 1,
-        last_swing=highest[-1] / np.where(lowest[-1] > 0, lowest[-1], np.nan),
+        last_swing=np.full(weeks.shape[1], np.nan),
         since=model.end_time - len(times) * model.year_length,
     )
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...common.arrays import Flags, Floats
 from ...model.model import Model
-from .period import TOLERANCE, Periods, settles
+from .convergence import TOLERANCE, distance_to_go
+from .period import Periods, settles
 from .seasonal import SeasonalBiomass
 
 _MOST_PEAKS = 4  # in one cycle
@@ -43,16 +44,30 @@ def _cycle_length(times: Floats, log_biomass: Floats) -> float:
         lengths = moments[peaks:] - moments[:-peaks]
         depths = np.convolve(troughs, np.ones(peaks), "valid")
         if np.ptp(lengths) < TOLERANCE * lengths.mean() and np.ptp(depths) < 5 * TOLERANCE * -depths.mean():
-            return float(lengths.mean())
+            shares = depths[::peaks] / depths.mean()
+            is_fading = np.ptp(shares) > TOLERANCE and (np.diff(shares) < 0).all()
+            is_fading = is_fading and distance_to_go(np.diff(shares), 0.0) > 5 * TOLERANCE
+            return math.nan if is_fading else float(lengths.mean())
     return math.nan
 
 
-def free_periods(model: Model, times: Floats, biomass: Floats, survives: Flags) -> Periods:
+def _comes_to_rest(log_biomass: Floats, rtol: float) -> Flags:
+    changes = np.diff(log_biomass[:: max(len(log_biomass) // 256, 1)], axis=0)
+    # The integrator's noise goes both ways, so a drift is seen far below it.
+    is_drift = (changes > 0).all(axis=0) | (changes < 0).all(axis=0)
+    return np.asarray(distance_to_go(changes, np.where(is_drift, 1e-14, 3 * rtol)) < TOLERANCE)
+
+
+def free_periods(model: Model, times: Floats, biomass: Floats, survives: Flags, is_aliased: Flags) -> Periods:
+    """What `is_aliased` swings faster than these samples follow, so they say nothing of its period."""
     late = times >= (model.start_time + model.end_time) / 2  # after a short transient, a cycle may still be forming
     times, log_biomass = times[late], np.log(np.maximum(biomass[late], 1e-300))
-    counted = biomass[-1] > 0
-    lengths = np.where(counted & (np.ptp(log_biomass[len(times) // 2 :], axis=0) < TOLERANCE), 0.0, np.nan)
-    declining = survives & np.isnan(lengths) & (np.diff(log_biomass, axis=0) <= 0).all(axis=0)
+    counted = (biomass[-1] > 0) & ~is_aliased
+    last = log_biomass[len(times) // 2 :]
+    is_steady = counted & (np.ptp(last, axis=0) < TOLERANCE)
+    is_steady[is_steady] = _comes_to_rest(last[:, is_steady], model.settings.rtol)
+    lengths = np.where(is_steady, 0.0, np.nan)
+    declining = survives & ~is_aliased & np.isnan(lengths) & (np.diff(log_biomass, axis=0) <= 0).all(axis=0)
     for species in np.flatnonzero(counted & np.isnan(lengths) & ~declining):
         lengths[species] = _cycle_length(times, log_biomass[:, species])
     whole = float(np.nanmax(lengths)) if settles(lengths, declining, survives) else math.nan

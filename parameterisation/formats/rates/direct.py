@@ -6,6 +6,7 @@ from typing import Any
 
 from ....engine.common.errors import InputError, require_keys
 from ....engine.common.names import name_key
+from ....engine.common.notes import announce
 from ....engine.model.model import SPECIES_RATES, Model
 from ...findings import Findings
 from ...tables.sheet import Cell
@@ -79,4 +80,6 @@ def build_model(species: Mapping[str, Mapping[str, Any]], **settings: Any) -> Mo
     `eats` gives the discovery rate on each food. With `seasons={"wet": 150, "dry": 215}`, any rate can be a dict by
     season. The keys of a species are the columns of species_rates.csv, and the keywords are the keys of rates.toml.
     """
-    return model_from_species(species, settings, "", "model")
+    model = model_from_species(species, settings, "", "model")
+    announce(model.notes)
+    return model

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....engine.common.errors import require_choice
 from ....engine.model.model import Model
+from ....engine.model.responses import RESPONSES
 from .direct import build_model
 
 if TYPE_CHECKING:
@@ -49,7 +50,8 @@ def fitted_model(result: "xr.Dataset", variant: str | None) -> Model:
     if np.isnan(values[STARTS[0]]):  # a process-error fit starts from the first sample that has both
         first = int(np.isnan(observed).any(axis=1).argmin())
         values |= dict(zip(STARTS, observed[first], strict=True))
-    settings = {key: attributes[key] for key in ("description", "credit", "time_unit", "biomass_unit", "hill")}
+    settings = {key: attributes[key] for key in ("description", "credit", "time_unit", "biomass_unit")}
+    settings |= {"hill": attributes["hill"]} if RESPONSES[response].sigmoid else {}
     duration = float(times[-1] - times[first])
     return build_model(
         pair_species(values),

@@ -22,7 +22,13 @@ from ....engine.model.scenario import with_scenario
 from ....engine.model.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
 from ....engine.model.settings import SETTING_KEYS, with_settings
 from ...findings import Findings
-from ...rules.options import REGULATION_RULES, interferences, require_hill
+from ...rules.options import (
+    REGULATION_RULES,
+    interferences,
+    require_hill,
+    warn_of_unused_interference,
+    warn_of_unused_options,
+)
 from ...tables.table import Row, Table
 from ..settings import CALENDAR_KEYS, PROVENANCE_KEYS, calendar_from, provenance_from
 from ..species_list import SpeciesList, max_growth_rate
@@ -197,6 +203,26 @@ def model_from_tables(
             row.text(key) not in ("", str(given[key])) for row, hunting in zip(rows, hunts, strict=True) if hunting
         ):
             findings.warn("Every predator has its own, so this setting was ignored", [key] * bool(hunts.any()))
+    # A folder of rates that seasonweb wrote has the default exponent, whatever its response.
+    stated = {
+        key: value
+        for key, value in given.items()
+        if (key, value) != ("hill", DEFAULT_HILL) or "format_version" not in given
+    }
+    warn_of_unused_options(stated, responses, calendar, findings)
+    warn_of_unused_interference(
+        species_list.names[:living], responses, (row.cell("interference") is not None for row in rows), findings
+    )
+    for rate in ("handling_time", "conversion_efficiency"):
+        idle = np.flatnonzero(~hunts & rates[rate].any(axis=0))
+        findings.warn(f"Only predators use {rate}, so it was ignored for", [species_list.names[at] for at in idle])
+    unsaturated = np.flatnonzero(
+        (np.array(responses) == "type1") & rates["handling_time"].any(axis=0) & ("format_version" not in given)
+    )
+    findings.note(
+        "type1 does not saturate, so it has no use for the handling time of",
+        [species_list.names[at] for at in unsaturated],
+    )
     with_biomass = [
         name
         for name, row in zip(species_list.names[living:], species_list.rows[living:], strict=True)
@@ -209,7 +235,7 @@ def model_from_tables(
     if link_rows:
         _refuse_unknown_numbers(links)
     findings.raise_faults()
-    options["notes"] += findings.notes
+    options["notes"] = tuple(dict.fromkeys(options["notes"] + findings.notes))
     model = Model(
         **species_list.community,
         response=responses,

@@ -30,6 +30,7 @@ _FORMATS = (
     "%d-%b-%y",
     "%b %Y",
     "%B %Y",
+    "%m/%Y",
 )
 _EPOCH = datetime.datetime(1970, 1, 1)
 

@@ -8,6 +8,7 @@ import numpy as np
 from ....engine.common.arrays import Floats
 from ....engine.common.errors import listing
 from ...tables.headers import split_remark
+from ...tables.shorthand import drop_totals, fill_down
 from ...tables.table import Row, Table
 from ...tables.units import EXAMPLES, Unit, parse_unit
 from ...web import Biomass
@@ -43,16 +44,16 @@ def _take_units_from_headers(table: Table) -> None:
 def biomass_from_table(table: Table, species_list: SpeciesList, body_mass: Floats, censuses: Sequence[str]) -> Biomass:
     findings, kinds = table.findings, (*censuses, "mean", "max")
     _take_units_from_headers(table)
-    table.drop_totals(["species"], species_list.knows)
+    drop_totals(table, ["species"], species_list.knows)
     when = next(filter(table.has, _WHEN), None)
     value_column = next(filter(table.has, _VALUE), _VALUE[0]) if when else ""
     if when:
         table.require(value_column)
-        table.fill_down("species", expected=True)
-        table.fill_down(when, expected=True)
+        fill_down(table, "species", expected=True)
+        fill_down(table, when, expected=True)
         first_rows = {row.text("species"): row for row in reversed(table.rows)}
         if all(row.cell("unit") is not None for row in first_rows.values()):  # or a species would get another's unit
-            table.fill_down("unit", expected=True)
+            fill_down(table, "unit", expected=True)
     wide_columns = {} if when else {kind: kind for kind in kinds if table.has(kind)}
     has_units = all(parse_unit(table.unit_of(column)) for column in wide_columns.values() or [value_column or "unit"])
     if not has_units and not table.require("unit"):

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from ....engine.common.errors import suggestion
 from ....engine.common.names import header_key, name_key
 from ...tables.numbers import is_trace
+from ...tables.shorthand import drop_totals
 from ...tables.table import Row, Table
 from ..species_list import SpeciesList
 from .diet_shares import Share
@@ -54,7 +55,7 @@ def matrix_shares(table: Table, species_list: SpeciesList, seasons: Mapping[str,
     name_index = max(range(min(len(table.headers), 20)), key=names_in)
     corner = header_key(table.headers[name_index])
     name_column = table.name_column(name_index)
-    table.drop_totals([name_column], species_list.knows)
+    drop_totals(table, [name_column], species_list.knows)
     unread = set(table.unread())
     # Left of the names stand row numbers and groups, unless a header there is a taxon's.
     headers = [

@@ -7,6 +7,7 @@ from ....engine.common.names import header_key
 from ....engine.model.seasons import Calendar
 from ...findings import Findings
 from ...tables.headers import is_number
+from ...tables.shorthand import drop_totals, fill_down
 from ...tables.table import Table
 from ...tables.table_sets import TableSet
 from ...web import Diet
@@ -31,8 +32,8 @@ def _wide(table: Table, species_list: SpeciesList, seasons: Sequence[str]) -> li
 
 def _long(table: Table, species_list: SpeciesList, seasons: Sequence[str]) -> list[Share]:
     shares: dict[tuple[int, int, int], Share] = {}
-    table.drop_totals(["season"], seasons.__contains__)
-    table.fill_down("season", expected=True)
+    drop_totals(table, ["season"], seasons.__contains__)
+    fill_down(table, "season", expected=True)
     for predator, prey, row in species_list.pairs(table) if table.require("share") else []:
         if season := row.choice("season", seasons):
             share = Share(predator, prey, seasons.index(season), row, "share")

@@ -58,7 +58,7 @@ def _settings_in(table_set: TableSet, path: File, findings: Findings) -> tuple[d
         )
     table_set.asked |= {header_key(entry.shown) for entry in found} | set(KEY_COLUMNS)
     warn_of_stray_sheets(table_set, findings)
-    if (path.parent / "web.toml").is_file():
+    if Path(str(path)).with_name("web.toml").is_file():
         findings.warn("A workbook has its settings in the sheet settings, so this file was not read", ["web.toml"])
     sheet = table_set.sheets[found[0].shown] if found else None
     return (settings_from_sheet(sheet, findings), sheet.source) if sheet else ({}, "")
@@ -71,7 +71,7 @@ def _record_table(
 
 
 def read_web(source: PathLike | Mapping[str, Any] | None = None, **settings: Any) -> Web:
-    """Read and check a folder of tables (which may be zipped), a workbook, a bundled web such as "demo", or pandas DataFrames.
+    """Read and check a folder or zip of tables, a workbook, a bundled web such as "demo", or pandas DataFrames.
 
     DataFrames come as a dict by table, or as keywords: `read_web(species=..., biomass=..., diet=...)`. Other keywords
     are the keys of web.toml, and take their place. An InputError lists every fault.

@@ -1,4 +1,4 @@
-"""Files and sheets that look like settings and are not read as such. Overlooked, they would change every rate unseen."""
+"""Files and sheets that look like settings and are not read as such. Overlooked, they change every rate unseen."""
 
 import re
 from contextlib import suppress
@@ -14,7 +14,7 @@ _NAME = re.compile(
     r"(web_toml|settings?|config(uration)?|options|seasons)(_.*)?|web(_(txt|ini|json|ya?ml|tom|tml|cfg))?"
 )
 _KEY = re.compile(
-    r"^\W{0,6}(?<![#] )(?<!#)(conversion.efficiency|breeding.seasons|first.season.starts|post.breeding.census|seasons)\b",
+    r"^[^\w#\n]{0,6}(conversion.efficiency|breeding.seasons|first.season.starts|post.breeding.census|seasons)\b",
     re.IGNORECASE | re.MULTILINE,
 )
 _IS_RUN_FILE = re.compile(r"^\s*(web\s*=|\[species)", re.MULTILINE)

@@ -9,7 +9,7 @@ from .biomass_levels import BiomassLevels
 from .intakes import Links
 from .vital_rates import efficiencies, mortalities
 
-# Field data often have a prey lose twice or three times its growth. A slip of the unit is tenfold at the least.
+# The generator lets some prey lose up to this multiple of their growth. Only beyond it has someone changed a unit.
 _SUSPECT_LOSS = 5
 
 
@@ -34,9 +34,10 @@ def warn_of_the_implausible(
     loss = np.bincount(links.prey, eaten.sum(axis=0), len(foods))[:count]
     worst_first = np.argsort(-loss / np.maximum(own_growth, 1e-300))
     overeaten = worst_first[(~is_predator & ~web.constant & (loss > np.maximum(own_growth, 0)))[worst_first]]
+    is_field_data = web.settings.provenance.seed is None
     for at in overeaten:
         named = [f"{web.species[at]} (loses {loss[at]:.3g} a year, grows {own_growth[at]:.3g})"]
-        if loss[at] > _SUSPECT_LOSS * own_growth[at]:
-            findings.warn("Eaten far faster than it can grow, which often means a wrong unit of biomass", named)
+        if is_field_data or loss[at] > _SUSPECT_LOSS * own_growth[at]:
+            findings.warn("Eaten faster than it can grow, which often means a wrong unit of biomass", named)
         else:
             findings.note("Eaten faster than it can grow, so it will fall below its observed biomass", named)

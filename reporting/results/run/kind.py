@@ -4,7 +4,7 @@ import xarray as xr
 
 from ....engine.common.errors import InputError
 from ...page.elements import Section
-from ..kind import ResultKind
+from ..common.kind import ResultKind
 from .sections import run_sections
 from .summary import run_summary
 from .tables import run_tables

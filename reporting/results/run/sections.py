@@ -9,8 +9,8 @@ from ...common.formatting import count
 from ...common.run_data import has_average_year, web_flows
 from ...figures import average_year, field_data, trajectories, web
 from ...page.elements import Block, Grid, Items, Plot, Section, Text, plot
-from ..assumptions import model_options, provenance_section
-from ..descriptions import criteria_rows, describe_run, describe_web
+from ..common.assumptions import model_options, provenance_section
+from ..common.descriptions import criteria_rows, describe_run, describe_web
 from ..structure import structure_tables
 from .sentences import run_findings
 from .species_table import species_table

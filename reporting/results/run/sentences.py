@@ -6,7 +6,7 @@ import xarray as xr
 from ....engine.common.errors import listing
 from ...common.formatting import count, number, percent
 from ...common.run_data import fit_pairs, worst_ratios
-from .summary import describe_persistence, dynamics_of, has_observations, losses
+from .summary import accuracy_warning, describe_persistence, dynamics_of, has_observations, losses
 
 _NAMED = 6
 
@@ -61,5 +61,6 @@ def run_findings(run: xr.Dataset) -> list[str]:
         f"{describe_persistence(run)}.",
         _losses(run),
         _period(run),
+        *accuracy_warning(run),
         *([_fit(run)] if has_observations(run) else []),
     ]

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from ....engine.common.errors import listing
+from ....engine.solver.global_error import MOST_ERROR, describe_error
 from ...common.formatting import WIDTH, aligned, count, labelled, number, percent
-from ..descriptions import FEW_SPECIES, criteria_rows, describe_run, describe_web
+from ..common.descriptions import FEW_SPECIES, criteria_rows, describe_run, describe_web
 
 _NAMED_LOSSES = 40
 
@@ -54,6 +55,11 @@ def describe_period(result: xr.Dataset) -> str:
     if (kinds == "not settled").any():
         text += f"; not settled: {listing(names[kinds == 'not settled'], 5)}"
     return text
+
+
+def accuracy_warning(result: xr.Dataset) -> list[str]:
+    error = result["global_error"].item() if "global_error" in result else math.nan
+    return [f"{describe_error(error)} Repeat the run with a smaller rtol."] if error > MOST_ERROR else []
 
 
 def describe_fit(result: xr.Dataset) -> str:
@@ -139,6 +145,7 @@ def run_summary(result: xr.Dataset) -> str:
         labelled("Persistence", describe_persistence(result)),
         labelled("Period", describe_period(result)),
     ]
+    lines += [labelled("Accuracy", text) for text in accuracy_warning(result)]
     if np.isnan(result["averaged_since"].item()):
         lines.append(labelled("Fit", "needs a run of a year or more, as do seasonal biomass and SAD"))
         return "\n".join(lines + _loss_table(result))

@@ -8,7 +8,7 @@ from ....analysis.structure.flows import flows_of, has_intakes
 from ....analysis.structure.metrics import structure_of
 from ....engine.results.stored_model import calendar_from_result, model_from_result
 from ...common.run_data import fit_pairs, simulated_flows, web_flows
-from ..tidy_tables import frame
+from ..common.tidy_tables import frame
 
 
 def _fit_table(run: xr.Dataset) -> pd.DataFrame:

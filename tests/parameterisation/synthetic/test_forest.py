@@ -37,7 +37,7 @@ def demo_run(demo):
 
 
 def test_the_bundled_demo_is_what_the_generator_gives(tmp_path):
-    assert saved(sw.synthetic_web(), tmp_path / "web") == files(bundled_path("demo")), "see docs/synthetic-webs.md"
+    assert saved(sw.synthetic_web(), tmp_path / "web") == files(bundled_path("demo")), "see docs/development.md"
 
 
 def test_the_seed_decides_the_web(tmp_path):

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import xarray as xr
 
-from ...engine.common.errors import listing, warn
-from ...engine.results.stored_model import model_from_result, model_variables
-from ..common.formatting import WIDTH, aligned, count
-from ..page.elements import Grid, Items, Section, Text, plot
+from ....engine.common.errors import listing, warn
+from ....engine.results.stored_model import model_from_result, model_variables
+from ...common.formatting import WIDTH, aligned, count
+from ...page.elements import Grid, Items, Section, Text, plot
 from .assumptions import model_options, provenance_section
 from .descriptions import describe_web
 from .kind import ResultKind

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 import xarray as xr
 
-from ..page.elements import Section
+from ...page.elements import Section
 
 
 class ResultKind(NamedTuple):

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from ...engine.common.errors import listing
-from ...engine.results.stored_model import calendar_from_result
-from ..page.elements import Block, Grid, Items, Section, Text
+from ....engine.common.errors import listing
+from ....engine.results.stored_model import calendar_from_result
+from ...page.elements import Block, Grid, Items, Section, Text
 
 if TYPE_CHECKING:
     pass

@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from ...engine.common.errors import listing
-from ..common.formatting import count, number
+from ....engine.common.errors import listing
+from ...common.formatting import count, number
 
 FEW_SPECIES = 12
 
