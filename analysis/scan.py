@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ..engine.common.arrays import Floats
-from ..engine.common.errors import InputError, listing, require_count, require_ends
+from ..engine.common.errors import InputError, SimulationError, listing, require_count, require_ends
 from ..engine.model.model import Model, require_model
 from ..engine.model.population import Population
 from ..engine.model.settings import checked_settings
@@ -89,7 +89,7 @@ class _Branch:
             )
         try:
             return finder.find(settled_guess(model)[0], eligible)
-        except RuntimeError:  # the run failed
+        except SimulationError:
             return None
 
     def _change(self, before: Attractor | None, after: Attractor | None) -> tuple[str, str] | None:

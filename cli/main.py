@@ -4,43 +4,53 @@ import atexit
 import gc
 import io
 import logging
-import signal
 import sys
-from importlib import import_module
+import traceback
 
 from ..engine.common.errors import InputError, SimulationError
-from .app import app
 from .printing import say
+from .signals import stop_on_signals
 
 _MOST_FAULTS = 500
 
-for _module in ("running", "tables", "studies", "fitting", "reports"):  # in the order of --help
-    import_module(f".commands.{_module}", __package__)
+
+def _explain(error: Exception) -> int:
+    """Returns the exit status."""
+    if isinstance(error, InputError):
+        for fault in error.faults[:_MOST_FAULTS]:
+            say(f"error: {fault}")
+        if len(error.faults) > _MOST_FAULTS:
+            say(f"error: and {len(error.faults) - _MOST_FAULTS} more faults.")
+        return 2
+    if isinstance(error, SimulationError):
+        say(f"error: {error}")
+    elif isinstance(error, MemoryError):
+        say("error: out of memory. Shorten the run or sample less often.")
+    else:
+        traceback.print_exception(error)
+        say("error: this is a fault in seasonweb or a library of it, and not in your input. Please report it.")
+    return 1
 
 
 def main() -> None:
+    signals = stop_on_signals()
     # Imports make a great many lasting objects, and searching them for cycles is a large part of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # an accent must not crash a legacy console
+            # A file keeps every letter, whatever the system's code page; and no accent crashes a legacy console.
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
     log = logging.getLogger("seasonweb")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
-    # Unwinding removes a half-written file; the default action would leave it.
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
+        from .commands.registry import app
+
         app(prog_name="seasonweb")
-    except InputError as error:
-        for fault in error.faults[:_MOST_FAULTS]:
-            say(f"error: {fault}")
-        if len(error.faults) > _MOST_FAULTS:
-            say(f"error: and {len(error.faults) - _MOST_FAULTS} more faults.")
-        sys.exit(2)
-    except SimulationError as error:
-        say(f"error: {error}")
-        sys.exit(1)
-    except MemoryError:
-        say("error: out of memory. Shorten the run or sample less often.")
-        sys.exit(1)
+    except BaseException as error:
+        if signals:  # a library may have turned the interruption into an error of its own
+            sys.exit(128 + signals[0])
+        if not isinstance(error, Exception):
+            raise
+        sys.exit(_explain(error))

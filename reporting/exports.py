@@ -4,11 +4,12 @@ from contextlib import suppress
 
 import xarray as xr
 
-from ..engine.common.errors import require_choice
+from ..engine.common.errors import require_choice, warn
 from ..engine.common.files import PathLike, as_path, write_folder
 from ..engine.results.netcdf import as_result
 from ..parameterisation.tables.writing import csv_bytes, write_workbook
 from .common.run_data import NothingToShowError
+from .figures.fonts import find_fonts
 from .figures.saving import figure_bytes
 from .page.elements import Plot
 from .results.registry import kind_of
@@ -34,10 +35,13 @@ def export_figures(
 ) -> None:
     """Write the report's figures to a new or empty folder, as "pdf", "svg" or "png" (300 dpi)."""
     require_choice("format", format, FIGURE_FORMATS)
-    result, files = as_result(result), {}
+    result, files, lacking = as_result(result), {}, set[str]()
     for section in kind_of(result).sections(result, variant):
         for block in section.blocks:
             if isinstance(block, Plot):
                 with suppress(NothingToShowError):
-                    files[f"{block.name}.{format}"] = figure_bytes(block.draw(), format)
+                    files[f"{block.name}.{format}"] = figure_bytes(figure := block.draw(), format)
+                    lacking.update(find_fonts(figure))
+    if lacking and format != "svg":
+        warn(f"No installed font has {''.join(sorted(lacking))}, so boxes stand in. Install one, or export as svg.")
     write_folder(as_path(folder), files)

@@ -7,7 +7,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 from typer.testing import CliRunner
 
-from seasonweb.cli.main import app
+from seasonweb.cli.commands.registry import app
 
 
 def _help(*command: str) -> nodes.literal_block:

@@ -16,13 +16,17 @@ _LOCK_SECONDS = 10
 
 
 @cache
-def cache_folder() -> Path | None:
-    """A folder named after the kernel's source, because numba notices no edit to a callee in another file."""
+def kernel_digest() -> str:
     here = Path(__file__).parent
     sources = [*sorted(here.glob("*.py")), here.parent / "model/responses.py", here.parent / "model/population.py"]
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
+    return hashlib.sha256(b"".join(source.read_bytes().replace(b"\r\n", b"\n") for source in sources)).hexdigest()[:16]
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A folder named after the kernel's source, because numba notices no edit to a callee in another file."""
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("seasonweb")
-    folder = Path(root, f"kernel-{digest}")
+    folder = Path(root, f"kernel-{kernel_digest()}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

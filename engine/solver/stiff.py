@@ -1,6 +1,8 @@
 """Going on with one of SciPy's stiff solvers, on the compiled right-hand side and Jacobian."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,25 @@ from .packed_run import PackedRun
 # Up to this many species, a dense Jacobian is the faster.
 _DENSE_SPECIES = 200
 _SCAN_POINTS = np.linspace(0, 1, 9)
+# How SciPy says that a Jacobian is not finite, or singular. Anything else is no fault of the model.
+_BAD_JACOBIAN = ("infs or NaNs", "singular")
+_one_lsoda = threading.Lock()
+
+
+@contextmanager
+def _turn_for(method: str) -> Iterator[None]:
+    """Before SciPy 1.17, LSODA has one state for the whole process."""
+    import scipy
+
+    if method != "LSODA" or np.lib.NumpyVersion(scipy.__version__) >= "1.17.0":
+        yield
+        return
+    while not _one_lsoda.acquire(timeout=0.2):
+        stop_if_cancelled()
+    try:
+        yield
+    finally:
+        _one_lsoda.release()
 
 
 def _solver(run: PackedRun, derivatives: Derivatives, method: str, until: float) -> Any:
@@ -78,7 +99,9 @@ def _follow(run: PackedRun, derivatives: Derivatives, solver: Any) -> int:
         start, log_biomass = solver.t, solver.y.copy()
         try:
             solver.step()
-        except (ValueError, RuntimeError):  # a Jacobian that is not finite, or singular
+        except (ValueError, RuntimeError) as error:
+            if not any(words in str(error) for words in _BAD_JACOBIAN):
+                raise
             solver.status = "failed"
         if solver.status == "failed" or not np.isfinite(solver.y).all():
             state.log_biomass[slots] = log_biomass
@@ -108,7 +131,7 @@ def advance_stiffly(run: PackedRun, method: str, until: float) -> int:
         if not len(derivatives.slots):
             _record(run, derivatives, None, until)
             break
-        with np.errstate(all="ignore"):  # trial steps may overflow
+        with _turn_for(method), np.errstate(all="ignore"):  # trial steps may overflow
             solver = _solver(run, derivatives, method, until)
             status = NOT_FINITE if solver is None else _follow(run, derivatives, solver)
         if status != RUNNING:

@@ -2,13 +2,58 @@
 
 import os
 import tempfile
+import time
 from pathlib import Path
+from typing import Any
 
-from ...engine.common.errors import InputError, require_choice
+from ...engine.common.errors import InputError, require_choice, warn
 from ...engine.common.files import PathLike
 from .registry import IMPORTERS
 
 _TIMEOUT_SECONDS = 20
+_PAUSES = (0.5, 2.0)  # seconds before each further try
+
+
+def _cause(error: Exception) -> tuple[str, bool]:
+    """In words, and whether another try may help."""
+    from requests import exceptions
+
+    if isinstance(error, exceptions.HTTPError):
+        status = error.response.status_code if error.response is not None else 0
+        return f"the server refused ({error})", status >= 500 or status in (408, 429)
+    if isinstance(error, exceptions.SSLError):
+        return "its certificate is not trusted; behind a proxy, set REQUESTS_CA_BUNDLE to the proxy's", False
+    if isinstance(error, exceptions.ProxyError):
+        return "the proxy does not pass it on; check HTTPS_PROXY", True
+    if isinstance(error, exceptions.Timeout) or "timed out" in str(error):
+        return f"the server did not answer in {_TIMEOUT_SECONDS} s", True
+    if "NameResolution" in str(error) or "unreachable" in str(error):
+        return "the server cannot be found; this machine may be offline", True
+    if "refused" in str(error):
+        return "nothing accepts a connection there", True
+    if isinstance(error, exceptions.ConnectionError | exceptions.ChunkedEncodingError):
+        return "the connection broke off", True
+    return f"cannot be fetched ({error})", False
+
+
+def _download(files: Any, path: str, by_hand: str) -> None:
+    import pooch
+    import requests
+
+    for pause in (*_PAUSES, None):
+        try:
+            files.fetch(path, downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS))
+            return
+        except requests.RequestException as error:
+            cause, may_pass = _cause(error)
+        except ValueError as error:
+            if "hash" not in str(error):
+                raise
+            cause, may_pass = "its SHA-256 is not that of the published file, so nothing is kept", False
+        if pause is None or not may_pass:
+            raise InputError(f"{files.get_url(path)}: {cause}. {by_hand}")
+        warn(f"{files.get_url(path)}: {cause}. Trying again.")
+        time.sleep(pause)
 
 
 def fetch(name: str, folder: PathLike) -> None:
@@ -17,7 +62,6 @@ def fetch(name: str, folder: PathLike) -> None:
     The environment variable SEASONWEB_BIALOWIEZA_URL names a mirror; the checksums still apply.
     """
     import pooch
-    import requests
 
     published = {own: importer.download for own, importer in IMPORTERS.items() if importer.download}
     repository, commit, sha256, archive = published[require_choice("published web", name, list(published))]
@@ -31,14 +75,5 @@ def fetch(name: str, folder: PathLike) -> None:
         registry = {path: f"sha256:{digest}" for path, digest in sha256.items()}
         files = pooch.create(path=copy, base_url=base.rstrip("/") + "/", registry=registry)
         for path in registry:
-            try:
-                files.fetch(path, downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS))
-            except requests.HTTPError as error:
-                raise InputError(f"{files.get_url(path)}: the server refused ({error}). {by_hand}") from error
-            except requests.RequestException as error:
-                raise InputError(f"{base}: cannot be reached; this machine seems to be offline. {by_hand}") from error
-            except ValueError as error:
-                raise InputError(
-                    f"{files.get_url(path)}: its SHA-256 is not that of the published file. Nothing is kept. {by_hand}"
-                ) from error
+            _download(files, path, by_hand)
         IMPORTERS[name].convert(Path(copy), folder)

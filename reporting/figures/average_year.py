@@ -108,7 +108,7 @@ def heat_map(result: xr.Dataset) -> Figure:
     for start, end in zip(starts, np.append(starts[1:], len(order)), strict=True):
         if named or end - start > len(order) / 70:
             axes.axhline(start - 0.5, color=style.INK, linewidth=0.5)
-            label = plain(groups[order[start]], 16)
+            label = plain(groups[order[start]])
             axes.text(
                 DAYS_PER_YEAR + 3,
                 (start + end - 1) / 2,

@@ -99,7 +99,7 @@ def breeding_growth(result: xr.Dataset) -> Figure:
     figure, (axes,) = panels(height=3.9)
     _diagonal(axes, min(observed.min(), simulated.min(), 1), max(observed.max(), simulated.max(), 1))
     scatter_by_role(axes, run["role"].values[species], observed, simulated)
-    ratio = f"after breeding / {plain(pairs.labels[0], 12)}"
+    ratio = f"after breeding / {plain(pairs.labels[0])}"
     axes.set(xlabel=f"Observed biomass, {ratio}", ylabel=f"Simulated biomass, {ratio}")
     style.key(figure, style.role_key(run["role"].values.tolist()))
     return figure
@@ -122,7 +122,7 @@ def worst_fit(result: xr.Dataset) -> Figure:
         np.tile(np.arange(len(worst), dtype=float), len(ratios)),
     )
     logarithmic(axes, "x", min(np.nanmin(ratios), 0.08), max(np.nanmax(ratios), 12))
-    axes.set_yticks(range(len(worst)), [plain(name, 24) for name in run["species"].values[worst]])
+    axes.set_yticks(range(len(worst)), [plain(name) for name in run["species"].values[worst]])
     axes.set(ylim=(len(worst) - 0.5, -0.5), xlabel="Simulated / observed biomass")
     axes.grid(axis="y", color="#dddddd", linewidth=0.5)
     axes.set_axisbelow(True)

@@ -6,14 +6,17 @@ Matplotlib is imported when a figure is drawn, so that a printed summary does no
 from __future__ import annotations
 
 import math
+import textwrap
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import partial, wraps
 from typing import TYPE_CHECKING, Any, ParamSpec
 
 import numpy as np
 
 from ...engine.model.seasons import DAYS_PER_YEAR, Calendar
+from .fonts import find_fonts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,6 +36,7 @@ DASHES = ("-", "--", "-.", ":")
 PAGE_WIDTH, HALF_WIDTH = 9.0, 4.4  # inches
 
 MOST_BARS = 30
+_LONGEST_LINE = 60
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -46,26 +50,37 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 8,
     "savefig.dpi": 300,
+    # Lettering stays text in SVG and PDF.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "seasonweb",
+    "pdf.fonttype": 42,
 }
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
+def own_settings() -> AbstractContextManager[None]:
+    """A user's matplotlibrc may ask for LaTeX, or for pictures in files of their own: none of it holds here."""
+    from matplotlib import style
+
+    return style.context(["default", _STYLE])
+
+
 def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     @wraps(draw)
     def in_style(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
-        import matplotlib as mpl
-
-        with mpl.rc_context(_STYLE):
-            return draw(*arguments, **keywords)
+        with own_settings():
+            figure = draw(*arguments, **keywords)
+            find_fonts(figure)
+        return figure
 
     return in_style
 
 
-def plain(text: object, longest: int = 34) -> str:
-    """A user's text as a label: never read as mathematics, and cut if it would crowd out the plot."""
-    text = str(text)
-    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
+def plain(text: object, width: int = _LONGEST_LINE) -> str:
+    """A user's text as a label: whole, in lines of this width, and never read as mathematics."""
+    lines = textwrap.wrap(str(text), max(width, len(str(text)) // 4 + 8), break_long_words=len(str(text)) > 2 * width)
+    return "\n".join(lines).replace("$", r"\$")
 
 
 def panels(
@@ -176,7 +191,7 @@ def key(figure: Figure, entries: dict[str, dict[str, Any]], columns: int = 4) ->
         handles,
         [f" {label}" for label in entries],
         loc="outside upper right",
-        ncols=columns,
+        ncols=max(min(columns, int(13 * figure.get_figwidth()) // (max(map(len, entries), default=0) + 4)), 1),
         handletextpad=0.5,
         columnspacing=1.2,
     )
@@ -193,7 +208,7 @@ def role_key(roles: Sequence[str]) -> dict[str, dict[str, Any]]:
 def bar_panels(labels: Any, width: float = PAGE_WIDTH, columns: int = 1) -> tuple[Figure, list[Any]]:
     """Panels with a row for each label, the first on top."""
     figure, grid = panels(columns, columns, width, 0.9 + 0.2 * len(labels), sharey=True)
-    grid[0].set_yticks(range(len(labels)), [plain(label, 44) for label in labels])
+    grid[0].set_yticks(range(len(labels)), [plain(label) for label in labels])
     grid[0].set_ylim(len(labels) - 0.5, -0.5)
     return figure, grid
 

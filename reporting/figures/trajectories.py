@@ -93,7 +93,7 @@ def _name_lines(axes: Axes, run: xr.Dataset) -> None:
     for at in np.argsort(levels):
         if run["biomass"].values[-1, at] > 0:
             place = max((np.log(levels[at]) - low) / (high - low), place + 0.045, 0)
-            axes.text(1.01, place, plain(run["species"].values[at], 20), transform=axes.transAxes, va="center", size=8)
+            axes.text(1.01, place, plain(run["species"].values[at]), transform=axes.transAxes, va="center", size=8)
 
 
 @styled

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
+from unicodedata import east_asian_width
 
 import numpy as np
 import xarray as xr
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 _MOST_PREDATORS, _MOST_FOODS = 25, 14
 # In inches: the room that a label needs, and the thickness of the largest season's whole flux.
 _LABEL, _GAP, _WHOLE = 0.13, 0.04, 2.2
+_RIBBON = 1.75  # its length
 
 
 def _nodes(flows: Flows, taxa: Indices, most: int) -> tuple[list[str], Indices, list[int]]:
@@ -50,8 +52,25 @@ def _stack(sizes: Floats, height: float) -> Floats:
     return np.asarray(np.cumsum(rooms + gap) - (rooms + gap) / 2 - sizes / 2)
 
 
+def _label_size(names: Sequence[str]) -> int:
+    return 9 if len(names) < 7 and max(map(len, names)) < 15 else 7
+
+
+def _room_for(names: Sequence[str]) -> float:
+    """In inches, with the number behind each. A Chinese letter is as wide as two."""
+    longest = max(sum(1 + (east_asian_width(letter) == "W") for letter in name) for name in names)
+    return 0.15 + (longest + 9) * 0.56 * _label_size(names) / 72
+
+
 def _draw_side(
-    axes: Axes, side: int, names: Sequence[str], totals: Floats, tops: Floats, scale: float, colours: Sequence[str]
+    axes: Axes,
+    side: int,
+    names: Sequence[str],
+    totals: Floats,
+    tops: Floats,
+    scale: float,
+    colours: Sequence[str],
+    lettering: int,
 ) -> None:
     outward = 2 * side - 1
     for name, total, top, colour in zip(names, totals, tops, colours, strict=True):
@@ -59,14 +78,14 @@ def _draw_side(
         axes.fill_between(
             [side, side + 0.03 * outward], top - 0.004, top + size + 0.004, color=colour, linewidth=0, clip_on=False
         )
-        label = f"{plain(name, 24)} ({number(total)})"
+        label = f"{plain(name, 200)} ({number(total)})"
         axes.text(
             side + 0.05 * outward,
             top + size / 2,
             label,
             ha="left" if side else "right",
             va="center",
-            size=9 if len(names) < 7 and max(map(len, names)) < 15 else 7,
+            size=lettering,
         )
 
 
@@ -90,15 +109,17 @@ def draw_fluxes(flows: Flows, season: int) -> Figure:
     eaten, order = np.flatnonzero(matrices[season].any(axis=1)), order[matrices[season].any(axis=0)[order]]
     matrix = matrices[season][np.ix_(eaten, order)]
 
-    figure, (axes,) = panels(width=5.2, height=height + 0.2)
+    left_room, right_room = (max(_room_for(names), least) for names, least in ((foods, 1.45), (predators, 2.0)))
+    width = left_room + _RIBBON + right_room
+    figure, (axes,) = panels(width=width, height=height + 0.2)
     figure.set_layout_engine("none")
-    axes.set_position((0.28, 0.05 / (height + 0.5), 0.33, height / (height + 0.5)))
+    axes.set_position((left_room / width, 0.05 / (height + 0.5), _RIBBON / width, height / (height + 0.5)))
     palette = style.group_colours(flows.group, flows.role)
     colours = [
         style.GREY if foods[at].endswith(" other groups") else palette[flows.group[food_members[at]]] for at in eaten
     ]
     left, right = _stack(matrix.sum(axis=1) * scale, height), _stack(matrix.sum(axis=0) * scale, height)
-    _draw_side(axes, 0, [foods[at] for at in eaten], matrix.sum(axis=1), left, scale, colours)
+    _draw_side(axes, 0, [foods[at] for at in eaten], matrix.sum(axis=1), left, scale, colours, _label_size(foods))
     _draw_side(
         axes,
         1,
@@ -107,6 +128,7 @@ def draw_fluxes(flows: Flows, season: int) -> Figure:
         right,
         scale,
         [style.ROLE_COLOURS["predator"]] * len(order),
+        _label_size(predators),
     )
     across = np.linspace(0, 1, 25)
     bend, widths = (1 - np.cos(np.pi * across)) / 2, matrix * scale

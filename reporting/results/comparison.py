@@ -195,7 +195,7 @@ def variant_scores(result: xr.Dataset) -> Figure:
     for axes, (label, values), digits in zip(grid, scores.items(), (0, 2), strict=False):
         axes.bar_label(axes.barh(range(len(runs)), values, 0.6, color="#666666"), fmt=f"%.{digits}f", padding=3, size=8)
         axes.set(xlabel=label, xlim=(0, 1.12 * (np.nanmax([*values, 0.01]) if digits else 100)))
-    grid[0].set_yticks(range(len(runs)), [plain(name, 40) for name in runs])
+    grid[0].set_yticks(range(len(runs)), [plain(name) for name in runs])
     grid[0].invert_yaxis()
     return figure
 
@@ -208,7 +208,7 @@ def variant_trajectories(result: xr.Dataset) -> Figure:
     entries, lows, highs, averaged = zip(*map(draw_trajectories, grid, runs.values()), strict=True)
     for axes, name in zip(grid, runs, strict=True):
         logarithmic(axes, "y", min(lows), max(highs))
-        axes.set_title(plain(name), size=8.5)
+        axes.set_title(plain(name, 34), size=8.5)
     across, up = trajectory_labels(next(iter(runs.values())), averaged=averaged[0])
     figure.supxlabel(across)
     figure.supylabel(up)

@@ -87,7 +87,7 @@ def bifurcation(result: xr.Dataset) -> Figure:
         if factors[0] > 0:
             logarithmic(axes, "x", factors[0], factors[-1])
         style.from_zero(axes, np.fmax.reduce(high))
-        axes.set_title(plain(name))
+        axes.set_title(plain(name, 30))
     figure.supxlabel(f"Factor on {plain(result.attrs['parameter'], 60)}")
     figure.supylabel(f"Biomass ({plain(result.attrs['biomass_unit'])})")
     style.key(figure, entries)

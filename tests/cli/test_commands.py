@@ -7,7 +7,7 @@ import xarray as xr
 from typer.main import get_command
 
 import seasonweb as sw
-from seasonweb.cli.main import app
+from seasonweb.cli.commands.registry import app
 from support.command import seasonweb, start
 from support.editing import edit
 

@@ -5,7 +5,13 @@ from importlib import import_module
 
 import seasonweb as sw
 
-for name in ("matplotlib.figure", "matplotlib.backends.backend_svg", "netCDF4", "openpyxl", "seasonweb.cli.main"):
+for name in (
+    "matplotlib.figure",
+    "matplotlib.backends.backend_svg",
+    "netCDF4",
+    "openpyxl",
+    "seasonweb.cli.commands.registry",
+):
     import_module(name)
 for name in sw.__all__:
     getattr(sw, name)

@@ -25,11 +25,11 @@ def read_sheets(path: File) -> dict[str, Sheet]:
             sheets = xls_sheets(content)
         else:
             sheets = (ods_sheets if kind.name == "ods" else xlsx_sheets)(open_archive(path, content))
-    except (InputError, MemoryError):
+    except (InputError, MemoryError, ImportError):
         raise
     except Exception as error:  # the libraries raise all kinds for a damaged file
         raise InputError(
-            f"{path}: cannot be read as a workbook ({error}). It is damaged or has a password. "
-            "Save it again from your spreadsheet."
+            f"{path}: cannot be read as a workbook ({error}). It may be damaged or have a password. "
+            "Save it again from your spreadsheet; if that does not help, the fault is seasonweb's."
         ) from error
     return {sheet.source: replace(sheet, source=f"{path}, sheet {sheet.source}") for sheet in sheets}
