@@ -20,6 +20,7 @@ OutputFile = Annotated[Path, Option("--output", "-o", help="The netCDF file to w
 OutputFolder = Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="A new or empty folder.")]
 Variant = Annotated[str | None, Option(metavar="NAME", help="One variant of a run file or comparison.")]
 Report = Annotated[bool, Option("--report", help="Also write the page, beside the result and named like it.")]
+Hill = Annotated[float | None, Option(help="The exponent of type3; 2 by default.")]
 Threads = Annotated[int | None, Option(help="All cores by default.")]
 Seed = Annotated[int | None, Option(help="1 by default.")]
 
@@ -43,7 +44,7 @@ class ModelOptions(OptionGroup):
     ] = None
     forcing: Annotated[str | None, Option(metavar="NAME", help="Between seasons: sine (the default) or step.")] = None
     seasonality: Annotated[float | None, Option(help="From 0 (no seasons) to 1 (the default).")] = None
-    hill: Annotated[float | None, Option(help="The exponent of type3; 2 by default.")] = None
+    hill: Hill = None
     interference: Annotated[float | None, Option(help="c, in the responses that have it.")] = None
 
 

@@ -9,19 +9,17 @@ from ...engine.common.arrays import Flags, Floats
 from ...engine.model.model import Model
 from ...engine.solver.integration import integrate
 from ..stability.attractors import AttractorFinder
-from .problem import Problem
+from .problem import EXACT, Problem
 from .search import linearise, refine
 
 # A fit prefers a response whose loss is below this share of every other's.
 MARGIN = 0.95
-# Residuals below this are rounding, and do not tell two responses apart.
-_EXACT = 1e-6
 
 
 def aicc(problem: Problem, loss: float) -> float:
     """For normal or Laplace residuals, less a constant. Their spread counts as a parameter."""
     count, size, power = int(problem.counted.sum()), len(problem.space.free) + 1, problem.power
-    return 2 / power * count * math.log(max(loss / count, _EXACT**power)) + 2 * size * count / (count - size - 1)
+    return 2 / power * count * math.log(max(loss / count, EXACT**power)) + 2 * size * count / (count - size - 1)
 
 
 def preferred(problem: Problem, responses: list[str], criteria: Floats) -> str:
@@ -36,7 +34,7 @@ def identifiability(problem: Problem, point: Floats) -> tuple[Flags, Flags]:
     Undetermined is a linearised 95 % interval that reaches past a factor of 10.
     """
     on_bound = np.asarray((np.abs(point - problem.space.box) < 0.01).any(axis=0))
-    residuals, jacobian = linearise(problem, point)
+    residuals, jacobian = linearise(problem, point, 1e-5)
     variance = max(residuals @ residuals / (len(residuals) - len(point)), 1e-3**2)
     _, singular, directions = np.linalg.svd(jacobian[:, ~on_bound], full_matrices=False)
     undetermined = np.zeros_like(on_bound)

@@ -26,9 +26,9 @@ def users_bounds(fixed: Mapping[str, Any] | None, bounds: Mapping[str, Any] | No
             raise InputError(f"{name} is both fixed and bounded. Keep one of the two.")
         checked[name] = require_ends(f"the range of {name}", given)
     for name, value in (fixed or {}).items():
-        checked[name] = (
-            require_number(name, value, above=name not in ("handling_time", "mortality", "interference")),
-        ) * 2
+        if name != "carrying_capacity" or value != np.inf:  # with no limit, the prey grows exponentially
+            value = require_number(name, value, above=name not in ("handling_time", "mortality", "interference"))
+        checked[name] = value, value
     return checked
 
 
@@ -59,6 +59,25 @@ class ParameterSpace:
     def point(self, values: Mapping[str, Any]) -> Floats:
         columns = np.broadcast_arrays(*(np.log(np.maximum(values[name], 1e-300)) for name in self.free))
         return np.asarray(np.clip(np.stack(columns, axis=-1), *self.box))
+
+    def at_levels(self, values: Mapping[str, Floats], prey: Floats, predator: Floats) -> dict[str, Floats]:
+        """The parameters that give the same trajectory, with its two biomasses multiplied by these factors."""
+        kind, scaled = RESPONSES[self.response], dict(values)
+        interference = values.get("interference", np.zeros(len(prey)))
+        if kind.default_interference is not None and not kind.interference_is_exponent:
+            scaled["interference"], crowding = interference / predator, 1.0
+        else:  # φ is 1/(u^c + hα), with c = 0 where the predators do not interfere
+            crowding = 1 / kind.factor(np.full(len(prey), 1e-300), predator, interference)
+        exponent = self.hill if kind.sigmoid else 1
+        factors = {
+            "carrying_capacity": prey,
+            "discovery_rate": crowding / predator / prey ** (exponent - 1),
+            "handling_time": predator / prey,
+            "conversion_efficiency": predator / prey,
+            STARTS[0]: prey,
+            STARTS[1]: predator,
+        }
+        return scaled | {name: values[name] * factor for name, factor in factors.items() if name in values}
 
     def likely_points(self, count: int, first_sample: Floats, rng: np.random.Generator) -> Floats:
         """Models whose equilibrium lies among the data. Nearly all others in the box are far off."""

@@ -1,5 +1,6 @@
 """One response and one kind of error: from parameters to residuals. Each set of parameters is an ensemble member."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,6 +18,8 @@ from .parameter_space import ParameterSpace
 
 ERRORS = ("observation", "process")
 LOSSES = ("squared", "absolute")
+# Residuals below this are rounding, and do not tell two fits apart.
+EXACT = 1e-6
 # A model that fails, or needs more steps than this for each sample, misses by the largest residual.
 _STEPS_PER_SAMPLE, _LARGEST_RESIDUAL = 300, 30.0
 
@@ -78,7 +81,12 @@ class Problem:
 
     def predict(self, points: Floats, *, rough: bool = False) -> Floats:
         """ln biomass (member, target, prey or predator), for points (member, free parameter)."""
-        values, times, zero = self.space.values(points), self.space.times, np.zeros(len(points))
+        return self.trajectories(self.space.values(points), self.space.times, rough=rough)
+
+    def trajectories(self, values: Mapping[str, Floats], times: Floats, *, rough: bool = True) -> Floats:
+        """The same for any values of the parameters; and for observation error, at any times."""
+        count = len(values["growth_rate"])
+        zero = np.zeros(count)
         model = self._models[1e-4 if rough else 1e-9]
         pairs = len(model.species) // 2
 
@@ -97,13 +105,13 @@ class Problem:
         own["interference"] = by_species(zero, values.get("interference", zero))
         own["discovery_rate"] = values["discovery_rate"][:, None, None] * spans
         if self.lag:
-            start, due = np.tile(self.observed[self.targets - self.lag].ravel(), (len(points), 1)), np.array([0.0, 1.0])
+            start, due = np.tile(self.observed[self.targets - self.lag].ravel(), (count, 1)), np.array([0.0, 1.0])
         else:
             start, due = np.log(by_species(values[STARTS[0]], values[STARTS[1]])), times
         most_steps = _STEPS_PER_SAMPLE * (3 * self.lag or len(times)) * (1 if rough else 6)
-        biomass = integrate_members(Members(model, len(points), own, start), due, most_steps=most_steps).biomass
+        biomass = integrate_members(Members(model, count, own, start), due, most_steps=most_steps).biomass
         if self.lag:
-            biomass = biomass[:, 1].reshape(len(points), pairs, 2)
+            biomass = biomass[:, 1].reshape(count, pairs, 2)
         return np.asarray(np.log(np.maximum(biomass, 1e-300)))
 
     def residuals(self, points: Floats, *, rough: bool = False) -> Floats:
@@ -113,3 +121,9 @@ class Problem:
 
     def loss(self, points: Floats, *, rough: bool = False) -> Floats:
         return np.asarray((np.abs(self.residuals(points, rough=rough)) ** self.power).sum(axis=1))
+
+    def constant_loss(self) -> float:
+        """That of each species staying at one level: what a fit must beat to have explained anything."""
+        observed = self.observed[self.targets]
+        level = (np.nanmean if self.loss_kind == "squared" else np.nanmedian)(observed, axis=0)
+        return float(np.nansum(np.abs(observed - level) ** self.power))

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...engine.common.arrays import Floats
 from ...engine.common.choices import choices
 from ...engine.common.errors import (
     InputError,
@@ -17,9 +16,8 @@ from ...engine.common.errors import (
     require_count,
     require_seed,
     require_text,
-    warn,
 )
-from ...engine.common.notes import WARNING
+from ...engine.common.notes import WARNING, announce
 from ...engine.model.responses import DEFAULT_HILL, RESPONSES
 from ...engine.results.netcdf import file_attributes
 from ...engine.results.variables import Variables, texts, variable
@@ -31,12 +29,15 @@ from ..running.progress import progress
 from . import assessment
 from .parameter_space import Bounds, space_of, users_bounds
 from .problem import ERRORS, LOSSES, Problem, prediction_lag
-from .search import best_point
+from .search import Search, best_point
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 6, 5000
 _MEANINGS = {
     "loss": ("", "sum of the squared or absolute residuals of ln biomass"),
     "aicc": ("", "corrected Akaike criterion, less a constant; compare within one kind of error"),
+    "search_count": ("", "independent searches that were made"),
+    "agreeing_searches": ("", "those of them that ended at the best loss"),
+    "converged": ("", "whether enough searches agree"),
     "observations": ("", "observations that are predicted"),
     "estimate": ("parameter", "value, in the units of the series; NaN where the fit has no such parameter"),
     "lower_bound": ("parameter", "lowest value that was allowed"),
@@ -63,9 +64,9 @@ def _problem(series: Series, response: str, lag: int, loss: str, hill: float, gi
     return problem
 
 
-def _describe(problem: Problem, point: Floats, repeats: int, rng: np.random.Generator) -> dict[str, Any]:
+def _describe(problem: Problem, search: Search, repeats: int, rng: np.random.Generator) -> dict[str, Any]:
     """The entries of `_MEANINGS`, for one fit."""
-    space, loss = problem.space, float(problem.loss(point[None])[0])
+    space, point, loss = problem.space, search.point, float(problem.loss(search.point[None])[0])
 
     def by_parameter(values: Mapping[str, Any], missing: Any = np.nan) -> list[Any]:
         return [values.get(name, missing) for name in PARAMETERS]
@@ -89,6 +90,9 @@ def _describe(problem: Problem, point: Floats, repeats: int, rng: np.random.Gene
     return {
         "loss": loss,
         "aicc": assessment.aicc(problem, loss),
+        "search_count": search.made,
+        "agreeing_searches": search.agreeing,
+        "converged": search.has_converged,
         "observations": problem.counted.sum(),
         "estimate": by_parameter({name: own[0] for name, own in space.values(point[None]).items()}),
         "lower_bound": by_parameter({name: low for name, (low, _) in space.bounds.items()}),
@@ -104,7 +108,7 @@ def _describe(problem: Problem, point: Floats, repeats: int, rng: np.random.Gene
 
 
 def _fit_all(
-    series: Series, problems: Mapping[tuple[str, str], Problem], seed: int, searches: int, repeats: int
+    series: Series, problems: Mapping[tuple[str, str], Problem], seed: int, searches: int | None, repeats: int
 ) -> dict[tuple[str, str], dict[str, Any]]:
     """Process error first: its loss is the smoother, and its answer is a good start for the other."""
     fits: dict[tuple[str, str], dict[str, Any]] = {}
@@ -126,6 +130,15 @@ def _fit_all(
 
 def _notes(fits: Mapping[tuple[str, str], Mapping[str, Any]]) -> list[str]:
     notes = []
+    if lonely := [
+        f"{response} by {error} error ({own['agreeing_searches']} of {own['search_count']})"
+        for (response, error), own in fits.items()
+        if not own["converged"]
+    ]:
+        notes.append(
+            f"{WARNING}The search has not converged, so a better fit and another verdict may exist. Too few searches "
+            f"found the best loss of {listing(lonely)}. Ask for more searches, or bound some parameters."
+        )
     for flag, words in (
         ("on_bound", "On a bound, so the best value may lie beyond it"),
         ("undetermined", "Not determined by the data"),
@@ -163,9 +176,9 @@ def fit(
     fixed: Mapping[str, float] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
     bootstrap: int = 0,
-    searches: int = 3,
+    searches: int | None = None,
     lag: int | None = None,
-    hill: float = DEFAULT_HILL,
+    hill: float | None = None,
     time_unit: str | None = None,
     biomass_unit: str | None = None,
 ) -> xr.Dataset:
@@ -173,16 +186,24 @@ def fit(
 
     `series` is a file, a DataFrame or "lake-geneva", with the columns time (or date), prey and predator, unless those
     keywords name others. `window` is a first and a last time, or a year. `error` is "observation", "process" or both,
-    and `loss` is "squared" or "absolute", on logarithms. `fixed` and `bounds` are by parameter. `bootstrap` is a number
-    of resamples, such as 50. `searches` is the number of independent global searches for each fit. `lag` is how many
-    samples ahead the process-error fit predicts.
+    and `loss` is "squared" or "absolute", on logarithms. `fixed` and `bounds` are by parameter; a `carrying_capacity`
+    fixed at infinity gives exponential prey. `bootstrap` is a number of resamples, such as 50.
+
+    `searches` is the number of independent searches for each fit; by default they go on
+    until three agree. `lag` is how many samples ahead the process-error fit predicts.
 
     The attribute `selected` is a response, or "ambiguous". `read_model(result, "type2")` gives a fitted Model.
     """
     responses, errors = choices("response", response, list(RESPONSES)), choices("error", error, ERRORS)
-    seed, hill, given = require_seed(seed), require_hill(hill), users_bounds(fixed, bounds)
+    is_used = {"hill": any(RESPONSES[name].sigmoid for name in responses), "lag": "process" in errors}
+    idle = [name for name, value in (("hill", hill), ("lag", lag)) if value is not None and not is_used[name]]
+    seed, hill, given = (
+        require_seed(seed),
+        require_hill(DEFAULT_HILL if hill is None else hill),
+        users_bounds(fixed, bounds),
+    )
     repeats = require_count("bootstrap", bootstrap, 10, 10_000) if bootstrap else 0
-    searches = require_count("searches", searches, 1, 1000)
+    searches = None if searches is None else require_count("searches", searches, 1, 1000)
     data = (
         series
         if isinstance(series, Series)
@@ -216,10 +237,13 @@ def fit(
     notes = [*data.notes, *_notes(fits)]
     if unused := [name for name in given if not any(name in own.space.bounds for own in problems.values())]:
         notes.append(f"{WARNING}Fixed or bounded, and part of none of these fits: {listing(unused)}.")
-    for note in notes:
-        warn(note.removeprefix(WARNING))
+    notes += [f"{WARNING}None of these fits has a use for the option {name}." for name in idle]
+    announce(notes)
     variables |= {
         "preferred": variable("error", texts(preferences), "the response that this kind of fit prefers"),
+        "constant_loss": variable(
+            "error", [problems[responses[0], kind].constant_loss() for kind in errors], "loss of two constant biomasses"
+        ),
         "observed_biomass": variable("time species", data.biomass, "observed biomass", unit),
         "notes": variable("", "\n".join(notes), "warnings, one to a line"),
     }
@@ -242,7 +266,7 @@ def fit(
         "loss_kind": loss,
         "lag": lag,
         "hill": hill,
-        "searches": searches,
+        "searches": max(own["search_count"] for own in fits.values()),
         "bootstrap": repeats,
         "time_unit": time_unit,
         "biomass_unit": unit,

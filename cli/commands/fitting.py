@@ -49,11 +49,13 @@ def fit(
     fix: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="Hold a parameter.")] = None,
     bound: Annotated[list[str] | None, Option(metavar="NAME=LOW..HIGH", help="Bound a parameter.")] = None,
     bootstrap: Annotated[int, Option(help="Resamples for intervals and the prediction error, such as 50.")] = 0,
-    searches: Annotated[int, Option(help="Independent searches for each fit; more can find a better one.")] = 3,
+    searches: Annotated[
+        int | None, Option(help="Independent searches for each fit; by default, until three agree.")
+    ] = None,
     lag: Annotated[
         int | None, Option(help="Samples ahead for process error; from the autocorrelation by default.")
     ] = None,
-    hill: Annotated[float, Option(help="The exponent of type3.")] = 2.0,
+    hill: o.Hill = None,
     time_unit: Annotated[str | None, Option(metavar="NAME", help="For labels.")] = None,
     biomass_unit: Annotated[str | None, Option(metavar="NAME", help="For labels.")] = None,
     seed: int = 1,

@@ -58,20 +58,26 @@ def _legacy_words(content: bytes) -> list[bytes]:
     return []
 
 
+def _is_misspelt(word: str) -> bool:
+    """All accents, or with a capital or a sign in its middle."""
+    inner = [
+        (before, own, after)
+        for before, own, after in zip(word, word[1:], word[2:] + " ", strict=False)
+        if not own.isascii()
+    ]
+    return (len(word) > 2 and not any(map(str.isascii, word))) or any(
+        (own.isupper() and (before.islower() or (before.isalpha() and after.islower())))
+        or (own in "‘“”„«»…€§" and before.isalpha() and after.islower())
+        for before, own, after in inner
+    )
+
+
 def _misfits(words: Iterable[bytes], code_page: str) -> int:
     """Letters that no one language has together, and words that none would spell so."""
     readings = [word.decode(code_page, "replace") for word in words]
     letters = {letter for word in readings for letter in word.lower() if not letter.isascii()}
     foreign = min(len(letters - set(alphabet + _SIGNS)) for alphabet in _ALPHABETS[code_page])
-    misspelt = sum(
-        (len(word) > 2 and not any(letter.isascii() for letter in word))
-        or any(
-            before.islower() and not own.isascii() and (own.isupper() or (own in "‘“”„«»…€§" and after.islower()))
-            for before, own, after in zip(word, word[1:], word[2:] + " ", strict=False)
-        )
-        for word in readings
-    )
-    return foreign + misspelt
+    return foreign + sum(map(_is_misspelt, readings))
 
 
 def code_page_of(files: Iterable[File]) -> str:

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_LITTLE = 0.1
+
 
 def _verdict(result: xr.Dataset) -> str:
     if result.sizes["response"] == 1:
@@ -36,6 +38,21 @@ def _verdict(result: xr.Dataset) -> str:
         else f"The series selects {result.attrs['selected']}"
     )
     return f"{verdict}: {reasons}."
+
+
+def _doubts(result: xr.Dataset) -> list[str]:
+    if "constant_loss" not in result:  # an older file
+        return []
+    doubts = ["The search has not converged, so the verdict may change with the seed."] * (
+        not result["converged"].all()
+    )
+    explained = 1 - result["loss"].min("response") / result["constant_loss"].where(result["constant_loss"] > 0)
+    for error, share in explained.to_series().items():
+        if not share >= _LITTLE:
+            doubts.append(
+                f"By {error} error, no fit is {100 * _LITTLE:g} % better than a constant: it explains next to nothing."
+            )
+    return doubts
 
 
 def _estimate(own: xr.Dataset) -> str:
@@ -56,7 +73,7 @@ def summarise(result: xr.Dataset) -> StudySummary:
         f"{predator} on {prey}: {count(len(labels), 'sample')} from {labels[0]} to {labels[-1]}; "
         f"{attributes['loss_kind']} loss, seed {attributes['seed']}"
     )
-    findings = [_verdict(result)]
+    findings = [_verdict(result), *_doubts(result)]
     if "process" in result["error"]:
         findings.append(f"The process-error fit predicts {count(int(attributes['lag']), 'sample')} ahead.")
     best = (result["residual"] ** 2).mean(["time", "species"]).min("response") ** 0.5
@@ -88,6 +105,10 @@ def summarise(result: xr.Dataset) -> StudySummary:
         rows[-1] += [f"{own['prediction_error'].item():.3g} ± {own['prediction_error_deviation'].item():.2g}"] * bool(
             attributes["bootstrap"]
         )
+    for error in result["error"].values if "constant_loss" in result else ():
+        rows.append([error, "a constant", "", f"{result['constant_loss'].sel(error=error).item():.4g}"])
+        rows[-1] += [""] * (len(rows[0]) - 4)
+    rows[1:] = sorted(rows[1:], key=lambda row: result["error"].values.tolist().index(row[0]))
     tables = [Grid("Fits", rows, 3)]
     for error in result["error"].values:
         own = result.sel(error=error).dropna("parameter", how="all", subset=["estimate"])

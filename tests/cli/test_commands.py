@@ -1,6 +1,8 @@
 import hashlib
 import re
 import signal
+import subprocess
+import sys
 
 import pytest
 import xarray as xr
@@ -168,3 +170,18 @@ def test_a_long_warning_is_not_cut(meadow):
     with (meadow / "species.csv").open("a") as table:
         table.writelines(f"{name},resource\n" for name in names)
     assert f"{', '.join(names)}." in " ".join(seasonweb("run", ".", "--years", "1", cwd=meadow).stderr.split())
+
+
+def test_redirected_output_keeps_its_letters(tmp_path):
+    assert "Białowieża" in seasonweb("--help", cwd=tmp_path, PYTHONIOENCODING="cp1252").stdout
+
+
+def test_a_signal_ends_code_that_does_not_look_for_one(tmp_path):
+    script = (
+        "from seasonweb.cli.signals import *; from seasonweb.engine.common.files import *; stop_on_signals()\n"
+        "with replacing(Path('a')) as draft:\n draft.touch()\n"
+        " while True:\n  try: os.kill(os.getpid(), signal.SIGTERM); time.sleep(60)\n"
+        "  except BaseException: time.sleep(60)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path, timeout=50).returncode == 128 + signal.SIGTERM
+    assert list(tmp_path.iterdir()) == []

@@ -1,12 +1,19 @@
 import io
 from xml.etree import ElementTree
 
+import matplotlib as mpl
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from matplotlib.font_manager import findSystemFonts
+from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
 
 import seasonweb as sw
+from seasonweb.reporting.figures.fonts import find_fonts
+from seasonweb.reporting.figures.saving import figure_bytes
+from support.paths import CASES
 
 
 def test_tidy_tables(odd_result, tmp_path):
@@ -44,3 +51,17 @@ def test_names_stay_text_in_figures(odd_result, tmp_path):
 def test_a_figure_saves(odd_result, kind, start):
     sw.figures.flux_diagram(odd_result, "winter").savefig(content := io.BytesIO(), format=kind)
     assert content.getvalue().startswith(start)
+
+
+def test_long_and_chinese_names_are_whole_whatever_the_users_settings(recwarn):
+    result = sw.simulate(sw.read_model(CASES / "long-and-chinese-names"), 3)
+    with mpl.rc_context({"text.usetex": True}):
+        for draw in (sw.figures.worst_fit, sw.figures.flux_diagram, sw.figures.long_run):
+            figure = draw(result)
+            assert figure_bytes(figure, "png", 30)
+            assert any("Apodemus flavicollis (adults)" in text.get_text() for text in figure.findobj(Text))
+            drawn, page = figure.get_tightbbox(), figure.bbox_inches
+            assert -0.02 < drawn.x0 < drawn.x1 < page.x1 + 0.02
+    has_font = any(FT2Font(file).get_char_index(ord("狐")) for file in findSystemFonts())
+    assert find_fonts(figure) == ("" if has_font else "狐赤")
+    assert not has_font or not [warning for warning in recwarn if "Glyph" in str(warning.message)]

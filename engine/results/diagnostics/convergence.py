@@ -3,11 +3,14 @@
 import numpy as np
 
 from ...common.arrays import Floats
+from ...model.model import Model, RunSettings
 
 # Two biomasses count as the same when their logarithms differ by less than this.
 TOLERANCE = 0.01
 # Swings that grow by this factor from one part of the samples to the next are leaving an unstable state.
 _GROWING = 1.5
+# The integrator's noise, over rtol; and that of the arithmetic.
+_NOISE, _ROUNDING = 3.0, 1e-10
 
 
 def distance_to_go(changes: Floats, noise: Floats | float) -> Floats:
@@ -24,6 +27,18 @@ def distance_to_go(changes: Floats, noise: Floats | float) -> Floats:
     largest = np.abs(late).max(axis=0)
     of_swing = np.where(largest > _GROWING * np.abs(early).max(axis=0), np.inf, np.ptp(late.cumsum(axis=0), axis=0))
     return np.where(largest <= noise, 0.0, np.where(is_drift, of_drift, of_swing))
+
+
+def noise_of(model: Model, log_biomass: Floats, interval: float) -> Floats:
+    """For each species, the change between samples that may be the integrator's. They end with the run.
+
+    One that has moved at one pace from the start has none, however slow that is.
+    """
+    pace = (log_biomass[-1] - log_biomass[-2]) / interval
+    with np.errstate(all="ignore"):
+        total = log_biomass[-1] - model.start.log_biomass
+        is_creeping = (np.abs(total) > _ROUNDING) & (np.abs(pace * model.settings.duration / total - 1) < 0.5)
+    return np.where(is_creeping, 0.0, _NOISE * max(model.settings.rtol, RunSettings.rtol))
 
 
 def uneven_fractions(count: int) -> Floats:

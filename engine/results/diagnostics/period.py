@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Flags, Floats
-from ...model.model import Model, RunSettings
+from ...model.model import Model
 from ..variables import Variables, texts, variable
-from .convergence import TOLERANCE, distance_to_go
+from .convergence import TOLERANCE, distance_to_go, noise_of
 from .seasonal import SeasonalBiomass, whole_years
 
 LONGEST_CYCLE = 12
 _COMPARED_YEARS = 10
-# The integrator's noise from year to year, over rtol; and that of the arithmetic.
-_NOISE, _ROUNDING = 3.0, 1e-12
+# A cycle whose length is not quite a whole number of years may slip by this share of its swing in a turn.
+_SLIP = 1e-3
 # The web counts as settled while no more than this share of the survivors, or one of them, is drifting.
 _FEW_DRIFTERS = 0.1
 # A large web always has some that still rise slowly as others fall.
@@ -50,9 +50,8 @@ def _has_settled(log_biomass: Floats, lag: int, noise: Floats) -> Flags:
     """For species that repeat after `lag` years to within the tolerance."""
     turns = min(max(len(_changes(log_biomass, lag)) // lag, 2), len(log_biomass) // lag - 1)
     by_turn = log_biomass[-(turns + 1) * lag :].reshape(turns + 1, lag, -1)
-    to_go = distance_to_go(np.diff(by_turn, axis=0), noise).max(axis=0)
     if lag == 1:
-        return np.asarray(to_go < TOLERANCE)
+        return np.asarray(distance_to_go(np.diff(by_turn, axis=0), noise)[0] < TOLERANCE)
     # The years of a longer cycle differ, and will go on differing.
     shorter = [
         np.abs(by_turn[-1] - np.roll(by_turn[-1], part, axis=0)).max(axis=0)
@@ -60,6 +59,7 @@ def _has_settled(log_biomass: Floats, lag: int, noise: Floats) -> Flags:
         if lag % part == 0
     ]
     difference = np.min(shorter, axis=0)
+    to_go = distance_to_go(np.diff(by_turn, axis=0), np.maximum(noise, _SLIP * difference)).max(axis=0)
     return np.asarray((difference >= TOLERANCE / 2) & (to_go < np.minimum(TOLERANCE, difference / 10)))
 
 
@@ -69,9 +69,7 @@ def yearly_periods(model: Model, yearly: Floats, seasonal: SeasonalBiomass, surv
     vanished = yearly[-1] == 0  # dead, or too rare for a float
     years = np.full(len(survives), np.nan)
     open_species = np.flatnonzero(~vanished)
-    # A species that hardly moves within a year is integrated all the more exactly.
-    swing = np.log(np.nan_to_num(seasonal.last_swing, nan=np.e))
-    noise = _NOISE * max(model.settings.rtol, RunSettings.rtol) * np.minimum(swing, 1) + _ROUNDING
+    noise = noise_of(model, log_biomass, model.year_length) if len(yearly) > 1 else np.zeros(len(survives))
     for lag in range(1, min((len(yearly) + 1) // 2, LONGEST_CYCLE + 1)):
         repeats = np.abs(_changes(log_biomass[:, open_species], lag)).max(axis=0) < TOLERANCE
         if repeats.any():

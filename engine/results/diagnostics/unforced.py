@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Flags, Floats
 from ...model.model import Model
-from .convergence import TOLERANCE, distance_to_go
+from .convergence import TOLERANCE, distance_to_go, noise_of
 from .period import Periods, settles
 from .seasonal import SeasonalBiomass
 
@@ -51,13 +51,6 @@ def _cycle_length(times: Floats, log_biomass: Floats) -> float:
     return math.nan
 
 
-def _comes_to_rest(log_biomass: Floats, rtol: float) -> Flags:
-    changes = np.diff(log_biomass[:: max(len(log_biomass) // 256, 1)], axis=0)
-    # The integrator's noise goes both ways, so a drift is seen far below it.
-    is_drift = (changes > 0).all(axis=0) | (changes < 0).all(axis=0)
-    return np.asarray(distance_to_go(changes, np.where(is_drift, 1e-14, 3 * rtol)) < TOLERANCE)
-
-
 def free_periods(model: Model, times: Floats, biomass: Floats, survives: Flags, is_aliased: Flags) -> Periods:
     """What `is_aliased` swings faster than these samples follow, so they say nothing of its period."""
     late = times >= (model.start_time + model.end_time) / 2  # after a short transient, a cycle may still be forming
@@ -65,7 +58,11 @@ def free_periods(model: Model, times: Floats, biomass: Floats, survives: Flags, 
     counted = (biomass[-1] > 0) & ~is_aliased
     last = log_biomass[len(times) // 2 :]
     is_steady = counted & (np.ptp(last, axis=0) < TOLERANCE)
-    is_steady[is_steady] = _comes_to_rest(last[:, is_steady], model.settings.rtol)
+    stride = max(len(last) // 16, 1)
+    spaced = last[(len(last) - 1) % stride :: stride]
+    is_steady &= (
+        distance_to_go(np.diff(spaced, axis=0), noise_of(model, spaced, stride * (times[1] - times[0]))) < TOLERANCE
+    )
     lengths = np.where(is_steady, 0.0, np.nan)
     declining = survives & ~is_aliased & np.isnan(lengths) & (np.diff(log_biomass, axis=0) <= 0).all(axis=0)
     for species in np.flatnonzero(counted & np.isnan(lengths) & ~declining):

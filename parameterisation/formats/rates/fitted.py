@@ -20,10 +20,10 @@ PARAMETERS = (*_OF_PREY, "discovery_rate", *_OF_PREDATOR, *STARTS)
 
 
 def pair_species(values: Mapping[str, float], suffix: str = "") -> dict[str, dict[str, Any]]:
-    """For `build_model`. A parameter that the response lacks is absent or NaN."""
+    """For `build_model`. A parameter that the model lacks is absent, NaN or infinite."""
 
     def given(names: tuple[str, ...]) -> dict[str, float]:
-        return {name: values[name] for name in names if not np.isnan(values.get(name, np.nan))}
+        return {name: values[name] for name in names if np.isfinite(values.get(name, np.nan))}
 
     eats = {f"prey{suffix}": values["discovery_rate"]}
     return {

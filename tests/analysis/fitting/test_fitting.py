@@ -7,6 +7,7 @@ from scipy.integrate import solve_ivp
 
 import seasonweb as sw
 from support.command import seasonweb
+from support.paths import CASES
 
 INTAKES = {
     "type1": lambda a, h, c, n, p: a * n,
@@ -192,3 +193,37 @@ def test_the_command_on_lake_geneva(tmp_path):
     assert page.count("<img") == 2
     assert "Pelletier" in page
     assert seasonweb("run", "fit.nc", "--variant", "type2/process", cwd=tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_deeper_of_two_valleys_is_found(seed):
+    result = sw.fit(CASES / "series-two-valleys.csv", "type2", seed, error="observation")
+    assert result["loss"].item() < 8.2855
+    assert result["converged"]
+
+
+def test_searches_that_disagree_are_a_warning(monkeypatch, caplog):
+    monkeypatch.setattr(
+        "seasonweb.analysis.fitting.search._search", lambda problem, rng, hints: rng.uniform(*problem.space.box)
+    )
+    result = sw.fit(CASES / "series-two-valleys.csv", "type2", error="process")
+    assert (result["search_count"], result["converged"]) == (12, False)
+    assert "has not converged" in caplog.text
+    assert "has not converged" in sw.summary(result)
+
+
+def test_plain_lotka_volterra():
+    model = sw.read_model(CASES / "neutral-cycle.toml")
+    series = sw.simulate(model, duration=30, sample_every=1, rtol=1e-11)["biomass"].to_pandas()
+    result = sw.fit(series, "type1", error="observation", fixed={"carrying_capacity": np.inf})
+    found = result["estimate"].sel(parameter=["growth_rate", "mortality", "discovery_rate", "conversion_efficiency"])
+    np.testing.assert_allclose(found.values.ravel(), [1, 0.5, 0.5, 0.25], rtol=1e-4)
+    assert not sw.read_model(result).self_regulation.any()
+
+
+def test_a_fit_of_noise_is_seen_beside_a_constant():
+    logs = np.random.default_rng(1).normal(0, 0.3, (100, 2))
+    series = pd.DataFrame({"time": range(100), "prey": np.exp(logs[:, 0]), "predator": np.exp(logs[:, 1])})
+    result = sw.fit(series, "type1", error="observation", searches=1)
+    assert result["constant_loss"].item() == pytest.approx(100 * logs.var(axis=0).sum())
+    assert "explains next to nothing" in sw.summary(result)

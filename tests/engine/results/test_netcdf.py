@@ -1,4 +1,9 @@
 import errno
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import netCDF4
@@ -7,6 +12,7 @@ import pytest
 import xarray as xr
 
 import seasonweb as sw
+from seasonweb.engine.common.files import replacing
 
 
 @pytest.fixture(scope="module")
@@ -100,3 +106,77 @@ def test_a_newer_format(saved, read):
         file.format_version = 2
     with pytest.raises(sw.InputError, match=r"run\.nc has format 2.*Upgrade"):
         read(saved)
+
+
+@pytest.mark.parametrize("share", [0.02, 0.3, 0.6, 0.9, 1])
+def test_a_block_of_zeros_is_found(saved, share):
+    whole = saved.read_bytes()
+    at = int(share * (len(whole) - 4096))
+    saved.write_bytes(whole[:at] + bytes(4096) + whole[at + 4096 :])
+    with pytest.raises(sw.InputError, match="does not match its checksum"):
+        sw.open_result(saved)
+
+
+def test_an_edit_by_another_program_is_no_damage(saved):
+    with netCDF4.Dataset(saved, "a") as file:
+        file["persistence"][...] = 0.25
+    assert sw.open_result(saved)["persistence"] == 0.25
+
+
+def test_another_programs_netcdf_is_kept(result, tmp_path, caplog):
+    for rain, kept in ((1.0, "rain-kept.nc"), (2.0, "rain-kept-2.nc")):
+        xr.Dataset({"rain": rain}).to_netcdf(tmp_path / "rain.nc")
+        sw.save_result(result, tmp_path / "rain.nc")
+        assert xr.load_dataset(tmp_path / kept)["rain"] == rain
+        assert kept in caplog.text
+    sw.save_result(result, tmp_path / "rain.nc")
+    assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_saving_and_opening_from_several_threads(result, tmp_path):
+    def there_and_back(number):
+        sw.save_result(result, tmp_path / f"{number}.nc")
+        return sw.open_result(tmp_path / f"{number}.nc")
+
+    with ThreadPoolExecutor(4) as pool:
+        for opened in pool.map(there_and_back, range(8)):
+            xr.testing.assert_identical(opened, result)
+
+
+def test_the_library_never_sees_a_path_with_accents(result, tmp_path, monkeypatch):
+    class AsciiOnly(netCDF4.Dataset):
+        def __init__(self, name, *arguments, **keywords):
+            assert str(name).isascii()
+            super().__init__(name, *arguments, **keywords)
+
+    monkeypatch.setattr(netCDF4, "Dataset", AsciiOnly)
+    sw.save_result(result, tmp_path / "Białowieża/run.nc")
+    xr.testing.assert_identical(sw.open_result(tmp_path / "Białowieża/run.nc"), result)
+
+
+def test_drafts_of_a_killed_process_are_removed(result, tmp_path):
+    script = (
+        "from seasonweb.engine.common.files import *\nwith replacing(Path('a')) as draft: draft.touch(); os._exit(0)"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+    with replacing(tmp_path / "b") as live:
+        live.touch()
+        assert len(list(tmp_path.glob(".*.part"))) == 2
+        sw.save_result(result, tmp_path / "run.nc")
+        assert list(tmp_path.glob(".*.part")) == [live]
+
+
+def test_ctrl_c_during_a_save_leaves_the_library_usable(result, saved, monkeypatch):
+    to_netcdf = xr.Dataset.to_netcdf
+
+    def interrupted(*arguments, **keywords):
+        with xr.backends.locks.NETCDFC_LOCK:
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGUSR1)
+        to_netcdf(*arguments, **keywords)
+
+    older = signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
+        patch.setattr(xr.Dataset, "to_netcdf", interrupted)
+        sw.save_result(result.assign_attrs(comment="new"), saved)
+    signal.signal(signal.SIGUSR1, older)
+    xr.testing.assert_identical(sw.open_result(saved), result)

@@ -1,5 +1,9 @@
+import time
+from functools import partial
+
 import numpy as np
 import pytest
+import scipy
 from scipy.integrate import solve_ivp
 
 import seasonweb as sw
@@ -75,3 +79,26 @@ def test_a_large_web_gets_a_sparse_jacobian():
 def test_unbounded_growth_under_a_stiff_solver():
     with pytest.raises(sw.SimulationError, match=r"weed.*without bound"):
         sw.simulate(sw.build_model({"weed": {"initial_biomass": 1, "growth_rate": 2}}), method="Radau")
+
+
+def test_an_older_lsoda_is_given_one_run_at_a_time(monkeypatch):
+    made, lsoda = {}, scipy.integrate.LSODA
+
+    class OneAtATime(lsoda):
+        def __init__(self, *arguments, **keywords):
+            super().__init__(*arguments, **keywords)
+            made["last"] = self
+
+        def step(self):
+            time.sleep(1e-5)
+            if made["last"] is not self:
+                raise RuntimeError("Integrator `lsoda` can be used to solve only a single problem at a time.")
+            return super().step()
+
+    monkeypatch.setattr(scipy.integrate, "LSODA", OneAtATime)
+    study = partial(sw.ensemble, sw.read_model("demo"), {"mortality": 0.1}, 9, years=0.1, method="LSODA", threads=2)
+    monkeypatch.setattr(scipy, "__version__", "1.17.0")
+    with pytest.raises(RuntimeError, match="single problem"):  # and not "check the units"
+        study()
+    monkeypatch.setattr(scipy, "__version__", "1.16.2")
+    assert (study()["failure"] == "").all()

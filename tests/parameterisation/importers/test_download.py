@@ -16,6 +16,7 @@ from support.editing import assert_identical
 @pytest.fixture(autouse=True)
 def no_proxy(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("seasonweb.parameterisation.importers.download._PAUSES", (0, 0))
 
 
 @pytest.fixture
@@ -53,9 +54,19 @@ def test_a_file_that_is_gone(served, tmp_path):
         sw.fetch("bialowieza", tmp_path / "web")
 
 
-def test_offline_points_to_import(tmp_path, monkeypatch):
+def test_a_server_that_is_down_points_to_import(tmp_path, monkeypatch):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         monkeypatch.setenv("SEASONWEB_BIALOWIEZA_URL", f"http://127.0.0.1:{deaf.getsockname()[1]}")
-        with pytest.raises(sw.InputError, match=r"offline.*seasonweb import"):
+        with pytest.raises(sw.InputError, match=r"nothing accepts a connection.*seasonweb import"):
             sw.fetch("bialowieza", tmp_path / "web")
+
+
+def test_a_busy_server_is_tried_again(shared, served, tmp_path, monkeypatch, caplog):
+    shutil.copytree(shared / "bialowieza", served, dirs_exist_ok=True)
+    handler, refusals = http.server.SimpleHTTPRequestHandler, [503, 429]
+    answer = handler.do_GET
+    monkeypatch.setattr(handler, "do_GET", lambda own: own.send_error(refusals.pop()) if refusals else answer(own))
+    sw.fetch("bialowieza", tmp_path / "web")
+    assert caplog.text.count("Trying again") == 2
+    assert (tmp_path / "web/diet.csv").exists()
