@@ -25,6 +25,9 @@ def _condensed(faults: Iterable[str]) -> list[str]:
     for causes in kinds.values():
         for first, *others in causes.values() if len(causes) <= _SEPARATE else [list(chain(*causes.values()))]:
             rows = dict.fromkeys(found[2] for found in map(_ROW.fullmatch, others[:1000]) if found)
+            if (own := _ROW.fullmatch(first)) and set(rows) <= {own[2]} and ", row " in first:
+                condensed += [first, *others]  # in one row, the columns tell them apart
+                continue
             where = f"{'row' if ', row ' in first else 'column'}{'s' * (len(rows) > 1)} {listing(islice(rows, 8))}"
             where += " …" if len(rows) > 8 else "."
             more = f" The same holds in {len(others):,} more place{'s' * (len(others) > 1)}: {where}"

@@ -4,6 +4,8 @@ The loss of one trajectory has a valley for each number of swings that fits into
 the model's symmetries make one run stand for many: it can be played at any speed, from any moment, and at any level.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...engine.common.arrays import Floats
@@ -27,7 +29,10 @@ def _runs(problem: Problem, values: dict[str, Floats], radians: float) -> Floats
 
 def _swinging(problem: Problem, points: Floats, count: int) -> dict[str, Floats]:
     """Those whose lasting swings are most like the series' in size, each at one radian for a unit of time."""
-    values = problem.space.values(points)
+    off_centre = {
+        name: np.full(len(points), 1.5 * level) for name, level in zip(STARTS, problem.space.levels, strict=True)
+    }
+    values = off_centre | problem.space.values(points)
     # Lotka and Volterra's frequency, which no other response exceeds by much.
     values = _at_speed(values, 1 / np.sqrt(np.maximum(values["growth_rate"] * values["mortality"], 1e-300)))
     prey = _runs(problem, values, _FEWEST_RADIANS)[:, :, 0]
@@ -62,3 +67,12 @@ def aligned(problem: Problem, points: Floats, count: int, rng: np.random.Generat
     start = np.exp(runs[each, np.rint(_POINTS_PER_RADIAN * moments[moment]).astype(int)].astype(float))
     values |= {STARTS[0]: start[:, 0], STARTS[1]: start[:, 1]}
     return space.point(space.at_levels(_at_speed(values, spans[span] / space.times[-1]), prey, predator))
+
+
+def with_a_turn_between(problem: Problem, points: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """For process error: so many of the points, each at a speed that fits up to two swings into a prediction."""
+    space = problem.space
+    ahead = np.median(space.times[problem.lag :] - space.times[: -problem.lag])
+    values = _swinging(replace(problem, lag=0), points, count // 4)
+    values = {name: own.repeat(4) for name, own in values.items()}
+    return space.point(_at_speed(values, rng.uniform(0.5, 4 * np.pi, count) / ahead))

@@ -44,25 +44,24 @@ def identifiability(problem: Problem, point: Floats) -> tuple[Flags, Flags]:
     return on_bound, undetermined
 
 
-def dynamics(model: Model, levels: Floats) -> str:
-    """What the fitted model does in the long run."""
+def dynamics(model: Model, levels: Floats) -> tuple[str, float]:
+    """What the fitted model does in the long run, and how long its small swings take: infinity if it has none."""
     times = np.append(0, np.linspace(20, 40, 400) * model.settings.duration)
     late = integrate(model, times, most_steps=1_000_000).biomass[0, 1:]
     if (late.max(axis=0) < 1e-6 * levels).all():
-        return "both die out"
+        return "both die out", math.inf
     guesses = [np.log(levels), *([np.log(np.maximum(late[-1], 1e-6 * levels))] if np.isfinite(late).all() else [])]
     attractor = next(filter(None, (AttractorFinder(model, 1).find(guess, np.ones(2, bool)) for guess in guesses)), None)
     if attractor is None:
-        return "unknown"
+        return "unknown", math.inf
     if not attractor.residents[1]:
-        return "predator dies out"
+        return "predator dies out", math.inf
     leading = attractor.exponents[0]
+    period = 2 * math.pi / abs(leading.imag) if leading.imag else math.inf
     if leading.real >= 0:
-        return "limit cycle"
+        return "limit cycle", period
     # One swing leaves exp(2π Re/Im) of a disturbance.
-    return (
-        "damped oscillations" if 2 * math.pi * leading.real > math.log(0.01) * abs(leading.imag) else "strongly stable"
-    )
+    return ("damped oscillations", period) if leading.real * period > math.log(0.01) else ("strongly stable", math.inf)
 
 
 class Bootstrap(NamedTuple):

@@ -8,14 +8,14 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from ...engine.common.arrays import Floats
-from .alignment import aligned
+from .alignment import aligned, with_a_turn_between
 from .problem import EXACT, Problem
 
 # Evaluations for a look at each candidate, and for the best of them.
 _FIRST_LOOK, _LAST_LOOK = 12, 300
 # A trajectory over many swings is so sensitive that a larger shift misleads the steps along a narrow valley.
 _SHIFT = 1e-7
-_DRAWN, _ALIGNED = 768, 48
+_DRAWN, _ALIGNED = 1024, 64
 # So many searches must end this near the best loss.
 _AGREEING, _SAME_LOSS, _MOST_SEARCHES = 3, 1.003, 12
 
@@ -56,10 +56,10 @@ def _starts(problem: Problem, rng: np.random.Generator) -> list[Floats]:
         return points[np.argsort(problem.loss(points, rough=True))[:count]]
 
     # The best at first sight gather in one valley, so others are scattered.
-    scattered = np.clip(likely[-8:] + rng.normal(0, 1.5, likely[-8:].shape), *space.box)
+    scattered = np.clip(likely[-6:] + rng.normal(0, 1.5, likely[-6:].shape), *space.box)
     if problem.lag:
-        return [*best(likely[:64], 2), *scattered]
-    return [*best(likely[:128], 2), *scattered[:2], *best(aligned(problem, likely, _ALIGNED, rng), 6)]
+        return [*best(likely[:64], 2), *scattered, *best(with_a_turn_between(problem, likely[:256], 128, rng), 5)]
+    return [*best(likely[:128], 2), *scattered[:2], *best(aligned(problem, likely, _ALIGNED, rng), 8)]
 
 
 def _search(problem: Problem, rng: np.random.Generator, hints: Sequence[Floats]) -> Floats:

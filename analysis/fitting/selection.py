@@ -27,7 +27,7 @@ from ...parameterisation.formats.series.series import PAIR, Series
 from ...parameterisation.rules.options import require_hill
 from ..running.progress import progress
 from . import assessment
-from .parameter_space import Bounds, space_of, users_bounds
+from .parameter_space import Bounds, ParameterSpace, space_of, users_bounds
 from .problem import ERRORS, LOSSES, Problem, prediction_lag
 from .search import Search, best_point
 
@@ -162,6 +162,28 @@ def _require_samples(series: Series) -> None:
             )
 
 
+def _with_dynamics(result: xr.Dataset, space: ParameterSpace) -> xr.Dataset:
+    fits = [(name, kind) for name in result["response"].values for kind in result["error"].values]
+    found = [assessment.dynamics(fitted_model(result, f"{name}/{kind}"), space.levels) for name, kind in fits]
+    gap = np.median(np.diff(space.times))
+    too_fast = [
+        f"{name} by {kind} error" for (name, kind), (_, period) in zip(fits, found, strict=True) if period < 2 * gap
+    ]
+    notes = [
+        f"{WARNING}The best fit swings faster than the samples can follow, and may match them by chance: "
+        f"{listing(too_fast)}. Bound growth_rate and mortality to what the species can do."
+    ] * bool(too_fast)
+    announce(notes)
+    return result.assign(
+        notes=result["notes"].copy(data="\n".join(result["notes"].item().splitlines() + notes)),
+        dynamics=variable(
+            "response error",
+            np.reshape([kind for kind, _ in found], result["loss"].shape),
+            "what the fitted model does in the long run",
+        ),
+    )
+
+
 def fit(
     series: Any,
     response: Any = ("type2", "ratio-dependent"),
@@ -277,8 +299,4 @@ def fit(
         coordinates,
         {**about, "selected": selected, **options, **file_attributes("fit", [*variables, *coordinates, "dynamics"])},
     )
-    levels = next(iter(problems.values())).space.levels
-    kinds = [
-        [assessment.dynamics(fitted_model(result, f"{name}/{kind}"), levels) for kind in errors] for name in responses
-    ]
-    return result.assign(dynamics=variable("response error", kinds, "what the fitted model does in the long run"))
+    return _with_dynamics(result, next(iter(problems.values())).space)

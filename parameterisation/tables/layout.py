@@ -37,6 +37,11 @@ def _is_comment(cells: Sequence[Cell], delimiter: str) -> bool:
     return isinstance(first, str) and first.startswith("#") and (delimiter == " " or len(_filled(cells)) == 1)
 
 
+def _is_rule(cells: Sequence[Cell]) -> bool:
+    """A line of dashes, drawn under a header or standing for its units."""
+    return not any(cell is not None and str(cell).strip("-–—=") for cell in cells)
+
+
 def _without_footnotes(sheet: Sheet, rows: list[Line], findings: Findings) -> list[Line]:
     """Lone cells of text at the end, which are set off from the table or read like notes."""
     first = len(rows)
@@ -122,7 +127,9 @@ def table_from_sheet(sheet: Sheet, expected: Sequence[str], findings: Findings) 
     top = header_line([cells for _, cells in sheet.lines[:100]], keys)
     texts = ["" if cell is None else str(cell) for cell in sheet.lines[top][1]]
     texts[0] = texts[0].lstrip("# ")
-    rows = [line for line in sheet.lines[top + 1 :] if not _is_comment(line[1], sheet.delimiter)]
+    rows = [
+        line for line in sheet.lines[top + 1 :] if not _is_comment(line[1], sheet.delimiter) and not _is_rule(line[1])
+    ]
     if len(texts) > 2:
         rows = _without_footnotes(sheet, rows, findings)
     texts = _without_row_numbers(texts, rows, keys)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 UNCALCULATED = "a formula with no saved value"
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "–", "—"}
+_WIDE = str.maketrans("０１２３４５６７８９．－−", "0123456789.--")
 _TRACES = ("+", "tr", "tr.", "trace", "traces")
 _GROUPING_BLANKS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
@@ -34,7 +35,7 @@ def is_trace(text: str) -> bool:
 
 
 def _bare(text: str) -> str:
-    return _GROUPING_BLANKS.sub("", text.replace("−", "-").removesuffix("%").strip())
+    return _GROUPING_BLANKS.sub("", (text if text.isascii() else text.translate(_WIDE)).removesuffix("%").strip())
 
 
 def _possible_marks(bare: str) -> list[str]:

@@ -227,3 +227,8 @@ def test_a_fit_of_noise_is_seen_beside_a_constant():
     result = sw.fit(series, "type1", error="observation", searches=1)
     assert result["constant_loss"].item() == pytest.approx(100 * logs.var(axis=0).sum())
     assert "explains next to nothing" in sw.summary(result)
+
+
+def test_a_fit_that_swings_between_the_samples_is_a_warning():
+    result = sw.fit(CASES / "series-two-valleys.csv", "type2", error="process", searches=1)
+    assert "swings faster than the samples" in result["notes"].item()
