@@ -1,5 +1,6 @@
 """Running chunks on a Dask cluster."""
 
+import logging
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -112,6 +113,9 @@ def as_finished_on(
     with ExitStack() as cleanup:
         client = cluster
         if isinstance(cluster, str):
+            log = logging.getLogger("distributed.client")  # it would print tracebacks of a scheduler that is lost
+            cleanup.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL + 1)
             try:
                 client = cleanup.enter_context(Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False))
             except (OSError, ValueError) as error:

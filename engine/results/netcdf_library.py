@@ -4,6 +4,8 @@ The C library is not thread-safe. And Ctrl-C reaches only the main thread, so it
 """
 
 import os
+import shutil
+import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
@@ -39,7 +41,7 @@ def _on_its_thread(call: Callable[[], Outcome]) -> Outcome:
 
 
 def _is_safe(path: Path) -> bool:
-    """The library misreads accents on Windows, and takes some names for addresses. Others go through memory."""
+    """The library misreads accents on Windows, and takes some names for addresses."""
     return str(path.absolute()).isascii() and "#" not in str(path) and "[" not in str(path)
 
 
@@ -73,6 +75,12 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
         if _is_safe(path):
             dataset.to_netcdf(path, engine="netcdf4")
             return
+        with tempfile.TemporaryDirectory() as folder:
+            if _is_safe(detour := Path(folder, "result.nc")):
+                dataset.to_netcdf(detour, engine="netcdf4")
+                shutil.copyfile(detour, path)
+                return
+        # A last resort, since the library cannot append to a file that it made in memory.
         image = netCDF4.Dataset("result", "w", memory=dataset.nbytes)
         try:
             dataset.dump_to_store(xr.backends.NetCDF4DataStore(image))

@@ -62,8 +62,11 @@ def _delimiter(text: str, expected: Sequence[str]) -> str:
 
     scores = {delimiter: best_header(delimiter) for delimiter in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)
-    # Titles and names have spaces too, so those must find more of the header than any other does.
-    return " " if scores[best][2] == 1 or best_header(" ")[1] > max(scores[best][1], 1) else best
+    # Titles and names have spaces too, so those must find more of the header, and rows of its width.
+    *_, matched, width = best_header(" ")
+    widths = [len(cells) for cells in _top(text, " ")]
+    is_spaced = matched > max(scores[best][1], 1) and 2 * widths.count(width) > len(widths)
+    return " " if scores[best][2] == 1 or is_spaced else best
 
 
 def _swallowed_rows(cell: str, delimiter: str, width: int) -> bool:

@@ -28,6 +28,9 @@ def read_bytes(path: File) -> bytes:
 def open_archive(path: File, content: bytes) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(content))
     archive.filename = str(path)
+    for part in archive.infolist():  # some programs of Windows write its own separator
+        part.filename = part.filename.replace("\\", "/")
+        archive.NameToInfo[part.filename] = part
     if sum(part.file_size for part in archive.infolist()) > 5 * MOST_BYTES:
         raise InputError(f"{path}: unpacks to over {5 * MOST_BYTES // 10**6} MB, the limit. Save its tables as CSV.")
     return archive
@@ -47,8 +50,11 @@ def files_in(folder: File) -> list[File]:
 def unzipped(path: Path) -> File:
     """The folder in a zip that holds its files. Nothing is written to disk."""
     folder: File = zipfile.Path(open_archive(path, read_bytes(path)))
-    while len(inner := [entry for entry in _entries(folder) if entry.is_dir()]) == 1 and len(files_in(folder)) < 2:
-        if any(file.suffix.lower() not in ("", ".md", ".txt", ".pdf") for file in files_in(folder)):
+    while len(inner := [entry for entry in _entries(folder) if entry.is_dir()]) == 1:
+        if any(
+            file.stem.lower().startswith("species") or file.suffix.lower().startswith((".xls", ".ods"))
+            for file in files_in(folder)
+        ):
             break
         folder = inner[0]
     return folder

@@ -12,10 +12,27 @@ LINES_ABOVE_HEADER = 50
 
 _WITH_REMARK = re.compile(r"(.*?)\s*[(\[]([^(\[]*)[)\]]")
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|.*[/%].*|.*[-−⁻]\S|[mk]?g|grams?|t|y|yrs?|years?|a|d|days?|h|n|ind|per .*|-", re.IGNORECASE
+    r"[(\[].*[)\]]|.*[/%].*|.*[-−⁻]\S|[mk]?g|grams?|t|y|yrs?|years?|a|d|days?|h|n|ind|.*per .*|-", re.IGNORECASE
 )
 # What a row of units has under a column of names.
-_NO_UNIT = re.compile(r"[(\[].*[)\]]|#.*|names?|text|string|units?|date|[ymd]+([-./][ymd]+)+", re.IGNORECASE)
+_NO_UNIT = re.compile(r"[(\[].*[)\]]|#.*|names?|text|string|units?:?|date|[ymd]+([-./][ymd]+)+", re.IGNORECASE)
+_GENERAL = {
+    *(
+        "",
+        "share",
+        "shares",
+        "diet",
+        "percent",
+        "percentage",
+        "proportion",
+        "fraction",
+        "biomass",
+        "density",
+        "abundance",
+    ),
+    *("count", "counts", "number", "numbers", "value", "values", "season", "seasons", "census", "censuses", "species"),
+    *("predator", "predators", "prey", "food", "mass", "eaten", "observed", "in", "of", "the", "by"),
+}
 
 
 class Header(NamedTuple):
@@ -79,19 +96,35 @@ def continues_header(
     return heads_numbers
 
 
+def _is_general(heading: str) -> bool:
+    """Whether it adds nothing to the headers under it, as `Share (%)` does, and `SD` or `spring` does not."""
+    return set(header_key(split_remark(heading)[0]).split("_")) <= _GENERAL
+
+
 def joined_headers(upper: Sequence[str], lower: Sequence[Cell]) -> list[Header]:
     """A heading holds over the columns to its right that have none: `days` over `summer` is `days summer`."""
     headers, heading = [], ""
     for column in range(max(len(upper), len(lower))):
         above, own = _text(upper, column), _text(lower, column)
         heading = above or heading
+        name, unit = split_remark(heading)
+        aliases = (f"{name} {own}", f"{own} {name}", f"{heading} {own}", *[own] * _is_general(heading))
+        is_alone = above and (_text(upper, column + 1) or not _text(lower, column + 1))
         if is_missing(own) or own == above or (_NO_UNIT.fullmatch(own) and own[0] not in "(["):
             headers.append(Header(above))
-        elif above and _UNIT.fullmatch(own):
-            headers.append(
-                Header(above, unit := own.strip("()[] "), (f"{above} {unit}", f"{above} {unit.split('/')[0]}"))
-            )
+        elif above and (_UNIT.fullmatch(own) or (is_alone and not unit)):
+            unit = own.strip("()[] ")
+            headers.append(Header(above, unit, (*aliases, f"{above} {re.split('/| per ', unit)[0]}")))
         else:
-            name, unit = split_remark(heading)
-            headers.append(Header(f"{name} {own}".strip(), unit, (own, f"{own} {name}", f"{heading} {own}")))
+            headers.append(Header(f"{name} {own}".strip(), unit, aliases))
+    return headers
+
+
+def under_headings(headings: Sequence[Cell], texts: Sequence[str]) -> list[Header]:
+    """A full header, with a line above it that may say more. A header that stands twice takes its heading."""
+    headers, heading = [], ""
+    for column, own in enumerate(texts):
+        heading = _text(headings, column) or heading
+        both = (f"{heading} {own}", f"{own} {heading}") if heading and own else ()
+        headers.append(Header(both[1] if both and texts.count(own) > 1 else own, aliases=both))
     return headers

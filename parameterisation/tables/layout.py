@@ -8,7 +8,16 @@ from pathlib import Path
 from ...engine.common.errors import InputError, listing
 from ...engine.common.names import header_key
 from ..findings import Findings
-from .headers import Header, continues_header, header_line, header_score, is_number, joined_headers, keys_of
+from .headers import (
+    Header,
+    continues_header,
+    header_line,
+    header_score,
+    is_number,
+    joined_headers,
+    keys_of,
+    under_headings,
+)
 from .sheet import Cell, Line, Sheet
 from .table import Table
 
@@ -60,6 +69,8 @@ def _unmerged(sheet: Sheet, headers: Sequence[str], rows: list[Line], findings: 
     """A merged value holds for all its cells. A lone text across the table's width is a subheading."""
     numbers, name, subheadings = [number for number, _ in rows], Path(sheet.source).name, set()
     named = [column for column, header in enumerate(headers) if header]
+    keys = list(map(header_key, headers))
+    stems = [key.rpartition("_")[0] or key if "role" in keys else "" for key in keys]
     rows = [(number, list(cells)) for number, cells in rows]
     for merge in sheet.merges:
         first, end = bisect_left(numbers, merge.rows.start), bisect_left(numbers, merge.rows.stop)
@@ -68,8 +79,14 @@ def _unmerged(sheet: Sheet, headers: Sequence[str], rows: list[Line], findings: 
             continue
         value, place = rows[first][1][left], f"{name}, row {numbers[first]}"
         if len(columns) > 1 and len(_filled(rows[first][1])) == 1 and not is_number(value):
-            findings.note("A subheading was passed over in", [place])
             subheadings.add(first)
+            below = rows[first + 1][1] if first + 1 < len(rows) else []
+            if left < len(below) and not _filled(below[left : left + 1]):  # it is the name that those rows lack
+                below[left] = value
+            else:
+                findings.warn("A subheading was passed over in", [f"{place} ({value})"])
+        elif is_number(value) and len({stems[column] for column in columns}) > 1:
+            findings.warn("A number is merged over different quantities, and counts for the first in", [place])
         elif len(columns) * (end - first) > 1:
             # Foods that were pooled would each get the whole share.
             tell = findings.warn if is_number(value) and end - first > 1 else findings.note
@@ -141,6 +158,8 @@ def table_from_sheet(sheet: Sheet, expected: Sequence[str], findings: Findings) 
         findings.note(
             "A second row of the header, or its units, was read in", [f"{Path(sheet.source).name}, row {number}"]
         )
+    elif top and sheet.lines[top - 1][0] == sheet.lines[top][0] - 1 and not sheet.lines[top - 1][1][0]:
+        headers = under_headings(sheet.lines[top - 1][1], texts)
     if sheet.merges:
         rows = _unmerged(sheet, texts, rows, findings)
     if header_score(texts, keys)[1]:

@@ -4,20 +4,22 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from .sheet import Cell
-from .table import Table
+from .table import Row, Table
 
 _DITTO = ('"', "''", "〃", "”", "„", "ditto", "idem")
+_PLAIN_TOTAL = re.compile(r"(sub-?|grand )?(totals?|sums?|[Σ∑])( ?\(.*\)| ?%|:)?", re.IGNORECASE)
 _TOTAL = re.compile(r"^(sub-?|grand )?(totals?|sums?)\b|\b(total|sum)\W*$|^[Σ∑]$", re.IGNORECASE)
 
 
 def fill_down(table: Table, column: str, *, expected: bool = False) -> None:
-    """Where a name stands once for several rows, or has ditto marks under it. A gap in any other column stays."""
+    """Where a name stands once for several rows, or has ditto marks under it. A cell that was forgotten stays empty."""
     if (index := table.index(column)) is None:
         return
     cells = [row.raw(index) for row in table.rows]
-    repeats = (cell is not None and cell == above and cell not in _DITTO for above, cell in pairwise(cells))
-    stands_once = not any(repeats)
+    names = [cell for cell in cells if cell is not None and cell not in _DITTO]
+    is_repeated = any(cell is not None and cell == above and cell not in _DITTO for above, cell in pairwise(cells))
+    # Seasons come round again, and so never stand twice in a row either.
+    stands_once = not is_repeated and (len(set(names)) == len(names) or 3 * cells.count(None) >= len(cells))
     tell, above = table.findings.note if expected else table.findings.warn, None
     for row, cell in zip(table.rows, cells, strict=True):
         if above is not None and (cell in _DITTO or (cell is None and stands_once)):
@@ -28,15 +30,40 @@ def fill_down(table: Table, column: str, *, expected: bool = False) -> None:
             above = cell
 
 
+def _is_bare_total(row: Row, indices: Sequence[int]) -> bool:
+    """No name, and only 100s."""
+    return all(row.raw(index) is None for index in indices) and {
+        str(cell).removesuffix(".0").rstrip(" %") for cell in row.cells if cell
+    } == {"100"}
+
+
 def drop_totals(table: Table, columns: Sequence[str], is_name: Callable[[str], bool]) -> None:
-    """Rows that have a word such as Total in one of these columns, and columns that have it as their header."""
-
-    def is_total(cell: Cell) -> bool:
-        return isinstance(cell, str) and bool(_TOTAL.search(cell)) and not is_name(cell)
-
+    """Rows that have a word such as Total in one of these columns, and columns that have just that as their header."""
     indices = [index for index in map(table.index, columns) if index is not None]
-    totals = {cell for index in indices for cell in {row.raw(index) for row in table.rows} if is_total(cell)}
-    if totals:
-        table.rows = [row for row in table.rows if not any(row.raw(index) in totals for index in indices)]
-    headers = [header for header in table.unread() if is_total(header) and table.has(header)]
-    table.findings.note(f"Totals in {table.name} were passed over", [*sorted(map(str, totals)), *headers])
+    labels = {cell for index in indices for row in table.rows if isinstance(cell := row.raw(index), str)}
+    totals = {label for label in labels if _TOTAL.search(label) and not is_name(label)}
+    rows = (
+        [row for row in table.rows if not any(row.raw(index) in totals for index in indices)] if totals else table.rows
+    )
+    table.rows = (
+        [row for row in rows if row.raw(indices[0]) is not None or not _is_bare_total(row, indices)]
+        if indices
+        else rows
+    )
+    named = [header for header in table.headers if header]
+    # Sum may be short for summer, unless it ends the table.
+    headers = [
+        header
+        for header in table.unread()
+        if _PLAIN_TOTAL.fullmatch(header)
+        and not is_name(header)
+        and (header == named[-1] or not header.lower().startswith("sum"))
+        and table.has(header)
+    ]
+    plain = {
+        label for label in totals if _PLAIN_TOTAL.fullmatch(label) or is_name(_TOTAL.sub("", label).strip(" ,:()"))
+    }
+    table.findings.note(
+        f"Totals in {table.name} were passed over", [*sorted(plain), *headers, *["100"] * (len(table.rows) < len(rows))]
+    )
+    table.findings.warn(f"Taken for sums of other rows of {table.name}, and passed over", sorted(totals - plain))

@@ -51,6 +51,7 @@ class Table:
         self.synonyms: Mapping[str, str] = {}  # words of a header or a choice, and what else they may be called
         self._index: dict[str, int] = {}
         self._in_percent: dict[str, bool] = {}
+        self._checked_units: set[int] = set()
         self._read: set[int] = set()
         self._asked: dict[str, int | None] = {}
         for index, header in enumerate(self.headers):
@@ -134,7 +135,14 @@ class Table:
 
     def unit_of(self, column: str) -> str:
         index = self.index(column)
-        return "" if index is None else self.units[index]
+        if index is None:
+            return ""
+        self._checked_units.add(index)
+        # What stands under a header may be the rest of its name.
+        is_name = header_key(self.headers[index]) not in self.spellings(column) and header_key(
+            self.units[index]
+        ) in header_key(column)
+        return "" if is_name else self.units[index]
 
     def require_unit(self, column: str, *accepted: str) -> None:
         """For a column that has its unit under it. The first of `accepted` is the one to name."""
@@ -160,6 +168,9 @@ class Table:
 
     def note_unread(self) -> None:
         """List the extra columns. One that is nearly the name of an absent column is most likely misspelt."""
+        unchecked = (index for index in sorted(self._read - self._checked_units) if self.units[index] not in ("", "%"))
+        named = (f"{self.units[index]} under {self.headers[index]} ({self.name})" for index in unchecked)
+        self.findings.warn("Not converted, so check that it is the unit that the manual gives", named)
         for header in self.unread():
             hint = suggestion(header_key(header), self.absent()).strip()
             self.findings.warn("Columns that were ignored", [f"{header} ({self.name}{'. ' if hint else ''}{hint})"])

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.arrays import Flags, Floats
 from ...model.model import Model
 from ..variables import Variables, texts, variable
-from .convergence import TOLERANCE, distance_to_go, noise_of
+from .convergence import TOLERANCE, distance_to_go, noise_of, swings_more
 from .seasonal import SeasonalBiomass, whole_years
 
 LONGEST_CYCLE = 12
@@ -46,15 +46,21 @@ def _changes(log_biomass: Floats, lag: int) -> Floats:
     return (log_biomass[lag:] - log_biomass[:-lag])[-pairs:]
 
 
-def _has_settled(log_biomass: Floats, lag: int, noise: Floats) -> Flags:
+def _largest_change(within: Floats, lag: int) -> Floats:
+    """Over `lag` years, in any week."""
+    return np.asarray(np.abs(within[lag:] - within[:-lag]).max(axis=(0, 1), initial=0))
+
+
+def _has_settled(log_biomass: Floats, lag: int, noise: Floats, within: Floats) -> Flags:
     """For species that repeat after `lag` years to within the tolerance."""
     turns = min(max(len(_changes(log_biomass, lag)) // lag, 2), len(log_biomass) // lag - 1)
     by_turn = log_biomass[-(turns + 1) * lag :].reshape(turns + 1, lag, -1)
     if lag == 1:
-        return np.asarray(distance_to_go(np.diff(by_turn, axis=0), noise)[0] < TOLERANCE)
+        to_go = distance_to_go(np.diff(by_turn, axis=0), noise)[0]
+        return np.asarray((to_go < TOLERANCE) & ~swings_more(log_biomass, noise))
     # The years of a longer cycle differ, and will go on differing.
     shorter = [
-        np.abs(by_turn[-1] - np.roll(by_turn[-1], part, axis=0)).max(axis=0)
+        np.maximum(np.abs(by_turn[-1] - np.roll(by_turn[-1], part, axis=0)).max(axis=0), _largest_change(within, part))
         for part in range(1, lag)
         if lag % part == 0
     ]
@@ -63,17 +69,25 @@ def _has_settled(log_biomass: Floats, lag: int, noise: Floats) -> Flags:
     return np.asarray((difference >= TOLERANCE / 2) & (to_go < np.minimum(TOLERANCE, difference / 10)))
 
 
-def yearly_periods(model: Model, yearly: Floats, seasonal: SeasonalBiomass, survives: Flags) -> Periods:
-    """`yearly` is (year, species), at `yearly_times`."""
+def yearly_periods(model: Model, yearly: Floats, weekly: Floats, seasonal: SeasonalBiomass, survives: Flags) -> Periods:
+    """`yearly` is (year, species), at `yearly_times`, and `weekly` is (year, week, species) for the last of them."""
+    # Years that start alike go on alike, unless a scenario strikes in some and is forgotten by their end.
+    within = np.log(np.maximum(weekly[-max(len(yearly) // 2 + 1, 2) :] if model.scenario else weekly[:0], 1e-300))
     log_biomass = np.log(np.maximum(yearly, 1e-300))
     vanished = yearly[-1] == 0  # dead, or too rare for a float
     years = np.full(len(survives), np.nan)
     open_species = np.flatnonzero(~vanished)
-    noise = noise_of(model, log_biomass, model.year_length) if len(yearly) > 1 else np.zeros(len(survives))
+    noise = noise_of(model, log_biomass) if len(yearly) > 1 else np.zeros(len(survives))
     for lag in range(1, min((len(yearly) + 1) // 2, LONGEST_CYCLE + 1)):
         repeats = np.abs(_changes(log_biomass[:, open_species], lag)).max(axis=0) < TOLERANCE
+        repeats &= _largest_change(within[:, :, open_species], lag) < TOLERANCE
         if repeats.any():
-            repeats[repeats] = _has_settled(log_biomass[:, open_species[repeats]], lag, noise[open_species[repeats]])
+            repeats[repeats] = _has_settled(
+                log_biomass[:, open_species[repeats]],
+                lag,
+                noise[open_species[repeats]],
+                within[:, :, open_species[repeats]],
+            )
         years[open_species[repeats]] = lag
         open_species = open_species[~repeats]
     years[(years == 1) & (seasonal.last_swing <= math.exp(TOLERANCE))] = 0

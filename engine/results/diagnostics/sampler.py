@@ -74,7 +74,8 @@ class DiagnosticSampler:
     def diagnose(self, biomass: Floats, survives: Flags) -> Variables:
         model, seasonal = self.model, self.seasonal(biomass)
         if model.has_year:
-            periods = yearly_periods(model, biomass[self._rest], seasonal, survives)
+            weekly = biomass[: self._rest.start].reshape(*self._within_years.shape, biomass.shape[1])
+            periods = yearly_periods(model, biomass[self._rest], weekly, seasonal, survives)
         else:
             periods = free_periods(
                 model, self.times[self._rest], biomass[self._rest], survives, self._is_aliased(biomass)

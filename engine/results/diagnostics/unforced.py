@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Flags, Floats
 from ...model.model import Model
-from .convergence import TOLERANCE, distance_to_go, noise_of
+from .convergence import TOLERANCE, distance_to_go, noise_of, swings_more
 from .period import Periods, settles
 from .seasonal import SeasonalBiomass
 
@@ -60,9 +60,8 @@ def free_periods(model: Model, times: Floats, biomass: Floats, survives: Flags, 
     is_steady = counted & (np.ptp(last, axis=0) < TOLERANCE)
     stride = max(len(last) // 16, 1)
     spaced = last[(len(last) - 1) % stride :: stride]
-    is_steady &= (
-        distance_to_go(np.diff(spaced, axis=0), noise_of(model, spaced, stride * (times[1] - times[0]))) < TOLERANCE
-    )
+    noise = noise_of(model, spaced)
+    is_steady &= (distance_to_go(np.diff(spaced, axis=0), noise) < TOLERANCE) & ~swings_more(log_biomass, noise)
     lengths = np.where(is_steady, 0.0, np.nan)
     declining = survives & ~is_aliased & np.isnan(lengths) & (np.diff(log_biomass, axis=0) <= 0).all(axis=0)
     for species in np.flatnonzero(counted & np.isnan(lengths) & ~declining):

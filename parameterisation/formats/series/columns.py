@@ -2,6 +2,7 @@
 
 import calendar
 import datetime
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,10 +15,11 @@ from ...tables.shorthand import drop_totals, fill_down
 from ...tables.table import Row, Table
 from .dates import are_compact_dates, days_of, read_dates
 
-_VALUES = {"count", "counts", "biomass", "density", "abundance", "value", "number", "n"}
+_VALUES = {"count", "counts", "biomass", "density", "abundance", "value", "individuals"}
 _MONTHS = {
     name.casefold(): at for names in (calendar.month_name, calendar.month_abbr) for at, name in enumerate(names) if at
 }
+_MONTHS["sept"] = 9
 _HOW_TO_NAME = "--time, --prey and --predator, or those keywords,"
 
 
@@ -41,10 +43,14 @@ def _time_columns(table: Table) -> list[str]:
 def _date_in_parts(row: Row, columns: Sequence[str]) -> float:
     texts = [row.text(column) for column in columns]
     try:
-        year, month, day = (int(_MONTHS.get(text.casefold().rstrip("."), text)) for text in [*texts, "1"][:3])
+        year, month, day = (
+            int(_MONTHS.get(text.casefold().rstrip("."), text.removesuffix(".0"))) for text in [*texts, "1"][:3]
+        )
+        if year < 100:
+            raise ValueError
         return days_of(datetime.datetime(year, month, day))
     except (ValueError, OverflowError):
-        row.fault(columns[-1], f"{', '.join(texts)} is no {', '.join(columns)}. Write whole numbers, as 1990, 4.")
+        row.fault(columns[-1], f"{', '.join(texts)} is no {', '.join(columns)}. Write them in full, as 1990, 4.")
         return np.nan
 
 
@@ -89,6 +95,8 @@ def _long_columns(table: Table, species: tuple[str, str]) -> tuple[str, str] | N
             f"{table.source}: has a row for each species, and {listing(values) or 'no column'} could hold the values. "
             "Keep one column of numbers, or call only that one biomass."
         )
+    others = [name for name in found[who] if name_key(name) not in wanted]
+    table.findings.warn("Rows of other species were not read", others)
     return who, values[0]
 
 
@@ -103,8 +111,12 @@ def read_samples(table: Table, time: str | None, species: tuple[str, str]) -> tu
     if len({table.index(column) for column in (*when, *(long or species))}) < len(when) + 2:
         raise InputError(f"{table.source}: one column is named for two things. With {_HOW_TO_NAME} name three.")
     drop_totals(table, when, lambda name: False)
-    for column in (*when[:-1], *(long[:1] if long else ())):
-        fill_down(table, column, expected=True)
+    for column in (*when, long[0]) if long else when[:-1]:
+        fill_down(table, column)
+    for column in long[1:] if long else species:
+        header = table.headers[table.index(column) or 0]
+        if re.search(r"\b(log\d*|ln)\b", f"{header} {table.unit_of(column)}", re.IGNORECASE):
+            table.findings.warn("Read as biomasses, although the header speaks of logarithms", [header])
 
     def columns_of(row: Row) -> list[str | None]:
         """Where its prey's and its predator's value stand."""

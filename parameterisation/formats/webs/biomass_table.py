@@ -21,6 +21,12 @@ _WHEN, _VALUE = ("census", "season"), ("biomass", "value", "density")
 def _unit(row: Row, column: str) -> Unit | None:
     """The row's, or else the column's."""
     of_column = parse_unit(row.table.unit_of(column))
+    if row.table.unit_of(column) and not of_column:
+        row.table.findings.fault(
+            f"{row.table.source}, column {column}",
+            f"has '{row.table.unit_of(column)}' with its header, which is no unit such as "
+            f"{listing(EXAMPLES, 3)}. Convert the values, and delete it.",
+        )
     if of_column and row.cell("unit") is None:
         return of_column
     text = row.text("unit", required=True)

@@ -1,6 +1,5 @@
 """From the cells of a diet, in whatever form it has, to its shares."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,6 +10,8 @@ from ...tables.numbers import detection_limit, is_trace
 from ...tables.table import Row
 from ...web import Diet
 from ..species_list import SpeciesList
+
+_LARGEST_TRACE = 0.02
 
 
 class Share(NamedTuple):
@@ -35,18 +36,25 @@ def _check_percent_signs(diet: Sequence[tuple[Share, str, float]]) -> None:
         bare[0].row.fault(bare[0].column, f"{bare[1]} has no % sign, and {other} has one. Write all alike.")
 
 
+def _limit(trace: str, row: Row) -> float:
+    try:
+        return row.table.style.parse(detection_limit(trace) or "0")
+    except ValueError:  # it can be read two ways, and is not used
+        return 0.0
+
+
 def diet_from_shares(
     shares: Sequence[Share], species_list: SpeciesList, seasons: Sequence[str], findings: Findings
 ) -> Diet:
     link_of = {link: at for at, link in enumerate(dict.fromkeys(share[:2] for share in shares))}
     values = np.zeros((len(seasons), len(link_of)))
     eaten: dict[tuple[int, int], list[tuple[Share, str, float]]] = {}
+    traces: list[tuple[Share, str]] = []
     for share in shares:
         text = share.row.text(share.column)
         if is_trace(text):
-            limit = detection_limit(text) or "0"
-            is_large = float(re.sub(r"\D.*", "", limit) or 0) > 1
-            (findings.warn if is_large else findings.note)(
+            traces.append((share, text))
+            findings.note(
                 "A trace in a diet counts as 0",
                 [f"{species_list.names[share.prey]} for {species_list.names[share.predator]}"],
             )
@@ -55,5 +63,14 @@ def diet_from_shares(
             eaten.setdefault((share.predator, share.season), []).append((share, text, value))
     for own in eaten.values():
         _check_percent_signs(own)
+    for share, text in traces:
+        total = sum(
+            value * (100 if own.endswith("%") else 1) for _, own, value in eaten.get((share.predator, share.season), ())
+        )
+        if _limit(text, share.row) > _LARGEST_TRACE * total:
+            findings.warn(
+                "Counted as 0, although it may be a good part of the diet",
+                [f"{text} in {share.row.short_place(share.column)}"],
+            )
     pairs = np.array(list(link_of), np.intp).reshape(-1, 2)
     return Diet(pairs[:, 0], pairs[:, 1], values)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ....engine.common.errors import InputError, listing
 from ....engine.common.file_types import file_type
@@ -58,7 +58,7 @@ def _settings_in(table_set: TableSet, path: File, findings: Findings) -> tuple[d
         )
     table_set.asked |= {header_key(entry.shown) for entry in found} | set(KEY_COLUMNS)
     warn_of_stray_sheets(table_set, findings)
-    if Path(str(path)).with_name("web.toml").is_file():
+    if (cast(File, path.parent) / "web.toml").is_file():
         findings.warn("A workbook has its settings in the sheet settings, so this file was not read", ["web.toml"])
     sheet = table_set.sheets[found[0].shown] if found else None
     return (settings_from_sheet(sheet, findings), sheet.source) if sheet else ({}, "")

@@ -143,13 +143,21 @@ def test_saving_and_opening_from_several_threads(result, tmp_path):
             xr.testing.assert_identical(opened, result)
 
 
-def test_the_library_never_sees_a_path_with_accents(result, tmp_path, monkeypatch):
-    class AsciiOnly(netCDF4.Dataset):
-        def __init__(self, name, *arguments, **keywords):
-            assert str(name).isascii()
-            super().__init__(name, *arguments, **keywords)
+@pytest.mark.parametrize("temporary", ["temp", "tymczasowy żubr"])
+def test_the_library_never_sees_a_path_with_accents(result, tmp_path, monkeypatch, temporary):
+    real = netCDF4.Dataset
 
-    monkeypatch.setattr(netCDF4, "Dataset", AsciiOnly)
+    class AsciiOnly(type):  # a subclass of the library's own crashes when it is collected
+        def __call__(cls, name, *arguments, **keywords):
+            assert str(name).isascii()
+            return real(name, *arguments, **keywords)
+
+        def __instancecheck__(cls, instance):
+            return isinstance(instance, real)
+
+    monkeypatch.setattr(netCDF4, "Dataset", AsciiOnly("Dataset", (), {}))
+    (tmp_path / temporary).mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / temporary))
     sw.save_result(result, tmp_path / "Białowieża/run.nc")
     xr.testing.assert_identical(sw.open_result(tmp_path / "Białowieża/run.nc"), result)
 
@@ -180,3 +188,9 @@ def test_ctrl_c_during_a_save_leaves_the_library_usable(result, saved, monkeypat
         sw.save_result(result.assign_attrs(comment="new"), saved)
     signal.signal(signal.SIGUSR1, older)
     xr.testing.assert_identical(sw.open_result(saved), result)
+
+
+def test_a_result_under_a_path_with_accents_can_be_added_to(result, tmp_path):
+    sw.save_result(result, tmp_path / "żubr.nc")
+    xr.Dataset({"rain": 1.0}).to_netcdf(tmp_path / "żubr.nc", mode="a")
+    assert sw.open_result(tmp_path / "żubr.nc")["rain"] == 1

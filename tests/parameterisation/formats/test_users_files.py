@@ -1,7 +1,9 @@
 """Files as users have them. Those in tests/data/cases are made up, most from the meadow."""
 
 import gzip
+import re
 import shutil
+import zipfile
 
 import numpy as np
 import pytest
@@ -219,3 +221,71 @@ def test_a_series_needs_two_species_by_name():
 def test_published_series_are_read_as_they_are(shared, name, columns, samples, first):
     series = read_series(shared / "public/series" / name, columns)
     assert (len(series.times), series.biomass[0].tolist()) == (samples, pytest.approx(first))
+
+
+HEAD = "species,unit,spring,summer,autumn,winter,mean,max\n"
+
+
+@pytest.mark.parametrize(
+    ("table", "old", "new", "words"),
+    [
+        ("biomass", "summer", "sum", "column sum: holds numbers"),
+        ("biomass", HEAD, HEAD + ",,(x1000),(x1000)\n", "has 'x1000' with its header"),
+        ("biomass", HEAD, "species,unit,SD,,,,,\n,,spring,summer,autumn,winter,mean,max\n", "column SD spring: holds"),
+        ("diet", "Earthworms,20", "Total invertebrates,20", "Taken for sums of other rows of diet.csv"),
+        ("diet", "Skylark,12,0", "Skylark,12,<20", "may be a good part of the diet: <20"),
+        ("groups", "max_offspring\n", "max_offspring\n,per litter\n", "Not converted.*per litter under max_offspring"),
+    ],
+)
+def test_shorthand_hides_nothing(meadow, table, old, new, words):
+    edit(meadow / f"{table}.csv", old, new)
+    try:
+        said = warnings_of(sw.read_model(meadow))
+    except sw.InputError as error:
+        said = str(error)
+    assert re.search(words, said)
+
+
+@pytest.mark.parametrize(
+    "diet",
+    [
+        "predator,prey,summer,winter\nRed fox,Field vole,55,70\n,Skylark,2,0\n,Brown hare,23,25\n,Earthworms,20,5\n"
+        ",,100,100\nKestrel,Field vole,88,100\n,Skylark,12,0",
+        "Diet of Kestrel and Red fox on Skylark\n,summer,,winter\nprey,Red fox,Kestrel,Red fox,Kestrel\n"
+        "Field vole,55,88,70,100\nSkylark,2,12\nBrown hare,23,,25\nEarthworms,20,,5",
+    ],
+)
+def test_more_forms_of_the_meadows_diet(meadow, diet):
+    (meadow / "diet.csv").write_text(diet)
+    assert rates_by_name(sw.read_model(meadow)) == pytest.approx(rates_by_name(sw.read_model("meadow")))
+
+
+def test_a_forgotten_season_is_not_filled_in(meadow):
+    rows = "Red fox,Field vole,summer,1\nRed fox,Field vole,winter,1\nKestrel,Skylark,summer,1\nKestrel,Field vole,,1"
+    (meadow / "diet.csv").write_text(f"predator,prey,season,share\n{rows}")
+    with pytest.raises(sw.InputError, match="row 5, column season: is empty"):
+        sw.read_web(meadow)
+
+
+def test_a_title_does_not_make_spaces_the_separator(tmp_path):
+    (tmp_path / "s.csv").write_text("Counts of hare and lynx by year and month\nyear,hare,lynx\n1,3,2\n2,4,5\n")
+    assert len(read_series(tmp_path / "s.csv", {"prey": "hare", "predator": "lynx"}).times) == 2
+
+
+def test_a_long_series_names_what_it_leaves(tmp_path):
+    (tmp_path / "s.csv").write_text("time,species,count\n1,prey,3\n,predator,2\n2,preys,4\n,predator,5\n")
+    series = read_series(tmp_path / "s.csv", {})
+    assert series.biomass[:, 1].tolist() == pytest.approx([2, 5])
+    assert "other species were not read: preys" in " ".join(series.notes)
+    (tmp_path / "s.csv").write_text("time,species,mean,n\n1,prey,3,9\n1,predator,2,9\n")
+    with pytest.raises(sw.InputError, match="mean, n could hold the values"):
+        read_series(tmp_path / "s.csv", {})
+
+
+def test_a_zip_from_windows_with_a_licence(meadow, tmp_path):
+    with zipfile.ZipFile(tmp_path / "web.zip", "w") as archive:
+        for name in ("README.txt", "LICENSE"):
+            archive.writestr(name, "text")
+        for file in meadow.iterdir():
+            archive.writestr(f"web\\{file.name}", file.read_bytes())
+    assert rates_by_name(sw.read_model(tmp_path / "web.zip")) == rates_by_name(sw.read_model("meadow"))

@@ -72,3 +72,30 @@ def test_a_sample_at_an_event_shows_it():
     monthly = {"events": [{"time": 1 / 12, "every": 1 / 12, "scale": "a", "factor": 2}]}
     biomass = sw.simulate(model, duration=2.04, sample_every=1 / 12, scenario=monthly)["biomass"]
     np.testing.assert_allclose(biomass[:25, 0], 2.0 ** np.arange(25))
+
+
+@pytest.mark.parametrize("every", [2, 3])
+def test_a_cycle_of_events_that_each_year_forgets(every):
+    model = sw.build_model(
+        {"a": {"initial_biomass": 1, "growth_rate": 20, "carrying_capacity": 400}}, seasons={"wet": 100, "dry": 265}
+    )
+    scenario = {"events": [{"time": 0.3, "every": every, "scale": "a", "factor": 0.1}]}
+    assert sw.simulate(model, scenario=scenario)["dynamics"] == f"{every}-year cycle"
+
+
+@pytest.mark.parametrize("seasons", [{}, {"seasons": {"wet": 100, "dry": 265}}])
+def test_a_small_swing_that_grows(seasons):
+    prey = {"initial_biomass": 1.001, "growth_rate": 1, "carrying_capacity": 3.2}
+    predator = {
+        "initial_biomass": 1.375,
+        "mortality": 0.5,
+        "conversion_efficiency": 1,
+        "handling_time": 1,
+        "eats": {"a": 1},
+    }
+    assert sw.simulate(sw.build_model({"a": prey, "b": predator}, **seasons))["dynamics"] == "not settled"
+
+
+def test_a_slow_drift_after_a_jump():
+    scenario = {"events": [{"time": 5, "scale": "alga", "factor": 2}]}
+    assert sw.simulate(sw.read_model(CASES / "slow-rates.toml"), scenario=scenario)["dynamics"] == "not settled"
