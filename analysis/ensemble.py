@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -18,12 +19,12 @@ from ..engine.results.diagnostics.persistence import LIVING_ROLES
 from ..engine.results.diagnostics.plausibility import Overgrowth, overgrowth_variables
 from ..engine.results.variables import Variables, texts, variable
 from .running.checkpoints import Chunk
+from .running.effects import QUANTILES, effect_variables
 from .running.jobs import Job, Resources, run_job
 from .running.summaries import persistence_of, study_dataset, warn_of_failures
 from .running.variation import draw, factors_of, grid_points
 
 DEFAULT_MEMBERS = 100
-QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 MOST_MEMBERS = 10**8
 
 
@@ -68,9 +69,29 @@ def member_variables(model: Model, summaries: Chunk) -> Variables:
     }
 
 
+def _member_count(members: int | None, default: int = DEFAULT_MEMBERS) -> int:
+    return require_count("members", default if members is None else members, 1, MOST_MEMBERS)
+
+
+def _job(model: Model, vary: object, members: int | None, seed: int) -> tuple[Job, list[str], int]:
+    """With what each draw scales, and the members at each point of the grid."""
+    factors = factors_of(model, vary)
+    per_point = _member_count(members, 1 if all(factor.grid for factor in factors) else DEFAULT_MEMBERS)
+    job = Job(model, factors, per_point * grid_points(factors), partial(draw, factors, seed, per_point))
+    return job, [label for factor in factors for label in factor.labels(model)], per_point
+
+
+def _calibration_job(model: Model, members: int | None, seed: int, threads: int | None) -> tuple[Job, list[str], int]:
+    from .calibration.posterior import Posterior
+
+    count, posterior = _member_count(members), Posterior.of(model, threads)
+    job = Job(model, [], count, partial(posterior.draw, seed), members_of=posterior.members)
+    return job, posterior.shooting.factors.labels, count
+
+
 def ensemble(
     model: Model,
-    vary: Mapping[str, Any],
+    vary: Mapping[str, Any] | str,
     members: int | None = None,
     seed: int = 1,
     years: float | None = None,
@@ -88,25 +109,25 @@ def ensemble(
     {"plus_or_minus": 0.1} is 0.9 or 1.1. A list of factors is a grid, with one factor for all that the key names.
     `members` is their number at each point of the grid: by default 100, or 1 if nothing is random.
 
+    For a calibrated model, `vary="calibration"` draws the rates that its data allow. With a scenario, each member is
+    also run without it, and `change_band` has the quantiles of the effect.
+
     `trajectories` keeps every member's whole run. `dask` is a client or a scheduler's address. After Ctrl-C, the same
     call resumes; with a folder as `checkpoint`, it also does so in a new process. `settings` are those of `simulate`.
     """
     model = checked_settings(require_model(model), years, settings, keeps_samples=bool(trajectories))
-    factors, seed = factors_of(model, vary), require_seed(seed)
-    default = 1 if all(factor.grid for factor in factors) else DEFAULT_MEMBERS
-    per_point = require_count("members", default if members is None else members, 1, MOST_MEMBERS)
-    job = Job(
-        model, factors, per_point * grid_points(factors), partial(draw, factors, seed, per_point), bool(trajectories)
+    seed = require_seed(seed)
+    job, labels, per_point = (
+        _calibration_job(model, members, seed, threads) if vary == "calibration" else _job(model, vary, members, seed)
     )
+    job = replace(job, trajectories=bool(trajectories), with_baseline=bool(model.scenario))
     summaries = run_job(job, Resources(threads, dask, checkpoint))
 
-    variables = member_variables(model, summaries)
+    variables = member_variables(model, summaries) | (effect_variables(model, summaries) if model.scenario else {})
     variables["factor"] = variable("member draw", summaries["factor"], "factor on each quantity that is varied")
     coordinates = {
         "member": variable("member", np.arange(job.count), "member"),
-        "draw": variable(
-            "draw", texts([label for factor in factors for label in factor.labels(model)]), "what a factor scales"
-        ),
+        "draw": variable("draw", texts(labels), "what a factor scales"),
     }
     if trajectories:
         variables["biomass"] = variable("member time species", summaries["biomass"], "biomass", model.biomass_unit)

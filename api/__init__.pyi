@@ -1,5 +1,6 @@
 # The public names. Each loads on first use, so that `--help` does not wait for numba and xarray.
 from . import figures as figures
+from .analysis.calibration.calibrate import calibrate as calibrate
 from .analysis.comparison.variants import compare as compare
 from .analysis.ensemble import ensemble as ensemble
 from .analysis.fitting.selection import fit as fit

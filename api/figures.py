@@ -15,10 +15,14 @@ from .reporting.figures.trajectories import long_run as long_run
 from .reporting.figures.trajectories import phase_portrait as phase_portrait
 from .reporting.figures.web import flux_diagram as flux_diagram
 from .reporting.figures.web import structure as structure
+from .reporting.results.calibration import calibration_changes as calibration_changes
+from .reporting.results.calibration import calibration_fit as calibration_fit
+from .reporting.results.calibration import cross_validation as cross_validation
 from .reporting.results.comparison import variant_scores as variant_scores
 from .reporting.results.comparison import variant_trajectories as variant_trajectories
 from .reporting.results.ensemble import biomass_bands as biomass_bands
 from .reporting.results.ensemble import persistence_chances as persistence_chances
+from .reporting.results.ensemble import scenario_effects as scenario_effects
 from .reporting.results.fit import fit_residuals as fit_residuals
 from .reporting.results.fit import fitted_series as fitted_series
 from .reporting.results.removals import secondary_extinctions as secondary_extinctions

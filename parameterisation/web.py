@@ -71,6 +71,7 @@ class Web:
     max_growth_rate: Floats
     days_present: Floats  # (season, species)
     biomass: Biomass
+    census_error: Floats  # (census or mean, species), as the standard deviation of ln biomass
     diet: Diet
     groups: dict[str, Group]  # by the name in `group`
     places: tuple[str, ...]  # the file and row of each species, for errors

@@ -4,6 +4,7 @@ import xarray as xr
 
 from ..engine.common.files import PathLike, as_path
 from ..engine.results.netcdf import as_result
+from .common.run_data import with_spaced_names
 from .page.html import check_report_path, write_page
 from .results.registry import kind_of
 
@@ -12,4 +13,4 @@ def report(result: xr.Dataset | PathLike, path: PathLike = "report.html", *, var
     """Write the page for a result or its file. For a comparison, `variant` is the one that is shown in detail."""
     result, path = as_result(result), as_path(path)
     check_report_path(path)
-    write_page(path, result.attrs["title"], kind_of(result).sections(result, variant))
+    write_page(path, result.attrs["title"], kind_of(result).sections(with_spaced_names(result), variant))

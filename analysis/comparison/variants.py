@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from ...engine.common.choices import choices
-from ...engine.common.errors import CalibrationError, SimulationError, require_keys
+from ...engine.common.errors import CalibrationError, SimulationError, require_keys, warn
 from ...engine.common.notes import announce
 from ...engine.common.threads import as_finished
 from ...engine.model.model import Model
@@ -19,11 +19,13 @@ from ...engine.model.responses import RESPONSES
 from ...engine.model.scenario import SCENARIO_WARNING, scenario_name
 from ...engine.model.seasons import FORCINGS
 from ...engine.model.settings import SETTING_KEYS, sample_times
+from ...engine.results.stored_model import model_from_result
 from ...engine.simulation import simulate
 from ...parameterisation.formats.run_plan import OPTION_KEYS, Plan
 from ...parameterisation.rules.options import REGULATION_RULES
 from ...parameterisation.sources import NamedPlans, all_plans
 from ...parameterisation.web import Web
+from .calibrated import calibration_scores, calibrations
 from .stacking import Failure, stack_variants
 
 if TYPE_CHECKING:
@@ -107,6 +109,8 @@ def compare(
     years: float | None = None,
     *,
     scenario: Mapping[str, Any] | None = None,
+    calibrate: bool = False,
+    cross_validate: bool | None = None,
     threads: int | None = None,
     **options: Any,
 ) -> xr.Dataset:
@@ -117,7 +121,10 @@ def compare(
     its baseline; for a run file with variants, it is those. `options` are the other keywords of `parameterise`, and
     `duration`, `sample_every`, `rtol` and `extinction_threshold`.
 
-    The result is that of `simulate` with a `variant` dimension. A variant that cannot be calibrated or run has its
+    `calibrate` calibrates each variant first, and says how much its rates had to change. It also scores how well each
+    predicts left-out data, which takes five times as long again, unless `cross_validate` is False.
+
+    The result is that of `simulate` with a `variant` dimension. A variant that has no rates, or cannot be run, has its
     reason in `failure`, and the others are not affected. If none runs, the first one's error is raised.
     """
     require_keys(options, [key for key in (*OPTION_KEYS, *SETTING_KEYS) if key not in (*_AXES, "years")])
@@ -146,7 +153,19 @@ def compare(
     # An option that one variant has no use for is meant for another.
     notes = Counter(note for model in models.values() for note in set(model.notes))
     announce(sorted(note for note in notes if notes[note] == len(models) or note.startswith(SCENARIO_WARNING)))
-    outcomes |= {at: outcome for (at, _), outcome in as_finished(_run, models.items(), threads)}
+    scores = {}
+    if cross_validate is not None and not calibrate:
+        warn("cross_validate has no effect without calibrate.")
+    labels = [own.labels for own in variants]
+    for at, found in (calibrations(labels, models, cross_validate is not False, threads) if calibrate else {}).items():
+        own = models.pop(at)
+        if isinstance(found, CalibrationError):
+            outcomes[at] = found
+        else:
+            models[at] = replace(model_from_result(found), scenario=own.scenario, continues=own.continues)
+            scores[at] = calibration_scores(found)
+    for (at, _), run in as_finished(_run, models.items(), threads):
+        outcomes[at] = run.assign(scores[at]) if at in scores and isinstance(run, xr.Dataset) else run
     if isinstance(first := outcomes[0], Exception) and all(isinstance(own, Exception) for own in outcomes.values()):
         raise first
     runs = {

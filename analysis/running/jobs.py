@@ -4,7 +4,7 @@ import hashlib
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from importlib.metadata import version
 from typing import Any
@@ -16,6 +16,7 @@ from ...engine.common.errors import InputError, warn
 from ...engine.common.files import PathLike, as_path
 from ...engine.common.threads import as_finished
 from ...engine.kernel.vector import WIDTH
+from ...engine.model.members import Members
 from ...engine.model.model import Model
 from ...engine.model.settings import MOST_OUTPUT_BYTES, sample_times
 from ...engine.results.diagnostics.sampler import DiagnosticSampler
@@ -47,6 +48,8 @@ class Job:
     count: int
     draws: Callable[[range], Floats]  # (member, column)
     trajectories: bool = False
+    members_of: Callable[[Model, Floats], Members] | None = None  # from the draws, where `factors` do not say
+    with_baseline: bool = False  # each member is also run without the scenario
 
     @property
     def chunk_size(self) -> int:
@@ -66,14 +69,33 @@ class Job:
             for factor in self.factors
         ]
         digest.update(
-            repr((version("seasonweb"), model_attributes(model), described, self.count, self.trajectories)).encode()
+            repr(
+                (
+                    version("seasonweb"),
+                    model_attributes(model),
+                    described,
+                    self.count,
+                    self.trajectories,
+                    self.with_baseline,
+                )
+            ).encode()
         )
         digest.update(self.draws(self.chunk_at(0)).tobytes() + self.draws(range(self.count - 1, self.count)).tobytes())
         return digest.hexdigest()
 
     def __call__(self, first: int) -> Chunk:
         model, draws = self.model, self.draws(self.chunk_at(first))
-        members, sampler = scaled(model, self.factors, draws), DiagnosticSampler(model, coarse=True)
+        members = self.members_of(model, draws) if self.members_of else scaled(model, self.factors, draws)
+        summaries = {"factor": draws, **self._summaries(members)}
+        if self.with_baseline:
+            baseline = replace(self, trajectories=False)._summaries(replace(members, model=replace(model, scenario="")))
+            summaries |= {
+                f"baseline_{name}": baseline[name] for name in ("mean_biomass", "census_biomass", "end_log_biomass")
+            }
+        return summaries
+
+    def _summaries(self, members: Members) -> Chunk:
+        model, sampler = members.model, DiagnosticSampler(members.model, coarse=True)
         kept = sample_times(model) if self.trajectories else np.array([model.start_time, model.end_time])
         run = integrate_members(members, np.concatenate([kept, sampler.times]))
         # The diagnostics work species by species, so the members can stand side by side as if they were species.
@@ -81,7 +103,6 @@ class Job:
         seasonal, shape = sampler.seasonal(side_by_side), run.end.log_biomass.shape
         started = np.broadcast_to(model.initial_biomass > 0, shape) if model.continues else members.start().alive
         return {
-            "factor": draws,
             "started": started,
             "end_log_biomass": run.end.log_biomass,
             "extinction_time": run.end.extinction_time,
@@ -96,7 +117,7 @@ class Job:
                 )
             },
             "stiff_since": run.stiff_since,
-            "failure": texts([str(run.failures.get(member, "")) for member in range(len(draws))]),
+            "failure": texts([str(run.failures.get(member, "")) for member in range(members.count)]),
             **({"biomass": run.biomass[:, : len(kept)]} if self.trajectories else {}),
         }
 

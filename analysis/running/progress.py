@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -34,3 +35,28 @@ def progress(total: int, done: int, noun: str = "members") -> Iterator[Callable[
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+@contextmanager
+def activity(what: str) -> Iterator[Callable[[str], None]]:
+    """For work of unknown length. Gives a function to call with each new stage, or with "" while one goes on."""
+    from rich.console import Console
+
+    console, last, stage = Console(file=sys.stderr), time.monotonic(), ""
+    status, is_in_front = console.status(what), threading.current_thread() is threading.main_thread()
+
+    def tell(text: str) -> None:
+        nonlocal last, stage
+        stage = text or stage
+        if is_in_front and (console.is_terminal or console.is_jupyter):
+            status.update(f"{what}: {stage}")
+            if time.monotonic() - last > _BAR_AFTER_SECONDS:
+                status.start()
+        elif is_in_front and time.monotonic() - last > _LINE_EVERY_SECONDS:
+            last = time.monotonic()
+            logging.getLogger("seasonweb").info("%s: %s.", what, stage)
+
+    try:
+        yield tell
+    finally:
+        status.stop()

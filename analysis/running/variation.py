@@ -102,7 +102,8 @@ def factors_of(model: Model, vary: object, *, shared: bool = False) -> list[Fact
     """In the order given. With `shared`, each key is one factor for all that it names."""
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(
-            f'vary is {vary!r}. Say what to vary, as in {{"discovery_rate": 0.1}} or --vary discovery_rate=0.1.'
+            f'vary is {vary!r}. Say what to vary, as in {{"discovery_rate": 0.1}} or --vary discovery_rate=0.1. '
+            'An ensemble of a calibrated model also takes "calibration".'
         )
     factors, faults = [], list[str]()
     for key, how in vary.items():

@@ -62,6 +62,10 @@ def compare(
     output: o.OutputFile = Path("compare.nc"),
     options: o.ComparedOptions,
     settings: o.SampledRunOptions,
+    calibrate: Annotated[bool, Option("--calibrate", help="Calibrate each variant to the censuses first.")] = False,
+    cross_validate: Annotated[
+        bool | None, Option(help="With --calibrate, score predictions too; on by default.", show_default=False)
+    ] = None,
     threads: o.Threads = None,
     report: o.Report = False,
 ) -> None:
@@ -71,4 +75,13 @@ def compare(
 
     plans = all_plans(source)
     destination = Destination(output, report, plans.values())
-    destination.deliver(compare(plans, threads=threads, **options.given, **settings.given))
+    destination.deliver(
+        compare(
+            plans,
+            calibrate=calibrate,
+            cross_validate=cross_validate,
+            threads=threads,
+            **options.given,
+            **settings.given,
+        )
+    )

@@ -20,12 +20,16 @@ Vary = Annotated[
     Option(
         metavar="KEY=HOW",
         help="Repeat for each quantity. HOW is 0.1 (within ±10 %), 0.5..2 (between two factors), +-0.1 (0.9 or 1.1), "
-        "or 0.5,1,2 (a grid of factors).",
+        "or 0.5,1,2 (a grid of factors). Or the one word calibration, for a calibrated web.",
     ),
 ]
 
 
-def parse_vary(entries: list[str] | None) -> dict[str, Any] | None:
+def parse_vary(entries: list[str] | None) -> dict[str, Any] | str | None:
+    if "calibration" in (entries or []):
+        if entries != ["calibration"]:
+            raise InputError("--vary calibration varies all the rates together. Give no other --vary with it.")
+        return "calibration"
     vary: dict[str, Any] = {}
     for entry in entries or []:
         key, _, how = entry.rpartition("=")

@@ -31,6 +31,7 @@ def main() -> None:
         "meadow-year": figures.year_by_group(run),
         "meadow-fit": figures.fit(run),
         "meadow-bands": figures.biomass_bands(sw.ensemble(meadow, {"observed_biomass": 0.5}, 200)),
+        "demo-calibration": figures.calibration_fit(sw.calibrate(demo)),
         "demo-responses": figures.variant_scores(sw.compare("demo", "all", "model")),
         "demo-invasion": figures.invasion_rates(sw.annual_cycle(demo)),
         "fox-scan": figures.bifurcation(sw.scan(sw.read_model("fox", "type2"), "self_regulation", (1, 10))),

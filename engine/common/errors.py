@@ -22,7 +22,7 @@ class InputError(ValueError):
 
 
 class CalibrationError(InputError):
-    """Sound tables for which the chosen response or rule has no rates."""
+    """Sound tables for which the chosen response or rule has no rates, or that cannot be calibrated."""
 
 
 class TooFewSamplesError(InputError):
@@ -103,7 +103,7 @@ def require_text(what: str, value: object) -> str:
     return value
 
 
-def require_keys(given: Mapping[str, object], known: Iterable[str]) -> None:
+def require_keys(given: Iterable[str], known: Iterable[str]) -> None:
     known = list(known)
     if faults := [unknown("key", key, known) for key in given if key not in known]:
         raise InputError(*faults)

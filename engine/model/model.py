@@ -56,6 +56,29 @@ class Observations:
     census_biomass: Floats  # (census, species)
     mean_biomass: Floats  # (species)
     intake: Floats  # (season, link): G, what one predator eats in the season
+    away: Flags  # (season, species): absent from the site then, although its simulated biomass stays
+    error: Floats  # (census or mean, species): the standard deviation of ln biomass, where a table gives it
+
+    @classmethod
+    def of(
+        cls,
+        calendar: Calendar,
+        census: Floats,
+        mean: Floats,
+        intake: Floats,
+        away: Flags | bool = False,
+        error: Floats | None = None,
+    ) -> "Observations":
+        """A species is also away in a season for which its census is 0."""
+        counted = dict(zip(calendar.censuses, census == 0, strict=True))
+        is_zero = np.array([counted.get(season, np.zeros(len(mean), bool)) for season in calendar.seasons])
+        return cls(
+            census,
+            mean,
+            intake,
+            is_zero | away,
+            np.full((len(census) + 1, len(mean)), np.nan) if error is None else error,
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,7 +127,9 @@ class Model:
     notes: tuple[str, ...] = ()
     settings: RunSettings = field(default_factory=RunSettings)
     scenario: str = ""  # as JSON, checked by `with_scenario`
-    # Gives the model again with each species' field data scaled. A model from a file has none.
+    calibration: str = ""  # as JSON: what a calibrated model needs to draw others that the data allow
+    # Gives the model again with its field data scaled, by species or by (census, mean or max; species). NaN blanks a
+    # value. A model from a file has none.
     reestimate: Callable[[Floats], "Model"] | None = field(default=None, compare=False)
     continues: Population | None = None  # the end of an earlier run, to start from
 

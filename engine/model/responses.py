@@ -4,7 +4,7 @@
 The kernel compiles it, so it may use arithmetic, `**` on a base above 0, `<`, np.exp, np.minimum, np.maximum and
 np.where.
 
-`calibration(fill, c)` is α/I: the encounters per unit of intake at u = 1, where fill = hI is the share of its
+`per_intake(fill, c)` is α/I: the encounters per unit of intake at u = 1, where fill = hI is the share of its
 maximum that the predator eats. `ceiling(c)` is the fill that it can approach and not pass.
 """
 
@@ -23,7 +23,7 @@ LEAST_CROWDING = 1e-280
 @dataclass(frozen=True)
 class Response:
     factor: Callable[[Any, Any, Any], Any]
-    calibration: Callable[[Any, float], Any]
+    per_intake: Callable[[Any, float], Any]
     ceiling: Callable[[float], float] = lambda c: 1.0
     default_interference: float | None = None  # None where c plays no part
     interference_is_exponent: bool = False  # otherwise c multiplies u
@@ -33,20 +33,20 @@ class Response:
 RESPONSES = {
     "type1": Response(
         factor=lambda load, crowding, c: 1.0,
-        calibration=lambda fill, c: 1.0,
+        per_intake=lambda fill, c: 1.0,
         ceiling=lambda c: np.inf,
     ),
     "type1-saturated": Response(
         factor=lambda load, crowding, c: 1.0 / np.maximum(load, 1.0),
-        calibration=lambda fill, c: 1.0,
+        per_intake=lambda fill, c: 1.0,
     ),
     "type2": Response(
         factor=lambda load, crowding, c: 1.0 / (1.0 + load),
-        calibration=lambda fill, c: 1 / (1 - fill),
+        per_intake=lambda fill, c: 1 / (1 - fill),
     ),
     "type3": Response(
         factor=lambda load, crowding, c: 1.0 / (1.0 + load),
-        calibration=lambda fill, c: 1 / (1 - fill),
+        per_intake=lambda fill, c: 1 / (1 - fill),
         sigmoid=True,
     ),
     "ivlev": Response(
@@ -56,27 +56,27 @@ RESPONSES = {
             1.0 - load * (1 / 2 - load * (1 / 6 - load * (1 / 24 - load / 120))),
             (1.0 - np.exp(-load)) / load,
         ),
-        calibration=lambda fill, c: np.divide(-np.log1p(-fill), fill, out=np.ones_like(fill), where=fill > 0),
+        per_intake=lambda fill, c: np.divide(-np.log1p(-fill), fill, out=np.ones_like(fill), where=fill > 0),
     ),
     "beddington-deangelis": Response(
         factor=lambda load, crowding, c: 1.0 / (1.0 + load + c * crowding),
-        calibration=lambda fill, c: (1 + c) / (1 - fill),
+        per_intake=lambda fill, c: (1 + c) / (1 - fill),
         default_interference=1.0,
     ),
     "crowley-martin": Response(
         factor=lambda load, crowding, c: 1.0 / ((1.0 + load) * (1.0 + c * crowding)),
-        calibration=lambda fill, c: (1 + c) / (1 - fill * (1 + c)),
+        per_intake=lambda fill, c: (1 + c) / (1 - fill * (1 + c)),
         ceiling=lambda c: 1 / (1 + c),
         default_interference=0.1,
     ),
     "hassell-varley": Response(
         factor=lambda load, crowding, c: 1.0 / (crowding**c + load),
-        calibration=lambda fill, c: 1 / (1 - fill),
+        per_intake=lambda fill, c: 1 / (1 - fill),
         default_interference=0.5,
         interference_is_exponent=True,
     ),
     "ratio-dependent": Response(
         factor=lambda load, crowding, c: 1.0 / (crowding + load),
-        calibration=lambda fill, c: 1 / (1 - fill),
+        per_intake=lambda fill, c: 1 / (1 - fill),
     ),
 }

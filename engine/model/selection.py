@@ -70,9 +70,9 @@ class Selector:
         return chosen[chosen < self.count]
 
     def assign(self, given: Mapping[str, Value], defaults: Sequence[Value]) -> list[Value]:
-        """A value for each species. A species' own holds over its group's, and that over its role's."""
+        """A value for each species, or each food. A species' own holds over its group's, and that over its role's."""
         values = list(defaults)
         for name in sorted(given, key=lambda name: -self._find(name)[0]):
-            for index in self.species(name):
+            for index in self.foods(name) if len(values) > self.count else self.species(name):
                 values[index] = given[name]
         return values

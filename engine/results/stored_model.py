@@ -1,6 +1,7 @@
 """A Model as variables of a result, and back: this is what lets a run be repeated from its file."""
 
 from dataclasses import asdict, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,12 @@ def model_variables(model: Model) -> Variables:
         "observed_biomass": variable("census species", observed.census_biomass, "observed biomass", biomass),
         "observed_mean_biomass": variable("species", observed.mean_biomass, "observed yearly mean", biomass),
         "observed_intake": variable("season link", observed.intake, "intake of one predator in the season", mass),
+        "away": variable(
+            "season species", observed.away.astype(np.int8), "1 where the species is absent from the site"
+        ),
+        "observed_error": variable("census species", observed.error[:-1], "standard deviation of ln observed biomass"),
+        "observed_mean_error": variable("species", observed.error[-1], "the same for the yearly mean"),
+        "calibration": variable("", model.calibration, "the priors and the cycle of a calibration, as JSON"),
         "hill": variable("", model.hill, "exponent q of the sigmoid response"),
         "seasonality": variable("", model.seasonality, "scale of the rates' departures from their yearly means"),
         "scenario_events": variable("", model.scenario, "harvests and events, as JSON"),
@@ -162,6 +169,30 @@ def calendar_from_result(result: xr.Dataset) -> Calendar:
     )
 
 
+def _numbers(result: xr.Dataset, name: str, *dimensions: str) -> Any:
+    return np.array(result[name].transpose(*dimensions).values, dtype=float)
+
+
+def observations_from_result(result: xr.Dataset) -> Observations:
+    """Older files have neither errors nor `away`."""
+
+    numbers = partial(_numbers, result)
+
+    errors = (
+        [numbers("observed_error", "census", "species"), numbers("observed_mean_error")]
+        if "observed_error" in result
+        else []
+    )
+    return Observations.of(
+        calendar_from_result(result),
+        numbers("observed_biomass", "census", "species"),
+        numbers("observed_mean_biomass"),
+        numbers("observed_intake", "season", "link"),
+        numbers("away", "season", "species") > 0 if "away" in result else False,
+        np.vstack(errors) if errors else None,
+    )
+
+
 def _start(result: xr.Dataset) -> Population | None:
     time, log_biomass = float(result.attrs["start_time"]), result["start_log_biomass"].values
     # Only a run keeps the times of earlier extinctions.
@@ -177,8 +208,7 @@ def _model_from(result: xr.Dataset) -> Model:
     def names(name: str) -> tuple[str, ...]:
         return tuple(str(value) for value in result[name].values)
 
-    def numbers(name: str, *dimensions: str) -> Any:
-        return np.array(result[name].transpose(*dimensions).values, dtype=float)
+    numbers = partial(_numbers, result)
 
     species, resources = names("species"), names("resource")
     index_of = {name: index for index, name in enumerate(species + resources)}
@@ -204,11 +234,8 @@ def _model_from(result: xr.Dataset) -> Model:
         link_predator=np.array([index_of[name] for name in names("link_predator")], np.intp),
         link_prey=np.array([index_of[name] for name in names("link_prey")], np.intp),
         discovery_rate=numbers("discovery_rate", "season", "link"),
-        observations=Observations(
-            numbers("observed_biomass", "census", "species"),
-            numbers("observed_mean_biomass"),
-            numbers("observed_intake", "season", "link"),
-        ),
+        observations=observations_from_result(result),
+        calibration=str(result["calibration"].item()) if "calibration" in result else "",
         hill=float(result["hill"]),
         forcing=str(result["forcing"].item()),
         seasonality=float(result["seasonality"]),

@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import CalibrationError, InputError
 from ...engine.common.notes import announce
@@ -16,7 +18,8 @@ from .registry import RULES
 
 
 def _with_scaled_data(web: Web, options: Mapping[str, Any], factors: Floats) -> Model:
-    return estimate(replace(web, biomass=Biomass._make(values * factors for values in web.biomass)), options)
+    scaled = np.vstack(web.biomass) * factors
+    return estimate(replace(web, biomass=Biomass(scaled[:-2], scaled[-2], scaled[-1])), options)
 
 
 def parameterise(

@@ -41,3 +41,7 @@ def aligned(rows: Sequence[Sequence[str]], text_columns: int = 1) -> list[str]:
 
 def labelled(label: str, text: str) -> str:
     return textwrap.fill(text, WIDTH, initial_indent=f"{label:13}", subsequent_indent=" " * 13, break_on_hyphens=False)
+
+
+def signed_percent(change: float) -> str:
+    return "-" if math.isnan(change) else f"{100 * change:+z,.{0 if abs(change) >= 0.095 else 1}f}".replace("-", "−")

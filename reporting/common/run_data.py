@@ -1,5 +1,6 @@
 """What figures and tables read from a result."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +10,24 @@ from ...analysis.structure.flows import Flows, flows_of, has_intakes, modelled_f
 from ...engine.common.arrays import Flags, Floats
 from ...engine.common.errors import InputError, require_choice
 from ...engine.model.model import Model
-from ...engine.results.diagnostics.fit import observed_rows
+from ...engine.results.diagnostics.fit import observed_rows, overall_fit
 from ...engine.results.netcdf import require_result
-from ...engine.results.stored_model import model_from_result, require_whole
+from ...engine.results.stored_model import (
+    calendar_from_result,
+    model_from_result,
+    observations_from_result,
+    require_whole,
+)
 
 _FLUX_SAMPLES = 400
 
 
 class NothingToShowError(InputError):
     """The result holds nothing for this figure. A page says so in its place."""
+
+
+class DoesNotApplyError(NothingToShowError):
+    """The figure is for something that was not asked for. A page leaves it out without a word."""
 
 
 def variant_runs(result: xr.Dataset) -> dict[str, xr.Dataset]:
@@ -104,3 +114,46 @@ def worst_ratios(pairs: Pairs) -> Floats:
     """For each species, the log10 ratio that is furthest from 0."""
     furthest = np.nan_to_num(np.abs(pairs.log_ratio), nan=-1).argmax(axis=0)
     return np.asarray(pairs.log_ratio[furthest, np.arange(len(furthest))])
+
+
+def fit_shares(run: xr.Dataset) -> tuple[int, dict[str, float]]:
+    """The number of observations, and the shares of them that are met. An older file has these only in its parts."""
+    pairs = fit_pairs(run)
+    return int((pairs.observed > 0).sum()), overall_fit(
+        pairs.observed, pairs.log_ratio, not np.isnan(run["averaged_since"].item())
+    )
+
+
+def away_in_weeks(run: xr.Dataset) -> Flags:
+    """(week, species)"""
+    return np.asarray(observations_from_result(run).away[calendar_from_result(run).season_at(run["week"].values)])
+
+
+def with_spaced_names(result: xr.Dataset) -> xr.Dataset:
+    """`Parus major` for `Parus_major`, wherever a taxon is named."""
+    taxa = [
+        str(name)
+        for own in ("species", "resource", "column")
+        if own in result.variables
+        for name in result[own].values.flat
+    ]
+    spaced = {name: own for name in taxa if (own := re.sub(r"(?<=[^\s_])_(?=[^\s_])", " ", name)) != name}
+    if not spaced:
+        return result
+
+    def word(found: re.Match[str]) -> str:
+        return spaced.get(found[0]) or spaced.get(found[0].rstrip("."), found[0].rstrip(".")) + "." * found[0].endswith(
+            "."
+        )
+
+    changed = {}
+    for key, labels in result.variables.items():
+        if labels.dtype.kind in "UO" and key not in ("scenario_events", "calibration", "variant", "parameter_kind"):
+            texts = [
+                spaced.get(text) or re.sub(r"[^\s,;:()]*_[^\s,;:()]*", word, text)
+                for text in map(str, labels.values.flat)
+            ]
+            changed[key] = labels.dims, np.reshape(np.array(texts, str), labels.shape), labels.attrs
+    return result.assign_coords({name: own for name, own in changed.items() if name in result.coords}).assign(
+        {name: own for name, own in changed.items() if name not in result.coords}
+    )

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from ...engine.common.arrays import Floats
+from ...engine.common.arrays import Flags, Floats
 from ...engine.common.errors import require_choice
+from ...engine.common.names import name_key
 from ...engine.model.seasons import DAYS_PER_YEAR, Calendar
-from ...engine.results.stored_model import calendar_from_result
-from ..common.run_data import NothingToShowError, has_average_year, one_run, survives
+from ...engine.results.diagnostics.abundance import away_at_censuses
+from ...engine.results.stored_model import calendar_from_result, observations_from_result
+from ..common.run_data import NothingToShowError, away_in_weeks, has_average_year, one_run, survives
 from . import style
 from .style import calendar_axis, from_zero, panels, plain, styled
 
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
 
 
 _MOST_GROUPS = 16
+_COUNTED: dict[str, Any] = {"color": style.INK, "marker": "o", "fillstyle": "none", "linestyle": ""}
+_AWAY = "#b9b9c9"
 _MOST_NAMED_ROWS = 160
 
 
@@ -35,11 +39,39 @@ def _year_of(result: xr.Dataset) -> tuple[xr.Dataset, Calendar, Floats]:
     return run, calendar, calendar.days_into_year(run["week"].values)
 
 
-def _plot_cycle(axes: Axes, days: Floats, biomass: Floats, colour: str) -> None:
+def _plot_cycle(axes: Axes, days: Floats, biomass: Floats, colour: str, width: float = 2, dashes: str = "-") -> None:
     order = np.argsort(days)
     around = np.concatenate([days[order] + shift for shift in (-DAYS_PER_YEAR, 0, DAYS_PER_YEAR)])
-    axes.plot(around, np.tile(biomass[order], 3), color=colour, linewidth=2)
-    from_zero(axes, biomass.max())
+    axes.plot(around, np.tile(biomass[order], 3), color=colour, linewidth=width, linestyle=dashes)
+
+
+def _plot_total(axes: Axes, run: xr.Dataset, days: Floats, chosen: Flags, colour: str) -> float:
+    """Of those that are there; and dotted, with those that are away. Returns the highest."""
+    biomass, is_away = run["annual_biomass"].values[:, chosen], away_in_weeks(run)[:, chosen]
+    if is_away.any():
+        _plot_cycle(axes, days, biomass.sum(axis=1), colour, 1, ":")
+    _plot_cycle(axes, days, (biomass * ~is_away).sum(axis=1), colour)
+    return float(biomass.sum(axis=1).max())
+
+
+def _observed_totals(run: xr.Dataset, chosen: Flags) -> Floats:
+    """(census). A species that was not counted then enters at its typical biomass; NaN if none has an observation."""
+    observed = observations_from_result(run)
+    counts, is_away = (
+        observed.census_biomass[:, chosen],
+        away_at_censuses(calendar_from_result(run), observed)[:, chosen],
+    )
+    totals = (np.where(np.isnan(counts), run["typical_biomass"].values[chosen], counts) * ~is_away).sum(axis=1)
+    has_only_means = np.isnan(counts).all() and not np.isnan(observed.mean_biomass[chosen]).all()
+    return np.where(~np.isnan(counts).all(axis=1) | has_only_means, totals, np.nan)
+
+
+def _away_key(run: xr.Dataset) -> dict[str, dict[str, Any]]:
+    return (
+        {"with those that are away": {"color": style.INK, "linestyle": ":", "linewidth": 1}}
+        if away_in_weeks(run).any()
+        else {}
+    )
 
 
 def _biomass_label(run: xr.Dataset) -> str:
@@ -53,9 +85,11 @@ def year_by_role(result: xr.Dataset) -> Figure:
     roles = [role for role in style.ROLE_NAMES if role in run["role"].values]
     figure, grid = panels(len(roles), 2, style.PAGE_WIDTH, 2.6)
     for axes, role in zip(grid, roles, strict=True):
-        _plot_cycle(axes, days, run["annual_biomass"].values @ (run["role"].values == role), style.ROLE_COLOURS[role])
+        from_zero(axes, _plot_total(axes, run, days, run["role"].values == role, style.ROLE_COLOURS[role]))
         calendar_axis(axes, calendar)
         axes.set(title=f"All {style.ROLE_NAMES[role]}", xlabel="Month", ylabel=_biomass_label(run))
+    if entries := _away_key(run):
+        style.key(figure, entries)
     return figure
 
 
@@ -71,12 +105,20 @@ def year_by_group(result: xr.Dataset) -> Figure:
     colours = style.group_colours(groups.tolist(), run["role"].values.tolist())
     figure, grid = panels(len(shown), 3 if len(shown) in (5, 6, 9) else 4, style.PAGE_WIDTH, 1.75)
     for axes, group in zip(grid, shown, strict=True):
-        _plot_cycle(axes, days, totals[group], colours[group])
+        highest, observed = (
+            _plot_total(axes, run, days, groups == group, colours[group]),
+            _observed_totals(run, groups == group),
+        )
+        axes.plot(calendar.days_into_year(run["census_time"].values), observed, clip_on=False, markersize=4, **_COUNTED)
+        from_zero(axes, np.nanmax([highest, *observed]))
         calendar_axis(axes, calendar, named=False)
         axes.set_title(f"{plain(group, 17)} ({alive[groups == group].sum()}/{(groups == group).sum()})", size=8.5)
         axes.tick_params(labelsize=7)
     figure.supxlabel("Month")
     figure.supylabel(_biomass_label(run))
+    is_observed = not np.isnan(_observed_totals(run, np.ones(len(groups), bool))).all()
+    if entries := ({"observed": _COUNTED} if is_observed else {}) | _away_key(run):
+        style.key(figure, entries)
     return figure
 
 
@@ -90,14 +132,16 @@ def heat_map(result: xr.Dataset) -> Figure:
     if not len(order):
         raise NothingToShowError("There is no heat map: no species survives.")
     doublings = np.log2(annual[:, order] / annual[:, order].mean(axis=0))[np.argsort(days)].T
+    doublings[away_in_weeks(run)[np.argsort(days)][:, order].T] = np.nan
     named = len(order) <= _MOST_NAMED_ROWS
     row_height = 0.24 if len(order) <= 25 else 0.1
     figure, (axes,) = panels(1, 1, style.PAGE_WIDTH, 1.2 + row_height * len(order) if named else 8)
-    limit = int(np.clip(np.ceil(np.quantile(np.abs(doublings), 0.95)), 1, 4))
+    limit = int(np.clip(np.ceil(np.quantile(np.abs(np.nan_to_num(doublings)), 0.95)), 1, 4))
     first = days.min() - DAYS_PER_YEAR / len(days) * 1.5
     wrapped = np.hstack([doublings[:, -1:], doublings, doublings[:, :1]])
     extent = (first, first + DAYS_PER_YEAR * (len(days) + 2) / len(days), len(order) - 0.5, -0.5)
     image = axes.imshow(wrapped, "BrBG", aspect="auto", vmin=-limit, vmax=limit, extent=extent, interpolation="nearest")
+    axes.set_facecolor(_AWAY)
     style.month_ticks(axes)
     axes.set_xlabel("Month")
     axes.tick_params(axis="x", labeltop=len(order) > 25)
@@ -125,7 +169,7 @@ def heat_map(result: xr.Dataset) -> Figure:
         aspect=30,
         pad=0.01,
         extend="both",
-        label="Biomass over the species' yearly mean",
+        label="Biomass over the species' yearly mean" + "; grey is away" * bool(np.isnan(doublings).any()),
     )
     bar.set_ticks(
         list(range(-limit, limit + 1)),
@@ -138,18 +182,22 @@ def heat_map(result: xr.Dataset) -> Figure:
 def species_year(result: xr.Dataset, species: str) -> Figure:
     """One species' average year, with its observations."""
     run, calendar, days = _year_of(result)
-    own = run.sel(species=require_choice("species", species, run["species"].values.tolist()))
+    names = {name_key(name): name for name in run["species"].values.tolist()}
+    own = run.sel(species=names.get(name_key(str(species))) or require_choice("species", species, list(names.values())))
     figure, (axes,) = panels(height=2.8)
     colour, observed = style.ROLE_COLOURS[own["role"].item()], own["observed_biomass"].values
     _plot_cycle(axes, days, own["annual_biomass"].values, colour)
-    counted = {"color": style.INK, "marker": "o", "fillstyle": "none", "linestyle": ""}
-    axes.plot(calendar.days_into_year(run["census_time"].values), observed, clip_on=False, **counted)  # type: ignore[arg-type]
-    entries = {"simulated": {"color": colour}, "observed": counted}
+    axes.plot(calendar.days_into_year(run["census_time"].values), observed, clip_on=False, **_COUNTED)
+    entries = {"simulated": {"color": colour}, "observed": _COUNTED}
+    is_away = observations_from_result(run).away[:, run["species"].values == own["species"].item()]
+    for _, first, last in (span for span in style.season_spans(calendar) if is_away[span[0]].any()):
+        axes.axvspan(first, last, color=_AWAY, alpha=0.75, linewidth=0, zorder=2.5)
+        entries["away"] = {"color": _AWAY, "linewidth": 8, "solid_capstyle": "butt"}
     if not np.isnan(mean := own["observed_mean_biomass"].item()):
         axes.axhline(mean, color=style.INK, linestyle="--", linewidth=0.8)
         entries["observed mean"] = {"color": style.INK, "linestyle": "--"}
     from_zero(axes, np.nanmax([*own["annual_biomass"].values, *observed, mean]))
     calendar_axis(axes, calendar)
-    axes.set(title=plain(species), xlabel="Month", ylabel=_biomass_label(run))
+    axes.set(title=plain(own["species"].item()), xlabel="Month", ylabel=_biomass_label(run))
     style.key(figure, entries)
     return figure

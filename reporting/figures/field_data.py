@@ -47,7 +47,7 @@ def scatter_by_role(axes: Axes, roles: Any, across: Floats, up: Floats) -> None:
         )
 
 
-def _diagonal(axes: Axes, low: float, high: float) -> Floats:
+def diagonal(axes: Axes, low: float, high: float) -> Floats:
     for which in "xy":
         logarithmic(axes, which, low, high)
     ends = np.array(axes.get_xlim())
@@ -67,7 +67,7 @@ def fit(result: xr.Dataset) -> Figure:
         len(rows), columns, min(3.6 * len(rows), style.PAGE_WIDTH), 10 / columns - 0.5, sharex=True, sharey=True
     )
     for axes, row in zip(grid, rows, strict=True):
-        ends = _diagonal(axes, values.min() / 3, values.max() * 3)
+        ends = diagonal(axes, values.min() / 3, values.max() * 3)
         axes.fill_between(ends, ends / 10, ends * 10, color=style.SHADE, linewidth=0, zorder=0)
         scatter_by_role(
             axes, run["role"].values, np.where(compared[row], pairs.observed[row], np.nan), pairs.simulated[row]
@@ -97,7 +97,7 @@ def breeding_growth(result: xr.Dataset) -> Figure:
         biomass[until, species] / biomass[0, species] for biomass in (pairs.observed, pairs.simulated)
     )
     figure, (axes,) = panels(height=3.9)
-    _diagonal(axes, min(observed.min(), simulated.min(), 1), max(observed.max(), simulated.max(), 1))
+    diagonal(axes, min(observed.min(), simulated.min(), 1), max(observed.max(), simulated.max(), 1))
     scatter_by_role(axes, run["role"].values[species], observed, simulated)
     ratio = f"after breeding / {plain(pairs.labels[0])}"
     axes.set(xlabel=f"Observed biomass, {ratio}", ylabel=f"Simulated biomass, {ratio}")
@@ -134,7 +134,8 @@ def worst_fit(result: xr.Dataset) -> Figure:
 def abundance(result: xr.Dataset) -> Figure:
     """Species abundance distributions: biomass by rank, for each role and census."""
     run = one_run(result)
-    counts, ranked = run["sad_species"].values.astype(int), run["sad_biomass"].values
+    sad = "present_sad" if "present_sad_species" in run else "sad"
+    counts, ranked = run[f"{sad}_species"].values.astype(int), run[f"{sad}_biomass"].values
     shown = np.argwhere(counts[1] > 2 if counts[1].any() else counts[0] > 2)
     if not has_average_year(run) or not len(shown):
         raise NothingToShowError(

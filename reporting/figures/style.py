@@ -14,8 +14,10 @@ from functools import partial, wraps
 from typing import TYPE_CHECKING, Any, ParamSpec
 
 import numpy as np
+import xarray as xr
 
 from ...engine.model.seasons import DAYS_PER_YEAR, Calendar
+from ..common.run_data import with_spaced_names
 from .fonts import find_fonts
 
 if TYPE_CHECKING:
@@ -70,7 +72,8 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     @wraps(draw)
     def in_style(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
         with own_settings():
-            figure = draw(*arguments, **keywords)
+            shown: Any = [with_spaced_names(own) if isinstance(own, xr.Dataset) else own for own in arguments]
+            figure = draw(*shown, **keywords)
             find_fonts(figure)
         return figure
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...engine.common.files import check_replaceable, replacing
-from ..common.run_data import NothingToShowError
+from ..common.run_data import DoesNotApplyError, NothingToShowError
 from ..figures.saving import figure_bytes
 from .elements import Block, Plot, Section, Text
 
@@ -24,6 +24,8 @@ def _rendered(block: Block) -> dict[str, Any]:
         return {"kind": type(block).__name__, **vars(block)}
     try:
         figure = block.draw()
+    except DoesNotApplyError:
+        return {"kind": "Nothing"}
     except NothingToShowError as reason:
         return _rendered(Text(str(reason)))
     image = base64.b64encode(figure_bytes(figure, "svg", _DPI)).decode()

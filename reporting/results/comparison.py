@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,8 +11,8 @@ import xarray as xr
 
 from ...engine.common.errors import InputError, listing
 from ...engine.results.netcdf import require_result
-from ..common.formatting import aligned, count, labelled, number, percent
-from ..common.run_data import NothingToShowError, main_variant, survives, variant_runs
+from ..common.formatting import WIDTH, aligned, count, labelled, number, percent
+from ..common.run_data import NothingToShowError, fit_shares, main_variant, survives, variant_runs
 from ..figures import style
 from ..figures.style import logarithmic, panels, plain, styled
 from ..figures.trajectories import draw_trajectories, trajectory_labels
@@ -44,23 +45,57 @@ def shared_options(result: xr.Dataset) -> str:
 
 def variant_table(result: xr.Dataset) -> list[list[str]]:
     """A header, and a row for each variant that ran."""
-    rows = [["variant", "period", "survive", "predators", "prey", "within 10×", "RMS", "RMS common", "SAD distance"]]
+    rows = [
+        ["variant", "period", "survive", "predators", "prey", "within 2×", "10×", "RMS", "RMS common", "SAD distance"]
+    ]
     for name, run in variant_runs(result).items():
-        distances = run["sad_distance"].values
+        distances, (observations, shares) = run["sad_distance"].values, fit_shares(run)
         distance = np.nanmean(distances) if np.isfinite(distances).any() else np.nan
         figures = (run["fit_rms"].item(), run["fit_common_rms"].item(), distance)
         alive = ["{}/{}".format(*survivors(run, role)) for role in (None, "predator", "prey")]
-        rows.append(
-            [
-                name,
-                dynamics_of(run),
-                *alive,
-                percent(run["fit_within_factor_10"].item()),
-                *(number(figure, ".2f") for figure in figures),
-            ]
-        )
-    has_fit = np.nansum(result["fit_compared"].values) > 0
-    return rows if has_fit else [row[:5] for row in rows]
+        met = [percent(shares[f"fit_all_within_factor_{factor}"]) for factor in (2, 10)]
+        rows.append([name, dynamics_of(run), *alive, *met, *(number(figure, ".2f") for figure in figures)])
+    return rows if observations else [row[:5] for row in rows]
+
+
+def fit_note(result: xr.Dataset) -> str:
+    observations, shares = fit_shares(next(iter(variant_runs(result).values())))
+    constant = " and ".join(percent(shares[f"fit_constant_within_factor_{factor}"]) for factor in (2, 10))
+    return (
+        f"Within: of all {count(observations, 'observation')}, the extinct counted as misses; a constant for each "
+        f"species gets {constant}. "
+        "RMS: of log10(simulated/observed), among the survivors; common: only those that survive in every variant. "
+        "SAD distance: Kolmogorov-Smirnov, averaged over roles and censuses."
+    ) * bool(observations)
+
+
+def calibration_table(result: xr.Dataset) -> list[list[str]]:
+    """Empty unless the variants were calibrated."""
+    columns = {
+        "typical change": ("calibration_change", "× {:.3f}"),
+        "not held": ("calibration_problems", "{:.0f}"),
+        "median miss of left-out data, log10": ("validation_median_miss", "{:.3f}"),
+        "uncalibrated": ("validation_median_miss_uncalibrated", "{:.3f}"),
+        "a constant": ("validation_median_miss_constant", "{:.3f}"),
+    }
+    columns = {header: own for header, own in columns.items() if own[0] in result}
+    rows = [
+        [name, *(form.format(run[own].item()) for own, form in columns.values())]
+        for name, run in variant_runs(result).items()
+    ]
+    return [["variant", *columns], *rows] if columns else []
+
+
+def calibration_findings(result: xr.Dataset) -> list[str]:
+    runs, questions = (
+        variant_runs(result),
+        {"calibration_change": "needs the least change", "validation_median_miss": "predicts left-out data best"},
+    )
+    return [
+        f"{min(runs, key=lambda name: runs[name][score].item())} {words}."
+        for score, words in questions.items()
+        if score in result and len(runs) > 1 and result[score].notnull().any()
+    ]
 
 
 def fate_table(result: xr.Dataset, survivor: str = ".") -> list[list[str]]:
@@ -115,9 +150,10 @@ def comparison_summary(result: xr.Dataset) -> str:
     length = count(result.attrs["duration"], unit)
     lines = [describe_web(result), "; ".join(filter(None, [length, shared_options(result)])), ""]
     lines += aligned([["", *header], *([f"#{at}", *row] for at, row in enumerate(rows, 1))], text_columns=3)
-    if "RMS" in header:
-        lines += ["", "  RMS: of log10(simulated/observed). Common: only species that survive in every variant."]
-        lines += ["  SAD distance: Kolmogorov-Smirnov, averaged over roles and censuses."]
+    if note := fit_note(result):
+        lines += ["", textwrap.fill(note, WIDTH, initial_indent="  ", subsequent_indent="  ")]
+    if calibrations := calibration_table(result):
+        lines += ["", " ".join(["Calibrated.", *calibration_findings(result)]), *aligned(calibrations)]
     for name, reason in zip(result["variant"].values, result["failure"].values, strict=True):
         if reason:
             first, *more = str(reason).splitlines()
@@ -155,6 +191,16 @@ def comparison_findings(result: xr.Dataset) -> list[str]:
     findings = [f"Survivors range from {alive[fewest]} ({fewest}) to {alive[most]} ({most})."]
     if alive[fewest] == alive[most]:
         findings = [f"In every variant, {alive[most]} species survive."]
+    met = {name: fit_shares(run)[1]["fit_all_within_factor_2"] for name, run in runs.items()}
+    if not np.isnan(list(met.values())).any():
+        worst, best = min(met, key=met.__getitem__), max(met, key=met.__getitem__)
+        constant = percent(fit_shares(runs[best])[1]["fit_constant_within_factor_2"])
+        findings.append(
+            f"Of all observations, from {percent(met[worst])} ({worst}) to {percent(met[best])} ({best}) are "
+            "met within "
+            f"a factor of 2. A constant for each species meets {constant}."
+        )
+    findings += calibration_findings(result)
     differing = result["species"].values[result["fate_differs"].values == 1]
     if len(differing):
         findings.append(
@@ -185,16 +231,19 @@ def variant_scores(result: xr.Dataset) -> Figure:
     """Persistence and fit of each variant."""
     runs = _runs(result)
     scores = {"Species that survive (%)": [100 * run["persistence"].item() for run in runs.values()]}
-    if any(run["fit_common_compared"].item() for run in runs.values()):
-        scores["RMS of log10(simulated/observed),\ncommon survivors"] = [
-            run["fit_common_rms"].item() for run in runs.values()
+    shares = [fit_shares(run)[1] for run in runs.values()]
+    if not np.isnan(shares[0]["fit_all_within_factor_2"]):
+        scores["All observations within a factor of 2 (%);\nthe line is a constant's"] = [
+            100 * own["fit_all_within_factor_2"] for own in shares
         ]
     if len(scores) == 1 and len(set(*scores.values())) == 1:
         raise NothingToShowError("Persistence is the same in all variants.")
     figure, grid = panels(len(scores), 2, style.PAGE_WIDTH, 0.6 + 0.25 * len(runs), sharey=True)
-    for axes, (label, values), digits in zip(grid, scores.items(), (0, 2), strict=False):
-        axes.bar_label(axes.barh(range(len(runs)), values, 0.6, color="#666666"), fmt=f"%.{digits}f", padding=3, size=8)
-        axes.set(xlabel=label, xlim=(0, 1.12 * (np.nanmax([*values, 0.01]) if digits else 100)))
+    for axes, (label, values) in zip(grid, scores.items(), strict=True):
+        axes.bar_label(axes.barh(range(len(runs)), values, 0.6, color="#666666"), fmt="%.0f", padding=3, size=8)
+        axes.set(xlabel=label, xlim=(0, 112))
+    for axes in grid[1:]:
+        axes.axvline(100 * shares[0]["fit_constant_within_factor_2"], color=style.INK, linestyle="--", linewidth=1)
     grid[0].set_yticks(range(len(runs)), [plain(name) for name in runs])
     grid[0].invert_yaxis()
     return figure
@@ -218,11 +267,9 @@ def variant_trajectories(result: xr.Dataset) -> Figure:
 
 def _variants_section(result: xr.Dataset) -> Section:
     names, unit = list(variant_runs(result)), result.attrs["time_unit"]
-    table = variant_table(result)
-    note = "RMS is of log10(simulated/observed); “common” takes only the species that survive in every variant." * (
-        "RMS" in table[0]
-    )
-    blocks: list[Block] = [Grid("Variants", table, 2, note)]
+    blocks: list[Block] = [Grid("Variants", variant_table(result), 2, fit_note(result))]
+    if calibrations := calibration_table(result):
+        blocks.append(Grid("Their calibrations", calibrations))
     failures = zip(result["variant"].values, result["failure"].values, strict=True)
     if failed := [f"{name}: {reason}" for name, reason in failures if reason]:
         blocks.append(Items(failed, "Did not run"))

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from ..common.formatting import count, number, percent
-from ..common.run_data import NothingToShowError, of_kind
+from ...engine.common.arrays import Floats
+from ...engine.common.errors import listing
+from ..common.formatting import count, number, percent, signed_percent
+from ..common.run_data import DoesNotApplyError, NothingToShowError, of_kind
 from ..figures import style
 from ..figures.style import MOST_BARS, bar_panels, panels, plain, styled
 from ..page.elements import Grid
@@ -21,7 +23,8 @@ if TYPE_CHECKING:
 
 
 def _grid_table(result: xr.Dataset) -> list[Grid]:
-    keys = [key for key, given in json.loads(result.attrs["vary"]).items() if isinstance(given, list)]
+    vary = json.loads(result.attrs["vary"])
+    keys = [key for key, given in vary.items() if isinstance(given, list)] if isinstance(vary, dict) else []
     per_point = int(result.attrs["members"])
     points, means = (
         result["factor"].sel(draw=keys).values[::per_point],
@@ -31,10 +34,67 @@ def _grid_table(result: xr.Dataset) -> list[Grid]:
     return [Grid("The grid", [[*keys, "mean persistence"], *rows], 0)] if keys else []
 
 
+def _effects(result: xr.Dataset, name: str) -> list[tuple[str, Floats]]:
+    """Each label with the 5, 50 and 95 % quantiles of its change, the largest first."""
+    band = result[name]
+    own = zip(band[band.dims[-1]].values.tolist(), band.values[::2].T, strict=True)
+    return sorted((entry for entry in own if not np.isnan(entry[1][1])), key=lambda entry: -abs(entry[1][1]))
+
+
+def _effect_findings(result: xr.Dataset) -> list[str]:
+    if "change_band" not in result:
+        return []
+    effects = _effects(result, "change_band" if result.sizes["species"] <= FEW_SPECIES else "group_change_band")
+    named = [
+        f"{label} {signed_percent(middle)} % ({signed_percent(low)} to {signed_percent(high)})"
+        for label, (low, middle, high) in effects[:6]
+    ]
+    findings = [f"Mean biomass against each member's own baseline, with 90 % intervals: {'; '.join(named)}."] * bool(
+        named
+    )
+    if len(
+        absent := result["species"].values[
+            result["change"].isnull().any("member").values & (result["initial_biomass"].values > 0)
+        ]
+    ):
+        findings.append(f"Some baselines lack {listing(absent, 6)}, whose changes are those of the other members.")
+    return findings
+
+
+def _effect_tables(result: xr.Dataset) -> list[Grid]:
+    tables = []
+    for name, label in (("group_change_band", "group"), ("change_band", "species"))[
+        result.sizes["species"] <= FEW_SPECIES :
+    ]:
+        if name in result:
+            rows = [[own, *map(signed_percent, band[[1, 0, 2]])] for own, band in _effects(result, name)]
+            tables.append(
+                Grid(f"Change against the baseline by {label}, in %", [[label, "median", "5 %", "95 %"], *rows])
+            )
+    return tables
+
+
+@styled
+def scenario_effects(result: xr.Dataset) -> Figure:
+    """Of an ensemble with a scenario: the species that change most against their baselines, with 90 % intervals."""
+    if "change_band" not in of_kind(result, "ensemble"):
+        raise DoesNotApplyError("There is no scenario, and so no effect to show.")
+    effects = sorted(_effects(result, "change_band")[:MOST_BARS], key=lambda entry: entry[1][1])
+    if not effects:
+        raise NothingToShowError("No species lives in the baselines.")
+    figure, (axes,) = bar_panels([label for label, _ in effects], 6.6)
+    low, middle, high = 100 * np.transpose([band for _, band in effects])
+    axes.axvline(0, color=style.GREY, linewidth=0.8)
+    axes.hlines(range(len(effects)), low, high, style.INK, linewidth=1.2)
+    axes.plot(middle, range(len(effects)), "o", color=style.INK, markersize=4)
+    axes.set(xlabel="Change of mean biomass (%)", xlim=(None, min(axes.get_xlim()[1], 3 * np.abs(middle).max() + 20)))
+    return figure
+
+
 def summarise(result: xr.Dataset) -> StudySummary:
     shares, chances = result["persistence"].dropna("member").values, result["persistence_probability"].values
     findings, uncertain = (
-        [describe_variation(result), *describe_failures(result, "member")],
+        [*_effect_findings(result), describe_variation(result), *describe_failures(result, "member")],
         (chances > 0) & (chances < 1),
     )
     if len(shares):
@@ -50,7 +110,7 @@ def summarise(result: xr.Dataset) -> StudySummary:
     order, band = np.lexsort((chances, ~uncertain)), result["mean_band"].values
     header = ["species", "survives", f"mean biomass ({result.attrs['biomass_unit']}): 5 %", "median", "95 %"]
     rows = [[str(result["species"].values[at]), percent(chances[at]), *map(number, band[::2, at])] for at in order]
-    tables = [*_grid_table(result), Grid("Species, the uncertain first", [header, *rows])]
+    tables = [*_effect_tables(result), *_grid_table(result), Grid("Species, the uncertain first", [header, *rows])]
     if criteria := criteria_rows(
         result[["mean_biomass", "minimum_biomass", "growth_excess", "time_above_max_growth"]].mean("member"), result
     ):
@@ -119,6 +179,7 @@ def biomass_bands(result: xr.Dataset) -> Figure:
 KIND = study_kind(
     summarise,
     {
+        scenario_effects: "The effect of the scenario: the median over the members, and the middle nine tenths.",
         biomass_bands: "Biomass over the members: the median, the middle half, and the middle nine tenths.",
         persistence_chances: "The species whose fate is least certain.",
     },

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from ...engine.common.errors import InputError
-from . import comparison, ensemble, fit, removals, scan, sensitivity, stability
+from . import calibration, comparison, ensemble, fit, removals, scan, sensitivity, stability
 from .common.kind import ResultKind
 from .run import kind as run
 
@@ -16,6 +16,7 @@ KINDS = {
     "removals": removals.KIND,
     "sensitivity": sensitivity.KIND,
     "fit": fit.KIND,
+    "calibration": calibration.KIND,
 }
 
 

@@ -42,14 +42,11 @@ def small_model(species, links=None, *, resources=(), days=(365,), censuses=None
         columns = [np.broadcast_to(value, rows) for value in values]
         return np.array(columns, float).reshape(len(columns), rows).T.copy()
 
+    seasons = tuple(f"season {index}" for index in range(len(days)))
+    calendar = Calendar(seasons, tuple(map(float, days)), tuple(censuses), tuple(censuses.values()))
     return Model(
         provenance=Provenance("test"),
-        calendar=Calendar(
-            tuple(f"season {index}" for index in range(len(days))),
-            tuple(map(float, days)),
-            tuple(censuses),
-            tuple(censuses.values()),
-        ),
+        calendar=calendar,
         species=names,
         role=tuple("predator" if kind else "prey" for kind in response),
         group=tuple(column("group")),
@@ -66,7 +63,8 @@ def small_model(species, links=None, *, resources=(), days=(365,), censuses=None
         link_predator=np.array([names.index(predator) for predator, _ in links], np.intp),
         link_prey=np.array([foods.index(food) for _, food in links], np.intp),
         discovery_rate=table(links.values(), len(days)),
-        observations=Observations(
+        observations=Observations.of(
+            calendar,
             table(column("observed"), len(censuses)),
             np.array(column("observed_mean"), float),
             table([np.nan] * len(links), len(days)),

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ...common.arrays import Flags, Floats
-from ...model.model import Model
+from ...model.model import Model, Observations
+from ...model.seasons import Calendar
 from ..variables import Variables, texts, variable
 from .persistence import LIVING_ROLES
 
@@ -16,6 +17,27 @@ def _distance(first: Floats, second: Floats) -> float:
     """Kolmogorov–Smirnov, for ascending samples of one size. It is the same for biomasses and their logarithms."""
     both = np.concatenate([first, second])
     return float(np.abs(first.searchsorted(both, "right") - second.searchsorted(both, "right")).max() / len(first))
+
+
+def away_at_censuses(calendar: Calendar, observed: Observations) -> Flags:
+    """(census, species). A count above 0 holds over the season in which its census falls."""
+    in_season = observed.away[calendar.season_at(np.array(calendar.census_times))]
+    return np.asarray((observed.census_biomass == 0) | (in_season & ~(observed.census_biomass > 0)))
+
+
+def present_variables(model: Model, simulated: Floats, survives: Flags, of_all: Variables) -> Variables:
+    """Totals and distributions without the species that are away. `of_all` are those with them."""
+    is_away = away_at_censuses(model.calendar, model.observations)
+    present, in_role = simulated * ~is_away, np.array(model.role) == np.array(LIVING_ROLES)[:, None]
+    # Where a role was observed, the distributions cover only those that were seen.
+    is_seen = (in_role[:, None] & (model.observations.census_biomass > 0)).any(axis=2)
+    own = abundance_distributions(model, present, survives) if ((in_role @ is_away.T) & ~is_seen).any() else of_all
+    return {
+        "present_biomass": variable(
+            "trophic_role census", in_role @ present.T, "total biomass, less those that are away", model.biomass_unit
+        ),
+        **{f"present_{name}": own[name] for name in ("sad_biomass", "sad_species", "sad_shannon", "sad_evenness")},
+    }
 
 
 def abundance_distributions(model: Model, simulated: Floats, survives: Flags) -> Variables:

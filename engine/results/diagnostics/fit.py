@@ -1,5 +1,7 @@
 """How far the simulated biomasses are from the observed ones."""
 
+import math
+
 import numpy as np
 
 from ...common.arrays import Flags, Floats
@@ -21,6 +23,30 @@ def observed_rows(census: Floats, mean: Floats) -> Floats:
     return np.vstack([census, np.where(np.isnan(census).all(axis=0), mean, np.nan)])
 
 
+def share_within(log_ratios: Floats, factor: float) -> float:
+    """Of the log10 ratios that exist. That of an extinct species is −inf, and so a miss."""
+    counted = np.abs(log_ratios[~np.isnan(log_ratios)])
+    return float((counted <= math.log10(factor)).mean()) if len(counted) else math.nan
+
+
+def constant_log_ratios(observed: Floats) -> Floats:
+    """Those of a model that holds each species at the geometric mean of its observations: the score to beat."""
+    is_datum = observed > 0
+    logs = np.log10(np.where(is_datum, observed, 1))
+    return np.where(is_datum, logs.sum(axis=0) / np.maximum(is_datum.sum(axis=0), 1) - logs, np.nan)
+
+
+def overall_fit(observed: Floats, log_ratios: Floats, has_run: bool) -> dict[str, float]:
+    """The shares of all observations, by the names of their variables. `log_ratios` are NaN for the extinct."""
+    every = np.where((observed > 0) & np.isnan(log_ratios) & has_run, -np.inf, log_ratios)
+    scored = {"all": every, "constant": constant_log_ratios(observed)}
+    return {
+        f"fit_{name}_within_factor_{factor}": share_within(own, factor)
+        for name, own in scored.items()
+        for factor in (2, 10)
+    }
+
+
 def fit(observations: Observations, seasonal: SeasonalBiomass, survives: Flags) -> Variables:
     observed = observed_rows(observations.census_biomass, observations.mean_biomass)
     simulated = np.vstack([seasonal.census, seasonal.mean])
@@ -30,7 +56,13 @@ def fit(observations: Observations, seasonal: SeasonalBiomass, survives: Flags) 
     # With the threshold off, a biomass can fall below what a float holds: it counts as extinct here.
     lost = (observed > 0) & ~compared & ~np.isnan(simulated)
     error, within = fit_statistics(log_ratios)
+    meanings = {
+        "all": "share of all observations within that factor; the extinct are misses",
+        "constant": "the same for a constant for each species",
+    }
+    shares = overall_fit(observed, log_ratios, not np.isnan(seasonal.since))
     return {
+        **{name: variable("", share, meanings[name.split("_")[1]]) for name, share in shares.items()},
         "fit_log_ratio": variable("census species", log_ratios[:-1], "log10 of simulated over observed biomass"),
         "fit_mean_log_ratio": variable("species", log_ratios[-1], "the same for the yearly mean, where no census is"),
         "fit_rms": variable("", error, "root mean square of the log10 ratios"),

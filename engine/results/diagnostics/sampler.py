@@ -6,7 +6,7 @@ from ...common.arrays import Flags, Floats
 from ...model.model import WEEKS_PER_YEAR, Model
 from ...model.timeline import jump_times
 from ..variables import Variables
-from .abundance import abundance_distributions
+from .abundance import abundance_distributions, present_variables
 from .convergence import TOLERANCE, uneven_fractions
 from .fit import fit
 from .period import period_variables, yearly_periods, yearly_times
@@ -84,7 +84,8 @@ class DiagnosticSampler:
             **persistence(model, survives),
             **seasonal_variables(model, seasonal),
             **fit(model.observations, seasonal, survives),
-            **abundance_distributions(model, seasonal.census, survives),
+            **(abundance := abundance_distributions(model, seasonal.census, survives)),
+            **present_variables(model, seasonal.census, survives, abundance),
             **overgrowth_variables("species", self.overgrowth(biomass)),
             **period_variables(model, periods, survives),
         }

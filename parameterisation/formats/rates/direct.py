@@ -19,6 +19,7 @@ _SPECIES_KEYS = (
     *("role", "group", "response", "interference", "constant", "body_mass", "typical_biomass"),
     *("max_growth_rate", *LIFE_HISTORY),
 )
+_BY_CENSUS = ("observed", "census_error", "away")  # the table's reader checks what follows these
 
 
 def _cells(given: Mapping[str, Any]) -> dict[str, Cell]:
@@ -48,7 +49,7 @@ def model_from_species(species: object, settings: Mapping[str, Any], place: str,
     rows, links = {}, {}
     for name, entry in species.items():
         with findings.collecting(f"{prefix}species, {name}"):
-            require_keys(entry, _SPECIES_KEYS)
+            require_keys([key for key in entry if not str(key).startswith(_BY_CENSUS)], _SPECIES_KEYS)
             eats = entry.get("eats", {})
             if not isinstance(eats, Mapping):
                 raise InputError(f"eats is {eats!r}. Give the discovery rate on each food, by the food's name.")

@@ -52,12 +52,19 @@ def save_rates(model: Model, folder: PathLike) -> None:
     # Empty where it plays no part, so that a response that is edited in gets its default.
     interferes = [bool(name) and RESPONSES[name].default_interference is not None for name in model.response]
     numbers["interference"] = np.where(interferes, model.interference, np.nan)
+    if model.calibration:
+        warn("The rates are the calibrated ones. To draw an ensemble from the calibration, keep its .nc file too.")
     if model.continues:
         warn("The rates start at time 0; they do not continue the earlier run.")
     for rate in SPECIES_RATES:
         numbers |= season_columns(rate, calendar.seasons, getattr(model, rate))
     numbers |= {f"observed_{name}": row for name, row in zip(calendar.censuses, observed.census_biomass, strict=True)}
     numbers["observed_mean"] = observed.mean_biomass
+    errors = zip((*calendar.censuses, "mean"), observed.error, strict=True)
+    numbers |= {f"census_error_{name}": own for name, own in errors if not np.isnan(own).all()}
+    numbers |= {
+        f"away_{name}": 1.0 * own for name, own in zip(calendar.seasons, observed.away, strict=True) if own.any()
+    }
     blanks = [None] * len(model.resources)
     species: dict[str, Sequence[Cell]] = {
         "species": model.foods,

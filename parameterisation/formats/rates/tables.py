@@ -194,8 +194,13 @@ def model_from_tables(
         "discovery_rate": _discovery_rates(
             list(link_rows.values()), calendar, rates["handling_time"][:, predator], exponent[predator]
         ),
-        "observations": Observations(
-            observed, column("observed_mean"), _per_season(list(link_rows.values()), "observed_intake", calendar)
+        "observations": Observations.of(
+            calendar,
+            observed,
+            column("observed_mean"),
+            _per_season(list(link_rows.values()), "observed_intake", calendar),
+            np.array([[row.flag(f"away_{season}") for row in rows] for season in calendar.seasons], bool),
+            np.transpose([row.by_season("census_error", (*calendar.censuses, "mean"), positive=True) for row in rows]),
         ),
     }
     for key in ("response", "interference"):

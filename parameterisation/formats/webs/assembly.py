@@ -55,7 +55,9 @@ def web_from_tables(table_set: TableSet, settings: WebSettings | None, findings:
     if "groups" in usable or "groups" not in table_set:
         groups = read_groups(usable.get("groups"), species_list, own_rates["growth_rate"])
     if "biomass" in usable:
-        biomass = biomass_from_table(usable["biomass"], species_list, traits.body_mass_g, calendar.censuses)
+        biomass, census_error = biomass_from_table(
+            usable["biomass"], species_list, traits.body_mass_g, calendar.censuses
+        )
     diet = read_diet(table_set, species_list, calendar, findings)
     findings.raise_faults()
     warn_of_unused_cells(species_list, usable.get("groups"), groups)
@@ -72,6 +74,7 @@ def web_from_tables(table_set: TableSet, settings: WebSettings | None, findings:
         max_growth_rate=highest_growth,
         days_present=days_present,
         biomass=biomass,
+        census_error=census_error,
         diet=diet,
         groups=groups,
         places=tuple(row.place() for row in species_list.rows[: species_list.living]),

@@ -16,6 +16,7 @@ from ..species_list import SpeciesList, refuse_undeclared
 
 # In the long form, the first of these that the table has.
 _WHEN, _VALUE = ("census", "season"), ("biomass", "value", "density")
+_LARGEST_ERROR = 5
 
 
 def _unit(row: Row, column: str) -> Unit | None:
@@ -47,7 +48,10 @@ def _take_units_from_headers(table: Table) -> None:
     table.units = [own or (unit if parse_unit(unit) else "") for own, (_, unit) in zip(table.units, parts, strict=True)]
 
 
-def biomass_from_table(table: Table, species_list: SpeciesList, body_mass: Floats, censuses: Sequence[str]) -> Biomass:
+def biomass_from_table(
+    table: Table, species_list: SpeciesList, body_mass: Floats, censuses: Sequence[str]
+) -> tuple[Biomass, Floats]:
+    """With the error of each census and of the mean."""
     findings, kinds = table.findings, (*censuses, "mean", "max")
     _take_units_from_headers(table)
     drop_totals(table, ["species"], species_list.knows)
@@ -63,8 +67,9 @@ def biomass_from_table(table: Table, species_list: SpeciesList, body_mass: Float
     wide_columns = {} if when else {kind: kind for kind in kinds if table.has(kind)}
     has_units = all(parse_unit(table.unit_of(column)) for column in wide_columns.values() or [value_column or "unit"])
     if not has_units and not table.require("unit"):
-        return Biomass(np.empty((0, 0)), np.empty(0), np.empty(0))
+        return Biomass(np.empty((0, 0)), np.empty(0), np.empty(0)), np.empty(0)
     values = np.full((len(kinds), species_list.living), np.nan)
+    errors = values.copy()
     seen: dict[tuple[int, str], Row] = {}
     rows_of: dict[int, Row] = {}
     faulty, all_known = set(), True
@@ -90,6 +95,13 @@ def biomass_from_table(table: Table, species_list: SpeciesList, body_mass: Float
             unit = _unit(row, column)
             scale = math.nan if unit is None else unit.per_hectare * (body_mass[at] if unit.counts_heads else 1)
             values[kinds.index(own), at] = row.number(column, positive=own in ("mean", "max"), measured=True) * scale
+        for own, error in zip(kinds, row.by_season("census_error", kinds, positive=True), strict=True):
+            if own in columns:
+                errors[kinds.index(own), at] = error
+            if error > _LARGEST_ERROR:
+                row.fault(
+                    "census_error", f"is {error:g}. Give the standard deviation of ln biomass: 0.3 is about 30 %."
+                )
         if len(findings.faults) > faults_before or math.isnan(body_mass[at]):
             faulty.add(at)
     faults_before = len(findings.faults)
@@ -107,4 +119,4 @@ def biomass_from_table(table: Table, species_list: SpeciesList, body_mass: Float
             )
     has_max = [at for at in np.flatnonzero(~np.isnan(values[-1])) if species_list.roles[at] == "predator"]
     findings.note("Only a prey's max is used, and not that of", [species_list.names[at] for at in has_max])
-    return Biomass(values[:-2], values[-2], values[-1])
+    return Biomass(values[:-2], values[-2], values[-1]), errors[:-1]

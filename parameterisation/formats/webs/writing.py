@@ -56,6 +56,8 @@ def save_web(web: Web, path: PathLike) -> None:
         "mean": web.biomass.mean,
         "max": web.biomass.max,
     }
+    errors = zip((*calendar.censuses, "mean"), web.census_error, strict=True)
+    biomass |= {f"census_error_{name}": own for name, own in errors if not np.isnan(own).all()}
     tables: dict[str, dict[str, Sequence[Cell]]] = {
         "species": {
             "species": foods,

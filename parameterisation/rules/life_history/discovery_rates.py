@@ -45,7 +45,7 @@ def discovery_rates(
                 f"intake. {remedy}, or lower days_{calendar.seasons[season]}.{lower}",
             )
         if not len(saturated):
-            encounters_per_intake[:, at] = kind.calibration(fill, interference[at])
+            encounters_per_intake[:, at] = kind.per_intake(fill, interference[at])
         exponent[at] = hill if kind.sigmoid else 1
     available = np.where(links.intake > 0, links.food_biomass, 1) ** exponent[links.predator]
     rates: Floats = yearly_pace * encounters_per_intake[:, links.predator] / available

@@ -30,6 +30,8 @@ def _estimate(web: Web, options: Options, findings: Findings) -> dict[str, Any]:
     growth_rate = growth_rates(web, options.forcing, findings)
     regulation = self_regulations(web, levels, growth_rate, options.self_regulation, options.forcing, findings)
     warn_of_the_implausible(web, levels, links, growth_rate, options.forcing, findings)
+    away, error = (web.days_present == 0) & (np.array(web.role) == "predator"), web.census_error.copy()
+    error[0] = np.where(np.isnan(web.biomass.census[0]), error[-1], error[0])  # where the mean stands for that census
     return {
         "body_mass": web.traits.body_mass_g,
         "initial_biomass": levels.start,
@@ -42,7 +44,9 @@ def _estimate(web: Web, options: Options, findings: Findings) -> dict[str, Any]:
         "link_predator": links.predator,
         "link_prey": links.prey,
         "discovery_rate": discovery_rate,
-        "observations": Observations(levels.observed, web.biomass.mean, links.intake),
+        "observations": Observations.of(
+            web.settings.calendar, levels.observed, web.biomass.mean, links.intake, away, error
+        ),
     }
 
 

@@ -72,7 +72,9 @@ function chart(species) {
 
   for (const [season, from, to] of data.isYear && data.seasons.length > 1 ? data.spans : []) {
     if (season % 2) drawing.append(element("rect", { x: x(from), y: top, width: x(to) - x(from), height: bottom - top, fill: "#ececec" }));
-    if (to - from > 24) drawing.append(label(x((from + to) / 2), top + 12, data.seasons[season].slice(0, (to - from) / 8)));
+    const isAway = data.away[species][season];
+    if (isAway) drawing.append(element("rect", { x: x(from), y: top, width: x(to) - x(from), height: bottom - top, fill: "#b9b9c9", class: "away" }));
+    if (to - from > 24) drawing.append(label(x((from + to) / 2), top + 12, isAway ? "away" : data.seasons[season].slice(0, (to - from) / 8)));
   }
   const months = [..."JFMAMJJASOND"].map((letter, month) => [(MONTH_STARTS[month] + MONTH_STARTS[month + 1]) / 2, letter]);
   for (const [place, text] of data.isYear ? months : ticks(first, last).map((time) => [time, figure(time)])) {

@@ -1,10 +1,12 @@
 """What was run, in words that every kind of result uses."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import xarray as xr
 
 from ....engine.common.errors import listing
-from ...common.formatting import count, number
+from ...common.formatting import count, number, percent
 
 FEW_SPECIES = 12
 
@@ -15,6 +17,10 @@ def describe_web(result: xr.Dataset) -> str:
     if result.sizes["resource"]:
         parts.append(count(result.sizes["resource"], "resource"))
     return f"{result.attrs['title']}: {listing([*parts, count(result.sizes['link'], 'link')])}"
+
+
+def is_calibrated(result: xr.Dataset) -> bool:
+    return "Calibrated to the censuses" in result["notes"].item()
 
 
 def describe_run(result: xr.Dataset) -> str:
@@ -29,6 +35,7 @@ def describe_run(result: xr.Dataset) -> str:
         options.append(f"{result['forcing'].item()} forcing")
     if result["seasonality"].item() != 1:
         options.append(f"seasonality {result['seasonality'].item():g}")
+    options += ["calibrated"] * is_calibrated(result)
     scenario = f"; scenario: {result['scenario'].item()}" if result["scenario_events"].item() else ""
     return f"{length}; {listing(options)}{scenario}"
 
@@ -55,4 +62,15 @@ def criteria_rows(figures: xr.Dataset, result: xr.Dataset) -> list[list[str]]:
         [["species", "mean / start", "lowest / start", "growth over its maximum (%)", "time above it (%)"], *rows]
         if rows
         else []
+    )
+
+
+def describe_shares(observations: int, shares: Mapping[str, float]) -> str:
+    within_2, within_10, constant_2, constant_10 = (
+        percent(shares[f"fit_{name}_within_factor_{factor}"]) for name in ("all", "constant") for factor in (2, 10)
+    )
+    return (
+        f"{within_2} of {count(observations, 'observation')} within a factor of 2 and {within_10} within 10, the "
+        "extinct "
+        f"counted as misses; a constant for each species gets {constant_2} and {constant_10}"
     )

@@ -79,7 +79,15 @@ class _Study:
                 by_dimensions[values.dims].append(str(name))
         return {
             "_".join(map(str, dimensions)) or "summary": frame(
-                result, names, ["link_predator", "link_prey"] * ("link" in dimensions)
+                result,
+                names,
+                [
+                    str(name)
+                    for name, own in result.coords.items()
+                    if own.dims
+                    and name not in result.dims
+                    and own.dims[0] in set(dimensions) & {"link", "observation", "parameter"}
+                ],
             )
             for dimensions, names in by_dimensions.items()
         }
@@ -108,6 +116,8 @@ def describe_variation(result: xr.Dataset) -> str:
             else f"by + or − {100 * given['plus_or_minus']:g} %"
         )
 
+    if json.loads(result.attrs["vary"]) == "calibration":
+        return "Varied: all the rates together, as far as the calibration leaves them open."
     return f"Varied: {'; '.join(f'{key} {how(given)}' for key, given in json.loads(result.attrs['vary']).items())}."
 
 

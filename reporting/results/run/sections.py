@@ -31,7 +31,8 @@ def _year(run: xr.Dataset) -> Section:
         if set(run["group"].values) - set(run["role"].values) and run["annual_biomass"].values.any():
             caption = (
                 "The same by group, the largest first, each on its own scale. Titles give how many of its "
-                "species survive."
+                "species survive. In an observed total, a species that was not counted then stands at its "
+                "typical biomass."
             )
             blocks.append(plot(average_year.year_by_group, run, caption))
         if run["annual_biomass"].values.any():

@@ -4,8 +4,9 @@ import numpy as np
 import xarray as xr
 
 from ....engine.common.errors import listing
-from ...common.formatting import count, number, percent
-from ...common.run_data import fit_pairs, worst_ratios
+from ...common.formatting import number
+from ...common.run_data import fit_pairs, fit_shares, worst_ratios
+from ..common.descriptions import describe_shares, is_calibrated
 from .summary import accuracy_warning, describe_persistence, dynamics_of, has_observations, losses
 
 _NAMED = 6
@@ -38,21 +39,24 @@ def _period(run: xr.Dataset) -> str:
 
 
 def _fit(run: xr.Dataset) -> str:
-    compared, extinct, zero = (int(run[f"fit_{name}"]) for name in ("compared", "left_out_extinct", "left_out_zero"))
-    left_out = [f"{extinct:,} of extinct species"] * bool(extinct) + [count(zero, "zero")] * bool(zero)
-    aside = f" Left out: {' and '.join(left_out)}." if left_out else ""
+    observations, shares = fit_shares(run)
     if np.isnan(run["averaged_since"].item()):
         return "The fit to the field data needs a run of a year or more."
-    if not compared:
-        return f"No observation can be compared with the simulation.{aside}"
+    if not observations:
+        return "No observation can be compared with the simulation."
+    sentence = f"The run has {describe_shares(observations, shares)}."
+    if shares["fit_all_within_factor_2"] < shares["fit_constant_within_factor_2"]:
+        sentence += " So it fits worse than constant biomasses do." + " Calibrate it before you trust a scenario." * (
+            not is_calibrated(run)
+        )
+    if not run["fit_compared"].item():
+        return sentence
     ratios = worst_ratios(fit_pairs(run))
     worst = int(np.nanargmax(np.abs(ratios)))
     return (
-        f"Of {count(compared, 'observed biomass').replace('biomass', 'biomasses' if compared > 1 else 'biomass')}, "
-        f"{percent(run['fit_within_factor_10'].item())} are met within a factor of 10, and the typical miss (root mean "
-        f"square) is a factor of {number(10 ** run['fit_rms'].item(), '.2g')}. The worst is "
-        f"{run['species'].values[worst]}, "
-        f"{number(10 ** abs(ratios[worst]))} times too {'high' if ratios[worst] > 0 else 'low'}.{aside}"
+        f"{sentence} Among the survivors, the typical miss (root mean square) is a factor of "
+        f"{number(10 ** run['fit_rms'].item(), '.2g')}, and the worst is {run['species'].values[worst]}, "
+        f"{number(10 ** abs(ratios[worst]))} times too {'high' if ratios[worst] > 0 else 'low'}."
     )
 
 

@@ -84,6 +84,7 @@ def species_table(run: xr.Dataset) -> SpeciesTable:
         "censuses": list(
             zip(calendar.censuses, calendar.days_into_year(run["census_time"].values).tolist(), strict=True)
         ),
+        "away": model.observations.away.T.tolist(),
         "observed": _rounded(run["observed_biomass"].values.T),
         "observedMean": _rounded(run["observed_mean_biomass"].values),
         "predator": model.link_predator.tolist(),

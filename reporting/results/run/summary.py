@@ -6,9 +6,12 @@ import numpy as np
 import xarray as xr
 
 from ....engine.common.errors import listing
+from ....engine.results.diagnostics.abundance import away_at_censuses
+from ....engine.results.stored_model import calendar_from_result, observations_from_result
 from ....engine.solver.global_error import MOST_ERROR, describe_error
 from ...common.formatting import WIDTH, aligned, count, labelled, number, percent
-from ..common.descriptions import FEW_SPECIES, criteria_rows, describe_run, describe_web
+from ...common.run_data import fit_shares
+from ..common.descriptions import FEW_SPECIES, criteria_rows, describe_run, describe_shares, describe_web
 
 _NAMED_LOSSES = 40
 
@@ -63,14 +66,11 @@ def accuracy_warning(result: xr.Dataset) -> list[str]:
 
 
 def describe_fit(result: xr.Dataset) -> str:
-    compared, extinct, zero = (int(result[f"fit_{name}"]) for name in ("compared", "left_out_extinct", "left_out_zero"))
-    left_out = f"; left out: {extinct} of extinct species, {count(zero, 'zero')}" if extinct or zero else ""
-    if not compared:
-        return f"no observation to compare with{left_out}"
-    return (
-        f"{percent(result['fit_within_factor_10'].item())} of {count(compared, 'observation')} within a factor of 10, "
-        f"RMS of log10(simulated/observed) {result['fit_rms'].item():.2f}{left_out}"
-    )
+    observations, shares = fit_shares(result)
+    if not observations:
+        return "no observation to compare with"
+    rms = f". RMS of log10(simulated/observed) among the survivors: {result['fit_rms'].item():.2f}"
+    return describe_shares(observations, shares) + rms * bool(result["fit_compared"].item())
 
 
 def averaged_years(result: xr.Dataset) -> int:
@@ -80,22 +80,30 @@ def averaged_years(result: xr.Dataset) -> int:
 
 def _seasonal_table(result: xr.Dataset) -> list[str]:
     rows = [["", *result["census"].values]]
+    is_away = away_at_censuses(calendar_from_result(result), observations_from_result(result))
+    present = result["census_biomass"].values * ~is_away
+    sad = "present_sad" if "present_sad_shannon" in result else "sad"
     for role in result["trophic_role"].values:
         in_role = result["role"].values == role
         if not in_role.any():
             continue
         own = result.sel(trophic_role=role)
-        shannon = own["sad_shannon"].values
+        shannon = own[f"{sad}_shannon"].values
         figures = {
             f"{role} biomass, {result.attrs['biomass_unit']}": [
-                number(total) for total in result["census_biomass"].values[:, in_role].sum(axis=1)
+                number(total) for total in present[:, in_role].sum(axis=1)
             ],
             "  SAD: Shannon diversity, simulated": [number(value, ".2f") for value in shannon[0]],
             "  SAD: Shannon diversity, observed": [number(value, ".2f") for value in shannon[1]],
             "  SAD: Kolmogorov-Smirnov distance": [number(value, ".2f") for value in own["sad_distance"].values],
         }
         rows += [[label, *values] for label, values in figures.items()]
-    return ["", f"Mean of the last {count(averaged_years(result), 'year')}", *aligned(rows)]
+    return [
+        "",
+        "Mean of the last "
+        f"{count(averaged_years(result), 'year')}{', without those that are away' * bool(is_away.any())}",
+        *aligned(rows),
+    ]
 
 
 def losses(result: xr.Dataset) -> list[tuple[str, float]]:

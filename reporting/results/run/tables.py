@@ -7,7 +7,7 @@ import xarray as xr
 from ....analysis.structure.flows import flows_of, has_intakes
 from ....analysis.structure.metrics import structure_of
 from ....engine.results.stored_model import calendar_from_result, model_from_result
-from ...common.run_data import fit_pairs, simulated_flows, web_flows
+from ...common.run_data import fit_pairs, fit_shares, simulated_flows, web_flows
 from ..common.tidy_tables import frame
 
 
@@ -56,6 +56,7 @@ def run_tables(run: xr.Dataset) -> dict[str, pd.DataFrame]:
         "fit_left_out_extinct",
         "fit_left_out_zero",
     ]
+    overall[3:3] = [name for name in fit_shares(run)[1] if name in run]
     overall += [name for name in ("fit_common_rms", "fit_common_within_factor_10") if name in run]
     by_species = [
         "species_dynamics",

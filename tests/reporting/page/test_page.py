@@ -28,7 +28,7 @@ def test_bialowieza(bialowieza, tmp_path):
         "Species",
         "Assumptions and sources",
     ]
-    for words in ("117 of 142 species survive", "Still declining: Capreolus_capreolus", "GPL-3.0", "Saavedra"):
+    for words in ("117 of 142 species survive", "Still declining: Capreolus capreolus", "GPL-3.0", "Saavedra"):
         assert words in page
     assert page.count("<img") == 12
 
@@ -86,3 +86,14 @@ def test_the_fit_figure_shows_every_compared_observation():
     ratios = np.log10(marks[:, 1] / marks[:, 0], where=marks[:, 0] > 0, out=np.full(len(marks), np.nan))
     assert np.count_nonzero(~np.isnan(ratios)) == result["fit_compared"]
     assert np.sqrt(np.nanmean(ratios**2)) == pytest.approx(result["fit_rms"].item())
+
+
+def test_a_page_writes_names_with_spaces(meadow, tmp_path):
+    for table in meadow.glob("*.csv"):
+        table.write_text(table.read_text("utf-8").replace("Skylark", "Alauda_arvensis"), "utf-8")
+    result = sw.simulate(sw.read_model(meadow), 3)
+    sw.report(result, tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text("utf-8")
+    assert "Alauda arvensis" in page
+    assert "Alauda_arvensis" not in page
+    assert "Alauda_arvensis" in result["species"]

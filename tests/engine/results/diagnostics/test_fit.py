@@ -24,3 +24,23 @@ def test_fit_by_hand():
     assert result.fit_rms.item() == pytest.approx(np.sqrt((0 + half**2 + 4 + 9) / 4))
     assert result.fit_within_factor_10 == 0.5
     assert (result.fit_compared, result.fit_left_out_extinct, result.fit_left_out_zero) == (4, 3, 1)
+
+
+def test_the_extinct_are_misses_beside_a_constant():
+    counts = {"observed_wet": 10, "observed_dry": 90}
+    deer = {"initial_biomass": 12, "growth_rate": 1, "carrying_capacity": 12, **counts}
+    owl = {"initial_biomass": 1, "mortality": 5, "observed_wet": 1, "observed_dry": 1}
+    result = sw.simulate(sw.build_model({"deer": deer, "owl": owl}, seasons={"wet": 100, "dry": 265}), 20)
+    shares = [result[f"fit_{name}_within_factor_{factor}"] for name in ("all", "constant") for factor in (2, 10)]
+    assert shares == [1 / 4, 2 / 4, 2 / 4, 1]
+    assert result["fit_within_factor_10"] == 1
+    assert "25 %" in sw.summary(result)
+
+
+def test_a_species_that_is_away_leaves_that_seasons_total():
+    result = sw.simulate(sw.read_model("meadow"), 20)
+    assert result["away"].to_series().loc[lambda away: away > 0].index.tolist() == [("winter", "Skylark")]
+    biomass, present = result["census_biomass"], result["present_biomass"].sel(trophic_role="prey")
+    stay = biomass.sel(species=["Field vole", "Brown hare"]).sum("species")
+    lark = biomass.sel(species="Skylark") * (result["census"] != "winter")
+    np.testing.assert_allclose(present, stay + lark)

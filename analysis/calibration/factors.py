@@ -1,0 +1,125 @@
+"""The factors that a calibration may put on the rates, and how far each is expected to be from 1."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...engine.common.arrays import Flags, Floats, Indices
+from ...engine.common.errors import InputError, require_choice, require_number
+from ...engine.model.model import Model
+from ...engine.model.seasons import FIRST_SEASON_MIDDLE
+from ...engine.model.selection import Selector
+
+
+class Kind(NamedTuple):
+    rate: str  # the array of the Model that it scales
+    width: float  # τ: the standard deviation of its logarithm, before the data
+
+
+KINDS = {
+    "growth_rate": Kind("growth_rate", 0.5),
+    "conversion_efficiency": Kind("conversion_efficiency", 0.5),
+    "self_regulation": Kind("self_regulation", 1.0),
+    "exposure": Kind("discovery_rate", 1.0),  # on every link to a food
+    "mortality": Kind("mortality", 1.0),
+    "seasonal_swing": Kind("self_regulation", 1.0),  # in the first season, against its inverse in the opposite one
+    "seasonal_shift": Kind("self_regulation", 1.0),  # the same a quarter of a year later
+}
+SWINGS = {"seasonal_swing": np.cos, "seasonal_shift": np.sin}
+
+
+def _candidates(model: Model, kind: str, free: Flags) -> Flags:
+    """(food): those for which the factor would do something."""
+    if kind == "exposure":
+        present = np.pad(model.initial_biomass > 0, (0, len(model.resources)), constant_values=True)
+        counts = np.bincount(model.link_prey, present[model.link_predator], len(model.foods))
+        return np.asarray(present & (counts > 0))
+    hunts = np.bincount(model.link_predator, minlength=len(free)) > 0
+    seasons = len(model.calendar.seasons) * (model.seasonality > 0)
+    applies: dict[str, Flags | bool] = {
+        "growth_rate": ~hunts,
+        "conversion_efficiency": hunts,
+        "seasonal_swing": seasons > 1,
+        "seasonal_shift": seasons > 2,
+    }
+    return np.pad(
+        free & applies.get(kind, True) & getattr(model, KINDS[kind].rate).any(axis=0), (0, len(model.resources))
+    )
+
+
+def checked_priors(model: Model, priors: object) -> dict[str, float]:
+    """Keys are a kind, which can be narrowed as in "exposure:birds". A width of 0 fixes the rate."""
+    if not isinstance(priors, Mapping):
+        raise InputError(f'priors is {priors!r}. Give a dict, such as {{"growth_rate": 0.3, "exposure:birds": 0}}.')
+    checked = {}
+    for key, width in priors.items():
+        kind, _, name = (part.strip() for part in str(key).partition(":"))
+        try:
+            require_choice("kind of factor", kind, list(KINDS))
+            named = Selector(model).foods(name or "all")
+            if not _candidates(model, kind, ~model.constant)[named].any():
+                raise InputError(f"none of these has a factor on {kind}. Leave it out, or name others.")
+            checked[f"{kind}:{name or 'all'}"] = require_number("its width", width, high=10)
+        except InputError as error:
+            raise error.at(f"priors, {key}") from None
+    return checked
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """One entry for each factor, by kind."""
+
+    model: Model
+    kind: np.ndarray
+    taxon: Indices  # among the foods
+    width: Floats
+
+    @classmethod
+    def of(cls, model: Model, priors: Mapping[str, float], free: Flags) -> "Factors":
+        """`free` are the species whose own rates matter. `priors` are as `checked_priors` gives them."""
+        selector, parts = Selector(model), []
+        for kind, (_, default) in KINDS.items():
+            given = {key.partition(":")[2]: width for key, width in priors.items() if key.startswith(f"{kind}:")}
+            width = np.array(selector.assign(given, [default] * len(model.foods)))
+            taxa = np.flatnonzero(_candidates(model, kind, free) & (width > 0))
+            parts.append((np.full(len(taxa), kind, object), taxa, width[taxa]))
+        return cls(model, *map(np.concatenate, zip(*parts, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.taxon)
+
+    @property
+    def labels(self) -> list[str]:
+        foods = self.model.foods
+        return [f"{kind} of {foods[taxon]}" for kind, taxon in zip(self.kind, self.taxon, strict=True)]
+
+    @cached_property
+    def _columns(self) -> dict[str, Indices]:
+        return {kind: own for kind in KINDS if len(own := np.flatnonzero(self.kind == kind))}
+
+    def rates(self, log_factors: Floats) -> dict[str, Floats]:
+        """The arrays of the Model for each row of `log_factors`, as `Members` takes them."""
+        model, logs, swing = self.model, dict[str, Floats](), np.zeros((1, 1, 1))
+        for kind, columns in self._columns.items():
+            by_food = np.zeros((len(log_factors), 1, len(model.foods)))
+            by_food[:, 0, self.taxon[columns]] = log_factors[:, columns]
+            own = by_food if kind == "exposure" else by_food[:, :, : len(model.species)]
+            if kind in SWINGS:
+                swing = swing + own * SWINGS[kind](2 * np.pi * (model.calendar.middles - FIRST_SEASON_MIDDLE))[:, None]
+            else:
+                logs[KINDS[kind].rate] = own
+        if swing.size > 1:  # it moves self-regulation between the seasons, and keeps the yearly mean
+            mean = (model.calendar.time_weights(model.forcing)[:, None] * np.exp(swing)).sum(axis=1, keepdims=True)
+            logs["self_regulation"] = logs.get("self_regulation", 0.0) + swing - np.log(mean)
+        return {
+            rate: getattr(model, rate)
+            * (np.exp(own)[:, :, model.link_prey] if rate == "discovery_rate" else np.exp(own))
+            for rate, own in logs.items()
+        }
+
+    def applied(self, log_factors: Floats) -> Model:
+        rates = {rate: own[0] for rate, own in self.rates(log_factors[None]).items()}
+        return replace(self.model, reestimate=None, **rates)

@@ -1,0 +1,262 @@
+"""The result of `calibrate`: its sentences, tables and figures."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from ...engine.common.errors import listing
+from ..common.formatting import count, number, percent
+from ..common.run_data import DoesNotApplyError, NothingToShowError, of_kind
+from ..figures import style
+from ..figures.field_data import diagonal, scatter_by_role
+from ..figures.style import MOST_BARS, bar_panels, logarithmic, panels, plain, styled
+from ..page.elements import Grid
+from .common.descriptions import describe_run
+from .common.study import StudySummary, study_kind
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TOLD, _LISTED, _SLIGHT = 5, 60, 1.05
+_KINDS = {
+    "growth_rate": "growth rate",
+    "conversion_efficiency": "conversion efficiency",
+    "self_regulation": "self-regulation",
+    "exposure": "exposure to predators",
+    "mortality": "mortality",
+    "seasonal_swing": "seasonal swing of self-regulation",
+    "seasonal_shift": "its swing between the other seasons",
+}
+
+
+def _largest(result: xr.Dataset) -> list[xr.Dataset]:
+    """The factors that are more than slight, the furthest from 1 first."""
+    sizes, own = np.abs(np.log(result["factor"].values)), result[["factor", "factor_low", "factor_high"]]
+    return [own.isel(parameter=at) for at in np.argsort(-sizes, kind="stable")[:_LISTED] if sizes[at] > np.log(_SLIGHT)]
+
+
+def _times(factor: float, more: str, less: str) -> str:
+    return f"{max(factor, 1 / factor):,.{int(0.1 < factor < 10)}f} times {more if factor > 1 else less}"
+
+
+def _eaters(result: xr.Dataset, food: str) -> str:
+    """The one that takes most, by the diet table."""
+    links = np.flatnonzero(result["link_prey"].values == food)
+    hunters = result[["typical_biomass", "body_mass"]].sel(species=result["link_predator"].values[links])
+    eaten = (
+        result["observed_intake"].values[:, links].sum(axis=0)
+        * (hunters["typical_biomass"] / hunters["body_mass"]).values
+    )
+    return str(hunters["species"].values[np.argmax(np.nan_to_num(eaten))]) + " and its other predators" * (
+        len(links) > 1
+    )
+
+
+def _change(result: xr.Dataset, own: xr.Dataset) -> str:
+    """What a factor means, and what to check in the field data."""
+    kind, name, factor = own["parameter_kind"].item(), own["parameter_taxon"].item(), own["factor"].item()
+    if kind == "exposure":
+        amount = f"can take only {percent(factor)} of" if factor < 1 else f"must take {factor:.1f} times"
+        return (
+            f"{_eaters(result, name)} {amount} the {name} that the diet table implies: check that share, or the census."
+        )
+    if kind.startswith("seasonal"):
+        season = (
+            result["season"].values[0] if kind == "seasonal_swing" else f"the season after {result['season'].values[0]}"
+        )
+        room = _times(factor**-2, "more", "less")
+        return (
+            f"{name} has {room} room in {season} than half a year later: its food comes and goes, or its censuses "
+            "differ in method."
+        )
+    return {
+        "growth_rate": f"{name} must grow {_times(factor, 'faster', 'slower')} than its life history gives: check "
+        "that, or "
+        "whether it moves in and out.",
+        "conversion_efficiency": f"{name} must make {_times(factor, 'more', 'less')} of its food: check its intake and "
+        "body mass.",
+        "self_regulation": f"{name} must limit itself {_times(factor, 'more', 'less')} strongly: check its highest "
+        "biomass, "
+        "and its "
+        "losses to predators.",
+        "mortality": f"{name} must die {_times(factor, 'faster', 'slower')}: check its longevity, or its losses.",
+    }[kind]
+
+
+def _holding(result: xr.Dataset) -> list[str]:
+    problems, names = result["problem"].values, result["species"].values
+    started = int((result["initial_biomass"] > 0).sum())
+    before, after = (number(np.round(share * started), ".0f") for share in result["persistence"].values)
+    held = f", on a stable cycle whose largest multiplier is {result['largest_multiplier'].item():.3f}" * (
+        not any(problems)
+    )
+    reasons = [
+        f"Not held, since {reason}: {listing(names[problems == reason], 8)}."
+        for reason in dict.fromkeys(problems)
+        if reason
+    ]
+    return [f"{after} of {started} species survive{held}. Before, {before} did.", *reasons]
+
+
+def _fit(result: xr.Dataset) -> str:
+    (was_2, is_2), (was_10, is_10) = (
+        map(percent, result[f"fit_all_within_factor_{factor}"].values) for factor in (2, 10)
+    )
+    constant = " and ".join(percent(result[f"fit_constant_within_factor_{factor}"].item()) for factor in (2, 10))
+    return (
+        f"Of all {count(result.sizes['observation'], 'observation')}, {is_2} are met within a factor of 2 and "
+        f"{is_10} within 10. "
+        f"Before, it was {was_2} and {was_10}; a constant for each species gets {constant}."
+    )
+
+
+def _validation(result: xr.Dataset) -> tuple[list[str], list[Grid]]:
+    if "predictor" not in result.dims:
+        return ["These are the data that it was fitted to. Cross-validation tells how well it predicts others."], []
+    tested = int(result["validation_log_ratio"][0].notnull().sum())
+    if not tested:
+        return ["Nothing could be left out for cross-validation: no species has two observations."], []
+    misses = 10 ** result["validation_median_miss"].values
+    shown = [f"a factor of {miss:.2f}" if np.isfinite(miss) else "extinction" for miss in misses]
+    verdict = "" if misses[0] < min(misses[1:]) else " So it predicts no better than the simpler of those."
+    sentence = (
+        f"Left out in turn, {count(tested, 'observation')} are missed by {shown[0]} in the median; uncalibrated by "
+        f"{shown[1]}, and with a constant by {shown[2]}.{verdict}"
+    )
+    rows = zip(
+        result["predictor"].values,
+        result["validation_median_miss"].values,
+        result["validation_within_factor_2"].values,
+        strict=True,
+    )
+    table = [
+        ["predictor", "median miss, log10", "within a factor of 2"],
+        *([str(name), f"{miss:.3f}", percent(share)] for name, miss, share in rows),
+    ]
+    note = f"{result.sizes['observation'] - tested} are a species' only one, and cannot be left out." * (
+        tested < result.sizes["observation"]
+    )
+    return [sentence], [Grid("Cross-validation", table, note=note)]
+
+
+def _diets(result: xr.Dataset) -> list[str]:
+    before, after = result["diet_shift"].values
+    if np.isnan(after).all():
+        return []
+    season, hunter = np.unravel_index(np.nanargmax(after), after.shape)
+    was = f" Before, it was {percent(np.nanmedian(before))}." if not np.isnan(before).all() else ""
+    return [
+        f"In the median diet, {percent(np.nanmedian(after))} is other food than the table says.{was} The most is "
+        f"{percent(after[season, hunter])}, for {result['species'].values[hunter]} in "
+        f"{result['season'].values[season]}."
+    ]
+
+
+def summarise(result: xr.Dataset) -> StudySummary:
+    largest, (validation, validation_table) = _largest(result), _validation(result)
+    changes = [_change(result, own) for own in largest[:_TOLD]] or ["No rate had to change by over 5 %."]
+    sizes, kinds = np.exp(np.abs(np.log(result["factor"].values))), result["parameter_kind"].values
+    by_kind = [
+        [
+            _KINDS[kind],
+            str((kinds == kind).sum()),
+            f"{np.median(sizes[kinds == kind]):.2f}",
+            number(sizes[kinds == kind].max()),
+        ]
+        for kind in dict.fromkeys(kinds)
+    ]
+    rows = [
+        [
+            own["parameter_taxon"].item(),
+            _KINDS[own["parameter_kind"].item()],
+            *(number(own[name].item(), ".2g" if own[name] < 10 else ",.0f") for name in own.data_vars),
+        ]
+        for own in largest
+    ]
+    tables = [
+        *validation_table,
+        Grid("Changes by kind, as factors up or down", [["kind", "rates", "median", "largest"], *by_kind]),
+        Grid("The largest changes, with 90 % intervals", [["species", "rate", "factor", "from", "to"], *rows], 2),
+    ]
+    setting = f"{describe_run(result).partition('; ')[2]}; census error {result.attrs['census_error']:g}"
+    findings = [*_holding(result), _fit(result), *validation, *changes, *_diets(result)]
+    return StudySummary("The calibration", setting, findings, [table for table in tables if len(table.rows) > 1])
+
+
+def _against_the_field(result: xr.Dataset, titles: list[str], ratios: np.ndarray, up: str) -> Figure:
+    """A panel for each row of log10 ratios. The extinct stand as crosses along the bottom."""
+    observed, roles = (
+        result["observation_biomass"].values,
+        result["role"].sel(species=result["observation_species"].values).values,
+    )
+    figure, grid = panels(
+        len(titles), len(titles), style.PAGE_WIDTH, 4.2 if len(titles) == 2 else 3.1, sharex=True, sharey=True
+    )
+    lost = {"color": style.INK, "marker": "x", "linestyle": "", "markersize": 4}
+    for axes, title, own in zip(grid, titles, ratios, strict=True):
+        ends = diagonal(axes, observed.min() / 30, observed.max() * 10)
+        axes.fill_between(ends, ends / 2, ends * 2, color=style.SHADE, linewidth=0, zorder=0)
+        scatter_by_role(
+            axes,
+            roles,
+            observed,
+            np.where(np.isinf(own), np.nan, np.clip(observed * 10**own, ends[0] * 1.3, ends[1] / 1.3)),
+        )
+        axes.plot(observed[np.isinf(own)], np.full(np.isinf(own).sum(), ends[0] * 1.3), **lost)  # type: ignore[arg-type]
+        axes.set_title(f"{title}: {percent(np.mean(np.abs(own[~np.isnan(own)]) <= np.log10(2)))} within 2×")
+    unit = plain(result.attrs["biomass_unit"])
+    figure.supxlabel(f"Observed biomass ({unit})")
+    figure.supylabel(f"{up} biomass ({unit})")
+    style.key(figure, style.role_key(roles.tolist()) | ({"extinct": lost} if np.isinf(ratios).any() else {}))
+    return figure
+
+
+@styled
+def calibration_fit(result: xr.Dataset) -> Figure:
+    """Of `calibrate`: simulated against observed biomass, before and after."""
+    return _against_the_field(
+        result, ["Before", "After"], of_kind(result, "calibration")["log_ratio"].values, "Simulated"
+    )
+
+
+@styled
+def calibration_changes(result: xr.Dataset) -> Figure:
+    """Of `calibrate`: the largest factors, with their 90 % intervals."""
+    largest = _largest(of_kind(result, "calibration"))[:MOST_BARS]
+    if not largest:
+        raise NothingToShowError("No rate had to change by over 5 %.")
+    labels = [f"{own['parameter_taxon'].item()}: {own['parameter_kind'].item().replace('_', ' ')}" for own in largest]
+    figure, (axes,) = bar_panels(labels)
+    factor, low, high = np.transpose([[own[name].item() for name in own.data_vars] for own in largest])
+    axes.axvline(1, color=style.GREY, linewidth=0.8)
+    axes.hlines(range(len(labels)), low, high, style.INK, linewidth=1.2)
+    axes.plot(factor, range(len(labels)), "o", color=style.INK, markersize=4)
+    logarithmic(axes, "x", min(low.min(), 1), max(high.max(), 1))
+    axes.set_xlabel("Factor on the rate")
+    return figure
+
+
+@styled
+def cross_validation(result: xr.Dataset) -> Figure:
+    """Of `calibrate`: predictions of the observations that were left out."""
+    if "predictor" not in of_kind(result, "calibration").dims or result["validation_log_ratio"].isnull().all():
+        raise DoesNotApplyError("No observation was left out. Calibrate with cross_validate=True.")
+    titles = [name.capitalize() for name in result["predictor"].values]
+    return _against_the_field(result, titles, result["validation_log_ratio"].values, "Predicted")
+
+
+KIND = study_kind(
+    summarise,
+    {
+        calibration_fit: "Each observation against a long run from the web's start. The band is a factor of 2; marks "
+        "beyond the "
+        "axes stand at their edge.",
+        calibration_changes: "What had to change most. A large change whose interval is far from 1 is a doubt "
+        "about the "
+        "field data.",
+        cross_validation: "Each observation against a web that was made without it.",
+    },
+)
