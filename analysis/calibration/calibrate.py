@@ -12,6 +12,7 @@ from ...engine.common.errors import listing, require_number, require_seed, warn
 from ...engine.common.notes import WARNING, announce
 from ...engine.common.threads import thread_count
 from ...engine.model.model import Model, require_model
+from ...engine.model.scenario import SCENARIO_WARNING
 from ...engine.results.diagnostics.fit import constant_log_ratios, share_within
 from ...engine.results.variables import Variables, texts, variable
 from ..running.progress import activity
@@ -147,6 +148,12 @@ def _notes(model: Model, solution: Solution, census_error: float) -> list[str]:
     return notes
 
 
+def _as_past(note: str) -> str:
+    """A warning about the estimated rates is not repeated for the calibrated ones."""
+    is_past = note.startswith(WARNING) and not note.startswith(SCENARIO_WARNING)
+    return f"Before calibration: {note.removeprefix(WARNING)}" if is_past else note
+
+
 def checked_calibration(model: Model, census_error: object, priors: object, threads: int | None) -> Settings:
     error = require_number("census_error", census_error, high=5, above=True)
     return Settings(checked_priors(model, {} if priors is None else priors), error, thread_count(threads))
@@ -217,7 +224,7 @@ def calibrate(
         "observation_species": variable("observation", texts(model.species)[species], "species"),
         "observation_census": variable("observation", texts([*model.calendar.censuses, "yearly mean"])[rows], "census"),
     }
-    calibrated = replace(solution.model, calibration=record, notes=(*model.notes, *notes))
+    calibrated = replace(solution.model, calibration=record, notes=(*map(_as_past, model.notes), *notes))
     return study_dataset(
         calibrated, "calibration", variables, coordinates, seed=seed, census_error=settings.census_error
     )

@@ -29,6 +29,8 @@ KINDS = {
     "seasonal_shift": Kind("self_regulation", 1.0),  # the same a quarter of a year later
 }
 SWINGS = {"seasonal_swing": np.cos, "seasonal_shift": np.sin}
+# A predator's food is in the web already. With the prey's width, one can swing a hundredfold between its censuses.
+_HUNTERS_SWING = 0.3
 
 
 def _candidates(model: Model, kind: str, free: Flags) -> Flags:
@@ -81,9 +83,11 @@ class Factors:
     def of(cls, model: Model, priors: Mapping[str, float], free: Flags) -> "Factors":
         """`free` are the species whose own rates matter. `priors` are as `checked_priors` gives them."""
         selector, parts = Selector(model), []
+        hunts = np.bincount(model.link_predator, minlength=len(model.foods)) > 0
         for kind, (_, default) in KINDS.items():
             given = {key.partition(":")[2]: width for key, width in priors.items() if key.startswith(f"{kind}:")}
-            width = np.array(selector.assign(given, [default] * len(model.foods)))
+            defaults = np.where(hunts & (kind in SWINGS), _HUNTERS_SWING, default)
+            width = np.array(selector.assign(given, defaults.tolist()))
             taxa = np.flatnonzero(_candidates(model, kind, free) & (width > 0))
             parts.append((np.full(len(taxa), kind, object), taxa, width[taxa]))
         return cls(model, *map(np.concatenate, zip(*parts, strict=True)))

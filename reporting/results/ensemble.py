@@ -47,7 +47,8 @@ def _effect_findings(result: xr.Dataset) -> list[str]:
     effects = _effects(result, "change_band" if result.sizes["species"] <= FEW_SPECIES else "group_change_band")
     named = [
         f"{label} {signed_percent(middle)} % ({signed_percent(low)} to {signed_percent(high)})"
-        for label, (low, middle, high) in effects[:6]
+        for at, (label, (low, middle, high)) in enumerate(effects[:6])
+        if at == 0 or max(-low, high) >= 0.01
     ]
     findings = [f"Mean biomass against each member's own baseline, with 90 % intervals: {'; '.join(named)}."] * bool(
         named
