@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from ...engine.common.errors import InputError, SimulationError, warn
-from ...engine.kernel.disk_cache import kernel_digest
+from ...engine.kernel.compiler.disk_cache import kernel_digest
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")

@@ -15,7 +15,7 @@ from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError, warn
 from ...engine.common.files import PathLike, as_path
 from ...engine.common.threads import as_finished
-from ...engine.kernel.vector import WIDTH
+from ...engine.kernel.compiler.vector import WIDTH
 from ...engine.model.members import Members
 from ...engine.model.model import Model
 from ...engine.model.settings import MOST_OUTPUT_BYTES, sample_times

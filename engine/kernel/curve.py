@@ -10,9 +10,9 @@ N after the last, leaves the values.
 
 import numpy as np
 
-from .compiling import inlined
+from .compiler.compiling import inlined
+from .compiler.vector import WIDTH, Vector, load, registers, splat, store
 from .system import DEGREE, Curve, Scratch, State, System
-from .vector import WIDTH, Vector, load, registers, splat, store
 
 # Points that a fresh start lacks are put this many steps back, where they bind nothing.
 _FAR = 1e9

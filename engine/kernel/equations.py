@@ -12,10 +12,10 @@ from numba import boolean  # around a constant, it spares numba a compilation fo
 from numpy.typing import NDArray
 
 from ..model.responses import LEAST_CROWDING, RESPONSES
-from .compiling import compiled, inlined
+from .compiler.compiling import compiled, inlined
+from .compiler.vector import WIDTH, Vector, cos_pi, flags, load, splat, store
 from .lanes import of_members, summed_encounters
 from .system import EFFICIENCY, HANDLING_TIME, NET_GROWTH, SELF_REGULATION, Scratch, State, System
-from .vector import WIDTH, Vector, cos_pi, flags, load, splat, store
 
 _Factor = Callable[[int, Vector, Vector, Vector], Vector]
 

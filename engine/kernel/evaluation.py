@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Indices
-from .compiling import compiled, entry_point
+from .compiler.compiling import compiled, entry_point
+from .compiler.vector import splat
 from .equations import take_slopes
 from .loop import current_segment
 from .sampling import Samples
 from .system import Scratch, State, System
-from .vector import splat
 
 _SHIFT = 2.0**-17
 

@@ -3,12 +3,12 @@
 import numpy as np
 from numba import boolean, intp  # around a constant, they spare numba a compilation for that literal
 
-from .compiling import compiled
+from .compiler.compiling import compiled
+from .compiler.vector import WIDTH, flags, lane, load, splat, store
 from .curve import interpolate, prepare_interpolation, term
 from .equations import forcing_weight, hunt
 from .lanes import note_largest, of_members
 from .system import DEGREE, Limits, Scratch, State, System
-from .vector import WIDTH, flags, lane, load, splat, store
 
 # A dip that starts and ends inside one step is found if it lasts through one of this many points.
 _SCAN_POINTS = 32

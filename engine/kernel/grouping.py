@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ..common.arrays import Indices
-from .compiling import entry_point
-from .vector import WIDTH
+from .compiler.compiling import entry_point
+from .compiler.vector import WIDTH
 
 # Only this many foods of a hunter are considered at a time, which keeps the cost linear in the size of the web.
 _LOOKAHEAD = 256

@@ -1,9 +1,9 @@
 """All that differs between a single run, whose lanes hold species, and an ensemble, whose lanes hold members."""
 
 from ..common.arrays import Floats
-from .compiling import inlined
+from .compiler.compiling import inlined
+from .compiler.vector import WIDTH, Vector, largest, load, splat, store, total, totals
 from .system import Scratch, System
-from .vector import WIDTH, Vector, largest, load, splat, store, total, totals
 
 
 @inlined

@@ -7,7 +7,8 @@ import numpy as np
 from numba import intp  # around a constant, it spares numba a compilation for that literal
 from numba.extending import register_jitable
 
-from .compiling import compiled, entry_point, inlined
+from .compiler.compiling import compiled, entry_point, inlined
+from .compiler.vector import splat
 from .curve import forget_points
 from .equations import take_slopes
 from .lanes import note_largest, of_members
@@ -16,7 +17,6 @@ from .step_completion import complete_step
 from .step_control import FAILED, NOT_FINITE, RUNNING, judge_step, plan_start, plan_step
 from .stepper import ERROR_SHARE, start_afresh, try_step
 from .system import Limits, Scratch, State, System
-from .vector import splat
 
 # Why `advance` returned. After TROUBLE, some member's status says what.
 ARRIVED, PAUSED, REPACK, TROUBLE = range(4)

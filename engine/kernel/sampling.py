@@ -7,11 +7,11 @@ from numba import intp  # around a constant, it spares numba a compilation for t
 
 from ..common.arrays import Floats, Indices
 from ..model.population import LOG_TINY
-from .compiling import inlined
+from .compiler.compiling import inlined
+from .compiler.vector import WIDTH, Vector, flags, load, store
 from .curve import interpolate, prepare_interpolation
 from .lanes import of_members
 from .system import Scratch, State, System
-from .vector import WIDTH, Vector, flags, load, store
 
 
 class Samples(NamedTuple):

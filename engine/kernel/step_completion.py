@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from numba import intp  # around a constant, it spares numba a compilation for that literal
 
-from .compiling import compiled, inlined
+from .compiler.compiling import compiled, inlined
+from .compiler.vector import WIDTH, flags, load, splat, store
 from .curve import interpolate, prepare_interpolation
 from .extinction import find_crossings, note_felt_loss, remove_fallen
 from .lanes import note_largest, of_members
 from .sampling import Samples, write_samples
 from .step_control import UNBOUNDED
 from .system import Limits, Scratch, State, System
-from .vector import WIDTH, flags, load, splat, store
 
 # A step is cut at a death only if the loss would move some species by more than this share of rtol in it.
 _FELT_LOSS = 0.1

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .compiling import inlined
+from .compiler.compiling import inlined
 from .system import DEGREE, Scratch
 
 # A member's status. The kernel reports the three in the middle; Python then marks the member FAILED, to be passed over.

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numba import boolean, intp  # around a constant, they spare numba a compilation for that literal
 
-from .compiling import inlined
+from .compiler.compiling import inlined
+from .compiler.vector import WIDTH, Vector, flags, load, splat, store
 from .curve import begin_step, set_corrections, term
 from .equations import forcing_weight, growth_rate, hunt, set_biomass
 from .lanes import largest_by_member, note_largest, of_members
 from .system import DEGREE, Scratch, State, System
-from .vector import WIDTH, Vector, flags, load, splat, store
 
 # The backward formula's share of the blend for each unit of step × b X. Only near this is every b X stable.
 _BLEND = 0.09

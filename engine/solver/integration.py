@@ -9,8 +9,8 @@ from ..common.arrays import Floats
 from ..common.errors import SimulationError
 from ..common.threads import stop_if_cancelled
 from ..kernel import loop
+from ..kernel.compiler.vector import WIDTH
 from ..kernel.step_control import FAILED, RUNNING, STEP_TOO_SMALL
-from ..kernel.vector import WIDTH
 from ..model.members import Members
 from ..model.model import Model
 from ..model.population import Population

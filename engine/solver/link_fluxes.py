@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..common.arrays import Floats
+from ..kernel.compiler.vector import WIDTH
 from ..kernel.evaluation import LinkPlaces, link_fluxes
 from ..kernel.sampling import Samples
-from ..kernel.vector import WIDTH
 from ..model.members import Members
 from ..model.model import Model
 from ..model.population import Population

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..common.arrays import Floats
+from ..kernel.compiler.vector import WIDTH
 from ..kernel.sampling import Samples
 from ..kernel.step_control import PROGRESS
 from ..kernel.system import Limits
-from ..kernel.vector import WIDTH
 from ..model.members import Members
 from ..model.model import Model
 from ..model.population import LOG_HUGE, Population

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Flags, Floats, Indices
+from ..kernel.compiler.vector import WIDTH
 from ..kernel.grouping import Partners, group_into_blocks
 from ..kernel.system import DEGREE, Curve, Scratch, State, System
-from ..kernel.vector import WIDTH
 from ..model.members import Members
 from ..model.model import SPECIES_RATES, Model
 from ..model.population import Population

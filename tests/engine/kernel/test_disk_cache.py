@@ -5,7 +5,7 @@ import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from seasonweb.engine.kernel.disk_cache import enable_cache
+from seasonweb.engine.kernel.compiler.disk_cache import enable_cache
 
 
 def doubled(value):

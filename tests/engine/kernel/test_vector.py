@@ -1,7 +1,7 @@
 import numba
 import numpy as np
 
-from seasonweb.engine.kernel.vector import LOG_HUGE, LOG_TINY, WIDTH, largest, load, store, total
+from seasonweb.engine.kernel.compiler.vector import LOG_HUGE, LOG_TINY, WIDTH, largest, load, store, total
 
 
 @numba.njit

@@ -17,7 +17,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
 
-from ..model.population import LOG_HUGE, LOG_TINY
+from ...model.population import LOG_HUGE, LOG_TINY
 
 WIDTH = 8
 

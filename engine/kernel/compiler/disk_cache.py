@@ -17,8 +17,8 @@ _LOCK_SECONDS = 10
 
 @cache
 def kernel_digest() -> str:
-    here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parent / "model/responses.py", here.parent / "model/population.py"]
+    here = Path(__file__).parents[1]
+    sources = [*sorted(here.rglob("*.py")), here.parent / "model/responses.py", here.parent / "model/population.py"]
     return hashlib.sha256(b"".join(source.read_bytes().replace(b"\r\n", b"\n") for source in sources)).hexdigest()[:16]
 
 
