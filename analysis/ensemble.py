@@ -12,10 +12,9 @@ import xarray as xr
 from ..engine.common.arrays import Floats
 from ..engine.common.errors import require_count, require_seed, warn
 from ..engine.common.files import PathLike
-from ..engine.model.model import Model, require_model
+from ..engine.model.model import Model, living_roles, require_model
 from ..engine.model.scenario import as_json
 from ..engine.model.settings import checked_settings, sample_times
-from ..engine.results.diagnostics.persistence import LIVING_ROLES
 from ..engine.results.diagnostics.plausibility import Overgrowth, overgrowth_variables
 from ..engine.results.variables import Variables, texts, variable
 from .running.checkpoints import Chunk
@@ -40,11 +39,13 @@ def member_variables(model: Model, summaries: Chunk) -> Variables:
     warn_of_failures(summaries)
     if model.settings.method == "auto" and (stiff := np.count_nonzero(~np.isnan(summaries["stiff_since"]))):
         warn(f"{stiff} of {len(ran)} members are stiff, so SciPy's Radau took them over.")
-    by_role = np.transpose([persistence_of(summaries, np.array(model.role) == role) for role in LIVING_ROLES])
+    by_role = np.transpose(
+        [persistence_of(summaries, np.array(model.role) == role) for role in living_roles(model.role)]
+    )
     survivals = (summaries["end_log_biomass"][ran] > -np.inf).sum(axis=0)
     each = "member species"
     return {
-        "trophic_role": variable("trophic_role", texts(LIVING_ROLES), "role"),
+        "trophic_role": variable("trophic_role", texts(living_roles(model.role)), "role"),
         "quantile": variable("quantile", QUANTILES, "quantile over the members"),
         "persistence": variable("member", persistence_of(summaries), "share of the species that survive"),
         "role_persistence": variable("member trophic_role", by_role, "persistence by role"),

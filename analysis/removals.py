@@ -41,7 +41,7 @@ def removals(
     """
     model = checked_settings(require_model(model), years, settings)
     removed = Selector(model).species(species)
-    removed = removed[model.start.alive[removed]]
+    removed = removed[(model.start.alive & (model.is_living | (species != "all")))[removed]]
     if not len(removed):
         raise InputError(f"None of {species} is alive at the start. Name some that are.")
     added = [
@@ -57,7 +57,9 @@ def removals(
     if runs["failure"][0]:
         raise SimulationError(runs["failure"][0], np.nan, "")
     whole, *alive = runs["end_log_biomass"] > -np.inf
-    counted = (removed[:, None] != np.arange(len(model.species))) & (runs["failure"][1:] == "")[:, None]
+    counted = (
+        (removed[:, None] != np.arange(len(model.species))) & model.is_living & (runs["failure"][1:] == "")[:, None]
+    )
     lost, rescued = whole & ~np.array(alive) & counted, ~whole & np.array(alive) & counted
     unit, each, ran = model.biomass_unit, "removed species", np.where(runs["failure"][1:] == "", 1, np.nan)
     variables = {

@@ -13,6 +13,8 @@ from .reporting.figures.field_data import fit as fit
 from .reporting.figures.field_data import worst_fit as worst_fit
 from .reporting.figures.trajectories import long_run as long_run
 from .reporting.figures.trajectories import phase_portrait as phase_portrait
+from .reporting.figures.trophic import trophic_impacts as trophic_impacts
+from .reporting.figures.trophic import trophic_web as trophic_web
 from .reporting.figures.web import flux_diagram as flux_diagram
 from .reporting.figures.web import structure as structure
 from .reporting.results.calibration import calibration_changes as calibration_changes

@@ -10,7 +10,7 @@ import numpy as np
 from common import median_seconds, reference_web
 
 import seasonweb as sw
-from seasonweb.engine.model.responses import RESPONSES
+from seasonweb.engine.model.responses import NINE_RESPONSES
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.twin_webs import twin
@@ -25,7 +25,7 @@ def responses() -> None:
         + "|---" * 6
         + "|"
     )
-    for response in RESPONSES:
+    for response in NINE_RESPONSES:
         result = sw.calibrate(sw.parameterise(web, response))
         run = sw.simulate(sw.read_model(result), 200)
         medians = np.exp(abs(np.log(result["factor"])).groupby("parameter_kind").median())

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from ..engine.common.errors import InputError
 from ..engine.model.responses import RESPONSES
 
 RESPONSE_NAMES = ", ".join(RESPONSES)
@@ -38,19 +39,29 @@ class OptionGroup:
 class ModelOptions(OptionGroup):
     """The options of `parameterise`."""
 
-    response: Annotated[str | None, Option(metavar="NAME", help=f"{RESPONSE_NAMES}. The default is type2.")] = None
+    response: Annotated[
+        str | None, Option(metavar="NAME", help=f"{RESPONSE_NAMES}. The default is type2; for a budget, the arena.")
+    ] = None
     self_regulation: Annotated[
         str | None, Option(metavar="RULE", help="For predators: model (the default), data or table.")
     ] = None
-    forcing: Annotated[str | None, Option(metavar="NAME", help="Between seasons: sine (the default) or step.")] = None
+    forcing: Annotated[
+        str | None, Option(metavar="NAME", help="Between seasons: sine, or step, a budget's default.")
+    ] = None
     seasonality: Annotated[float | None, Option(help="From 0 (no seasons) to 1 (the default).")] = None
     hill: Hill = None
     interference: Annotated[float | None, Option(help="c, in the responses that have it.")] = None
+    vulnerability: Annotated[float | None, Option(help="Of a budget's foraging arena: above 1, and 2 by default.")] = (
+        None
+    )
+    saturation: Annotated[
+        float | None, Option(help="Of a budget under another response: intake over its maximum, 0.5 by default.")
+    ] = None
 
 
 @dataclass(frozen=True)
 class ComparedOptions(ModelOptions):
-    """The same, where three of them take lists."""
+    """The same, where four of them take lists."""
 
     response: Annotated[
         str | None, Option(metavar="LIST", help=f"Of {RESPONSE_NAMES}, or all. The default is type1,type2.")
@@ -59,6 +70,7 @@ class ComparedOptions(ModelOptions):
         str | None, Option(metavar="LIST", help="The default is model,data, and table where the web has that column.")
     ] = None
     forcing: Annotated[str | None, Option(metavar="LIST", help="Of sine and step. The default is sine.")] = None
+    vulnerability: Annotated[str | None, Option(metavar="LIST", help="For a budget, the default is 1.5,2,5,10.")] = None  # type: ignore[assignment]
 
 
 @dataclass(frozen=True)
@@ -79,6 +91,30 @@ class SampledRunOptions(RunOptions):
     """The same, for a command that can keep the biomass through time."""
 
     sample_every: Annotated[float | None, Option(help="Time between samples; a week by default.")] = None
+
+
+@dataclass(frozen=True)
+class CalibrationOptions(OptionGroup):
+    census_error: Annotated[
+        float | None, Option(help="Standard deviation of ln biomass in a census; 0.25 by default.")
+    ] = None
+    prior: Annotated[
+        list[str] | None, Option(metavar="KIND=WIDTH", help="How far, in ln, a kind of rate may be off.")
+    ] = None
+    fix: Annotated[list[str] | None, Option(metavar="KIND", help="Leave a kind of rate as it is.")] = None
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """As keywords of `calibrate`."""
+        priors = {}
+        for entry in self.prior or []:
+            key, _, width = entry.rpartition("=")
+            try:
+                priors[key or entry] = float(width)
+            except ValueError:
+                raise InputError(f"--prior {entry}: write it as growth_rate=0.3, or exposure:birds=2.") from None
+        own = {"census_error": self.census_error, "priors": priors | dict.fromkeys(self.fix or [], 0.0) or None}
+        return {name: value for name, value in own.items() if value is not None}
 
 
 @dataclass(frozen=True)

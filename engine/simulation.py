@@ -11,6 +11,7 @@ from .common.files import PathLike
 from .model.model import Model, require_model
 from .model.scenario import scenario_events, with_users_scenario
 from .model.settings import sample_times, with_settings
+from .model.supply import needs_budget_terms, with_the_rare_as_dead
 from .results.datasets import make_dataset
 from .results.diagnostics.sampler import DiagnosticSampler
 from .results.netcdf import as_result
@@ -65,7 +66,8 @@ def simulate(
         warn(f"The web is stiff, so SciPy's Radau took over at {model.time_unit} {since:.3g}.")
     biomass = run.biomass[0]
     sampled = biomass[len(times) :]
-    diagnostics = sampler.diagnose(sampled, run.end.alive[0])
+    end = with_the_rare_as_dead(model, run.end)
+    diagnostics = sampler.diagnose(sampled, end.alive[0])
     keeps_swinging = sampler.keeps_swinging(sampled, float(diagnostics["period"][1]))
     error = checked_error(model, all_times, biomass) if keeps_swinging else np.nan
     variables = {
@@ -73,10 +75,16 @@ def simulate(
         "extinction_time": variable("species", run.end.extinction_time[0], "time of extinction", model.time_unit),
         **diagnostics,
         "global_error": variable("", error, "error of ln biomass against a closer run; NaN where none was needed"),
-        "end_log_biomass": variable("species", run.end.log_biomass[0], "ln biomass at the end; -inf if dead"),
+        "end_log_biomass": variable("species", end.log_biomass[0], "ln biomass at the end; -inf if dead"),
         "accepted_steps": variable("", run.accepted_steps[0], "steps that the integrator took"),
         "rejected_steps": variable("", run.rejected_steps[0], "steps that the Adams method tried and rejected"),
         "stiff_since": variable("", run.stiff_since[0], "time from which a stiff solver ran", model.time_unit),
     }
+    if needs_budget_terms(model):
+        variables["remaining_log_biomass"] = variable(
+            "species",
+            run.end.log_biomass[0],
+            "ln biomass at the end, also of the extinct that an inflow can bring back",
+        )
     coordinates = {"time": variable("time", times, "time", model.time_unit)}
     return make_dataset(*result_parts(model, "run", variables, coordinates))

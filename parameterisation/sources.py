@@ -14,8 +14,8 @@ from .formats.rates.fitted import fitted_model
 from .formats.rates.folder import holds_rates, read_rates
 from .formats.run_files import RunFile
 from .formats.run_plan import Plan
-from .formats.webs.reading import read_web
-from .web import Web
+from .reading import read_web
+from .webs.web import Web
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -17,7 +17,7 @@ from ...engine.results.diagnostics.fit import constant_log_ratios, share_within
 from ...engine.results.variables import Variables, texts, variable
 from ..running.progress import activity
 from ..running.summaries import study_dataset
-from ..structure.flows import has_intakes, modelled_flows
+from ..structure.flows import flows_of, has_intakes, modelled_flows
 from .factors import checked_priors
 from .posterior import Posterior
 from .search import CHECKED_YEARS, Settings, Solution, plain_run, solve
@@ -27,6 +27,7 @@ from .validation import PREDICTORS, cross_validation, simulated_logs
 DEFAULT_CENSUS_ERROR = 0.25
 STAGES = ("before", "after")
 _NINETY_PERCENT = 1.6448536269514722
+_MOVED = 0.5
 _NOTE = "Calibrated to the censuses"
 
 
@@ -37,6 +38,9 @@ def _factor_variables(solution: Solution, posterior: Posterior) -> Variables:
         "factor": variable("parameter", np.exp(logs), "factor on the rate"),
         "factor_low": variable("parameter", np.exp(logs - reach), "low end of its 90 % interval"),
         "factor_high": variable("parameter", np.exp(logs + reach), "high end of its 90 % interval"),
+        "taken": variable(
+            "parameter", _taken(solution), "of a food with an exposure: eaten, over what the tables imply"
+        ),
         "prior_width": variable("parameter", factors.width, "standard deviation of ln factor before the data"),
     }
 
@@ -60,6 +64,28 @@ def _diet_shift(model: Model, eaten: Floats) -> Floats:
         for own, total in zip((model.observations.intake, eaten), totals, strict=True)
     )
     return np.where(totals[0] > 0, 1 - summed_by(hunter, np.minimum(table, simulated), count), np.nan)
+
+
+def _taken(solution: Solution) -> Floats:
+    """(factor): for an exposure, what is eaten of the food after the calibration, over what the tables imply."""
+    factors, model = solution.shooting.factors, solution.model
+    if not has_intakes(model):
+        return np.full(len(factors), np.nan)
+    eaten, implied = (
+        np.bincount(model.link_prey, own.sum(axis=0), len(model.foods))
+        for own in (_diets(model, solution.run), flows_of(model).flux)
+    )
+    return np.where(factors.kind == "exposure", (eaten / np.where(implied > 0, implied, np.nan))[factors.taxon], np.nan)
+
+
+def _moved_diets(model: Model, shifts: Floats) -> list[str]:
+    """`shifts` are (stage, season, species)."""
+    before, after = np.nan_to_num(shifts).max(axis=1)
+    moved = texts(model.species)[(after > _MOVED) & (after > before)]
+    text = (
+        "The calibration leaves over half of a diet as other food than the table says, so doubt scenarios that hang on"
+    )
+    return [f"{WARNING}{text}: {listing(moved)}."] * bool(len(moved))
 
 
 def _stage_variables(stages: list[tuple[Model, xr.Dataset | None]]) -> Variables:
@@ -197,6 +223,7 @@ def calibrate(
             posterior.record(settings.priors, settings.census_error),
             _notes(model, solution, settings.census_error),
         )
+        notes += _moved_diets(model, variables["diet_shift"][1])
         del posterior  # it is large
         if cross_validate:
             variables |= validation_variables(cross_validation(model, settings, seed, tell)[:, is_datum])

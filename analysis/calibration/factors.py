@@ -9,8 +9,8 @@ import numpy as np
 
 from ...engine.common.arrays import Flags, Floats, Indices
 from ...engine.common.errors import InputError, require_choice, require_number
-from ...engine.model.model import Model
-from ...engine.model.seasons import FIRST_SEASON_MIDDLE
+from ...engine.model.model import BUDGET_ROLES, IMPORT, Model
+from ...engine.model.seasons import FIRST_SEASON_MIDDLE, Calendar
 from ...engine.model.selection import Selector
 
 
@@ -27,10 +27,24 @@ KINDS = {
     "mortality": Kind("mortality", 1.0),
     "seasonal_swing": Kind("self_regulation", 1.0),  # in the first season, against its inverse in the opposite one
     "seasonal_shift": Kind("self_regulation", 1.0),  # the same a quarter of a year later
+    "transfer": Kind("transfer_rate", 0.5),  # on all of a pool's that no fleet causes
+    "inflow": Kind("inflow", 0.5),
+    # A budget has no self-regulation, so there the seasons act on the efficiency.
+    "efficiency_swing": Kind("conversion_efficiency", 0.5),
+    "efficiency_shift": Kind("conversion_efficiency", 0.5),
 }
-SWINGS = {"seasonal_swing": np.cos, "seasonal_shift": np.sin}
+SWINGS = {"seasonal_swing": np.cos, "seasonal_shift": np.sin, "efficiency_swing": np.cos, "efficiency_shift": np.sin}
 # A predator's food is in the web already. With the prey's width, one can swing a hundredfold between its censuses.
 _HUNTERS_SWING = 0.3
+
+
+def in_seasons(kind: str, calendar: Calendar) -> Floats:
+    """(season): how much of a swing's log factor holds."""
+    return np.asarray(SWINGS[kind](2 * np.pi * (calendar.middles - FIRST_SEASON_MIDDLE)))
+
+
+def _is_natural(model: Model) -> Flags:
+    return np.asarray(np.array(model.transfer_fleet, str) == "")
 
 
 def _candidates(model: Model, kind: str, free: Flags) -> Flags:
@@ -38,7 +52,12 @@ def _candidates(model: Model, kind: str, free: Flags) -> Flags:
     if kind == "exposure":
         present = np.pad(model.initial_biomass > 0, (0, len(model.resources)), constant_values=True)
         counts = np.bincount(model.link_prey, present[model.link_predator], len(model.foods))
-        return np.asarray(present & (counts > 0))
+        return np.asarray(present & (counts > 0) & (np.array(model.group + model.resource_group) != IMPORT))
+    if kind == "transfer":
+        gives = np.bincount(
+            model.transfer_source, model.transfer_rate.any(axis=0) & _is_natural(model), len(model.foods)
+        )
+        return np.asarray((gives > 0) & np.pad(free, (0, len(model.resources))))
     hunts = np.bincount(model.link_predator, minlength=len(free)) > 0
     seasons = len(model.calendar.seasons) * (model.seasonality > 0)
     applies: dict[str, Flags | bool] = {
@@ -46,6 +65,8 @@ def _candidates(model: Model, kind: str, free: Flags) -> Flags:
         "conversion_efficiency": hunts,
         "seasonal_swing": seasons > 1,
         "seasonal_shift": seasons > 2,
+        "efficiency_swing": np.isin(model.role, BUDGET_ROLES) & (seasons > 1),
+        "efficiency_shift": np.isin(model.role, BUDGET_ROLES) & (seasons > 2),
     }
     return np.pad(
         free & applies.get(kind, True) & getattr(model, KINDS[kind].rate).any(axis=0), (0, len(model.resources))
@@ -86,7 +107,7 @@ class Factors:
         hunts = np.bincount(model.link_predator, minlength=len(model.foods)) > 0
         for kind, (_, default) in KINDS.items():
             given = {key.partition(":")[2]: width for key, width in priors.items() if key.startswith(f"{kind}:")}
-            defaults = np.where(hunts & (kind in SWINGS), _HUNTERS_SWING, default)
+            defaults = np.where(hunts & kind.startswith("seasonal"), _HUNTERS_SWING, default)
             width = np.array(selector.assign(given, defaults.tolist()))
             taxa = np.flatnonzero(_candidates(model, kind, free) & (width > 0))
             parts.append((np.full(len(taxa), kind, object), taxa, width[taxa]))
@@ -106,18 +127,18 @@ class Factors:
 
     def rates(self, log_factors: Floats) -> dict[str, Floats]:
         """The arrays of the Model for each row of `log_factors`, as `Members` takes them."""
-        model, logs, swing = self.model, dict[str, Floats](), np.zeros((1, 1, 1))
+        model, logs, swings = self.model, dict[str, Floats](), dict[str, Floats]()
         for kind, columns in self._columns.items():
-            by_food = np.zeros((len(log_factors), 1, len(model.foods)))
+            by_food, rate = np.zeros((len(log_factors), 1, len(model.foods))), KINDS[kind].rate
             by_food[:, 0, self.taxon[columns]] = log_factors[:, columns]
             own = by_food if kind == "exposure" else by_food[:, :, : len(model.species)]
             if kind in SWINGS:
-                swing = swing + own * SWINGS[kind](2 * np.pi * (model.calendar.middles - FIRST_SEASON_MIDDLE))[:, None]
+                swings[rate] = swings.get(rate, 0.0) + own * in_seasons(kind, model.calendar)[:, None]
             else:
-                logs[KINDS[kind].rate] = own
-        if swing.size > 1:  # it moves self-regulation between the seasons, and keeps the yearly mean
+                logs[rate] = own[:, :, model.transfer_source] * _is_natural(model) if kind == "transfer" else own
+        for rate, swing in swings.items():  # it moves the rate between the seasons, and keeps the yearly mean
             mean = (model.calendar.time_weights(model.forcing)[:, None] * np.exp(swing)).sum(axis=1, keepdims=True)
-            logs["self_regulation"] = logs.get("self_regulation", 0.0) + swing - np.log(mean)
+            logs[rate] = logs.get(rate, 0.0) + swing - np.log(mean)
         return {
             rate: getattr(model, rate)
             * (np.exp(own)[:, :, model.link_prey] if rate == "discovery_rate" else np.exp(own))

@@ -24,6 +24,7 @@ _MOST_ROUNDS, _OPEN_GAP, _UNCHANGED = 5, 0.02, 1e-3
 # A species that unsettles the web gets a prior on its self-regulation that is this much higher, and this narrow.
 _RAISE, _RAISED_WIDTH = 1.0, 0.2
 _ELSEWHERE = 0.3  # in ln biomass
+_INCREDIBLE = 6.0  # widths of its prior
 
 
 @dataclass(frozen=True)
@@ -147,6 +148,20 @@ def _rounds(
     return min(found, key=lambda own: (len(own[0].problems), own[0].multiplier * (own[0].multiplier >= 1)))
 
 
+def _held_by_force(solution: Solution) -> dict[int, str]:
+    """A predator with no food, say, stays on a cycle if it all but stops dying."""
+    factors = solution.shooting.factors
+    logs = solution.point[: len(factors)]
+    return {
+        int(
+            factors.taxon[at]
+        ): f"it would take a factor of {np.exp(logs[at]):.2g} on its {factors.kind[at]}, which is beyond belief"
+        for at in np.flatnonzero(
+            (np.abs(logs) > _INCREDIBLE * factors.width + np.log(2)) & (factors.taxon < len(factors.model.species))
+        )
+    }
+
+
 def solve(model: Model, settings: Settings, before: xr.Dataset | None, tell: Callable[[str], None]) -> Solution:
     """`before` is the model's `plain_run`. A species that was not observed is kept only if it survives that."""
     is_observed, is_free = ~np.isnan(observed_logs(model)).all(axis=0), (model.initial_biomass > 0) & ~model.constant
@@ -159,9 +174,10 @@ def solve(model: Model, settings: Settings, before: xr.Dataset | None, tell: Cal
     residents = is_free & (is_observed | persists)
     left_out = dict.fromkeys(np.flatnonzero(is_observed & (model.initial_biomass == 0)).tolist(), "it starts at 0")
     while True:
-        solution, gaps = _rounds(
-            Shooting(Factors.of(model, settings.priors, residents), residents), settings, before, tell
-        )
+        factors = Factors.of(model, settings.priors, residents)
+        if not len(factors):
+            raise CalibrationError("Every rate that could change is fixed, so there is nothing to calibrate. Free one.")
+        solution, gaps = _rounds(Shooting(factors, residents), settings, before, tell)
         # One whose year cannot close would drag the others' rates with it.
         is_open = np.abs(gaps) > max(_OPEN_GAP, np.abs(gaps).max() / 3)
         reasons = {
@@ -171,6 +187,6 @@ def solve(model: Model, settings: Settings, before: xr.Dataset | None, tell: Cal
         }
         falling = np.isin(np.arange(len(residents)), np.flatnonzero(residents)[is_open & (gaps < 0)])
         if not falling.any() or not (is_observed & residents & ~falling).any():
-            return solution._replace(problems=solution.problems | left_out | reasons)
+            return solution._replace(problems=solution.problems | _held_by_force(solution) | left_out | reasons)
         left_out |= {at: reason for at, reason in reasons.items() if falling[at]}
         residents = residents & ~falling

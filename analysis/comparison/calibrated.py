@@ -2,35 +2,37 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ...engine.common.errors import CalibrationError
+from ...engine.common.errors import CalibrationError, require_keys
 from ...engine.common.threads import as_finished
 from ...engine.model.model import Model
 from ...engine.results.variables import Variables, variable
 from ..running.progress import progress
 
 
-def _calibration(cross_validate: bool, model: Model) -> xr.Dataset | CalibrationError:
+def _calibration(how: Mapping[str, Any], model: Model) -> xr.Dataset | CalibrationError:
     from ..calibration.calibrate import calibrate
 
     try:
-        return calibrate(model, cross_validate=cross_validate, threads=1)
+        return calibrate(model, threads=1, **how)
     except CalibrationError as error:
         return error
 
 
 def calibrations(
-    labels: Sequence[Mapping[str, str]], models: Mapping[int, Model], cross_validate: bool, threads: int | None
+    labels: Sequence[Mapping[str, str]], models: Mapping[int, Model], how: Mapping[str, Any], threads: int | None
 ) -> dict[int, xr.Dataset | CalibrationError]:
-    """A scenario shares its baseline's."""
+    """`how` are keywords of `calibrate`. A scenario shares its baseline's calibration."""
+    require_keys(how, ("census_error", "priors", "cross_validate"))
     keys = {at: tuple(label for axis, label in labels[at].items() if axis != "scenario") for at in models}
     distinct = {key: models[at] for at, key in keys.items()}
     found, key_of = {}, {id(model): key for key, model in distinct.items()}
     with progress(len(distinct), 0, "calibrations") as advance:
-        for model, outcome in as_finished(partial(_calibration, cross_validate), distinct.values(), threads):
+        for model, outcome in as_finished(partial(_calibration, how), distinct.values(), threads):
             found[key_of[id(model)]] = outcome
             advance(1)
     return {at: found[key] for at, key in keys.items()}

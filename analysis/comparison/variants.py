@@ -11,11 +11,11 @@ import numpy as np
 import xarray as xr
 
 from ...engine.common.choices import choices
-from ...engine.common.errors import CalibrationError, SimulationError, require_keys, warn
+from ...engine.common.errors import CalibrationError, InputError, SimulationError, as_list, require_keys, warn
 from ...engine.common.notes import announce
 from ...engine.common.threads import as_finished
 from ...engine.model.model import Model
-from ...engine.model.responses import RESPONSES
+from ...engine.model.responses import ARENA, NINE_RESPONSES, RESPONSES
 from ...engine.model.scenario import SCENARIO_WARNING, scenario_name
 from ...engine.model.seasons import FORCINGS
 from ...engine.model.settings import SETTING_KEYS, sample_times
@@ -24,7 +24,8 @@ from ...engine.simulation import simulate
 from ...parameterisation.formats.run_plan import OPTION_KEYS, Plan
 from ...parameterisation.rules.options import REGULATION_RULES
 from ...parameterisation.sources import NamedPlans, all_plans
-from ...parameterisation.web import Web
+from ...parameterisation.webs.budget import Budget
+from ...parameterisation.webs.diet_web import DietWeb
 from .calibrated import calibration_scores, calibrations
 from .stacking import Failure, stack_variants
 
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from ...parameterisation.sources import Source
 
 _AXES = {"response": list(RESPONSES), "self_regulation": REGULATION_RULES, "forcing": FORCINGS}
+_VULNERABILITIES = [1.5, 2.0, 5.0, 10.0]
 
 Choices = str | Mapping[str, str] | Sequence[str | Mapping[str, str]] | None
 
@@ -47,7 +49,9 @@ def _has_scenario(plan: Plan) -> bool:
 
 def _default_axes(plan: Plan) -> dict[str, list[Any]]:
     """What a web is compared over when nothing else tells its variants apart."""
-    if not isinstance(plan.base, Web):
+    if isinstance(plan.base, Budget):
+        return {} if "vulnerability" in plan.options else {"vulnerability": _VULNERABILITIES}
+    if not isinstance(plan.base, DietWeb):
         return {}
     regulation = plan.base.own_rates["self_regulation"][:, np.array(plan.base.role) == "predator"]
     rules = ["model", "data", "table"] if not np.isnan(regulation).all() else ["model", "data"]
@@ -63,8 +67,9 @@ def _variants(plans: Mapping[str, Plan], axes: dict[str, list[Any]], options: Ma
     for name, plan in plans.items():
         # Named variants are the comparison; otherwise a scenario is set against its baseline.
         pairs = {"": plan} if name or not _has_scenario(plan) else {"baseline": replace(plan, scenario={}), "": plan}
-        own_axes = (_default_axes(plan) if not name and len(pairs) == 1 else {}) | axes
-        ordered = [axis for axis in _AXES if axis in own_axes]
+        uses_defaults = not name and len(pairs) == 1 and not (axes and isinstance(plan.base, Budget))
+        own_axes = (_default_axes(plan) if uses_defaults else {}) | axes
+        ordered = [axis for axis in (*_AXES, "vulnerability") if axis in own_axes]
         for combination in product(*(own_axes[axis] for axis in ordered)):
             chosen = dict(zip(ordered, combination, strict=True))
             labels = {axis: _label(choice) for axis, choice in chosen.items()}
@@ -74,7 +79,17 @@ def _variants(plans: Mapping[str, Plan], axes: dict[str, list[Any]], options: Ma
     return variants
 
 
-def _label(choice: str | Mapping[str, str] | None) -> str:
+def _vulnerabilities(given: Any) -> list[Any]:
+    listed = given.split(",") if isinstance(given, str) else [given] if isinstance(given, Mapping) else as_list(given)
+    try:
+        return [own if isinstance(own, Mapping) else float(own) for own in listed or [""]]
+    except (TypeError, ValueError):
+        raise InputError(f"vulnerability is {given!r}. Give numbers above 1, as in 1.5,2,10.") from None
+
+
+def _label(choice: str | float | Mapping[str, str] | None) -> str:
+    if isinstance(choice, float):
+        return f"vulnerability {choice:g}"
     if choice is None:
         return "own responses"
     return choice if isinstance(choice, str) else " ".join(f"{name}={own}" for name, own in choice.items())
@@ -109,38 +124,46 @@ def compare(
     years: float | None = None,
     *,
     scenario: Mapping[str, Any] | None = None,
-    calibrate: bool = False,
+    vulnerability: Any = None,
+    calibrate: bool | Mapping[str, Any] = False,
     cross_validate: bool | None = None,
     threads: int | None = None,
     **options: Any,
 ) -> xr.Dataset:
-    """Run every combination of the given responses, self-regulation rules and forcings, in parallel.
+    """Run every combination of the given responses, self-regulation rules, forcings and vulnerabilities, in parallel.
 
     `web` is a Web, a Model, or anything that `read_model` takes. By default a web is compared over "type1" and "type2",
-    and over "model", "data" and, where it has that column, "table". With a scenario, the default is to compare it with
+    and over "model", "data" and, where it has that column, "table"; a budget over the vulnerabilities 1.5, 2, 5
+    and 10. With a scenario, the default is to compare it with
     its baseline; for a run file with variants, it is those. `options` are the other keywords of `parameterise`, and
     `duration`, `sample_every`, `rtol` and `extinction_threshold`.
 
     `calibrate` calibrates each variant first, and says how much its rates had to change. It also scores how well each
-    predicts left-out data, which takes five times as long again, unless `cross_validate` is False.
+    predicts left-out data, which takes five times as long again, unless `cross_validate` is False. A dict gives
+    its `census_error` and `priors`.
 
     The result is that of `simulate` with a `variant` dimension. A variant that has no rates, or cannot be run, has its
     reason in `failure`, and the others are not affected. If none runs, the first one's error is raised.
     """
-    require_keys(options, [key for key in (*OPTION_KEYS, *SETTING_KEYS) if key not in (*_AXES, "years")])
+    require_keys(
+        options, [key for key in (*OPTION_KEYS, *SETTING_KEYS) if key not in (*_AXES, "vulnerability", "years")]
+    )
     settings = {"years": years} | {key: options.pop(key) for key in SETTING_KEYS if key in options}
     given = {"response": response, "self_regulation": self_regulation, "forcing": forcing}
-    axes = {
-        axis: choices(axis, own, _AXES[axis], with_tables=axis == "response")
-        for axis, own in given.items()
-        if own is not None
-    }
     plans = {}
     for name, plan in all_plans(web).items():
         plans[name] = replace(
             plan, settings=(*plan.settings, settings), scenario=plan.scenario if scenario is None else scenario
         )
 
+    has_arena = any(not isinstance(plan.base, DietWeb | Model) for plan in plans.values())
+    every = {"response": (ARENA,) * has_arena + NINE_RESPONSES}
+    axes = {
+        axis: choices(axis, own, _AXES[axis], with_tables=axis == "response", every=every.get(axis, ()))
+        for axis, own in given.items()
+        if own is not None
+    }
+    axes |= {} if vulnerability is None else {"vulnerability": _vulnerabilities(vulnerability)}
     variants = _variants(plans, axes, options)
     outcomes: dict[int, xr.Dataset | CalibrationError | SimulationError] = {}
     models = {}
@@ -153,11 +176,12 @@ def compare(
     # An option that one variant has no use for is meant for another.
     notes = Counter(note for model in models.values() for note in set(model.notes))
     announce(sorted(note for note in notes if notes[note] == len(models) or note.startswith(SCENARIO_WARNING)))
-    scores = {}
-    if cross_validate is not None and not calibrate:
+    scores, calibrates = {}, isinstance(calibrate, Mapping) or calibrate
+    if cross_validate is not None and not calibrates:
         warn("cross_validate has no effect without calibrate.")
     labels = [own.labels for own in variants]
-    for at, found in (calibrations(labels, models, cross_validate is not False, threads) if calibrate else {}).items():
+    how = {**(calibrate if isinstance(calibrate, Mapping) else {}), "cross_validate": cross_validate is not False}
+    for at, found in (calibrations(labels, models, how, threads) if calibrates else {}).items():
         own = models.pop(at)
         if isinstance(found, CalibrationError):
             outcomes[at] = found

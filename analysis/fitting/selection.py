@@ -18,7 +18,7 @@ from ...engine.common.errors import (
     require_text,
 )
 from ...engine.common.notes import WARNING, announce
-from ...engine.model.responses import DEFAULT_HILL, RESPONSES
+from ...engine.model.responses import DEFAULT_HILL, NINE_RESPONSES, RESPONSES
 from ...engine.results.netcdf import file_attributes
 from ...engine.results.variables import Variables, texts, variable
 from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS, fitted_model
@@ -216,7 +216,7 @@ def fit(
 
     The attribute `selected` is a response, or "ambiguous". `read_model(result, "type2")` gives a fitted Model.
     """
-    responses, errors = choices("response", response, list(RESPONSES)), choices("error", error, ERRORS)
+    responses, errors = choices("response", response, NINE_RESPONSES), choices("error", error, ERRORS)
     is_used = {"hill": any(RESPONSES[name].sigmoid for name in responses), "lag": "process" in errors}
     idle = [name for name, value in (("hill", hill), ("lag", lag)) if value is not None and not is_used[name]]
     seed, hill, given = (

@@ -19,6 +19,7 @@ from ...engine.kernel.compiler.vector import WIDTH
 from ...engine.model.members import Members
 from ...engine.model.model import Model
 from ...engine.model.settings import MOST_OUTPUT_BYTES, sample_times
+from ...engine.model.supply import with_the_rare_as_dead
 from ...engine.results.diagnostics.sampler import DiagnosticSampler
 from ...engine.results.stored_model import model_attributes, model_coordinates, model_variables
 from ...engine.results.variables import texts
@@ -101,10 +102,11 @@ class Job:
         # The diagnostics work species by species, so the members can stand side by side as if they were species.
         side_by_side = run.biomass[:, len(kept) :].swapaxes(0, 1).reshape(len(sampler.times), -1)
         seasonal, shape = sampler.seasonal(side_by_side), run.end.log_biomass.shape
-        started = np.broadcast_to(model.initial_biomass > 0, shape) if model.continues else members.start().alive
+        started = np.broadcast_to((model.initial_biomass > 0) & model.is_living, shape)
+        started = started if model.continues else started & members.start().alive
         return {
             "started": started,
-            "end_log_biomass": run.end.log_biomass,
+            "end_log_biomass": with_the_rare_as_dead(model, run.end).log_biomass,
             "extinction_time": run.end.extinction_time,
             "census_biomass": seasonal.census.reshape(len(seasonal.census), *shape).swapaxes(0, 1),
             "mean_biomass": seasonal.mean.reshape(shape),

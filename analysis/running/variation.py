@@ -10,14 +10,23 @@ import numpy as np
 from ...engine.common.arrays import Floats, Indices
 from ...engine.common.errors import InputError, as_list, require_choice, require_ends, require_keys, require_number
 from ...engine.model.members import Members
-from ...engine.model.model import SPECIES_RATES, Model
+from ...engine.model.model import RATES, SPECIES_RATES, Model
+from ...engine.model.scenario import fleet_transfers
 from ...engine.model.selection import Selector
 
-QUANTITIES = (*SPECIES_RATES, "discovery_rate", "initial_biomass", "observed_biomass", "growth_at_fixed_capacity")
+QUANTITIES = (
+    *SPECIES_RATES,
+    "discovery_rate",
+    "inflow",
+    "effort",
+    "initial_biomass",
+    "observed_biomass",
+    "growth_at_fixed_capacity",
+)
 # A quantity that stands for several, which get the same factor.
-_JOINT = {"growth_at_fixed_capacity": ("growth_rate", "self_regulation")}
+_JOINT = {"growth_at_fixed_capacity": ("growth_rate", "self_regulation"), "effort": ("transfer_rate",)}
 # What field data feed into, beside the start.
-_ESTIMATED = (*SPECIES_RATES, "discovery_rate", "typical_biomass")
+_ESTIMATED = (*RATES, "typical_biomass")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +69,8 @@ def resolve(model: Model, key: object) -> Factor:
     require_choice("quantity", quantity, QUANTITIES)
     if quantity == "observed_biomass" and model.reestimate is None:
         raise InputError("only a web's tables have field data to vary. Start from them, or vary initial_biomass.")
+    if quantity == "effort":
+        return Factor(str(key), quantity, fleet_transfers(model, name or "all"))
     selector = Selector(model)
     names = [name or "all"] if selector.knows(name or "all") else name.split("+")
     if quantity == "discovery_rate":
@@ -75,6 +86,7 @@ def resolve(model: Model, key: object) -> Factor:
 
 def _factor(model: Model, key: object, how: object, *, shared: bool) -> Factor:
     named = resolve(model, key)
+    shared = shared or named.quantity == "effort"  # a fleet's landings and discards move together
     settings: dict[str, Any] = {"shared": shared}
     if isinstance(how, Mapping):
         require_keys(how, ("plus_or_minus", "between"))
@@ -103,7 +115,7 @@ def factors_of(model: Model, vary: object, *, shared: bool = False) -> list[Fact
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(
             f'vary is {vary!r}. Say what to vary, as in {{"discovery_rate": 0.1}} or --vary discovery_rate=0.1. '
-            'An ensemble of a calibrated model also takes "calibration".'
+            'Only `ensemble` also takes "calibration", for a calibrated model.'
         )
     factors, faults = [], list[str]()
     for key, how in vary.items():
@@ -146,7 +158,8 @@ def scaled(model: Model, factors: Sequence[Factor], draws: Floats) -> Members:
     for factor, own in zip(
         factors, np.split(draws, np.cumsum([factor.columns for factor in factors]), axis=1), strict=False
     ):
-        size = len(model.link_prey if factor.quantity == "discovery_rate" else model.species)
+        sizes = {"discovery_rate": len(model.link_prey), "effort": len(model.transfer_source)}
+        size = sizes.get(factor.quantity, len(model.species))
         for quantity in _JOINT.get(factor.quantity, [factor.quantity]):
             scales.setdefault(quantity, np.ones((len(draws), size)))[:, factor.targets] *= own
     members, log_start = Members(model, len(draws)), model.start.log_biomass

@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine.common.arrays import Flags, Floats
-from ...engine.model.members import Members
-from ...engine.model.model import SPECIES_RATES, Model
+from ...engine.model.model import RATES, Model
 from ...engine.model.population import Population
+from ...engine.model.supply import is_supplied
 from ...engine.solver.derivatives import Derivatives
 from ...engine.solver.integration import integrate
-from ...engine.solver.packed_run import PackedRun
 from ..running.jobs import Job, Resources, rows_of, run_job
 from ..running.variation import Factor
 
@@ -50,7 +49,7 @@ class Attractor(NamedTuple):
 
 
 def is_forced(model: Model) -> bool:
-    varying = (np.ptp(getattr(model, rate), axis=0).any() for rate in (*SPECIES_RATES, "discovery_rate"))
+    varying = (np.ptp(getattr(model, rate), axis=0).any() for rate in RATES)
     return model.seasonality > 0 and any(varying)
 
 
@@ -68,7 +67,10 @@ def with_invaders(model: Model, log_biomass: Floats) -> Model:
     """The absent are there but rare, and none of them meets another."""
     absent = np.pad(np.isinf(log_biomass), (0, len(model.resources)))
     apart = model.discovery_rate * ~(absent[model.link_predator] & absent[model.link_prey])
-    return started_at(replace(model, discovery_rate=apart), np.maximum(log_biomass, RARE))
+    start = np.where(
+        is_supplied(model), log_biomass, np.maximum(log_biomass, RARE)
+    )  # one that is given more is no invader
+    return started_at(replace(model, discovery_rate=apart), start)
 
 
 def _parts(span: Span) -> list[Span]:
@@ -92,10 +94,6 @@ class AttractorFinder:
     def __init__(self, model: Model, threads: int | None = None) -> None:
         self.model, self.resources, self.forced = model, Resources(threads), is_forced(model)
 
-    def _derivatives(self, model: Model) -> Derivatives:
-        run = PackedRun(Members(model), np.array([0.0, 1.0]))
-        return Derivatives(model, run.layout, run.system, run.state, run.scratch)
-
     def drift(self, model: Model) -> Floats:
         """From the model's start, per unit of time; 0 for the dead and the constant, and NaN if the year fails."""
         start, drift = model.start.log_biomass, np.zeros(len(model.species))
@@ -103,7 +101,7 @@ class AttractorFinder:
             end = integrate(model, np.array([0, model.year_length])).end.log_biomass[0]
             drift[model.start.alive] = (end[model.start.alive] - start[model.start.alive]) / model.year_length
         else:
-            derivatives = self._derivatives(model)
+            derivatives = Derivatives.at_start(model)
             drift[derivatives.species] = derivatives.slopes((0, 0.0, 0.0), start[derivatives.species])
         return drift
 
@@ -138,7 +136,7 @@ class AttractorFinder:
         """Of the drift, among the free residents."""
         model = started_at(self.model, log_biomass)
         if not self.forced:
-            return np.asarray(self._derivatives(model).jacobian((0, 0.0, 0.0), log_biomass[free]).toarray())
+            return np.asarray(Derivatives.at_start(model).jacobian((0, 0.0, 0.0), log_biomass[free]).toarray())
         return np.asarray((self._propagator(model, free, central=False) - np.eye(free.sum())) / model.year_length)
 
     def _newton(self, log_biomass: Floats, kept: Flags) -> Floats | None:
@@ -169,10 +167,11 @@ class AttractorFinder:
         return None
 
     def invasion_rates(self, log_biomass: Floats) -> Floats:
-        model, rare = with_invaders(self.model, log_biomass), np.isinf(log_biomass)
+        model, rare = with_invaders(self.model, log_biomass), np.isinf(log_biomass) & ~is_supplied(self.model)
         if self.forced:
             start, year = model.start.log_biomass, model.year_length
-            rates = (_with_gains(model, start, rare, (0.0, year)) - start) / year
+            with np.errstate(invalid="ignore"):  # of those that stay out
+                rates = (_with_gains(model, start, rare, (0.0, year)) - start) / year
         else:
             rates = self.drift(model)
         return np.where(rare & ~self.model.constant, rates, np.nan)

@@ -1,20 +1,24 @@
 """Who eats how much of whom in each season: what the structure metrics, the graphs and the diagrams rest on."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...engine.common.arrays import Floats, Indices
-from ...engine.model.model import Model
+from ...engine.common.arrays import Flags, Floats, Indices, summed_by
+from ...engine.model.model import IMPORT, Model
 from ...parameterisation.findings import Findings
 from ...parameterisation.rules.life_history.biomass_levels import biomass_levels
 from ...parameterisation.rules.life_history.intakes import intakes
 from ...parameterisation.sources import load_plan
-from ...parameterisation.web import Web
+from ...parameterisation.webs.budget import Budget
+from ...parameterisation.webs.diet_web import DietWeb
 
 if TYPE_CHECKING:
     from ...parameterisation.sources import Source
+
+
+_ROUNDED = 0.01
 
 
 @dataclass(frozen=True)
@@ -33,9 +37,26 @@ class Flows:
     biomass_unit: str
     flux_unit: str
     basis: str
+    # (season, taxon): what a diet's stated shares lack of the whole, as a flux. Ecopath's trophic levels count it.
+    rounding: Floats | float = 0.0
+
+    @property
+    def is_import(self) -> Flags:
+        """(taxon). It is the last."""
+        return np.asarray((np.array(self.role) == "resource") & (np.array(self.group) == IMPORT))
+
+    def without_imports(self) -> "Flows":
+        """What a budget takes from outside is no taxon, and no link."""
+        if not self.is_import[-1]:
+            return self
+        inside = self.prey < len(self.taxa) - 1
+        links: dict[str, Any] = {name: getattr(self, name)[..., inside] for name in ("predator", "prey", "flux")}
+        return replace(
+            self, taxa=self.taxa[:-1], role=self.role[:-1], group=self.group[:-1], biomass=self.biomass[:, :-1], **links
+        )
 
 
-def _flows(web: Web | Model, links: tuple[Indices, Indices], flux: Floats, biomass: Floats, basis: str) -> Flows:
+def _flows(web: DietWeb | Model, links: tuple[Indices, Indices], flux: Floats, biomass: Floats, basis: str) -> Flows:
     model = web if isinstance(web, Model) else None
     about = web if isinstance(web, Model) else web.settings
     unit = model.biomass_unit if model else "g/ha"
@@ -55,9 +76,10 @@ def _flows(web: Web | Model, links: tuple[Indices, Indices], flux: Floats, bioma
     )
 
 
-def _observed_flows(web: Web | Model, links: tuple[Indices, Indices], intake: Floats, biomass: Floats) -> Flows:
+def _observed_flows(web: DietWeb | Model, links: tuple[Indices, Indices], intake: Floats, biomass: Floats) -> Flows:
     mass = web.body_mass if isinstance(web, Model) else web.traits.body_mass_g
-    return _flows(web, links, intake * (biomass / mass)[:, links[0]], biomass, "observed intakes and biomasses")
+    basis = "the budget" if "consumer" in web.role else "observed intakes and biomasses"
+    return _flows(web, links, intake * (biomass / mass)[:, links[0]], biomass, basis)
 
 
 def has_intakes(model: Model) -> bool:
@@ -83,7 +105,13 @@ def modelled_flows(model: Model, times: Floats, biomass: Floats, basis: str) -> 
 def flows_of(source: "Source") -> Flows:
     """Observed where there are diet data. Otherwise, what the model's rates give at its starting biomasses."""
     plan = load_plan(source)
-    if isinstance(web := plan.base, Web):
+    if isinstance(web := plan.base, Budget):
+        flows = flows_of(plan.model())
+        eaten = summed_by(flows.predator, flows.flux, len(web.species))
+        gap = web.settings.calendar.fractions[:, None] * web.consumption - eaten
+        return replace(flows, rounding=np.where(np.abs(gap) <= _ROUNDED * eaten, gap, 0))
+    web = web if isinstance(web, DietWeb | Model) else plan.model()
+    if isinstance(web, DietWeb):
         levels = biomass_levels(web, Findings(), uses_post_breeding=False)
         links = intakes(web, levels, Findings())
         return _observed_flows(web, (links.predator, links.prey), links.intake, levels.in_season)

@@ -18,7 +18,7 @@ def to_networkx(web: "Source", season: str | None = None) -> nx.DiGraph:
 
     Every taxon is a node, with `role`, `group` and, unless it is a resource, `biomass`.
     """
-    flows = flows_of(web)
+    flows = flows_of(web).without_imports()
     at = 0 if season is None else flows.seasons.index(match_name("season", season, flows.seasons))
     graph = nx.DiGraph(
         name=flows.title, season=flows.seasons[at], weight_unit=flows.flux_unit, biomass_unit=flows.biomass_unit

@@ -9,6 +9,7 @@ import xarray as xr
 from ...engine.common.arrays import Floats, Indices, summed_by
 from ...engine.results.variables import texts, variable
 from .flows import Flows, flows_of
+from .trophic import MOST_FOR_IMPACTS, trophic_impacts, trophic_levels
 
 if TYPE_CHECKING:
     from ...parameterisation.sources import Source
@@ -40,6 +41,8 @@ def _breadth(flows: Flows, own: Indices, other: Indices) -> Floats:
 
 
 def structure_of(flows: Flows) -> xr.Dataset:
+    flows = flows.without_imports()
+    levels, omnivory = trophic_levels(flows)
     flux, count, seasons = flows.flux, len(flows.taxa), len(flows.seasons)
     sides = (flows.predator, flows.prey)
     totals = np.array([summed_by(side, flux, count) for side in sides])  # (side, season, taxon)
@@ -58,6 +61,13 @@ def structure_of(flows: Flows) -> xr.Dataset:
         "connectance": variable(
             "season", _ratio(1.0 * links, predators * foods), "links over feeding predators × eaten foods"
         ),
+        "directed_connectance": variable(
+            "season",
+            _ratio(1.0 * links, 1.0 * (flows.biomass != 0).sum(axis=1) ** 2),
+            "links over the square of the taxa present",
+        ),
+        "trophic_level": variable("season taxon", levels, "1 plus the mean level of its foods"),
+        "omnivory": variable("season taxon", omnivory, "variance of the levels of its foods"),
         "total_flux": variable("season", flux.sum(axis=1), "biomass eaten", flows.flux_unit),
         "shared_links": variable("pair", ((first > 0) & (second > 0)).sum(axis=1), "links in both seasons"),
         "web_jaccard": variable("pair", web_jaccard[:, 0], "Jaccard similarity of all links"),
@@ -87,4 +97,8 @@ def structure(web: "Source") -> xr.Dataset:
 
     `web` is a Web, a Model, or anything that `read_model` takes.
     """
-    return structure_of(flows_of(web))
+    metrics = structure_of(flows := flows_of(web))
+    if len(flows.taxa) > MOST_FOR_IMPACTS:
+        return metrics
+    impacts = variable("season taxon impacted", trophic_impacts(flows), "mixed trophic impact of the taxon")
+    return metrics.assign(trophic_impact=impacts).assign_coords(impacted=metrics["taxon"].values)

@@ -63,6 +63,7 @@ def compare(
     options: o.ComparedOptions,
     settings: o.SampledRunOptions,
     calibrate: Annotated[bool, Option("--calibrate", help="Calibrate each variant to the censuses first.")] = False,
+    calibration: o.CalibrationOptions,
     cross_validate: Annotated[
         bool | None, Option(help="With --calibrate, score predictions too; on by default.", show_default=False)
     ] = None,
@@ -73,12 +74,14 @@ def compare(
     from ...analysis.comparison.variants import compare
     from ...parameterisation.sources import all_plans
 
+    if calibration.given and not calibrate:
+        raise InputError("--census-error, --prior and --fix are options of a calibration. Add --calibrate.")
     plans = all_plans(source)
     destination = Destination(output, report, plans.values())
     destination.deliver(
         compare(
             plans,
-            calibrate=calibrate,
+            calibrate=calibration.given or calibrate,
             cross_validate=cross_validate,
             threads=threads,
             **options.given,

@@ -2,26 +2,27 @@
 
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
-from ...engine.common.files import as_path
+from ...engine.common.errors import InputError
+from ...engine.common.notes import announce
 from .. import options as o
 from ..app import PREPARE, command
 from ..printing import mention_notes, say, wrapped
 
-if TYPE_CHECKING:
-    from ...parameterisation.importers.importer import Importer
 
-
-@command(PREPARE, "init my-web", "init my-web.xlsx")
-def init(folder: Annotated[Path, Argument(help="A new or empty folder, or a new workbook NAME.xlsx.")]) -> None:
+@command(PREPARE, "init my-web", "init my-web.xlsx", "init my-lagoon --kind flows")
+def init(
+    folder: Annotated[Path, Argument(help="A new or empty folder, or a new workbook NAME.xlsx.")],
+    kind: Annotated[str, Option(help="diets, for diet tables and censuses; or flows, for a budget.")] = "diets",
+) -> None:
     """Write a small working web to edit."""
-    from ...parameterisation.formats.webs.writing import init
+    from ...parameterisation.formats.webs.writing import STARTERS, init
 
-    init(folder)
-    say(f"Wrote a made-up meadow to {folder}. Put your data in its tables, then: seasonweb check {folder}")
+    init(folder, kind)
+    say(f"Wrote a made-up {STARTERS[kind]} to {folder}. Put your data in its tables, then: seasonweb check {folder}")
 
 
 @command(PREPARE, "check my-web", "check my-web --self-regulation data")
@@ -62,31 +63,57 @@ def parameterise(
     say(f"Wrote the rates of {model.provenance.title} to {output}. Next: seasonweb run {output}")
 
 
-def _give_credit(importer: "Importer", folder: Path) -> None:
-    print(importer.credit, flush=True)
-    say(f"\nWrote the {importer.title} web to {folder}. Next: seasonweb run {folder}")
-
-
 @command(PREPARE, "fetch bialowieza -o bialowieza", "run bialowieza")
-def fetch(name: Annotated[str, Argument(help="Such as bialowieza.")], output: o.OutputFolder) -> None:
+def fetch(
+    name: Annotated[str, Argument(help="bialowieza, richards-bay, florida-bay or bering-sea.")], output: o.OutputFolder
+) -> None:
     """Download, verify and convert a published web."""
     from ...parameterisation.importers.download import fetch
-    from ...parameterisation.importers.registry import IMPORTERS
 
     fetch(name, output)
-    _give_credit(IMPORTERS[name], output)
+    _tell_of_import(output)
 
 
-@command(PREPARE, "import SeasonalFoodWeb -o bialowieza")
+def _tell_of_import(folder: Path) -> None:
+    from ...parameterisation.reading import read_web
+
+    web = read_web(folder)
+    about = web.settings.provenance
+    if about.credit:
+        print(f"{about.credit}\n", flush=True)
+    announce(web.notes)
+    say(f"Wrote the {about.name} web to {folder}. Next: seasonweb run {folder}")
+
+
+def _season_days(text: str) -> dict[str, float]:
+    try:
+        days = {name.strip(): float(own) for name, own in (entry.split("=") for entry in text.split(","))}
+    except ValueError:
+        days = {}
+    if len(days) != text.count(",") + 1:
+        raise InputError(f"--seasons {text}: give each season once with its days, as in wet=183,dry=182.")
+    return days
+
+
+@command(
+    PREPARE,
+    "import wet.dat dry.dat -o web --seasons wet=183,dry=182",
+    "import base.csv diet.csv -o web",
+    "import model.eiixml -o web.xlsx",
+)
 def import_(
-    source: Annotated[Path, Argument(help="Such as a copy of alixsauve/SeasonalFoodWeb.")], output: o.OutputFolder
+    source: Annotated[list[Path], Argument(help="SCOR, Pajek, Rpath or Ecopath files, or a folder of them.")],
+    output: o.OutputFolder,
+    seasons: Annotated[str | None, Option(metavar="NAME=DAYS,…", help="One for each SCOR or Pajek file.")] = None,
+    unit: Annotated[str | None, Option(help="Of the stocks, such as 'g C/m2'.")] = None,
+    time_unit: Annotated[str | None, Option(help="Flows are per day, season or year.")] = None,
 ) -> None:
     """Convert a web that is in someone else's format."""
-    from ...parameterisation.importers.registry import importer_for
+    from ...parameterisation.importers.registry import import_web
 
-    importer = importer_for(as_path(source))
-    importer.convert(source, output)
-    _give_credit(importer, output)
+    given = {"seasons": seasons and _season_days(seasons), "biomass_unit": unit, "flow_unit": time_unit}
+    import_web(source, output, **{key: value for key, value in given.items() if value is not None})
+    _tell_of_import(output)
 
 
 @command(PREPARE, "examples", "examples budworm > my-budworm.toml", "compare budworm")

@@ -27,7 +27,9 @@ _BY_START = {
         "compressed", "compressed, as R data are", "Unpack it; or load it in R, and use write.csv"
     ),
     rb"7z\xbc\xaf|Rar!|(?s:.{257})ustar": FileType("archive", "an archive other than a zip", "Unpack it"),
-    rb"SQLite format|\0\x01\0\0Standard (Jet|ACE)": FileType("database", "a database", _AS_CSV),
+    rb"SQLite format|\0\x01\0\0Standard (Jet|ACE)": FileType(
+        "database", "a database", f"{_AS_CSV}; from Ecopath, export the model as .eiixml"
+    ),
     rb"PAR1|ARROW1|MATLAB|\$FL[23]|<stata_dta>": FileType("data", "another program's data", _AS_CSV),
     rb"\{\\rtf": FileType("document", "a text document", "Copy its tables into a workbook"),
     rb"<!DOCTYPE html><!-- seasonweb": FileType(

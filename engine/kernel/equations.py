@@ -3,20 +3,23 @@
     d ln X_j/dt = r_j − m_j − b_j X_j + e_j α_j φ_j/M_j − X_j^(q−1) Σ_i a_ji φ_i X_i/M_i
 
 On logarithms, biomass cannot turn negative, and an absolute error is a relative error of the biomass.
+`budget_terms.py` has the terms that budgets add.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 from numba import boolean  # around a constant, it spares numba a compilation for that literal
-from numpy.typing import NDArray
 
 from ..model.responses import LEAST_CROWDING, RESPONSES
+from .budget_terms import digest, gather_supply, in_season, raised, store_exponential, with_supply
 from .compiler.compiling import compiled, inlined
-from .compiler.vector import WIDTH, Vector, cos_pi, flags, load, splat, store
+from .compiler.vector import WIDTH, Vector, flags, load, splat, store
 from .lanes import of_members, summed_encounters
-from .system import EFFICIENCY, HANDLING_TIME, NET_GROWTH, SELF_REGULATION, Scratch, State, System
+from .rates import between, forcing_weight, rate_at
+from .system import EFFICIENCY, HANDLING_TIME, NET_GROWTH, SELF_REGULATION, BudgetTerms, Scratch, State, System
 
+_SHIFT = 1e-4
 _Factor = Callable[[int, Vector, Vector, Vector], Vector]
 
 
@@ -39,32 +42,10 @@ _response_factor = _factor_from(0)
 
 
 @inlined
-def forcing_weight(system: System, segment: int, elapsed: Vector) -> Vector:
-    """How far the rates have moved through the segment."""
-    if not system.drifts:
-        return splat(0.0)
-    cosine = cos_pi(elapsed / system.segment_length[segment])
-    # A hair too wide and then clipped, so that rounding leaves no flux on a link at a season in which it is 0.
-    return np.minimum(np.maximum(0.5 - (0.5 + 1e-15) * cosine, 0.0), 1.0)
-
-
-@inlined
-def _rate(rates: Vector, slot: int, row: int, weight: Vector) -> Vector:
-    at = 2 * (2 * slot + row * WIDTH)
-    return load(rates, at) + weight * load(rates, at + WIDTH)
-
-
-@inlined
-def _between(firsts: NDArray[np.uint32], at: int) -> range:
-    """Unsigned indices spare numba its test for negative ones."""
-    return range(firsts[np.uintp(at)], firsts[np.uintp(at + 1)])
-
-
-@inlined
 def _risk(system: System, scratch: Scratch, food_block: int) -> Vector:
     """Σ a φ X_i/M_i over the hunters of a block of `scratch.food`. Gathering is much faster than scattering."""
     risk = splat(0.0)
-    for attack in _between(system.first_attack, food_block):
+    for attack in between(system.first_attack, food_block):
         risk += of_members(system, scratch.effort, system.attack_hunter[attack]) * load(
             scratch.discovery, system.attack_link[attack]
         )
@@ -72,10 +53,47 @@ def _risk(system: System, scratch: Scratch, food_block: int) -> Vector:
 
 
 @inlined
-def set_biomass(state: State, scratch: Scratch) -> None:
+def set_biomass(system: System, state: State, scratch: Scratch) -> None:
     """From `scratch.trial`. In a loop of their own, several exponentials are under way at once."""
     for slot in range(0, len(scratch.trial), WIDTH):
-        store(scratch.food, slot, np.where(flags(state.alive, slot), np.exp(load(scratch.trial, slot)), 0.0))
+        store_exponential(
+            system.budget, scratch, slot, np.where(flags(state.alive, slot), np.exp(load(scratch.trial, slot)), 0.0)
+        )
+
+
+@inlined
+def _note_intake(
+    terms: BudgetTerms | None,
+    scratch: Scratch,
+    slot: int,
+    met: Vector,
+    factor: Vector,
+    response: int,
+    handling: Vector,
+    crowding: Vector,
+    strength: Vector,
+) -> None:
+    """ΣF, and −d ln φ/d ln u. A budget's hunters limit themselves through φ, and not through b."""
+    if terms is not None:
+        store(scratch.food, 2 * len(scratch.trial) + slot, load(scratch.effort, slot) * met)
+        store(scratch.met, slot, met)
+        crowded = _response_factor(response, handling, crowding * (1.0 + _SHIFT), strength)
+        store(scratch.damping, slot, np.where(factor > 0.0, (1.0 - crowded / factor) * (1 / _SHIFT), 0.0))
+
+
+@inlined
+def _exchange(terms: BudgetTerms | None, system: System, scratch: Scratch, segment: int, weight: Vector) -> None:
+    """While `scratch.predation` holds the hunters' gains alone."""
+    if terms is not None:
+        if terms.digests:
+            digest(terms, system, scratch, segment, weight)
+        for slot in range(0, len(scratch.effort), WIDTH):
+            gain, met = load(scratch.predation, slot), load(scratch.met, slot)
+            if terms.digests:
+                gain = np.where(met > 0.0, gain * (load(scratch.digested, slot) / met), 0.0)
+                store(scratch.predation, slot, gain)
+            store(scratch.damping, slot, gain * load(scratch.damping, slot))
+        gather_supply(terms, system, scratch, segment, weight)
 
 
 @inlined
@@ -91,13 +109,13 @@ def hunt(system: System, state: State, scratch: Scratch, segment: int, weight: V
 
     if sigmoid:
         for slot in range(0, slots, WIDTH):
-            raised = np.exp(system.hill * load(scratch.trial, slot))
-            store(food, slots + slot, np.where(flags(state.alive, slot), raised, 0.0))
+            power = raised(system.budget, scratch, slot, system.hill)
+            store(food, slots + slot, np.where(flags(state.alive, slot), power, 0.0))
 
     # α = Σ a X^q
     for hunter in range(hunters // len(system.members)):
         met = splat(0.0)
-        for link in _between(system.first_link, hunter):
+        for link in between(system.first_link, hunter):
             if weight_is_new:
                 rate = load(discovery, 2 * WIDTH * link) + weight * load(discovery, 2 * WIDTH * link + WIDTH)
                 store(scratch.discovery, WIDTH * link, rate)
@@ -108,21 +126,21 @@ def hunt(system: System, state: State, scratch: Scratch, segment: int, weight: V
 
     for slot in range(0, hunters, WIDTH):
         biomass, met, per_mass = load(food, slot), summed_encounters(system, scratch, slot), load(system.per_mass, slot)
-        factor = _response_factor(
-            system.response[slot // WIDTH],
-            _rate(rates, slot, HANDLING_TIME, weight) * met,
-            np.maximum(biomass * load(system.per_typical, slot), LEAST_CROWDING),
-            load(system.interference, slot),
-        )
+        crowding = in_season(system.budget, segment, weight, slot, biomass * load(system.per_typical, slot))
+        response, strength = system.response[slot // WIDTH], load(system.interference, slot)
+        handling, crowding = rate_at(rates, slot, HANDLING_TIME, weight) * met, np.maximum(crowding, LEAST_CROWDING)
+        factor = _response_factor(response, handling, crowding, strength)
         store(scratch.effort, slot, factor * biomass * per_mass)
-        store(scratch.predation, slot, factor * met * per_mass * _rate(rates, slot, EFFICIENCY, weight))
+        store(scratch.predation, slot, factor * met * per_mass * rate_at(rates, slot, EFFICIENCY, weight))
+        _note_intake(system.budget, scratch, slot, met, factor, response, handling, crowding, strength)
+    _exchange(system.budget, system, scratch, segment, weight)
 
     for block in range(slots // WIDTH):
         slot, loss = block * WIDTH, _risk(system, scratch, block)
         store(scratch.predation, slot, load(scratch.predation, slot) - loss if slot < hunters else -loss)
     if sigmoid:
         for slot in range(0, slots, WIDTH):
-            scale = np.exp((system.hill - 1.0) * load(scratch.trial, slot))
+            scale = raised(system.budget, scratch, slot, system.hill - 1.0)
             loss = scale * _risk(system, scratch, (slots + slot) // WIDTH)
             store(scratch.predation, slot, load(scratch.predation, slot) - loss)
 
@@ -131,11 +149,12 @@ def hunt(system: System, state: State, scratch: Scratch, segment: int, weight: V
 def growth_rate(
     system: System, state: State, scratch: Scratch, segment: int, weight: Vector, slot: int
 ) -> tuple[Vector, Vector]:
-    """After `hunt`: d ln X/dt of the block at `slot`, and its part b X."""
+    """After `hunt`: d ln X/dt of the block at `slot`, and the main part of how that falls with ln X."""
     rates = system.own_rates[segment]
-    regulation = _rate(rates, slot, SELF_REGULATION, weight) * load(scratch.food, slot)
-    growth = _rate(rates, slot, NET_GROWTH, weight) - regulation + load(scratch.predation, slot)
-    return np.where(flags(state.free, slot), growth, 0.0), regulation
+    regulation = rate_at(rates, slot, SELF_REGULATION, weight) * load(scratch.food, slot)
+    growth = rate_at(rates, slot, NET_GROWTH, weight) - regulation + load(scratch.predation, slot)
+    growth, damping = with_supply(system.budget, state, scratch, segment, weight, slot, growth, regulation)
+    return np.where(flags(state.free, slot), growth, 0.0), damping
 
 
 @compiled
@@ -144,7 +163,7 @@ def take_slopes(system: System, state: State, scratch: Scratch, segment: int, el
     weight = forcing_weight(system, segment, elapsed)
     for slot in range(0, len(scratch.trial), WIDTH):
         store(scratch.trial, slot, load(state.log_biomass, slot))
-    set_biomass(state, scratch)
+    set_biomass(system, state, scratch)
     hunt(system, state, scratch, segment, weight, boolean(True))
     for slot in range(0, len(scratch.trial), WIDTH):
         store(scratch.slopes, slot, growth_rate(system, state, scratch, segment, weight, slot)[0])

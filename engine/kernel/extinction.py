@@ -3,11 +3,13 @@
 import numpy as np
 from numba import boolean, intp  # around a constant, they spare numba a compilation for that literal
 
+from .budget_terms import felt_anyway
 from .compiler.compiling import compiled
 from .compiler.vector import WIDTH, flags, lane, load, splat, store
 from .curve import interpolate, prepare_interpolation, term
-from .equations import forcing_weight, hunt
+from .equations import hunt
 from .lanes import note_largest, of_members
+from .rates import forcing_weight
 from .system import DEGREE, Limits, Scratch, State, System
 
 # A dip that starts and ends inside one step is found if it lasts through one of this many points.
@@ -40,7 +42,7 @@ def _crossing(state: State, scratch: Scratch, slot: int, log_threshold: float) -
 
 
 @compiled
-def find_crossings(system: System, state: State, scratch: Scratch, member: int, log_threshold: float) -> float:
+def find_crossings(system: System, state: State, scratch: Scratch, member: int) -> float:
     """Fill in `scratch.crossing` for a member's species that fall in this step. Returns the first, or infinity."""
     curve, first = state.curve, np.inf
     adams, backward = prepare_interpolation(curve, scratch, splat(1.0))
@@ -52,8 +54,8 @@ def find_crossings(system: System, state: State, scratch: Scratch, member: int, 
             lowest += np.minimum(term(curve, slot, k) * load(scratch.areas, WIDTH * k), 0.0)
         store(scratch.spare, slot, np.where(flags(state.free, slot), lowest, np.inf))
     for slot in range(member, len(state.free), len(system.members)):
-        if scratch.spare[slot] < log_threshold:
-            scratch.crossing[slot] = _crossing(state, scratch, slot, log_threshold)
+        if scratch.spare[slot] < state.log_threshold[slot]:
+            scratch.crossing[slot] = _crossing(state, scratch, slot, state.log_threshold[slot])
             first = min(first, scratch.crossing[slot])
     return first
 
@@ -70,7 +72,7 @@ def note_felt_loss(
     slots, step, depth = len(state.free), of_members(system, scratch.step, intp(0)), splat(0.0)
     for slot in range(0, slots, WIDTH):
         has_fallen, log_biomass = load(scratch.crossing, slot) < np.inf, load(scratch.trial, slot)
-        depth = np.maximum(depth, np.where(has_fallen, limits.log_threshold - log_biomass, 0.0))
+        depth = np.maximum(depth, np.where(has_fallen, load(state.log_threshold, slot) - log_biomass, 0.0))
         store(scratch.trial, slot, np.where(has_fallen, -np.inf, log_biomass))
         store(scratch.food, slot, np.where(has_fallen, 0.0, load(scratch.food, slot)))
         store(scratch.spare, slot, load(scratch.predation, slot))
@@ -84,7 +86,7 @@ def note_felt_loss(
     # A link may be fading toward a season in which it is 0.
     early, late = np.minimum(early, 1.0 - early), np.minimum(late, 1.0 - late)
     allowance = np.exp(limits.hill * depth) * np.where(early > late, early / late, 1.0)
-    felt = np.where(allowance < _MOST_ALLOWANCE, step * most * allowance, np.inf)
+    felt = np.where(allowance < _MOST_ALLOWANCE, step * most * allowance + felt_anyway(system.budget), np.inf)
     note_largest(system, scratch, felt, not_finite)
 
 

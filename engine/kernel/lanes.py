@@ -19,6 +19,15 @@ def summed_encounters(system: System, scratch: Scratch, slot: int) -> Vector:
 
 
 @inlined
+def store_sum(system: System, values: Floats, slot: int, parts: Vector) -> None:
+    """Each member's sum over its lanes."""
+    if len(system.members) == 1:
+        values[slot] = total(parts)
+    else:
+        store(values, slot, parts)
+
+
+@inlined
 def largest_by_member(system: System, values: Vector) -> Vector:
     """Each member's largest value, in the lanes of that member."""
     return splat(largest(values)) if len(system.members) == 1 else values

@@ -7,6 +7,7 @@ from numba import intp  # around a constant, it spares numba a compilation for t
 
 from ..common.arrays import Floats, Indices
 from ..model.population import LOG_TINY
+from .budget_terms import without_offset
 from .compiler.compiling import inlined
 from .compiler.vector import WIDTH, Vector, flags, load, store
 from .curve import interpolate, prepare_interpolation
@@ -27,7 +28,7 @@ def _next_sample(samples: Samples, progress: Any) -> float:
 
 
 @inlined
-def _set_biomass_at(state: State, scratch: Scratch, fraction: Vector) -> None:
+def _set_biomass_at(system: System, state: State, scratch: Scratch, fraction: Vector) -> None:
     """In two loops, for the same reason as `set_biomass`."""
     corrections = prepare_interpolation(state.curve, scratch, fraction)
     for slot in range(0, len(state.alive), WIDTH):
@@ -35,7 +36,8 @@ def _set_biomass_at(state: State, scratch: Scratch, fraction: Vector) -> None:
         store(scratch.food, slot, np.where(fraction < load(scratch.crossing, slot), log_biomass, -np.inf))
     for slot in range(0, len(state.alive), WIDTH):
         log_biomass = load(scratch.food, slot)
-        store(scratch.food, slot, np.where(log_biomass > LOG_TINY, np.exp(log_biomass), 0.0))
+        exponential = np.where(log_biomass > LOG_TINY, np.exp(log_biomass), 0.0)
+        store(scratch.food, slot, without_offset(system.budget, slot, exponential))
 
 
 @inlined
@@ -49,7 +51,7 @@ def write_samples(system: System, state: State, scratch: Scratch, samples: Sampl
             scratch.fraction[member] = (min(time, scratch.end[member]) - scratch.time[member]) / scratch.step[member]
         if not is_due:
             return
-        _set_biomass_at(state, scratch, of_members(system, scratch.fraction, intp(0)))
+        _set_biomass_at(system, state, scratch, of_members(system, scratch.fraction, intp(0)))
         for member in range(len(system.members)):
             if _next_sample(samples, record[member]) < scratch.end[member]:
                 row = samples.biomass[samples.rows[record[member].next_sample], member]

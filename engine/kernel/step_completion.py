@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numba import intp  # around a constant, it spares numba a compilation for that literal
 
+from .budget_terms import note_the_rare
 from .compiler.compiling import compiled, inlined
 from .compiler.vector import WIDTH, flags, load, splat, store
 from .curve import interpolate, prepare_interpolation
@@ -31,6 +32,7 @@ def _move(system: System, state: State, scratch: Scratch, record: Any) -> None:
         for slot in range(0, slots, WIDTH):
             on_the_way = interpolate(state, scratch, slot, corrections)
             store(scratch.arrival, slot, np.where(reach > 1.0, load(scratch.arrival, slot), on_the_way))
+    note_the_rare(system.budget, system, state, scratch)
     highest = splat(-np.inf)
     for slot in range(0, slots, WIDTH):
         log_biomass = np.where(reach > 0.0, load(scratch.arrival, slot), load(state.log_biomass, slot))
@@ -70,8 +72,8 @@ def complete_step(
     for member in range(len(system.members)):
         progress = record[member]
         progress.first_crossing = np.inf
-        if progress.reach > 0.0 and -scratch.reading[member] < limits.log_threshold:
-            progress.first_crossing = find_crossings(system, state, scratch, member, limits.log_threshold)
+        if progress.reach > 0.0 and scratch.reading[member] > 0.0:
+            progress.first_crossing = find_crossings(system, state, scratch, member)
             has_deaths |= progress.first_crossing <= 1.0
     if has_deaths:
         _cut_at_felt_deaths(system, state, scratch, record, segment, segment_start, limits)

@@ -10,11 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numba import boolean, intp  # around a constant, they spare numba a compilation for that literal
 
+from .budget_terms import load_exponential, store_exponential
 from .compiler.compiling import inlined
 from .compiler.vector import WIDTH, Vector, flags, load, splat, store
 from .curve import begin_step, set_corrections, term
-from .equations import forcing_weight, growth_rate, hunt, set_biomass
+from .equations import growth_rate, hunt, set_biomass
 from .lanes import largest_by_member, note_largest, of_members
+from .rates import forcing_weight
 from .system import DEGREE, Scratch, State, System
 
 # The backward formula's share of the blend for each unit of step × b X. Only near this is every b X stable.
@@ -28,7 +30,7 @@ _SHARE_OF_CHANGE, _SLIGHTEST, _ROUNDING = 1e-2, 1e-11, 1e-13
 
 @inlined
 def _predict(state: State, scratch: Scratch, moves_on: Vector) -> tuple[Vector, Vector]:
-    """Carry the curves over the new step. Returns bounds on −ln X of the free species, and on how far they travel."""
+    """Carry the curves over the new step. Returns bounds on their depth below the thresholds, and on their travel."""
     curve, depth, travel = state.curve, splat(-np.inf), splat(0.0)
     for slot in range(0, len(scratch.trial), WIDTH):
         adams = np.where(moves_on, load(curve.adams_amount, slot) * load(curve.adams, 0), 0.0)
@@ -44,7 +46,9 @@ def _predict(state: State, scratch: Scratch, moves_on: Vector) -> tuple[Vector, 
         start = load(state.log_biomass, slot)
         store(scratch.trial, slot, start + change)
         store(scratch.pace, slot, pace)
-        depth = np.maximum(depth, np.where(flags(state.free, slot), -(start + fall), depth))
+        depth = np.maximum(
+            depth, np.where(flags(state.free, slot), load(state.log_threshold, slot) - (start + fall), depth)
+        )
         travel = np.maximum(travel, change - 2.0 * fall)
     return depth, travel
 
@@ -80,7 +84,8 @@ def _correct(system: System, state: State, scratch: Scratch, step: _Step) -> Non
         store(state.curve.adams_amount, slot, misfit * gain)
         store(scratch.trial, slot, load(scratch.trial, slot) + shift)
         # In a step that will be accepted, the shift is so small that these terms of its exponential are enough.
-        store(scratch.food, slot, load(scratch.food, slot) * (1.0 + shift * (1.0 + 0.5 * shift)))
+        shifted = load_exponential(system.budget, scratch, slot) * (1.0 + shift * (1.0 + 0.5 * shift))
+        store_exponential(system.budget, scratch, slot, shifted)
 
 
 @inlined
@@ -104,13 +109,13 @@ def _correct_again(system: System, state: State, scratch: Scratch, step: _Step) 
 def try_step(system: System, state: State, scratch: Scratch, segment: int, segment_start: float, rtol: float) -> Vector:
     """Take each member's `scratch.step`, and note the estimated error of its worst species, over what is allowed.
 
-    Returns a bound on −ln X of the free species along the predicted curves.
+    Returns a bound on how far the predicted curves fall below the thresholds.
     """
     length, moves_on = of_members(system, scratch.step, intp(0)), of_members(system, scratch.moves_on, intp(0)) > 0.0
     weight = forcing_weight(system, segment, of_members(system, scratch.end, intp(0)) - segment_start)
     begin_step(state.curve, scratch, length, moves_on)
     depth, travel = _predict(state, scratch, moves_on)
-    set_biomass(state, scratch)
+    set_biomass(system, state, scratch)
     adams_value, backward_slope = set_corrections(state.curve, scratch)
     step = _Step(segment, weight, length, adams_value, backward_slope)
     _correct(system, state, scratch, step)

@@ -18,8 +18,24 @@ from ..common.arrays import Flags, Floats
 # Rows of `System.own_rates` and of `System.hunting_rates`.
 NET_GROWTH, SELF_REGULATION = range(2)
 HANDLING_TIME, EFFICIENCY = range(2)
+# Rows of `BudgetTerms.own_rates`.
+INFLOW, DIGESTIBILITY = range(2)
 # Of the polynomial that follows each species. The method has one order more.
 DEGREE = 7
+
+
+class BudgetTerms(NamedTuple):
+    """What only budgets need. A *supply block* holds what one receiver gets from one block of `Scratch.food`."""
+
+    own_rates: Floats  # (segment, block, row, 2, lane)
+    typical_factor: Floats  # (segment, hunter block, 1, 2, lane)
+    supply: Floats  # (segment, supply block, 1, 2, lane): τ or w
+    first_supply: NDArray[np.uint32]  # (receiver + 1)
+    donor: NDArray[np.uint32]  # (supply block): its place in `Scratch.food`
+    receiver: NDArray[np.uint32]  # its slot
+    offset: Floats  # by slot: c, for a supplied pool, whose "log biomass" is ln(X + c)
+    log_rare: Floats  # by slot: the threshold of such a pool, which is noted and does not kill
+    digests: bool  # whether any digestibility is not 1
 
 
 class System(NamedTuple):
@@ -44,6 +60,7 @@ class System(NamedTuple):
     segment_length: Floats
     year_length: float
     drifts: bool  # whether rates change within a segment
+    budget: BudgetTerms | None  # with None, numba compiles a kernel that has none of this
 
 
 class Curve(NamedTuple):
@@ -66,13 +83,14 @@ class State(NamedTuple):
     alive: Flags
     free: Flags  # neither dead nor held constant
     extinction_time: Floats
+    log_threshold: Floats
     curve: Curve
 
 
 class Scratch(NamedTuple):
     """Work space, allocated once for a run."""
 
-    food: Floats  # twice by slot: X, then X^hill for the sigmoid responses
+    food: Floats  # twice by slot: X, then X^hill for the sigmoid responses; with a budget, then the intake ΣF
     discovery: Floats  # (link block, lane): a(t)
     encounters: Floats  # (hunter, lane): α, or in a single run its parts
     effort: Floats  # by hunter slot: φ X/M
@@ -84,6 +102,13 @@ class Scratch(NamedTuple):
     arrival: Floats  # the log biomass at the end of the step
     spare: Floats  # for the search for deaths
     crossing: Floats  # the fraction of the step at which the species falls below the threshold, or infinity
+    # By slot, and empty without a budget:
+    with_offset: Floats  # X + c
+    supply: Floats  # what the pool is given in a unit of time
+    damping: Floats  # how much `predation` falls with the species' own ln X
+    digestible: Floats  # twice: d X and d X^hill
+    met: Floats  # α
+    digested: Floats  # Σ d a X^q
     # (k, lane), for the N of `curve.py`:
     areas: Floats  # its integral, with one more row
     heights: Floats  # step × its value at the end of the step
@@ -99,7 +124,6 @@ class Scratch(NamedTuple):
 
 class Limits(NamedTuple):
     rtol: float
-    log_threshold: float
     log_ceiling: float  # growth past this counts as unbounded
     hill: float  # the model's: unlike `System.hill`, it does not depend on who is alive in the other members
     steps_per_call: int  # Python gets control back this often, for Ctrl-C

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..common.arrays import Floats, Indices
 from .model import Model
-from .population import Population
+from .population import LOG_EMPTY, Population
+from .supply import is_supplied, needs_budget_terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class Members:
         time, log_biomass, extinction_time = self.model.start
         shape = (self.count, len(log_biomass))
         own = log_biomass if self.log_start is None else self.log_start
+        if not self.model.continues and needs_budget_terms(self.model):
+            own = np.where(is_supplied(self.model) & (self.model.initial_biomass == 0), LOG_EMPTY, own)
         return Population(time, np.broadcast_to(own, shape), np.broadcast_to(extinction_time, shape))
 
     def subset(self, chosen: Indices) -> "Members":

@@ -1,8 +1,8 @@
 """The Model: every rate of one web, ready to integrate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, fields
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,12 +13,22 @@ from .population import Population
 from .responses import DEFAULT_HILL
 from .seasons import Calendar
 
-ROLES = ("predator", "prey", "resource")
+DIET_ROLES = ("predator", "prey", "resource")
+BUDGET_ROLES = ("consumer", "producer", "detritus")
+ROLES = (*DIET_ROLES, *BUDGET_ROLES)
+HUNTING_ROLES = ("predator", "consumer", "producer")  # a producer feeds on what is imported
+# Where a transfer ends that reaches no pool. What a fleet lands is its catch.
+OUTSIDE, CATCH = -1, -2
+IMPORT = "import"  # the resource, and its group, that stands for all food from outside a budget
 DEFAULT_EFFICIENCY = 0.1
 WEEKS_PER_YEAR = 52
 METHODS = ("auto", "Adams", "Radau", "BDF", "LSODA")
 # The rates of a species. Each has a value per season.
 SPECIES_RATES = ("growth_rate", "mortality", "self_regulation", "handling_time", "conversion_efficiency")
+# The rates that only a budget needs, each with a value per season, and what they are in any other web.
+BUDGET_RATES = {"inflow": 0.0, "digestibility": 1.0, "typical_factor": 1.0, "transfer_rate": 0.0, "waste_share": 0.0}
+RATES = (*SPECIES_RATES, "discovery_rate", *BUDGET_RATES)
+_UNSET = partial(np.empty, 0)  # the Model then fills in the default
 
 
 @dataclass(frozen=True)
@@ -117,6 +127,17 @@ class Model:
     discovery_rate: Floats  # a, (season, link)
 
     observations: Observations
+
+    inflow: Floats = field(default_factory=_UNSET)  # J, (season, species)
+    digestibility: Floats = field(default_factory=_UNSET)  # d, (season, food)
+    typical_factor: Floats = field(default_factory=_UNSET)  # (season, species): the season's typical biomass over X̄
+    transfer_source: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    transfer_target: Indices = field(default_factory=lambda: np.empty(0, np.intp))  # a species, OUTSIDE or CATCH
+    transfer_fleet: tuple[str, ...] = ()  # empty for one that no fleet causes
+    transfer_rate: Floats = field(default_factory=_UNSET)  # τ, (season, transfer): of the source's biomass
+    waste_share: Floats = field(default_factory=_UNSET)  # w, (season, transfer): of the source's intake
+    extinct_below: Floats = field(default_factory=_UNSET)  # (species): its own threshold, or NaN
+
     hill: float = DEFAULT_HILL
     forcing: str = "sine"
     seasonality: float = 1.0
@@ -134,6 +155,13 @@ class Model:
     continues: Population | None = None  # the end of an earlier run, to start from
 
     def __post_init__(self) -> None:
+        seasons, count, transfers = len(self.calendar.seasons), len(self.species), len(self.transfer_source)
+        sizes = (count, count + len(self.resources), count, transfers, transfers)
+        for (rate, default), size in zip(BUDGET_RATES.items(), sizes, strict=True):
+            if not getattr(self, rate).size:
+                object.__setattr__(self, rate, np.full((seasons, size), default))
+        if not self.extinct_below.size:
+            object.__setattr__(self, "extinct_below", np.full(count, np.nan))
         for entry in fields(self):
             if isinstance(value := getattr(self, entry.name), np.ndarray):
                 value.flags.writeable = False
@@ -147,6 +175,22 @@ class Model:
     def has_year(self) -> bool:
         """False for a model that is given directly with no seasons."""
         return bool(self.calendar.censuses)
+
+    @cached_property
+    def has_budget_terms(self) -> bool:
+        return bool(len(self.transfer_source)) or any(
+            (getattr(self, rate) != default).any() for rate, default in BUDGET_RATES.items()
+        )
+
+    @cached_property
+    def is_living(self) -> Flags:
+        return np.array([role != "detritus" for role in self.role], bool)
+
+    @cached_property
+    def thresholds(self) -> Floats:
+        """(species): the biomass below which it is extinct. A setting of 0 turns extinction off for all."""
+        general = self.settings.extinction_threshold
+        return np.where(np.isnan(self.extinct_below), general, self.extinct_below * (general > 0)) * self.is_living
 
     @cached_property
     def start(self) -> Population:
@@ -167,7 +211,9 @@ class Model:
 
     @property
     def response_label(self) -> str:
-        used = sorted(set(self.response) - {""})
+        # A budget's producers keep the arena, whatever its consumers' response.
+        hunters = {name for name, role in zip(self.response, self.role, strict=True) if role != "producer"}
+        used = sorted(hunters - {""} or set(self.response) - {""})
         return "+".join(used) or "none"
 
     def __repr__(self) -> str:
@@ -190,8 +236,19 @@ class Model:
 
 
 def describe_roles(roles: tuple[str, ...], resources: int) -> str:
-    counts = {"predator": roles.count("predator"), "prey": roles.count("prey"), "resource": resources}
-    return ", ".join(f"{count} {role}{'s' * (count > 1 and role != 'prey')}" for role, count in counts.items() if count)
+    counts = {role: roles.count(role) for role in (*living_roles(roles), "detritus")} | {"resource": resources}
+    return ", ".join(f"{count:,} {role_word(role, count)}" for role, count in counts.items() if count)
+
+
+def living_roles(roles: Collection[str]) -> tuple[str, ...]:
+    """Those that the diagnostics tell apart, the eaters first."""
+    if "consumer" in roles or "producer" in roles:
+        return ("consumer", "producer", *(role for role in DIET_ROLES[:2] if role in roles))
+    return DIET_ROLES[:2]
+
+
+def role_word(role: str, count: int = 2) -> str:
+    return ("detritus pool" if role == "detritus" else role) + "s" * (count != 1 and role != "prey")
 
 
 def require_model(model: object) -> Model:

@@ -8,6 +8,8 @@ from ..common.arrays import Flags, Floats
 
 # The kernel's exp() holds its argument within these bounds, which leaves room to multiply the result by any rate.
 LOG_TINY, LOG_HUGE = -600.0, 600.0
+# A pool that holds nothing, and that its inflow can fill. One that is at −inf stays out.
+LOG_EMPTY = -700.0
 
 
 class Population(NamedTuple):

@@ -79,4 +79,19 @@ RESPONSES = {
         factor=lambda load, crowding, c: 1.0 / (crowding + load),
         per_intake=lambda fill, c: 1 / (1 - fill),
     ),
+    "foraging-arena": Response(
+        factor=lambda load, crowding, c: 1.0 / (1.0 + c * crowding),
+        per_intake=lambda fill, c: 1 + c,
+        ceiling=lambda c: np.inf,
+        default_interference=1.0,
+    ),
+    "type3-interference": Response(
+        factor=lambda load, crowding, c: 1.0 / (1.0 + load + c * crowding),
+        per_intake=lambda fill, c: (1 + c) / (1 - fill),
+        default_interference=1.0,
+        sigmoid=True,
+    ),
 }
+ARENA = "foraging-arena"  # its c is 1/(vulnerability − 1)
+# What "all" stands for, with diet tables or a time series.
+NINE_RESPONSES = tuple(RESPONSES)[:9]

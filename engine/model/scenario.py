@@ -21,7 +21,7 @@ _ACTIONS = {
     "remove": (),
     "introduce": ("biomass",),
     "scale": ("factor",),
-    "change": ("species", "prey", "seasons", "factor", "value", "lasts"),
+    "change": ("species", "prey", "fleet", "seasons", "factor", "value", "lasts"),
 }
 
 
@@ -30,7 +30,7 @@ class Event:
     """At `time`, and then each `every` while before `until`: quantity → quantity × factor + addend."""
 
     quantity: str  # "biomass" or a rate
-    targets: Indices  # species, or links for the discovery rate
+    targets: Indices  # species; links for the discovery rate, and transfers for theirs
     factor: float
     addend: float
     time: float
@@ -90,10 +90,26 @@ def _harvest(model: Model, selector: Selector, entry: Mapping[str, Any]) -> list
     return [replace(always, time=opens[season], every=year, until=end, lasts=lengths[season]) for season in seasons]
 
 
+def fleet_transfers(model: Model, fleets: object, species: Indices | None = None) -> Indices:
+    """The landings and discards of one fleet, a list of them or "all"."""
+    known = [fleet for fleet in dict.fromkeys(model.transfer_fleet) if fleet]
+    if not known:
+        raise InputError("the web has no fleets. Use a harvest, or name fleets in its table of flows.")
+    chosen = known if fleets == "all" else [match_name("fleet", name, known) for name in as_list(fleets) or [""]]
+    is_chosen = np.isin(model.transfer_fleet, chosen) & (species is None or np.isin(model.transfer_source, species))
+    if not is_chosen.any():
+        raise InputError(f"{listing(chosen)} takes none of these species. Name others, or leave them out.")
+    return np.flatnonzero(is_chosen)
+
+
 def _rate_targets(model: Model, selector: Selector, entry: Mapping[str, Any], rate: str) -> Indices:
+    if "prey" in entry and rate != "discovery_rate":
+        raise InputError(f"'prey' picks links, and {rate} belongs to species. Use 'species'.")
+    if "fleet" in entry and rate != "effort":
+        raise InputError(f"'fleet' goes with change = \"effort\", and not with {rate}. Use 'species'.")
+    if rate == "effort":
+        return fleet_transfers(model, entry.get("fleet", "all"), selector.species(entry.get("species", "all")))
     if rate != "discovery_rate":
-        if "prey" in entry:
-            raise InputError(f"'prey' picks links, and {rate} belongs to species. Use 'species'.")
         return selector.species(_needed(entry, "species"))
     hunters, foods = selector.species(entry.get("species", "all")), selector.foods(entry.get("prey", "all"))
     links = np.flatnonzero(np.isin(model.link_predator, hunters) & np.isin(model.link_prey, foods))
@@ -121,12 +137,24 @@ def _event(model: Model, selector: Selector, entry: Mapping[str, Any]) -> list[E
         added = require_number("biomass", _needed(entry, "biomass"), above=True) if action == "introduce" else 0.0
         return [Event("biomass", selector.species(entry[action]), factor, added, time, **timing)]
 
-    rate = require_choice("rate", entry["change"], (*SPECIES_RATES, "discovery_rate"))
+    rate = require_choice("rate", entry["change"], (*SPECIES_RATES, "discovery_rate", "inflow", "effort"))
     how = _one_of(entry, ("factor", "value"))
+    if (rate, how) == ("effort", "value"):
+        raise InputError("effort has no unit here. Give a 'factor' on today's.")
     amount = require_number(how, entry[how], -math.inf if rate == "growth_rate" else 0)
     targets = _rate_targets(model, selector, entry, rate)
     factor, added = (amount, 0.0) if how == "factor" else (0.0, amount)
-    return [Event(rate, targets, factor, added, time, seasons=_seasons(model, entry), **timing)]
+    return [
+        Event(
+            "transfer_rate" if rate == "effort" else rate,
+            targets,
+            factor,
+            added,
+            time,
+            seasons=_seasons(model, entry),
+            **timing,
+        )
+    ]
 
 
 def _events_of(model: Model, scenario: object) -> list[Event]:
@@ -160,7 +188,7 @@ def _idle_factors(model: Model, events: list[Event]) -> Iterator[str]:
         if event.quantity != "biomass" and event.addend and not event.is_harvest:
             is_set[event.quantity][:, event.targets] = True
     for event in events:
-        if event.quantity == "biomass" or event.addend or event.factor in (0, 1):
+        if event.quantity in ("biomass", "transfer_rate") or event.addend or event.factor in (0, 1):
             continue
         in_seasons = is_set[event.quantity][list(event.seasons or range(len(model.calendar.seasons)))]
         idle = event.targets[~in_seasons[:, event.targets].any(axis=0)]

@@ -35,6 +35,7 @@ class Selector:
         self.count = len(community.species)
         self.names = community.species + community.resources
         roles = community.role + ("resource",) * len(community.resources)
+        self._roles = sorted(set(community.role))
         self.groups = community.group + community.resource_group
         self._levels: list[dict[str, list[int]]] = []
         for labels in (self.names, self.groups, roles, [f"{role}s" for role in roles], ["all"] * len(roles)):
@@ -50,7 +51,7 @@ class Selector:
         groups = sorted(set(self.groups))
         raise InputError(
             f"'{name}' is no species, group or role. {suggestion(str(name), [*self.names, *groups])}"
-            f"Give a species, predator, prey, all, or a group: {listing(groups, 20)}."
+            f"Give a species, {listing(self._roles)}, all, or a group: {listing(groups, 20)}."
         )
 
     def knows(self, name: str) -> bool:

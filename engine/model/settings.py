@@ -54,6 +54,11 @@ def with_settings(
         changes["rtol"] = require_number("rtol", rtol, 1e-14, 1e-2)
     if extinction_threshold is not None:
         changes["extinction_threshold"] = require_number("extinction_threshold", extinction_threshold)
+        if (
+            extinction_threshold not in (0, model.settings.extinction_threshold)
+            and not np.isnan(model.extinct_below).any()
+        ):
+            warn("extinction_threshold has no effect unless it is 0, since every species has its own extinct_below.")
     if changes.get("duration", 0) > MOST_YEARS * model.year_length and model.has_year:
         raise InputError(f"duration is {duration!r}, over the limit of a million years. Shorten it.")
     return replace(model, settings=replace(model.settings, **changes))

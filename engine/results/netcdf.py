@@ -2,7 +2,7 @@
 
 import os
 import platform
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable
 from functools import cache
 from importlib.metadata import version
 from itertools import count
@@ -18,7 +18,7 @@ from ..common.files import PathLike, as_path, check_replaceable, replacing
 from .checksum import add_checksum, has_checksum, is_damaged
 from .netcdf_library import read_attributes, read_netcdf, write_netcdf
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _NETCDF_SIGNATURES = (b"\x89HDF", b"CDF")
 
 
@@ -31,11 +31,11 @@ def _versions() -> dict[str, str]:
     }
 
 
-def file_attributes(kind: str, contents: Iterable[Hashable]) -> dict[str, Any]:
+def file_attributes(kind: str, contents: Collection[Hashable]) -> dict[str, Any]:
     """`contents` are the variables, by which a result that has lost some is known."""
     return {
         "contents": " ".join(map(str, contents)),
-        "format_version": FORMAT_VERSION,
+        "format_version": 2 if "inflow" in contents else 1,  # the oldest that can hold it
         "result_kind": kind,
         **_versions(),
     }

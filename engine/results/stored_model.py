@@ -12,7 +12,9 @@ from ..model.model import SPECIES_RATES, Model, Observations, Provenance, RunSet
 from ..model.population import Population
 from ..model.scenario import scenario_events, scenario_name
 from ..model.seasons import Calendar
+from ..model.supply import needs_format_2
 from .netcdf import file_attributes
+from .stored_budget import budget_coordinates, budget_fields, budget_variables
 from .variables import Variables, texts, variable
 
 # `self_regulation` names the rule in a result, so the rate goes by another name.
@@ -36,6 +38,7 @@ def model_coordinates(model: Model) -> Variables:
         "self_regulation": variable("", model.regulation_rule, "rule for the predators' self-regulation"),
         "scenario": variable("", scenario_name(model), "scenario"),
         "forcing": variable("", model.forcing, "how rates move from season to season"),
+        **(budget_coordinates(model) if needs_format_2(model) else {}),
     }
 
 
@@ -85,6 +88,7 @@ def model_variables(model: Model) -> Variables:
         "scenario_events": variable("", model.scenario, "harvests and events, as JSON"),
         "start_log_biomass": variable("species", model.start.log_biomass, "ln biomass at the start; -inf if dead"),
         "notes": variable("", "\n".join(model.notes), "assumptions behind the rates, one to a line"),
+        **(budget_variables(model) if needs_format_2(model) else {}),
     }
 
 
@@ -99,6 +103,7 @@ def model_attributes(model: Model) -> dict[str, Any]:
         "start_time": model.start_time,
         "sizes": np.array(
             [len(model.species), len(model.link_prey), len(model.calendar.seasons), len(model.calendar.censuses)]
+            + [len(model.transfer_source)] * needs_format_2(model)
         ),
         "time_unit": model.time_unit,
         "biomass_unit": model.biomass_unit,
@@ -119,7 +124,9 @@ def result_parts(
 
 def require_whole(result: xr.Dataset) -> None:
     """A model made from part of a result would give other numbers."""
-    for dimension, size in zip(("species", "link", "season", "census"), result.attrs.get("sizes", ()), strict=False):
+    for dimension, size in zip(
+        ("species", "link", "season", "census", "transfer"), result.attrs.get("sizes", ()), strict=False
+    ):
         if result.sizes.get(dimension) != size:
             raise InputError(
                 f"This result was cut along '{dimension}'. Give the whole result, and select from the outcome."
@@ -156,7 +163,8 @@ def continued_from(model: Model, result: xr.Dataset) -> Model:
                     "has no effect."
                 )
     order = [index_of[name] for name in model.species]
-    end = Population(earlier.end_time, result["end_log_biomass"].values[order], result["extinction_time"].values[order])
+    left = result["remaining_log_biomass" if "remaining_log_biomass" in result else "end_log_biomass"]
+    end = Population(earlier.end_time, left.values[order], result["extinction_time"].values[order])
     return replace(model, continues=end, initial_biomass=earlier.initial_biomass[order])
 
 
@@ -175,9 +183,7 @@ def _numbers(result: xr.Dataset, name: str, *dimensions: str) -> Any:
 
 def observations_from_result(result: xr.Dataset) -> Observations:
     """Older files have neither errors nor `away`."""
-
     numbers = partial(_numbers, result)
-
     errors = (
         [numbers("observed_error", "census", "species"), numbers("observed_mean_error")]
         if "observed_error" in result
@@ -235,6 +241,7 @@ def _model_from(result: xr.Dataset) -> Model:
         link_prey=np.array([index_of[name] for name in names("link_prey")], np.intp),
         discovery_rate=numbers("discovery_rate", "season", "link"),
         observations=observations_from_result(result),
+        **budget_fields(result),
         calibration=str(result["calibration"].item()) if "calibration" in result else "",
         hill=float(result["hill"]),
         forcing=str(result["forcing"].item()),

@@ -8,8 +8,10 @@ import numpy as np
 from ..common.arrays import Floats, Indices
 from ..kernel.evaluation import Pattern, differentiate
 from ..kernel.system import Scratch, State, System
+from ..model.members import Members
 from ..model.model import Model
-from .packing import Layout
+from .layout import Layout, plan_layout
+from .packing import make_scratch, pack_state, pack_system
 
 Moment = tuple[int, float, float]  # a segment, its start, and a time
 
@@ -23,15 +25,25 @@ class Derivatives:
         self.slots = layout.slot[self.species]
         self._no_pattern = Pattern(self.slots, self.slots, self.slots), np.empty(0)
 
+    @classmethod
+    def at_start(cls, model: Model) -> "Derivatives":
+        """Of ln X itself, also for pools that are supplied."""
+        layout = plan_layout(model, model.start.alive, with_offsets=False)
+        system = pack_system(Members(model), layout)
+        return cls(model, layout, system, pack_state(model, layout, model.start), make_scratch(layout))
+
     @cached_property
     def _coupling(self) -> Any:
-        """Two species are coupled if one eats the other, or if they share a hunter."""
+        """Species are coupled if one eats the other or they share a hunter. A receiver depends on its donors."""
         from scipy import sparse
 
         model, size = self.model, len(self.model.foods)
         eats = sparse.csc_array((np.ones(len(model.link_prey)), (model.link_predator, model.link_prey)), (size, size))
         with_foods = (eats + sparse.eye_array(size)).tocsc()[:, self.species]
-        return (with_foods.T @ with_foods).tocsc()
+        inside = model.transfer_target >= 0
+        pairs = model.transfer_source[inside], model.transfer_target[inside]
+        gives = sparse.csc_array((np.ones(inside.sum()), pairs), (size, size))[:, self.species]
+        return ((with_foods + gives).T @ with_foods).tocsc()
 
     def slopes(self, moment: Moment, log_biomass: Floats) -> Floats:
         _, state, scratch = self.arrays

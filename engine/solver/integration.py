@@ -16,8 +16,9 @@ from ..model.model import Model
 from ..model.population import Population
 from ..model.timeline import intervals
 from .failures import FailedState, explain
+from .layout import Layout
 from .packed_run import PackedRun, after_pulses
-from .packing import Layout, carry_curve, pack_system
+from .packing import carry_curve, pack_system
 from .stiff import advance_stiffly
 
 # A run that would need more steps than this at its present pace is stopped.

@@ -10,13 +10,14 @@ from ..model.members import Members
 from ..model.model import Model
 from ..model.population import Population
 from ..model.timeline import intervals, on_events
-from .packing import make_scratch, pack_state, pack_system, plan_layout
+from .layout import plan_layout
+from .packing import make_scratch, pack_state, pack_system
 
 
 def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
     """(time, link), for a biomass (time, species)."""
     everyone = Population.of(np.ones(len(model.species)))
-    layout = plan_layout(model, everyone.alive)
+    layout = plan_layout(model, everyone.alive, with_offsets=False)
     state, scratch = pack_state(model, layout, everyone), make_scratch(layout)
     block, lane = np.divmod(layout.link_lane, WIDTH)
     places = LinkPlaces(layout.link_lane, layout.link_food[block] + lane, layout.link_hunter[block])

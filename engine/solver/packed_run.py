@@ -14,8 +14,11 @@ from ..model.members import Members
 from ..model.model import Model
 from ..model.population import LOG_HUGE, Population
 from ..model.scenario import Event
+from ..model.supply import is_supplied, needs_budget_terms
 from ..model.timeline import on_events
-from .packing import Layout, make_scratch, pack_state, pack_system, plan_layout
+from .budget_packing import without_offset
+from .layout import Layout, plan_layout
+from .packing import make_scratch, pack_state, pack_system
 
 # Growth to this many times the largest starting biomass counts as unbounded.
 _UNBOUNDED_FACTOR = 1e30
@@ -32,8 +35,14 @@ def after_pulses(model: Model, population: Population, pulses: Iterable[Event]) 
         for pulse in pulses:
             scaled = log_biomass[:, pulse.targets] + np.log(pulse.factor)
             log_biomass[:, pulse.targets] = np.logaddexp(scaled, np.log(pulse.addend))
-        too_rare = (log_biomass < np.log(model.settings.extinction_threshold)) & ~model.constant
-    return population.moved_to(log_biomass).moved_to(np.where(too_rare, -np.inf, log_biomass))
+        log_threshold = np.log(model.thresholds)
+    too_rare = (log_biomass < log_threshold) & ~model.constant
+    waits = too_rare & is_supplied(model) & np.isfinite(log_biomass) if needs_budget_terms(model) else np.False_
+    moved = population.moved_to(log_biomass).moved_to(np.where(too_rare & ~waits, -np.inf, log_biomass))
+    if not waits.any():
+        return moved
+    fell = np.where(population.log_biomass < log_threshold, population.extinction_time, population.time)
+    return moved._replace(extinction_time=np.where(waits, fell, moved.extinction_time))
 
 
 class PackedRun:
@@ -65,10 +74,8 @@ class PackedRun:
         self.state = pack_state(model, layout, population)
         self.samples.species_slot[:] = layout.species_places[0]
         self.record["deaths_to_repack"] = max(_DEATHS_TO_REPACK, alive.sum() // 10)
-        threshold = model.settings.extinction_threshold
         self.limits = Limits(
             rtol=model.settings.rtol,
-            log_threshold=math.log(threshold) if threshold else -math.inf,
             log_ceiling=min(math.log(_UNBOUNDED_FACTOR) + math.log(max(model.initial_biomass.max(), 1)), LOG_HUGE),
             hill=float(max(model.hill, 1)),
             steps_per_call=self._most_steps
@@ -80,5 +87,7 @@ class PackedRun:
         """(member, species), at the time of the member that is furthest."""
         state, places = self.state, self.layout.species_places
         log_biomass = np.where(state.alive[places], state.log_biomass[places], -np.inf)
-        extinction_time = np.fmax(self._packed.extinction_time, state.extinction_time[places])
+        extinction_time = np.where(self._packed.alive, state.extinction_time[places], self._packed.extinction_time)
+        if self.layout.offset is not None:
+            log_biomass = without_offset(log_biomass, self.layout.offset)
         return Population(float(self.record["time"].max()), log_biomass, extinction_time)

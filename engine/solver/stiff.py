@@ -66,16 +66,16 @@ def _solver(run: PackedRun, derivatives: Derivatives, method: str, until: float)
     )
 
 
-def _crossing(curve: Callable[[Any], Floats], start: float, end: float, log_threshold: float) -> float | None:
+def _crossing(curve: Callable[[Any], Floats], start: float, end: float, log_threshold: Floats) -> float | None:
     """The time just after the first fall below the threshold in a step."""
     times = start + _SCAN_POINTS * (end - start)
-    below = np.flatnonzero(curve(times[1:]).min(axis=0) < log_threshold)
+    below = np.flatnonzero((curve(times[1:]) < log_threshold[:, None]).any(axis=0))
     if not len(below):
         return None
     before, after = times[below[0] : below[0] + 2]
     for _ in range(45):
         middle = (before + after) / 2
-        before, after = (before, middle) if curve(middle).min() < log_threshold else (middle, after)
+        before, after = (before, middle) if (curve(middle) < log_threshold).any() else (middle, after)
     return float(after)
 
 
@@ -87,6 +87,9 @@ def _record(run: PackedRun, derivatives: Derivatives, curve: Callable[[Any], Flo
         if curve is not None:
             log_biomass = curve(samples.times[first:last]).T
             rows[:, derivatives.species] = np.where(log_biomass > LOG_TINY, np.exp(log_biomass), 0)
+            if run.layout.offset is not None:
+                own = derivatives.species
+                rows[:, own] = np.maximum(rows[:, own] - run.layout.offset[own], 0)
         samples.biomass[samples.rows[first:last], 0] = rows
     run.progress["time"] = end
 
@@ -107,15 +110,19 @@ def _follow(run: PackedRun, derivatives: Derivatives, solver: Any) -> int:
             state.log_biomass[slots] = log_biomass
             return STEP_TOO_SMALL
         curve = solver.dense_output()
-        crossing = _crossing(curve, start, solver.t, limits.log_threshold)
+        crossing = _crossing(curve, start, solver.t, state.log_threshold[slots])
         _record(run, derivatives, curve, solver.t if crossing is None else crossing)
         state.log_biomass[slots] = solver.y if crossing is None else curve(crossing)
+        if run.system.budget is not None:
+            is_rare = state.log_biomass[slots] < run.system.budget.log_rare[slots]
+            falls = is_rare & (log_biomass >= run.system.budget.log_rare[slots])
+            state.extinction_time[slots[~is_rare]], state.extinction_time[slots[falls]] = np.nan, run.progress["time"]
         run.progress["accepted_steps"] += 1
         run.progress["step"] = solver.t - start
         if solver.y.max() > limits.log_ceiling:
             return UNBOUNDED
         if crossing is not None:
-            fallen = slots[state.log_biomass[slots] < limits.log_threshold]
+            fallen = slots[state.log_biomass[slots] < state.log_threshold[slots]]
             state.alive[fallen] = state.free[fallen] = state.log_biomass[fallen] = 0
             state.extinction_time[fallen] = crossing
             break

@@ -26,7 +26,16 @@ _WEB_KEYS = (
     "variants",
     *STUDY_KEYS,
 )
-_ONLY_AT_THE_TOP = ("web", "forcing", "seasonality", "hill", "continue_from", "time_unit", *SETTING_KEYS)
+_ONLY_AT_THE_TOP = (
+    "web",
+    "forcing",
+    "seasonality",
+    "hill",
+    "vulnerability",
+    "continue_from",
+    "time_unit",
+    *SETTING_KEYS,
+)
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

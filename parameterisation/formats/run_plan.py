@@ -13,9 +13,18 @@ from ...engine.model.settings import with_settings
 from ..findings import Findings
 from ..rules.estimation import estimate
 from ..rules.options import warn_of_unused_options
-from ..web import Web
+from ..webs.web import Web
 
-OPTION_KEYS = ("response", "self_regulation", "forcing", "seasonality", "hill", "interference")
+OPTION_KEYS = (
+    "response",
+    "self_regulation",
+    "forcing",
+    "seasonality",
+    "hill",
+    "interference",
+    "vulnerability",
+    "saturation",
+)
 # The tables of a run file that hold a study's own keywords.
 STUDY_KEYS = {"ensemble": ("vary", "members", "seed", "trajectories"), "sensitivity": ("vary", "samples", "seed")}
 
@@ -28,6 +37,7 @@ def _with_options(model: Model, options: Mapping[str, Any]) -> Model:
         "hill": model.hill,
         "forcing": model.forcing,
     }
+    seasonality = model.seasonality
     for option, value in options.items():
         if option == "seasonality":
             model = replace(model, seasonality=require_number(option, value, high=1))
@@ -39,6 +49,10 @@ def _with_options(model: Model, options: Mapping[str, Any]) -> Model:
                 "variant that is made for it, or start from a web's tables so that the rates are estimated for it."
             )
     findings = Findings()
+    findings.warn(
+        "The calibration holds for other seasons than those of the option",
+        ["seasonality"] * (bool(model.calibration) and model.seasonality != seasonality),
+    )
     warn_of_unused_options(options, model.response, model.calendar, findings)
     return replace(model, notes=model.notes + findings.notes)
 

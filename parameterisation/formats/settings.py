@@ -13,11 +13,13 @@ from ...engine.model.settings import SETTING_KEYS
 from ..findings import Findings
 from ..tables.folders import File
 from ..tables.text import read_text
-from ..web import WebSettings
+from ..webs.web import WebSettings
 
 PROVENANCE_KEYS = ("name", "description", "credit", "seed")
 CALENDAR_KEYS = ("seasons", "censuses", "first_season_starts", "post_breeding_census")
-WEB_KEYS = (*PROVENANCE_KEYS, *CALENDAR_KEYS, "conversion_efficiency", "breeding_seasons")
+WEB_KEYS = (*PROVENANCE_KEYS, *CALENDAR_KEYS, "conversion_efficiency", "breeding_seasons", "rules")
+# Of the webs whose only censuses are their seasons.
+SEASONAL_KEYS = (*PROVENANCE_KEYS, "seasons", "first_season_starts", "rules", "notes")
 # Those of rates and run files, which have a table [censuses] too.
 _OTHER_KEYS = (*SETTING_KEYS, "forcing", "seasonality", "hill", "interference", "response", "time_unit", "biomass_unit")
 _LEAN_SEASONS = {"winter", "autumn", "fall", "dry", "cold", "cool", "dark", "ice", "snow", "non", "nonbreeding"}
@@ -26,6 +28,7 @@ _DEFAULT_SEASONS = [{"name": "summer", "days": 168}, {"name": "winter", "days": 
 _DEFAULT_CENSUSES = {"spring": 0.0, "summer": 0.25, "autumn": 0.5, "winter": 0.75}
 # These head other columns of the tables in which seasons and censuses stand.
 _RESERVED = ("species", "unit", "mean", "max", "predator", "prey", "season", "census", "share")
+_IN_BUDGETS = ("pool", "role", "group", "from", "to", "kind", "fleet")
 
 
 def read_toml(path: File, findings: Findings) -> dict[str, Any]:
@@ -127,6 +130,23 @@ def web_settings(given: Mapping[str, Any], default_name: str, place: str, findin
     return WebSettings(
         provenance, calendar, efficiency, tuple(season for season in calendar.seasons if season in breeding)
     )
+
+
+def seasonal_settings(given: Mapping[str, Any], default_name: str, findings: Findings) -> WebSettings:
+    """With one season, unless others are given."""
+    calendar = calendar_from({"seasons": {"year": DAYS_PER_YEAR}, **given})
+    if taken := [name for name in calendar.seasons if header_key(name) in _IN_BUDGETS]:
+        raise InputError(f"seasons: {listing(taken)} heads another column. Rename the season.")
+    if "first_season_starts" not in given and len(calendar.seasons) > 1:
+        findings.note("No first_season_starts, so calendars take 16 April as the first day of", calendar.seasons[:1])
+    return WebSettings(provenance_from(given, default_name), calendar)
+
+
+def given_notes(given: Mapping[str, Any]) -> tuple[str, ...]:
+    """What an importer, or the rules behind a folder of rates, assumed."""
+    notes = given.get("notes", [])
+    listed = notes if isinstance(notes, list) else require_text("notes", notes).splitlines()
+    return tuple(" ".join(require_text("notes", note).split()) for note in listed)
 
 
 def shared_settings(provenance: Provenance, calendar: Calendar) -> dict[str, Any]:

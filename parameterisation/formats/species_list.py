@@ -1,12 +1,12 @@
 """The species of a table, to which the other tables refer."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ...engine.common.errors import listing, suggestion
 from ...engine.common.names import name_key
-from ...engine.model.model import ROLES
+from ...engine.model.model import DIET_ROLES, HUNTING_ROLES
 from ..rules.max_growth_rate import cole_rate
 from ..tables.delimited import RowLimit
 from ..tables.name_index import NameIndex
@@ -20,9 +20,9 @@ LIFE_HISTORY = ("max_daughters", "first_breeding_age", "last_breeding_age")
 def row_limit(table: str) -> RowLimit | None:
     return (
         RowLimit(MOST_SPECIES, "species")
-        if "species" in table
+        if "species" in table or table == "pools"
         else RowLimit(MOST_LINKS, "links")
-        if table in ("diet", "link_rates")
+        if table in ("diet", "link_rates", "flows")
         else None
     )
 
@@ -37,25 +37,29 @@ def refuse_undeclared(table: Table, known: Sequence[str], kind: str) -> None:
             )
 
 
+def spelt_alike(names: Iterable[str]) -> tuple[str, ...]:
+    """Each as it is first spelt."""
+    spellings: dict[str, str] = {}
+    return tuple(spellings.setdefault(name_key(name), name) for name in names)
+
+
 class SpeciesList:
     """The rows of a species table: the species in their order, then the resources."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, known_roles: Sequence[str] = DIET_ROLES) -> None:
         # A row of totals has no role.
         has_role = {row.text("species") for row in table if row.cell("role") is not None}
         drop_totals(table, ["species"], has_role.__contains__)
         fill_down(table, "role")
         self.index = NameIndex(table, "species")
-        roles = [row.choice("role", ROLES) for row in self.index.rows]
+        roles = [row.choice("role", known_roles) for row in self.index.rows]
         order = sorted(range(len(roles)), key=lambda at: roles[at] == "resource")
         self._position = {at: position for position, at in enumerate(order)}
         self.rows = [self.index.rows[at] for at in order]
         self.names = tuple(self.index.names[at] for at in order)
         self.roles = tuple(roles[at] for at in order)
         self.living = len(roles) - roles.count("resource")
-        spellings: dict[str, str] = {}
-        groups = (row.text("group") or role for row, role in zip(self.rows, self.roles, strict=True))
-        self.groups = tuple(spellings.setdefault(name_key(group), group) for group in groups)
+        self.groups = spelt_alike(row.text("group") or role for row, role in zip(self.rows, self.roles, strict=True))
         if not self.living:
             table.findings.fault(table.source, "has no predator and no prey. Add a row for each species.")
 
@@ -83,13 +87,13 @@ class SpeciesList:
         return None if at is None else self._position[at]
 
     def can_hunt(self, predator: int, row: Row, column: str) -> bool:
-        if self.roles[predator] in ("prey", "resource"):
+        if self.roles[predator] in ("prey", "resource", "detritus"):
             row.fault(
                 column,
                 f"'{self.names[predator]}' has the role {self.roles[predator]} in {self.index.table.name}. "
                 "Make it a predator there, or swap predator and prey here.",
             )
-        return self.roles[predator] == "predator"
+        return self.roles[predator] in HUNTING_ROLES
 
     def pairs(self, table: Table) -> list[tuple[int, int, Row]]:
         """The sound rows of a table with the columns `predator` and `prey`, with their positions."""

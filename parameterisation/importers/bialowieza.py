@@ -1,18 +1,18 @@
 """Converting the published Białowieża tables (github.com/alixsauve/SeasonalFoodWeb) to a web."""
 
 import math
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from ...engine.common.errors import InputError
 from ...engine.common.files import PathLike, as_path
 from ..findings import Findings
-from ..formats.webs.reading import web_from_records
-from ..formats.webs.writing import write_web
 from ..tables.delimited import read_table
 from ..tables.name_index import NameIndex
 from ..tables.sheet import Cell
-from ..tables.table import Row, Table, columns_of
-from .importer import Download, Importer
+from ..tables.table import Row, Table
+from .importer import Conversion, Importer, Published, write_conversion
 
 CREDIT = """\
 Data compiled by Alix Sauve, from github.com/alixsauve/SeasonalFoodWeb (doi:10.5281/zenodo.3720260).
@@ -162,9 +162,8 @@ def _diet(published: _Published) -> list[Record]:
     return diet
 
 
-def import_bialowieza(source: PathLike, folder: PathLike) -> None:
-    """Convert a local copy of the published Białowieża tables to a web in `folder`, which must be new or empty."""
-    source = as_path(source)
+def _convert(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
+    source = sources[0]
     if not source.is_dir():
         raise InputError(f"{source}: no such folder. Give the top folder of a copy of alixsauve/SeasonalFoodWeb.")
     published = _Published(source)
@@ -172,20 +171,25 @@ def import_bialowieza(source: PathLike, folder: PathLike) -> None:
     records = {"species": species, "biomass": biomass, "diet": _diet(published), "groups": _groups(published)}
     published.findings.raise_faults()
     settings = {"name": "Białowieża", "description": "Białowieża forest, Poland, 1985–1996.", "credit": CREDIT}
-    web_from_records(records, settings)  # write nothing that would not read back
-    write_web(as_path(folder), {name: columns_of(rows) for name, rows in records.items()}, settings)
+    return Conversion(records, settings)
+
+
+def import_bialowieza(source: PathLike, folder: PathLike) -> None:
+    """Convert a local copy of the published Białowieża tables to a web in `folder`, which must be new or empty."""
+    write_conversion(_convert([as_path(source)], {}), folder)
 
 
 IMPORTER = Importer(
-    title="Białowieża",
     expects="the top folder of a copy of alixsauve/SeasonalFoodWeb",
     recognises=lambda source: any((source / path).is_file() for path, _ in SOURCES.values()),
-    convert=import_bialowieza,
+    convert=_convert,
+)
+PUBLISHED = Published(
+    title="Białowieża",
     credit=CREDIT,
-    download=Download(
-        repository="alixsauve/SeasonalFoodWeb",
-        commit="0fb8149de97b354f3d4423efc1e22a1495f57356",
-        sha256={path: _SHA256[table] for table, (path, _) in SOURCES.items()},
-        archive="doi:10.5281/zenodo.3720260",
-    ),
+    repository="alixsauve/SeasonalFoodWeb",
+    commit="0fb8149de97b354f3d4423efc1e22a1495f57356",
+    sha256={path: _SHA256[table] for table, (path, _) in SOURCES.items()},
+    archive="doi:10.5281/zenodo.3720260",
+    is_folder=True,
 )

@@ -8,7 +8,9 @@ from typing import Any
 
 from ...engine.common.errors import InputError, require_choice, warn
 from ...engine.common.files import PathLike
-from .registry import IMPORTERS
+from .importer import write_conversion
+from .published import PUBLISHED
+from .registry import converted
 
 _TIMEOUT_SECONDS = 20
 _PAUSES = (0.5, 2.0)  # seconds before each further try
@@ -57,23 +59,25 @@ def _download(files: Any, path: str, by_hand: str) -> None:
 
 
 def fetch(name: str, folder: PathLike) -> None:
-    """Download a published web ("bialowieza"), verify it, and convert it into `folder`, which must be new or empty.
+    """Download a published web, verify it, and convert it into `folder`, which must be new or empty.
 
-    The environment variable SEASONWEB_BIALOWIEZA_URL names a mirror; the checksums still apply.
+    The names are "bialowieza", "richards-bay", "florida-bay" and "bering-sea". An environment variable such as
+    SEASONWEB_BIALOWIEZA_URL or SEASONWEB_FLORIDA_BAY_URL names a mirror; the checksums still apply.
     """
     import pooch
 
-    published = {own: importer.download for own, importer in IMPORTERS.items() if importer.download}
-    repository, commit, sha256, archive = published[require_choice("published web", name, list(published))]
+    web = PUBLISHED[require_choice("published web", name, list(PUBLISHED))]
     mirror = os.environ.get(f"SEASONWEB_{name.upper().replace('-', '_')}_URL")
-    base = mirror or f"https://raw.githubusercontent.com/{repository}/{commit}"
+    base = mirror or f"https://raw.githubusercontent.com/{web.repository}/{web.commit}"
     by_hand = (
-        f"Get a copy another way (https://github.com/{repository} at commit {commit[:7]}, or {archive}) "
-        "and run `seasonweb import COPY -o FOLDER`."
+        f"Get a copy another way (https://github.com/{web.repository} at commit {web.commit[:7]}"
+        f"{f', or {web.archive}' * bool(web.archive)}) "
+        f"and run `seasonweb import {'COPY' if web.is_folder else ' '.join(web.sha256)} -o FOLDER`."
     )
     with tempfile.TemporaryDirectory() as copy:
-        registry = {path: f"sha256:{digest}" for path, digest in sha256.items()}
+        registry = {path: f"sha256:{digest}" for path, digest in web.sha256.items()}
         files = pooch.create(path=copy, base_url=base.rstrip("/") + "/", registry=registry)
         for path in registry:
             _download(files, path, by_hand)
-        IMPORTERS[name].convert(Path(copy), folder)
+        sources = [Path(copy)] if web.is_folder else [Path(copy, path) for path in registry]
+        write_conversion(converted(sources, {"name": web.title, "credit": web.credit, **web.settings}), folder)

@@ -2,19 +2,26 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError, require_choice, require_number
-from ...engine.model.responses import DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
+from ...engine.model.responses import ARENA, DEFAULT_HILL, RESPONSES
 from ...engine.model.seasons import FORCINGS, Calendar
 from ...engine.model.selection import Selector
 from ..findings import Findings
-from ..web import Web, names_where
+from ..webs.web import Web, names_where
 
 REGULATION_RULES = ("model", "data", "table")
+_SATURATION = 0.5
+
+
+class Defaults(NamedTuple):
+    response: str
+    forcing: str
+    self_regulation: str = "given"  # where there is no rule to choose
 
 
 def require_hill(hill: object) -> float:
@@ -36,9 +43,11 @@ def _for_each(web: Web, given: Any, from_table: Sequence[Any]) -> list[Any]:
     return list(from_table) if given is None else [given] * len(web.species)
 
 
-def _responses(web: Web, response: Any, interference: Any, findings: Findings) -> tuple[tuple[str, ...], Floats]:
-    is_predator = np.array(web.role) == "predator"
-    chosen = _for_each(web, response, [own or DEFAULT_RESPONSE for own in web.response])
+def _responses(
+    web: Web, response: Any, interference: Any, default: str, findings: Findings
+) -> tuple[tuple[str, ...], Floats]:
+    is_predator = np.isin(web.role, ("predator", "consumer"))
+    chosen = _for_each(web, response, [own or default for own in web.response])
     responses = tuple(
         require_choice("response", name, list(RESPONSES)) * int(hunts)
         for name, hunts in zip(chosen, is_predator, strict=True)
@@ -49,17 +58,36 @@ def _responses(web: Web, response: Any, interference: Any, findings: Findings) -
                 raise InputError(f"{option}: '{name}' names no predator. Name predators, their groups, or 'all'.")
     replaced = np.array([own not in ("", used) for own, used in zip(web.response, responses, strict=True)])
     findings.warn("The column response was ignored for", names_where(web, replaced))
-    strengths = _for_each(web, interference, [None if np.isnan(own) else own for own in web.traits.interference])
+    strengths = _for_each(web, interference, [None if np.isnan(own) else own for own in web.interference])
     is_for_all = interference is not None and not isinstance(interference, Mapping)
     is_own = [own is not None and hunts and not is_for_all for own, hunts in zip(strengths, is_predator, strict=True)]
     warn_of_unused_interference(web.species, responses, is_own, findings)
-    overridden = [
-        own != used and not np.isnan(own) for own, used in zip(web.traits.interference, strengths, strict=True)
-    ]
+    overridden = [own != used and not np.isnan(own) for own, used in zip(web.interference, strengths, strict=True)]
     findings.warn("The column interference was ignored for", names_where(web, np.array(overridden)))
     return responses, interferences(
         responses, [own if own is None else require_number("interference", own) for own in strengths]
     )
+
+
+def _with_arenas(
+    web: Web, responses: tuple[str, ...], strengths: Floats, given: Mapping[str, Any], findings: Findings
+) -> tuple[tuple[str, ...], Floats]:
+    """Producers always have the arena, and a vulnerability V sets its c to 1/(V − 1)."""
+    produces, option = np.array(web.role) == "producer", given.get("vulnerability")
+    responses = tuple(ARENA if own else name for name, own in zip(responses, produces, strict=True))
+    chosen = _for_each(web, option, [None if np.isnan(own) else own for own in web.vulnerability])
+    most = np.array([np.nan if own is None else require_number("vulnerability", own, 1, above=True) for own in chosen])
+    is_set = ~np.isnan(most) & (np.array(responses) == ARENA)
+    findings.warn(
+        "The response has no use for the option", ["vulnerability"] * (option is not None and not is_set.any())
+    )
+    findings.warn(
+        "The column vulnerability was ignored for",
+        names_where(web, ~np.isnan(web.vulnerability) & ((most != web.vulnerability) | ~is_set)),
+    )
+    if given.get("interference") is not None:
+        findings.warn("The vulnerability holds over the interference for", names_where(web, is_set & ~produces))
+    return responses, np.where(is_set, 1 / (most - 1), np.where(produces, 1.0, strengths))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +98,7 @@ class Options:
     forcing: str
     seasonality: float
     hill: float
+    saturation: float  # in a budget, the share of its maximum that a consumer eats
 
 
 def warn_of_unused_options(
@@ -83,7 +112,9 @@ def warn_of_unused_options(
     unused = [option for option in is_used if given.get(option) is not None and not is_used[option]]
     findings.warn("The response has no use for the option", unused)
     changed = [
-        option for option, default in (("forcing", "sine"), ("seasonality", 1)) if given.get(option, default) != default
+        option
+        for option, default in (("forcing", "sine"), ("seasonality", 1))
+        if given.get(option) not in (default, None)
     ]
     findings.warn("With one season, there is no use for the option", changed * (len(calendar.seasons) == 1))
 
@@ -97,14 +128,23 @@ def warn_of_unused_interference(
     findings.warn("Its response has no interference, so that was ignored for", unused)
 
 
-def checked_options(web: Web, given: Mapping[str, Any], findings: Findings) -> Options:
+def checked_options(web: Web, given: Mapping[str, Any], defaults: Defaults, findings: Findings) -> Options:
     """`given` are the keywords of `parameterise`."""
+    given = {option: value for option, value in given.items() if value is not None}
     rule = require_choice("self-regulation", given.get("self_regulation", "model"), REGULATION_RULES)
-    forcing = require_choice("forcing", given.get("forcing", "sine"), FORCINGS)
-    seasonality, hill = (
-        require_number("seasonality", given.get("seasonality", 1), high=1),
-        require_hill(DEFAULT_HILL if given.get("hill") is None else given["hill"]),
+    if defaults.self_regulation == "given":
+        rule = "given"
+        findings.warn("This kind of web has no use for the option", ["self_regulation"] * ("self_regulation" in given))
+    forcing = require_choice("forcing", given.get("forcing", defaults.forcing), FORCINGS)
+    seasonality = require_number("seasonality", given.get("seasonality", 1), high=1)
+    hill = require_hill(given.get("hill", DEFAULT_HILL))
+    saturation = require_number("saturation", given.get("saturation", _SATURATION), high=0.99, above=True)
+    responses, strengths = _responses(
+        web, given.get("response"), given.get("interference"), defaults.response, findings
     )
-    responses, strengths = _responses(web, given.get("response"), given.get("interference"), findings)
     warn_of_unused_options(given, responses, web.settings.calendar, findings)
-    return Options(responses, strengths, rule, forcing, seasonality, hill)
+    saturates = defaults.response == ARENA and set(responses) - {"", ARENA, "type1"}
+    findings.warn("The response has no use for the option", ["saturation"] * ("saturation" in given and not saturates))
+    return Options(
+        *_with_arenas(web, responses, strengths, given, findings), rule, forcing, seasonality, hill, saturation
+    )

@@ -14,7 +14,7 @@ from ...engine.model.seasons import DAYS_PER_YEAR
 from ..findings import Findings
 from ..formats.webs.reading import web_from_records
 from ..tables.sheet import Cell
-from ..web import Web
+from ..webs.web import Web
 from .groups import GUILDS, PREY_GROUPS, RESOURCE_KINDS, Guild, PreyGroup
 
 _DEMO = (21, 121, 3, 1)  # predators, prey, resources, seed

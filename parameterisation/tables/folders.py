@@ -52,7 +52,7 @@ def unzipped(path: Path) -> File:
     folder: File = zipfile.Path(open_archive(path, read_bytes(path)))
     while len(inner := [entry for entry in _entries(folder) if entry.is_dir()]) == 1:
         if any(
-            file.stem.lower().startswith("species") or file.suffix.lower().startswith((".xls", ".ods"))
+            file.stem.lower().startswith(("species", "pools")) or file.suffix.lower().startswith((".xls", ".ods"))
             for file in files_in(folder)
         ):
             break

@@ -21,13 +21,20 @@ def fill_down(table: Table, column: str, *, expected: bool = False) -> None:
     # Seasons come round again, and so never stand twice in a row either.
     stands_once = not is_repeated and (len(set(names)) == len(names) or 3 * cells.count(None) >= len(cells))
     tell, above = table.findings.note if expected else table.findings.warn, None
+    last: int | str = ""
     for row, cell in zip(table.rows, cells, strict=True):
         if above is not None and (cell in _DITTO or (cell is None and stands_once)):
             row.cells = [*row.cells, *[None] * (index + 1 - len(row.cells))]
+            is_set_off = isinstance(row.label, int) and isinstance(last, int) and row.label > last + 1
+            if is_set_off or (cell is None and row.cells[index]):  # a dash may as well mean none
+                table.findings.warn(
+                    f"After a gap, or for a dash, the {column} above was taken in", [row.short_place(column)]
+                )
             row.cells[index] = above
             tell(f"A {column} that is given once was taken for the rows below it in", [table.name])
         else:
             above = cell
+        last = row.label
 
 
 def _is_bare_total(row: Row, indices: Sequence[int]) -> bool:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _MOST_GROUPS = 16
 _COUNTED: dict[str, Any] = {"color": style.INK, "marker": "o", "fillstyle": "none", "linestyle": ""}
+_MEAN: dict[str, Any] = {"color": style.INK, "linestyle": "--", "linewidth": 0.8}
 _AWAY = "#b9b9c9"
 _MOST_NAMED_ROWS = 160
 
@@ -55,15 +56,14 @@ def _plot_total(axes: Axes, run: xr.Dataset, days: Floats, chosen: Flags, colour
 
 
 def _observed_totals(run: xr.Dataset, chosen: Flags) -> Floats:
-    """(census). A species that was not counted then enters at its typical biomass; NaN if none has an observation."""
+    """(census). A species that was not counted then enters at its typical biomass; NaN if none was."""
     observed = observations_from_result(run)
     counts, is_away = (
         observed.census_biomass[:, chosen],
         away_at_censuses(calendar_from_result(run), observed)[:, chosen],
     )
     totals = (np.where(np.isnan(counts), run["typical_biomass"].values[chosen], counts) * ~is_away).sum(axis=1)
-    has_only_means = np.isnan(counts).all() and not np.isnan(observed.mean_biomass[chosen]).all()
-    return np.where(~np.isnan(counts).all(axis=1) | has_only_means, totals, np.nan)
+    return np.where(~np.isnan(counts).all(axis=1), totals, np.nan)
 
 
 def _away_key(run: xr.Dataset) -> dict[str, dict[str, Any]]:
@@ -80,10 +80,10 @@ def _biomass_label(run: xr.Dataset) -> str:
 
 @styled
 def year_by_role(result: xr.Dataset) -> Figure:
-    """The total biomass of predators and of prey in the average year."""
+    """The total biomass of each role in the average year."""
     run, calendar, days = _year_of(result)
     roles = [role for role in style.ROLE_NAMES if role in run["role"].values]
-    figure, grid = panels(len(roles), 2, style.PAGE_WIDTH, 2.6)
+    figure, grid = panels(len(roles), 3 if len(roles) == 3 else 2, style.PAGE_WIDTH, 2.6)
     for axes, role in zip(grid, roles, strict=True):
         from_zero(axes, _plot_total(axes, run, days, run["role"].values == role, style.ROLE_COLOURS[role]))
         calendar_axis(axes, calendar)
@@ -104,20 +104,25 @@ def year_by_group(result: xr.Dataset) -> Figure:
     ]
     colours = style.group_colours(groups.tolist(), run["role"].values.tolist())
     figure, grid = panels(len(shown), 3 if len(shown) in (5, 6, 9) else 4, style.PAGE_WIDTH, 1.75)
+    entries: dict[str, dict[str, Any]] = {}
     for axes, group in zip(grid, shown, strict=True):
         highest, observed = (
             _plot_total(axes, run, days, groups == group, colours[group]),
             _observed_totals(run, groups == group),
         )
         axes.plot(calendar.days_into_year(run["census_time"].values), observed, clip_on=False, markersize=4, **_COUNTED)
-        from_zero(axes, np.nanmax([highest, *observed]))
+        mean = run["observed_mean_biomass"].values[groups == group].sum() if np.isnan(observed).all() else np.nan
+        if not np.isnan(mean):
+            axes.axhline(mean, **_MEAN)
+            entries["observed yearly mean"] = _MEAN
+        from_zero(axes, np.nanmax([highest, *observed, mean]))
         calendar_axis(axes, calendar, named=False)
         axes.set_title(f"{plain(group, 17)} ({alive[groups == group].sum()}/{(groups == group).sum()})", size=8.5)
         axes.tick_params(labelsize=7)
     figure.supxlabel("Month")
     figure.supylabel(_biomass_label(run))
     is_observed = not np.isnan(_observed_totals(run, np.ones(len(groups), bool))).all()
-    if entries := ({"observed": _COUNTED} if is_observed else {}) | _away_key(run):
+    if entries := ({"observed": _COUNTED} if is_observed else {}) | entries | _away_key(run):
         style.key(figure, entries)
     return figure
 

@@ -29,7 +29,7 @@ def _compared(result: xr.Dataset) -> tuple[xr.Dataset, Pairs]:
 
 
 def scatter_by_role(axes: Axes, roles: Any, across: Floats, up: Floats) -> None:
-    for role in ("prey", "predator"):
+    for role in reversed(style.ROLE_NAMES):
         chosen = roles == role
         marks: dict[str, Any] = {
             "marker": style.ROLE_MARKERS[role],

@@ -30,8 +30,16 @@ Arguments = ParamSpec("Arguments")
 
 # Okabe and Ito's colours for roles, and Paul Tol's muted ones for groups. Both sets are safe for colour-blind readers.
 ROLE_COLOURS = {"predator": "#D55E00", "prey": "#0072B2", "resource": "#8a8a8a"}
-ROLE_MARKERS = {"predator": "^", "prey": "o"}
-ROLE_NAMES = {"predator": "predators", "prey": "prey"}
+ROLE_COLOURS |= {"consumer": "#D55E00", "producer": "#009E73", "detritus": "#7a5c3e"}
+ROLE_MARKERS = {"predator": "^", "prey": "o", "consumer": "^", "producer": "o", "detritus": "s"}
+ROLE_NAMES = {
+    "predator": "predators",
+    "prey": "prey",
+    "consumer": "consumers",
+    "producer": "producers",
+    "detritus": "detritus",
+}
+_FOODS = ("prey", "consumer", "producer")
 _GROUP_COLOURS = ("#44AA99", "#AA4499", "#DDCC77", "#332288", "#88CCEE", "#117733", "#882255", "#999933", "#CC6677")
 INK, GREY, SHADE = "#222222", "#8a8a8a", "#ececec"
 DASHES = ("-", "--", "-.", ":")
@@ -105,9 +113,9 @@ def panels(
 
 def group_colours(groups: Sequence[str], roles: Sequence[str]) -> dict[str, str]:
     """The prey groups with the most species have a colour of their own; any other has its role's, or grey."""
-    ranked = Counter(group for group, role in zip(groups, roles, strict=True) if role == "prey" and group != role)
+    ranked = Counter(group for group, role in zip(groups, roles, strict=True) if role in _FOODS and group != role)
     colours = {
-        group: GREY if role == "prey" and group != role else ROLE_COLOURS[role]
+        group: GREY if role in _FOODS and group != role else ROLE_COLOURS[role]
         for group, role in zip(groups, roles, strict=True)
     }
     return colours | dict(zip((group for group, _ in ranked.most_common()), _GROUP_COLOURS, strict=False))

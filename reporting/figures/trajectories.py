@@ -48,18 +48,22 @@ def draw_trajectories(axes: Axes, run: xr.Dataset) -> tuple[dict[str, dict[str, 
         if died[at] >= times[0] and (column > 0).any():
             line = line[: np.flatnonzero(column > 0)[-1] + 1]
             # A species that a scenario removes drops from where it was.
-            crosses.append((died[at], run.attrs["extinction_threshold"] or line[-1, 1]))
+            own = run["extinct_below"].values[at] if "extinct_below" in run else np.nan
+            crosses.append((died[at], np.nan_to_num(own, nan=run.attrs["extinction_threshold"]) or line[-1, 1]))
             line = np.vstack([line, crosses[-1]])
         lines.append(line)
     dashes = [style.DASHES[roles[:at].count(role) % 4] if few else "-" for at, role in enumerate(roles)]
     colours = [style.ROLE_COLOURS[role] for role in roles]
     alpha = 1 if few else 0.6 if len(roles) < 400 else 0.2
-    for role in ("prey", "predator"):  # the few predators on top
-        own = [at for at in range(len(roles)) if roles[at] == role]
+    for role in (role for role in reversed(style.ROLE_NAMES) if role in roles):  # the few predators on top
+        chosen = [at for at in range(len(roles)) if roles[at] == role]
         looks: dict[str, Any] = {"colors": style.ROLE_COLOURS[role], "linewidths": 1.1 if few else 0.7, "alpha": alpha}
         axes.add_collection(
             LineCollection(
-                [lines[at] for at in own], linestyles=[dashes[at] for at in own] or "-", rasterized=not few, **looks
+                [lines[at] for at in chosen],
+                linestyles=[dashes[at] for at in chosen] or "-",
+                rasterized=not few,
+                **looks,
             )
         )
     entries: dict[str, dict[str, Any]] = {
@@ -115,11 +119,12 @@ def long_run(result: xr.Dataset) -> Figure:
 def phase_portrait(result: xr.Dataset) -> Figure:
     """The total biomass of predators against that of prey."""
     run = one_run(result)
-    in_role = np.array([run["role"].values == role for role in ("prey", "predator")]).T
+    roles = run["trophic_role"].values[1::-1]
+    in_role, (foods, eaters) = run["role"].values[:, None] == roles, map(style.ROLE_NAMES.get, roles)
     path, times = run["biomass"].values @ in_role, run["time"].values
     both = (path > 0).all(axis=1)
     if not both.any():
-        raise NothingToShowError("There is no phase portrait: it needs both predators and prey.")
+        raise NothingToShowError(f"There is no phase portrait: it needs both {eaters} and {foods}.")
     path[~both] = np.nan
     figure, (axes,) = panels(height=3.6)
     entries: dict[str, dict[str, Any]] = {
@@ -148,6 +153,6 @@ def phase_portrait(result: xr.Dataset) -> Figure:
         room = (values.max() / values.min()) ** 0.08  # for the labels
         logarithmic(axes, which, values.min() / room, values.max() * room)
     unit = plain(run.attrs["biomass_unit"])
-    axes.set(xlabel=f"All prey ({unit})", ylabel=f"All predators ({unit})")
+    axes.set(xlabel=f"All {foods} ({unit})", ylabel=f"All {eaters} ({unit})")
     style.key(figure, entries)
     return figure

@@ -33,13 +33,14 @@ _RIBBON = 1.75  # its length
 
 def _nodes(flows: Flows, taxa: Indices, most: int) -> tuple[list[str], Indices, list[int]]:
     """Labels, the node of each link, and a member of each node: taxa if they are few, or else their groups."""
-    labels = np.array(flows.taxa if len(set(taxa.tolist())) <= most else flows.group, object)[taxa]
+    by_group = len(set(taxa.tolist())) > most and not (flows.group == flows.role and "consumer" in flows.role)
+    labels = np.array(flows.group if by_group else flows.taxa, object)[taxa]
     totals: Counter[str] = Counter()
     for label, flux in zip(labels, flows.flux.sum(axis=0), strict=True):
         totals[label] += flux
     names = [label for label, _ in totals.most_common()]
     if len(names) > most:
-        names[most - 1 :] = [f"{len(names) - most + 1} other groups"]
+        names[most - 1 :] = [f"{len(names) - most + 1} other {'groups' if by_group else 'pools'}"]
     index_of = {name: index for index, name in enumerate(names)}
     node = np.array([index_of.get(label, len(names) - 1) for label in labels], np.intp)
     return names, node, [int(taxa[np.argmax(node == index)]) for index in range(len(names))]
@@ -116,7 +117,8 @@ def draw_fluxes(flows: Flows, season: int) -> Figure:
     axes.set_position((left_room / width, 0.05 / (height + 0.5), _RIBBON / width, height / (height + 0.5)))
     palette = style.group_colours(flows.group, flows.role)
     colours = [
-        style.GREY if foods[at].endswith(" other groups") else palette[flows.group[food_members[at]]] for at in eaten
+        style.GREY if foods[at].endswith((" other groups", " other pools")) else palette[flows.group[food_members[at]]]
+        for at in eaten
     ]
     left, right = _stack(matrix.sum(axis=1) * scale, height), _stack(matrix.sum(axis=0) * scale, height)
     _draw_side(axes, 0, [foods[at] for at in eaten], matrix.sum(axis=1), left, scale, colours, _label_size(foods))
@@ -148,14 +150,14 @@ def draw_fluxes(flows: Flows, season: int) -> Figure:
 @styled
 def flux_diagram(result: xr.Dataset, season: str | None = None) -> Figure:
     """What flows from foods to predators in a season, by default the first. All seasons have one scale."""
-    flows = web_flows(one_run(result))
+    flows = web_flows(one_run(result)).without_imports()
     return draw_fluxes(flows, 0 if season is None else flows.seasons.index(match_name("season", season, flows.seasons)))
 
 
 @styled
 def structure(result: xr.Dataset) -> Figure:
     """How seasonal each taxon's predation is, and how alike and how broad its links are in the first two seasons."""
-    flows = web_flows(one_run(result))
+    flows = web_flows(one_run(result)).without_imports()
     if len(flows.seasons) < 2 or not flows.flux.any():
         raise NothingToShowError("Seasons are not compared: that needs two seasons and a flux.")
     metrics = structure_of(flows)

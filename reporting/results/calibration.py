@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
+from ...analysis.calibration.factors import KINDS, SWINGS, in_seasons
 from ...engine.common.errors import listing
+from ...engine.results.stored_model import calendar_from_result
 from ..common.formatting import count, number, percent
 from ..common.run_data import DoesNotApplyError, NothingToShowError, of_kind
 from ..figures import style
@@ -28,7 +30,11 @@ _KINDS = {
     "exposure": "exposure to predators",
     "mortality": "mortality",
     "seasonal_swing": "seasonal swing of self-regulation",
-    "seasonal_shift": "its swing between the other seasons",
+    "seasonal_shift": "the same swing, a quarter of a year later",
+    "transfer": "losses to other pools",
+    "inflow": "inflow",
+    "efficiency_swing": "seasonal swing of efficiency",
+    "efficiency_shift": "that swing, a quarter of a year later",
 }
 
 
@@ -55,23 +61,34 @@ def _eaters(result: xr.Dataset, food: str) -> str:
     )
 
 
+def _swing(result: xr.Dataset, name: str, rate: str) -> str:
+    """Both of a species' swings, as its best season against its worst."""
+    calendar, own = calendar_from_result(result), result["factor"][result["parameter_taxon"].values == name]
+    pairs = zip(own["parameter_kind"].values, np.log(own.values), strict=True)
+    logs = np.sum(
+        [log * in_seasons(kind, calendar) for kind, log in pairs if kind in SWINGS and KINDS[kind].rate == rate], axis=0
+    )
+    logs, words = (-logs, "have {} room") if rate == "self_regulation" else (logs, "make {} of its food")
+    return (
+        f"{name} must {words.format(_times(np.exp(np.ptp(logs)), 'more', ''))} in "
+        f"{calendar.seasons[logs.argmax()]} than "
+        f"in {calendar.seasons[logs.argmin()]}, against what the tables give: its food comes and goes, it "
+        "moves, or its "
+        "censuses differ in method."
+    )
+
+
 def _change(result: xr.Dataset, own: xr.Dataset) -> str:
     """What a factor means, and what to check in the field data."""
     kind, name, factor = own["parameter_kind"].item(), own["parameter_taxon"].item(), own["factor"].item()
     if kind == "exposure":
-        amount = f"can take only {percent(factor)} of" if factor < 1 else f"must take {factor:.1f} times"
-        return (
-            f"{_eaters(result, name)} {amount} the {name} that the diet table implies: check that share, or the census."
-        )
-    if kind.startswith("seasonal"):
-        season = (
-            result["season"].values[0] if kind == "seasonal_swing" else f"the season after {result['season'].values[0]}"
-        )
-        room = _times(factor**-2, "more", "less")
-        return (
-            f"{name} has {room} room in {season} than half a year later: its food comes and goes, or its censuses "
-            "differ in method."
-        )
+        taken = result["taken"].sel(parameter=own["parameter"]).item()
+        if not np.log(taken) * np.log(factor) > 0 or max(taken, 1 / taken) < _SLIGHT:
+            return f"{name} must be {_times(factor, 'easier', 'harder')} to find: check its shares, or the census."
+        amount = f"can take only {percent(taken)} of" if taken < 1 else f"must take {taken:.1f} times"
+        return f"{_eaters(result, name)} {amount} the {name} that the tables imply: check that share, or the census."
+    if kind in SWINGS:
+        return _swing(result, name, KINDS[kind].rate)
     return {
         "growth_rate": f"{name} must grow {_times(factor, 'faster', 'slower')} than its life history gives: check "
         "that, or "
@@ -83,12 +100,14 @@ def _change(result: xr.Dataset, own: xr.Dataset) -> str:
         "and its "
         "losses to predators.",
         "mortality": f"{name} must die {_times(factor, 'faster', 'slower')}: check its longevity, or its losses.",
+        "transfer": f"{name} must lose {_times(factor, 'more', 'less')} to other pools: check those flows.",
+        "inflow": f"{name} must get {_times(factor, 'more', 'less')} from outside: check its imports.",
     }[kind]
 
 
 def _holding(result: xr.Dataset) -> list[str]:
     problems, names = result["problem"].values, result["species"].values
-    started = int((result["initial_biomass"] > 0).sum())
+    started = int(((result["initial_biomass"] > 0) & (result["role"] != "detritus")).sum())
     before, after = (number(np.round(share * started), ".0f") for share in result["persistence"].values)
     held = f", on a stable cycle whose largest multiplier is {result['largest_multiplier'].item():.3f}" * (
         not any(problems)
@@ -121,7 +140,11 @@ def _validation(result: xr.Dataset) -> tuple[list[str], list[Grid]]:
         return ["Nothing could be left out for cross-validation: no species has two observations."], []
     misses = 10 ** result["validation_median_miss"].values
     shown = [f"a factor of {miss:.2f}" if np.isfinite(miss) else "extinction" for miss in misses]
-    verdict = "" if misses[0] < min(misses[1:]) else " So it predicts no better than the simpler of those."
+    verdict = (
+        ""
+        if misses[0] < min(misses[1:])
+        else f" So it predicts no better than {('the uncalibrated model', 'the constant')[misses[1:].argmin()]}."
+    )
     sentence = (
         f"Left out in turn, {count(tested, 'observation')} are missed by {shown[0]} in the median; uncalibrated by "
         f"{shown[1]}, and with a constant by {shown[2]}.{verdict}"
@@ -136,8 +159,9 @@ def _validation(result: xr.Dataset) -> tuple[list[str], list[Grid]]:
         ["predictor", "median miss, log10", "within a factor of 2"],
         *([str(name), f"{miss:.3f}", percent(share)] for name, miss, share in rows),
     ]
-    note = f"{result.sizes['observation'] - tested} are a species' only one, and cannot be left out." * (
-        tested < result.sizes["observation"]
+    note = (
+        f"A species' only observation cannot be left out, which holds for {result.sizes['observation'] - tested}."
+        * (tested < result.sizes["observation"])
     )
     return [sentence], [Grid("Cross-validation", table, note=note)]
 
@@ -157,7 +181,9 @@ def _diets(result: xr.Dataset) -> list[str]:
 
 def summarise(result: xr.Dataset) -> StudySummary:
     largest, (validation, validation_table) = _largest(result), _validation(result)
-    changes = [_change(result, own) for own in largest[:_TOLD]] or ["No rate had to change by over 5 %."]
+    changes = list(dict.fromkeys(_change(result, own) for own in largest[:_TOLD])) or [
+        "No rate had to change by over 5 %."
+    ]
     sizes, kinds = np.exp(np.abs(np.log(result["factor"].values))), result["parameter_kind"].values
     by_kind = [
         [

@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from ...engine.common.errors import InputError, listing
+from ...engine.model.model import role_word
 from ...engine.results.netcdf import require_result
 from ..common.formatting import WIDTH, aligned, count, labelled, number, percent
 from ..common.run_data import NothingToShowError, fit_shares, main_variant, survives, variant_runs
@@ -17,7 +18,7 @@ from ..figures import style
 from ..figures.style import logarithmic, panels, plain, styled
 from ..figures.trajectories import draw_trajectories, trajectory_labels
 from ..page.elements import Block, Grid, Items, Section, plot
-from .common.descriptions import criteria_rows, describe_web
+from .common.descriptions import criteria_rows, describe_web, is_calibrated
 from .common.kind import ResultKind
 from .run.sections import overview, run_sections
 from .run.summary import dynamics_of, survivors
@@ -40,19 +41,31 @@ def shared_options(result: xr.Dataset) -> str:
         for axis, text in words.items()
         if len(set(result[axis].values.flat)) == 1
     ]
+    shared += ["calibrated"] * all(map(is_calibrated, variant_runs(result).values()))
     return listing(text for text in shared if not text.startswith("given"))
 
 
 def variant_table(result: xr.Dataset) -> list[list[str]]:
     """A header, and a row for each variant that ran."""
+    roles = result["trophic_role"].values.tolist()[:2]
     rows = [
-        ["variant", "period", "survive", "predators", "prey", "within 2×", "10×", "RMS", "RMS common", "SAD distance"]
+        [
+            "variant",
+            "period",
+            "survive",
+            *map(role_word, roles),
+            "within 2×",
+            "10×",
+            "RMS",
+            "RMS common",
+            "SAD distance",
+        ]
     ]
     for name, run in variant_runs(result).items():
         distances, (observations, shares) = run["sad_distance"].values, fit_shares(run)
         distance = np.nanmean(distances) if np.isfinite(distances).any() else np.nan
         figures = (run["fit_rms"].item(), run["fit_common_rms"].item(), distance)
-        alive = ["{}/{}".format(*survivors(run, role)) for role in (None, "predator", "prey")]
+        alive = ["{}/{}".format(*survivors(run, role)) for role in (None, *roles)]
         met = [percent(shares[f"fit_all_within_factor_{factor}"]) for factor in (2, 10)]
         rows.append([name, dynamics_of(run), *alive, *met, *(number(figure, ".2f") for figure in figures)])
     return rows if observations else [row[:5] for row in rows]
@@ -94,7 +107,7 @@ def calibration_findings(result: xr.Dataset) -> list[str]:
     return [
         f"{min(runs, key=lambda name: runs[name][score].item())} {words}."
         for score, words in questions.items()
-        if score in result and len(runs) > 1 and result[score].notnull().any()
+        if score in result and len({run[score].item() for run in runs.values()}) > 1 and result[score].notnull().any()
     ]
 
 

@@ -62,6 +62,14 @@ def _effect_findings(result: xr.Dataset) -> list[str]:
     return findings
 
 
+def _dwindling(result: xr.Dataset) -> list[str]:
+    is_low = (result["end_log_biomass"] > -np.inf) & (result["mean_biomass"] < result["initial_biomass"] / 100)
+    names = result["species"].values[(is_low.mean("member") > 0.05).values]
+    return [f"Surviving at under 1 % of the start, in over a twentieth of the members: {listing(names, 6)}."] * bool(
+        len(names)
+    )
+
+
 def _effect_tables(result: xr.Dataset) -> list[Grid]:
     tables = []
     for name, label in (("group_change_band", "group"), ("change_band", "species"))[
@@ -95,7 +103,12 @@ def scenario_effects(result: xr.Dataset) -> Figure:
 def summarise(result: xr.Dataset) -> StudySummary:
     shares, chances = result["persistence"].dropna("member").values, result["persistence_probability"].values
     findings, uncertain = (
-        [*_effect_findings(result), describe_variation(result), *describe_failures(result, "member")],
+        [
+            *_effect_findings(result),
+            *_dwindling(result),
+            describe_variation(result),
+            *describe_failures(result, "member"),
+        ],
         (chances > 0) & (chances < 1),
     )
     if len(shares):

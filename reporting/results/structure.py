@@ -22,6 +22,8 @@ def structure_tables(metrics: xr.Dataset) -> dict[str, list[list[str]]]:
         "Links": shown("links", ","),
         "Taxa with a link": shown("linked_taxa", ","),
         "Connectance": shown("connectance", ".3f"),
+        "Links/taxa²": shown("directed_connectance", ".3f"),
+        "Top level": [number(np.fmax.reduce(row), ".2f") for row in metrics["trophic_level"].values],
         "Median generality": median("generality"),
         "Median vulnerability": median("vulnerability"),
     }

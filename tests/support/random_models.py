@@ -1,5 +1,7 @@
 """Models for tests: seeded random ones of any shape, and small ones from a few rates."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seasonweb.engine.model.model import SPECIES_RATES, Model, Observations, Provenance
@@ -124,3 +126,29 @@ def random_model(seed, predators=9, prey=17, resources=2, seasons=2, *, response
     shuffled = {pairs[index]: links[pairs[index]] for index in rng.permutation(len(pairs))}
     days = rng.uniform(1, 4, seasons)
     return small_model(species, shuffled, resources=resource_names, days=365 * days / days.sum(), **options)
+
+
+def with_budget_terms(model, seed):
+    """Every term that a budget adds, at random. What is given never exceeds what is lost, so the web stays bounded."""
+    rng, (seasons, count), year = np.random.default_rng(seed), model.mortality.shape, model.year_length
+    transfers = count // 2 + 1
+    source, target = (
+        rng.integers(count, size=transfers),
+        rng.integers(-2, count // 2 + 1, transfers).clip(max=count - 1),
+    )
+
+    def some(share, high, size):
+        return rng.uniform(0, high, (seasons, size)) * (rng.random(size) < share)
+
+    return replace(
+        model,
+        inflow=some(0.2, 1 / year, count),
+        digestibility=1 - some(0.5 * (seed % 2), 0.7, len(model.foods)),
+        typical_factor=rng.uniform(0.5, 2, (seasons, count)),
+        transfer_source=source,
+        transfer_target=target,
+        transfer_fleet=("",) * transfers,
+        transfer_rate=some(0.8, 2 / year, transfers) * (source != target),
+        waste_share=some(0.6, 0.1, transfers) * (target >= 0),
+        extinct_below=np.where(rng.random(count) < 0.3, 10 ** rng.uniform(-6, -2, count), np.nan),
+    )

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 RATES = ("growth_rate", "mortality", "self_regulation", "handling_time", "conversion_efficiency", "discovery_rate")
+RATES += ("inflow", "digestibility", "typical_factor", "transfer_rate", "waste_share")
 
 # φ from load = hα, u and c. Called only for predators that are alive and meet food.
 FACTORS = {
@@ -22,6 +23,8 @@ FACTORS = {
     "crowley-martin": lambda load, u, c: 1 / ((1 + load) * (1 + c * u)),
     "hassell-varley": lambda load, u, c: 1 / (u**c + load),
     "ratio-dependent": lambda load, u, c: 1 / (u + load),
+    "foraging-arena": lambda load, u, c: 1 / (1 + c * u),
+    "type3-interference": lambda load, u, c: 1 / (1 + load + c * u),
 }
 
 
@@ -42,7 +45,8 @@ class Twin:
         self.mean_weights = share if model.forcing == "step" else (gaps + np.roll(gaps, 1)) / 2
         response = np.array(model.response)
         self.hunters = {name: response == name for name in set(model.response) - {""}}
-        self.exponent = np.where(response == "type3", model.hill, 1.0)[model.link_predator]
+        self.exponent = np.where(np.char.startswith(response, "type3"), model.hill, 1.0)[model.link_predator]
+        self.supplied = model.inflow.any(axis=0) | np.isin(np.arange(len(response)), model.transfer_target)
 
     def season_weights(self, time):
         """The weight of each season's value in a rate at `time`."""
@@ -70,7 +74,10 @@ class Twin:
         food = np.append(biomass, np.ones(len(model.resources)))
         met = rates["discovery_rate"] * food[model.link_prey] ** self.exponent
         encounters = np.bincount(model.link_predator, met, len(biomass))
-        load, crowding = rates["handling_time"] * encounters, biomass / model.typical_biomass
+        load, crowding = (
+            rates["handling_time"] * encounters,
+            biomass / (model.typical_biomass * rates["typical_factor"]),
+        )
         factor = np.zeros(len(biomass))
         for name, uses_it in self.hunters.items():
             eats = uses_it & (encounters > 0) & (biomass > 0)
@@ -78,15 +85,21 @@ class Twin:
         return met * (factor * biomass / model.body_mass)[model.link_predator]
 
     def terms(self, time, biomass):
-        """(term, species): growth, mortality, self-regulation, feeding and predation, which add up to dX/dt."""
+        """(term, species): growth, mortality, self-regulation, feeding, predation and a budget's, which add up to dX/dt."""
         model, rates, count = self.model, self.rates(time), len(biomass)
         fluxes = self._fluxes(rates, biomass)
+        intake, inside = np.bincount(model.link_predator, fluxes, count), model.transfer_target >= 0
+        moved = rates["transfer_rate"] * biomass[model.transfer_source]
+        arriving = moved + rates["waste_share"] * intake[model.transfer_source]
         terms = [
             rates["growth_rate"] * biomass,
             -rates["mortality"] * biomass,
             -rates["self_regulation"] * biomass**2,
-            rates["conversion_efficiency"] * np.bincount(model.link_predator, fluxes, count),
+            rates["conversion_efficiency"]
+            * np.bincount(model.link_predator, fluxes * rates["digestibility"][model.link_prey], count),
             -np.bincount(model.link_prey, fluxes, count)[:count],
+            rates["inflow"] + np.bincount(model.transfer_target[inside], arriving[inside], count),
+            -np.bincount(model.transfer_source, moved, count),
         ]
         return np.where(model.constant, 0.0, terms)
 
@@ -105,6 +118,8 @@ class Twin:
         """Integrate with DOP853 from the initial biomass at `times[0]`, with extinctions as events."""
         model, times = self.model, np.asarray(times, float)
         threshold = model.settings.extinction_threshold if threshold is None else threshold
+        threshold = np.where(np.isnan(model.extinct_below), threshold, model.extinct_below * (threshold > 0))
+        threshold[self.supplied | (np.array(model.role) == "detritus")] = 0
         biomass = model.initial_biomass.copy()
         too_rare = (biomass > 0) & (biomass < threshold) & ~model.constant
         extinction_time = np.where(too_rare, times[0], np.nan)
@@ -114,14 +129,15 @@ class Twin:
             # Under step forcing, the season must not change at the very end of its own stretch.
             held_time = (now + stop) / 2 if model.forcing == "step" else None
             while now < stop:
-                mortal = np.flatnonzero((biomass > 0) & ~model.constant)
+                mortal = np.flatnonzero((biomass > 0) & ~model.constant & (threshold > 0))
                 solution = self._solve(now, stop, biomass, held_time, mortal, threshold, rtol)
                 covered = (times >= now) & (times <= solution.t[-1])
                 if covered.any():
                     samples[covered] = solution.sol(times[covered]).T
                 now, biomass = solution.t[-1], solution.y[:, -1].copy()
                 if solution.status == 1:
-                    fallen = mortal[biomass[mortal] <= biomass[mortal].min() * (1 + 1e-12)]
+                    margins = biomass[mortal] / threshold[mortal]
+                    fallen = mortal[margins <= margins.min() * (1 + 1e-12)]
                     biomass[fallen], extinction_time[fallen] = 0, now
         return Run(samples, extinction_time)
 
@@ -130,12 +146,13 @@ class Twin:
             return self.derivative(time if held_time is None else held_time, np.maximum(biomass, 0))
 
         def margin(time, biomass):
-            return biomass[mortal].min() / threshold - 1
+            return (biomass[mortal] / threshold[mortal]).min() - 1
 
         margin.terminal, margin.direction = True, -1
-        events = margin if threshold > 0 and len(mortal) else None
+        events = margin if len(mortal) else None
+        atol = np.where(self.supplied, 1e-14, 1e-100)  # these may start at 0
         solution = solve_ivp(
-            slope, (start, end), initial, "DOP853", dense_output=True, events=events, rtol=rtol, atol=1e-100
+            slope, (start, end), initial, "DOP853", dense_output=True, events=events, rtol=rtol, atol=atol
         )
         assert solution.success, solution.message
         return solution

@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from ...common.arrays import Flags, Floats
-from ...model.model import Model, Observations
+from ...model.model import Model, Observations, living_roles
 from ...model.seasons import Calendar
 from ..variables import Variables, texts, variable
-from .persistence import LIVING_ROLES
 
 SOURCES = ("simulated", "observed")
 
@@ -28,7 +27,7 @@ def away_at_censuses(calendar: Calendar, observed: Observations) -> Flags:
 def present_variables(model: Model, simulated: Floats, survives: Flags, of_all: Variables) -> Variables:
     """Totals and distributions without the species that are away. `of_all` are those with them."""
     is_away = away_at_censuses(model.calendar, model.observations)
-    present, in_role = simulated * ~is_away, np.array(model.role) == np.array(LIVING_ROLES)[:, None]
+    present, in_role = simulated * ~is_away, np.array(model.role) == np.array(living_roles(model.role))[:, None]
     # Where a role was observed, the distributions cover only those that were seen.
     is_seen = (in_role[:, None] & (model.observations.census_biomass > 0)).any(axis=2)
     own = abundance_distributions(model, present, survives) if ((in_role @ is_away.T) & ~is_seen).any() else of_all
@@ -43,7 +42,7 @@ def present_variables(model: Model, simulated: Floats, survives: Flags, of_all: 
 def abundance_distributions(model: Model, simulated: Floats, survives: Flags) -> Variables:
     """Where a role was observed at a census, both distributions cover the same species, so that they compare."""
     observed = model.observations.census_biomass
-    in_role = np.array(model.role) == np.array(LIVING_ROLES)[:, None, None]
+    in_role = np.array(model.role) == np.array(living_roles(model.role))[:, None, None]
     present = in_role & survives & (simulated > 0)
     was_observed = (in_role & (observed > 0)).any(axis=2, keepdims=True)
     matched = present & (observed > 0)

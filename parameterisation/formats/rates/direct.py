@@ -18,7 +18,9 @@ _SPECIES_KEYS = (
     *("initial_biomass", "eats", *SPECIES_RATES, "carrying_capacity", "max_intake"),
     *("role", "group", "response", "interference", "constant", "body_mass", "typical_biomass"),
     *("max_growth_rate", *LIFE_HISTORY),
+    *("inflow", "digestibility", "transfers", "waste", "extinct_below"),
 )
+_BY_POOL = {"transfers": "transfer", "waste": "waste"}
 _BY_CENSUS = ("observed", "census_error", "away")  # the table's reader checks what follows these
 
 
@@ -46,15 +48,23 @@ def model_from_species(species: object, settings: Mapping[str, Any], place: str,
     if not isinstance(species, Mapping) or not all(isinstance(entry, Mapping) for entry in species.values()):
         raise InputError(f"{prefix}species: give a table of rates for each species, by its name.")
     findings = Findings()
-    rows, links = {}, {}
+    rows, links, transfers = {}, {}, dict[str, dict[str, Cell]]()
     for name, entry in species.items():
         with findings.collecting(f"{prefix}species, {name}"):
             require_keys([key for key in entry if not str(key).startswith(_BY_CENSUS)], _SPECIES_KEYS)
             eats = entry.get("eats", {})
             if not isinstance(eats, Mapping):
                 raise InputError(f"eats is {eats!r}. Give the discovery rate on each food, by the food's name.")
-            own = _cells({key: value for key, value in entry.items() if key != "eats"})
+            own = _cells({key: value for key, value in entry.items() if key not in ("eats", *_BY_POOL)})
             rows[name] = {"species": str(name), "role": "predator" if eats else "prey", **own}
+            for key, column in _BY_POOL.items():
+                if not isinstance(entry.get(key, {}), Mapping):
+                    raise InputError(
+                        f"{key} is {entry[key]!r}. Give a number for each pool that receives, by its name."
+                    )
+                for pool, rate in entry.get(key, {}).items():
+                    ends: dict[str, Cell] = {"from": str(name), "to": str(pool)}
+                    transfers.setdefault(f"{name} to {pool}", ends).update(_cells({column: rate}))
             for food, rate in eats.items():
                 by_half_saturation = isinstance(rate, Mapping) and any(
                     name_key(key) == "half saturation" for key in rate
@@ -64,7 +74,8 @@ def model_from_species(species: object, settings: Mapping[str, Any], place: str,
     findings.raise_faults()
     species_table = _table(f"{prefix}species", ("species", "role", "initial_biomass"), rows, findings)
     link_table = _table(f"{prefix}eats", ("predator", "prey"), links, findings)
-    return model_from_tables(species_table, link_table, settings, place, default_name, findings)
+    transfer_table = _table(f"{prefix}transfers", ("from", "to"), transfers, findings)
+    return model_from_tables(species_table, link_table, transfer_table, settings, place, default_name, findings)
 
 
 def build_model(species: Mapping[str, Mapping[str, Any]], **settings: Any) -> Model:
@@ -78,7 +89,8 @@ def build_model(species: Mapping[str, Mapping[str, Any]], **settings: Any) -> Mo
             response="type2", time_unit="month", biomass_unit="kg/km2",
         )
 
-    `eats` gives the discovery rate on each food. With `seasons={"wet": 150, "dry": 215}`, any rate can be a dict by
+    `eats` gives the discovery rate on each food, and `transfers` and `waste` what goes to each other pool.
+    With `seasons={"wet": 150, "dry": 215}`, any rate can be a dict by
     season. The keys of a species are the columns of species_rates.csv, and the keywords are the keys of rates.toml.
     """
     model = model_from_species(species, settings, "", "model")

@@ -11,6 +11,7 @@ from ....engine.common.errors import warn
 from ....engine.common.files import PathLike, as_path, write_folder
 from ....engine.model.model import SPECIES_RATES, Model, require_model
 from ....engine.model.responses import RESPONSES
+from ....engine.model.supply import needs_format_2
 from ...findings import Findings
 from ...tables.folders import File, find_file, folder_name
 from ...tables.sheet import Cell
@@ -18,6 +19,7 @@ from ...tables.table_sets import open_tables
 from ...tables.writing import csv_bytes, season_columns
 from ..settings import read_toml, shared_settings
 from ..species_list import row_limit
+from .budget_terms import budget_columns, transfer_columns
 from .tables import RATES_FORMAT, model_from_tables
 
 _SETTINGS = "rates.toml"
@@ -37,9 +39,10 @@ def read_rates(folder: File) -> Model:
     species, links = (table_set.table(name, keys, findings, limit=row_limit(name)) for name, keys in _TABLES.items())
     if settings_file is None or species is None or links is None:
         raise findings.error()
+    transfers = table_set.table("transfer_rates", ("from", "to"), findings, required=False)
     table_set.note_unread(findings)
     given = read_toml(settings_file, findings)
-    return model_from_tables(species, links, given, str(settings_file), folder_name(folder), findings)
+    return model_from_tables(species, links, transfers, given, str(settings_file), folder_name(folder), findings)
 
 
 def save_rates(model: Model, folder: PathLike) -> None:
@@ -72,7 +75,7 @@ def save_rates(model: Model, folder: PathLike) -> None:
         "group": model.group + model.resource_group,
         "response": [*model.response, *blanks],
         "constant": [*("true" if held else "false" for held in model.constant), *blanks],
-        **{name: [*values, *blanks] for name, values in numbers.items()},
+        **{name: [*values, *blanks][: len(model.foods)] for name, values in (numbers | budget_columns(model)).items()},
     }
     link_numbers = season_columns("discovery_rate", calendar.seasons, model.discovery_rate) | season_columns(
         "observed_intake", calendar.seasons, observed.intake
@@ -84,7 +87,7 @@ def save_rates(model: Model, folder: PathLike) -> None:
         **{name: list(values) for name, values in link_numbers.items()},
     }
     settings = {
-        "format_version": RATES_FORMAT,
+        "format_version": RATES_FORMAT if needs_format_2(model) else 1,
         **shared_settings(model.provenance, calendar),
         "time_unit": model.time_unit,
         "biomass_unit": model.biomass_unit,
@@ -97,4 +100,6 @@ def save_rates(model: Model, folder: PathLike) -> None:
         "notes": model.notes,
     }
     contents = {f"{name}.csv": csv_bytes(columns) for name, columns in zip(_TABLES, (species, links), strict=True)}
+    if len(model.transfer_source):
+        contents["transfer_rates.csv"] = csv_bytes(transfer_columns(model))
     write_folder(as_path(folder), contents | {_SETTINGS: tomli_w.dumps(settings).encode()})

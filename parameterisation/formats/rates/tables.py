@@ -14,10 +14,9 @@ from ....engine.common.errors import (
     require_keys,
     require_number,
     require_text,
-    suggestion,
 )
-from ....engine.model.model import DEFAULT_EFFICIENCY, SPECIES_RATES, Model, Observations
-from ....engine.model.responses import DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
+from ....engine.model.model import DEFAULT_EFFICIENCY, HUNTING_ROLES, ROLES, SPECIES_RATES, Model, Observations
+from ....engine.model.responses import ARENA, DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
 from ....engine.model.scenario import with_scenario
 from ....engine.model.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
 from ....engine.model.settings import SETTING_KEYS, with_settings
@@ -30,10 +29,12 @@ from ...rules.options import (
     warn_of_unused_options,
 )
 from ...tables.table import Row, Table
-from ..settings import CALENDAR_KEYS, PROVENANCE_KEYS, calendar_from, provenance_from
+from ..settings import CALENDAR_KEYS, PROVENANCE_KEYS, calendar_from, given_notes, provenance_from
 from ..species_list import SpeciesList, max_growth_rate
+from .budget_terms import budget_terms
+from .columns import or_default, or_from, per_season, refuse_unknown_numbers
 
-RATES_FORMAT = 1
+RATES_FORMAT = 2
 _KEYS = (
     *("format_version", *PROVENANCE_KEYS, "time_unit", "biomass_unit", *CALENDAR_KEYS),
     *("response", "hill", "interference", "forcing", "seasonality", "self_regulation"),
@@ -74,7 +75,6 @@ def _options(given: Mapping[str, Any], default_name: str) -> dict[str, Any]:
             raise InputError(f"{key} is a table. In a model given as rates, give each predator its own key {key}.")
     require_choice("response", given.get("response", DEFAULT_RESPONSE), list(RESPONSES))
     require_number("interference", given.get("interference", 0))
-    notes = given.get("notes", [])
     rule = require_choice("self_regulation", given.get("self_regulation", "given"), (*REGULATION_RULES, "given"))
     return {
         **_time(given),
@@ -84,97 +84,74 @@ def _options(given: Mapping[str, Any], default_name: str) -> dict[str, Any]:
         "forcing": require_choice("forcing", given.get("forcing", "sine"), FORCINGS),
         "seasonality": require_number("seasonality", given.get("seasonality", 1), high=1),
         "regulation_rule": rule,
-        "notes": tuple(
-            " ".join(require_text("notes", note).split()) for note in (notes if isinstance(notes, list) else [notes])
-        ),
+        "notes": given_notes(given),
     }
 
 
-def _or_default(values: Any, default: Any) -> Floats:
-    filled: Floats = np.where(np.isnan(values), default, values)
-    return filled
-
-
-def _per_season(rows: Sequence[Row], rate: str, calendar: Calendar, *, positive: bool = False) -> Floats:
-    """(season, row). A row has a value for every season, or NaN for all."""
-    values = np.empty((len(calendar.seasons), len(rows)))
-    for at, row in enumerate(rows):
-        values[:, at] = row.by_season(rate, calendar.seasons, signed=rate == "growth_rate", positive=positive)
-        empty = [f"{rate}_{season}" for season in calendar.seasons if row.cell(f"{rate}_{season}") is None]
-        if row.cell(rate) is None and 0 < len(empty) < len(calendar.seasons):
-            row.fault(empty[0], "is empty. Give a value for every season (0 is one), or one for the whole year.")
-    return values
-
-
-def _or_from(rows: Sequence[Row], rate: str, values: Floats, other: str, derived: Floats) -> Floats:
-    """A rate, or what the column `other` implies for it."""
-    for at in np.flatnonzero(~np.isnan(values + derived).all(axis=0)).tolist():
-        rows[at].fault(other, f"says the same as {rate}. Give only one of them.")
-    return _or_default(values, derived)
-
-
 def _species_rates(rows: Sequence[Row], hunts: Flags, calendar: Calendar, forcing: str) -> dict[str, Floats]:
-    rates = {rate: _per_season(rows, rate, calendar) for rate in SPECIES_RATES}
+    rates = {rate: per_season(rows, rate, calendar) for rate in SPECIES_RATES}
     capacity, max_intake = (
-        _per_season(rows, name, calendar, positive=True) for name in ("carrying_capacity", "max_intake")
+        per_season(rows, name, calendar, positive=True) for name in ("carrying_capacity", "max_intake")
     )
     mean_growth = calendar.time_weights(forcing) @ rates["growth_rate"]
     for at in np.flatnonzero(~np.isnan(capacity[0]) & ~(mean_growth > 0)).tolist():
         rows[at].fault("carrying_capacity", "needs a growth_rate above 0. Give one, or give a self_regulation instead.")
-    rates["self_regulation"] = _or_from(
+    rates["self_regulation"] = or_from(
         rows, "self_regulation", rates["self_regulation"], "carrying_capacity", mean_growth / capacity
     )
-    rates["handling_time"] = _or_from(rows, "handling_time", rates["handling_time"], "max_intake", 1 / max_intake)
+    rates["handling_time"] = or_from(rows, "handling_time", rates["handling_time"], "max_intake", 1 / max_intake)
     return {
-        rate: _or_default(rates[rate], DEFAULT_EFFICIENCY * hunts * (rate == "conversion_efficiency")) for rate in rates
+        rate: or_default(rates[rate], DEFAULT_EFFICIENCY * hunts * (rate == "conversion_efficiency")) for rate in rates
     }
 
 
 def _discovery_rates(rows: Sequence[Row], calendar: Calendar, handling_time: Floats, exponent: Floats) -> Floats:
     """Given, or from the biomass B at which the predator eats half its maximum: a = 1/(h B^q)."""
     faults_before = len(rows[0].table.findings.faults) if rows else 0
-    half = _per_season(rows, "half_saturation", calendar, positive=True)
+    half = per_season(rows, "half_saturation", calendar, positive=True)
     derived = 1 / (np.where(handling_time > 0, handling_time, np.nan) * half**exponent)
-    rates = _or_from(rows, "discovery_rate", _per_season(rows, "discovery_rate", calendar), "half_saturation", derived)
+    rates = or_from(rows, "discovery_rate", per_season(rows, "discovery_rate", calendar), "half_saturation", derived)
     if rows and len(rows[0].table.findings.faults) == faults_before:
         for at in np.flatnonzero(np.isnan(rates).any(axis=0)).tolist():
             rows[at].fault("discovery_rate", "is empty. Give it, or a half_saturation and the predator's max_intake.")
     return rates
 
 
-def _refuse_unknown_numbers(table: Table) -> None:
-    """An absent rate is 0, so a misspelt header must not pass as an extra column."""
-    for header in table.unread():
-        if table.holds_numbers(header):
-            hint = suggestion(header, table.absent())
-            table.findings.fault(
-                f"{table.source}, {table.words[1]} {header}",
-                f"is no known rate, or names no season. {hint}Rename or delete it.",
-            )
-    table.note_unread()
-
-
 def model_from_tables(
-    species: Table, links: Table, given: Mapping[str, Any], place: str, default_name: str, findings: Findings
+    species: Table,
+    links: Table,
+    transfers: Table | None,
+    given: Mapping[str, Any],
+    place: str,
+    default_name: str,
+    findings: Findings,
 ) -> Model:
     """`given` are the keys of rates.toml, and `place` is where they come from."""
     with findings.collecting(place):
         options = _options(given, default_name)
     species.require("species", "role", "initial_biomass")
     links.require("predator", "prey")
+    if transfers:
+        transfers.require("from", "to")
     findings.raise_faults()
     calendar = options["calendar"]
-    species_list = SpeciesList(species)
+    species_list = SpeciesList(species, ROLES)
     living = species_list.living
     rows, hunts = (
         species_list.rows[:living],
-        np.array([role == "predator" for role in species_list.roles[:living]], bool),
+        np.array([role in HUNTING_ROLES for role in species_list.roles[:living]], bool),
     )
     link_rows = species_list.links(links)
     predator, prey = np.array(list(link_rows), np.intp).reshape(-1, 2).T
+    # A producer feeds only if it has an import to feed on; otherwise it has a growth rate.
+    hunts &= (
+        (np.array(species_list.roles[:living]) != "producer")
+        | np.isin(np.arange(living), predator)
+        | [bool(row.text("response")) for row in rows]
+    )
 
     def column(name: str, default: Any = math.nan, **rules: Any) -> Floats:
-        return _or_default([row.number(name, **rules) for row in rows], default)
+        return or_default([row.number(name, **rules) for row in rows], default)
 
     default_response = given.get("response", DEFAULT_RESPONSE)
     chosen = [row.choice("response", RESPONSES, default_response) for row in rows]
@@ -187,7 +164,7 @@ def model_from_tables(
     parts: dict[str, Any] = {
         "body_mass": column("body_mass", 1, positive=True),
         "initial_biomass": column("initial_biomass", needed_for="every species"),
-        "typical_biomass": column("typical_biomass", 1, positive=True),
+        **budget_terms(species_list, transfers, hunts, calendar),
         "max_growth_rate": np.array([max_growth_rate(row, options["year_length"]) for row in rows]),
         "constant": np.array([row.flag("constant") for row in rows], bool),
         "interference": column("interference", interferences(responses, [given.get("interference")] * living)),
@@ -198,7 +175,7 @@ def model_from_tables(
             calendar,
             observed,
             column("observed_mean"),
-            _per_season(list(link_rows.values()), "observed_intake", calendar),
+            per_season(list(link_rows.values()), "observed_intake", calendar),
             np.array([[row.flag(f"away_{season}") for row in rows] for season in calendar.seasons], bool),
             np.transpose([row.by_season("census_error", (*calendar.censuses, "mean"), positive=True) for row in rows]),
         ),
@@ -228,6 +205,13 @@ def model_from_tables(
         "type1 does not saturate, so it has no use for the handling time of",
         [species_list.names[at] for at in unsaturated],
     )
+    findings.warn(
+        "The arena has no use for the handling time of",
+        [
+            species_list.names[at]
+            for at in np.flatnonzero((np.array(responses) == ARENA) & rates["handling_time"].any(axis=0))
+        ],
+    )
     with_biomass = [
         name
         for name, row in zip(species_list.names[living:], species_list.rows[living:], strict=True)
@@ -236,9 +220,9 @@ def model_from_tables(
     findings.warn(
         "A resource is always 1 (a species can be held constant at any level), so its biomass was ignored", with_biomass
     )
-    _refuse_unknown_numbers(species)
+    refuse_unknown_numbers(species)
     if link_rows:
-        _refuse_unknown_numbers(links)
+        refuse_unknown_numbers(links)
     findings.raise_faults()
     options["notes"] = tuple(dict.fromkeys(options["notes"] + findings.notes))
     model = Model(

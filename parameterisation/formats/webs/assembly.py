@@ -1,11 +1,12 @@
-"""Making a Web of all its tables."""
+"""Making a DietWeb of all its tables."""
 
 import numpy as np
 
 from ....engine.model.responses import RESPONSES
 from ...findings import Findings
 from ...tables.table_sets import TableSet
-from ...web import Web, WebSettings
+from ...webs.diet_web import DietWeb
+from ...webs.web import WebSettings
 from ..settings import season_synonyms
 from ..species_list import SpeciesList, max_growth_rate, row_limit
 from .biomass_table import biomass_from_table
@@ -20,7 +21,7 @@ KEY_COLUMNS = {
 }
 
 
-def web_from_tables(table_set: TableSet, settings: WebSettings | None, findings: Findings) -> Web:
+def web_from_tables(table_set: TableSet, settings: WebSettings | None, findings: Findings) -> DietWeb:
     """`settings` is None where they have a fault; what does not depend on them is still checked."""
     tables = {
         name: table_set.table(name, columns, findings, required=name != "groups", limit=row_limit(name))
@@ -64,7 +65,7 @@ def web_from_tables(table_set: TableSet, settings: WebSettings | None, findings:
     table_set.note_unread(findings)
     for table in usable.values():
         table.note_unread()
-    return Web(
+    return DietWeb(
         settings=settings,
         **species_list.community,
         traits=traits,

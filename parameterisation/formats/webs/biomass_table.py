@@ -11,7 +11,7 @@ from ...tables.headers import split_remark
 from ...tables.shorthand import drop_totals, fill_down
 from ...tables.table import Row, Table
 from ...tables.units import EXAMPLES, Unit, parse_unit
-from ...web import Biomass
+from ...webs.diet_web import Biomass
 from ..species_list import SpeciesList, refuse_undeclared
 
 # In the long form, the first of these that the table has.

@@ -8,7 +8,7 @@ import numpy as np
 from ...findings import Findings
 from ...tables.numbers import detection_limit, is_trace
 from ...tables.table import Row
-from ...web import Diet
+from ...webs.diet_web import Diet
 from ..species_list import SpeciesList
 
 _LARGEST_TRACE = 0.02

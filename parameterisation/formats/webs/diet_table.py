@@ -10,7 +10,7 @@ from ...tables.headers import is_number
 from ...tables.shorthand import drop_totals, fill_down
 from ...tables.table import Table
 from ...tables.table_sets import TableSet
-from ...web import Diet
+from ...webs.diet_web import Diet
 from ..settings import season_synonyms
 from ..species_list import SpeciesList, refuse_undeclared, row_limit
 from .diet_matrix import matrix_shares

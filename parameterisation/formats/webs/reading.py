@@ -1,11 +1,11 @@
-"""`read_web`: finding a web's tables and settings."""
+"""Finding a web's tables and settings, and the kind of web that they hold."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
-from ....engine.common.errors import InputError, listing
+from ....engine.common.errors import InputError, listing, require_choice
 from ....engine.common.file_types import file_type
 from ....engine.common.files import PathLike
 from ....engine.common.names import header_key
@@ -15,19 +15,22 @@ from ...tables.sheet import Cell
 from ...tables.table import Table
 from ...tables.table_sets import Entry, TableSet, open_tables
 from ...tables.workbooks.reading import SUFFIXES
-from ...web import Web
+from ...webs.web import Web
+from ..budgets.assembly import BUDGET_TABLES, budget_from_tables
 from ..locating import locate, opened
 from ..settings import read_toml, web_settings
 from .assembly import KEY_COLUMNS, web_from_tables
 from .settings_sheet import settings_from_sheet
 from .stray_settings import warn_of_stray_files, warn_of_stray_sheets
 
+TABLES = {*KEY_COLUMNS, *BUDGET_TABLES}
+RULES = ("life-history", "flows")
 Records = Mapping[str, Sequence[Mapping[str, Cell]]]
 
 
 def _tables_at(source: PathLike) -> File:
     path = opened(locate(source))
-    if path.is_dir() and not any(header_key(file.stem) == "species" for file in files_in(path)):
+    if path.is_dir() and not any(header_key(file.stem) in ("species", "pools") for file in files_in(path)):
         workbooks = [file for file in files_in(path) if file.suffix.lower() in SUFFIXES]
         return workbooks[0] if len(workbooks) == 1 else path
     if isinstance(path, Path) and not path.is_dir() and path.suffix.lower() not in SUFFIXES:
@@ -56,7 +59,7 @@ def _settings_in(table_set: TableSet, path: File, findings: Findings) -> tuple[d
         raise InputError(
             f"{path}: the sheets {listing(own.shown for own in found)} are all taken for the settings. Keep one."
         )
-    table_set.asked |= {header_key(entry.shown) for entry in found} | set(KEY_COLUMNS)
+    table_set.asked |= {header_key(entry.shown) for entry in found} | TABLES
     warn_of_stray_sheets(table_set, findings)
     if (cast(File, path.parent) / "web.toml").is_file():
         findings.warn("A workbook has its settings in the sheet settings, so this file was not read", ["web.toml"])
@@ -70,14 +73,25 @@ def _record_table(
     return Table.from_records(source, rows, findings)
 
 
-def read_web(source: PathLike | Mapping[str, Any] | None = None, **settings: Any) -> Web:
-    """Read and check a folder or zip of tables, a workbook, a bundled web such as "demo", or pandas DataFrames.
+def _web_from(table_set: TableSet, given: Mapping[str, Any], place: str, findings: Findings) -> Web:
+    """The tables tell the kind, unless the key `rules` does."""
+    has_diet = any(key.startswith("diet") for key in table_set.entries) and "species" in table_set
+    rules = "flows" if not has_diet and ("flows" in table_set or "pools" in table_set) else "life-history"
+    try:
+        rules = require_choice("rules", given.get("rules", rules), RULES)
+    except InputError as error:
+        raise error.at(place) from None
+    table_set.asked -= TABLES
+    if rules == "flows":
+        return budget_from_tables(table_set, given, place, findings)
+    return web_from_tables(table_set, web_settings(given, table_set.name, place, findings), findings)
 
-    DataFrames come as a dict by table, or as keywords: `read_web(species=..., biomass=..., diet=...)`. Other keywords
-    are the keys of web.toml, and take their place. An InputError lists every fault.
-    """
+
+def read_own_web(source: PathLike | Mapping[str, Any] | None, settings: Mapping[str, Any]) -> Web:
+    """From our own tables. `settings` are the keywords of `read_web`."""
     findings, given, origin = Findings(), dict[str, Any](), ""
-    frames = {key: settings.pop(key) for key in list(settings) if key in KEY_COLUMNS or key.startswith("diet_")}
+    frames = {key: own for key, own in settings.items() if key in TABLES or key.startswith("diet_")}
+    settings = {key: own for key, own in settings.items() if key not in frames}
     if source is None or isinstance(source, Mapping):
         table_set = open_tables({**(source or {}), **frames})
     elif frames:
@@ -86,12 +100,12 @@ def read_web(source: PathLike | Mapping[str, Any] | None = None, **settings: Any
         table_set = open_tables(path := _tables_at(source))
         given, origin = _settings_in(table_set, path, findings)
     place = " and ".join(own for own, keys in ((origin, given), ("the keywords", settings)) if keys)
-    return web_from_tables(table_set, web_settings(given | settings, table_set.name, place, findings), findings)
+    return _web_from(table_set, given | settings, place, findings)
 
 
 def web_from_records(records: Records, settings: Mapping[str, Any]) -> Web:
     """A web from rows made in code, checked like any other."""
-    findings, table_set = Findings(), TableSet("web", "{}.csv".format)
+    table_set = TableSet("web", "{}.csv".format)
     for name, rows in records.items():
         table_set.add(name, Entry(name, partial(_record_table, table_set.place_of(name), rows)))
-    return web_from_tables(table_set, web_settings(settings, table_set.name, "web.toml", findings), findings)
+    return _web_from(table_set, settings, "web.toml", Findings())

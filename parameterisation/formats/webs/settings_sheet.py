@@ -14,7 +14,7 @@ from ...tables.sheet import Cell, Percentage, Sheet
 from ..settings import WEB_KEYS
 
 _PARTS = {"seasons": "seasons", "season": "seasons", "censuses": "censuses", "census": "censuses"}
-_TEXTS = ("name", "description", "credit", "post_breeding_census")
+_TEXTS = ("name", "description", "credit", "post_breeding_census", "biomass_unit", "flow_unit", "notes")
 _DATE = re.compile(r"\d{4}-(\d\d-\d\d)(T.*)?")
 
 
@@ -80,9 +80,11 @@ def settings_columns(settings: Mapping[str, Any]) -> dict[str, list[Cell]]:
     rows: dict[str, Cell] = {}
     for key, value in settings.items():
         if key == "seasons":
-            rows |= {f"seasons.{season['name']}": season["days"] for season in value}
+            days = value if isinstance(value, Mapping) else {season["name"]: season["days"] for season in value}
+            rows |= {f"seasons.{name}": own for name, own in days.items()}
         elif key == "censuses":
             rows |= {f"censuses.{name}": time for name, time in value.items()}
         else:
-            rows[key] = ", ".join(value) if key == "breeding_seasons" else value
+            joint = {"breeding_seasons": ", ", "notes": "\n"}.get(key)
+            rows[key] = joint.join(value) if joint else value
     return {"key": list(rows), "value": list(rows.values())}

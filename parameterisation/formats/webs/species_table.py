@@ -12,7 +12,8 @@ from ....engine.common.names import header_key, name_key
 from ....engine.model.model import SPECIES_RATES
 from ...tables.name_index import NameIndex
 from ...tables.table import Row, Table
-from ...web import Group, Traits, WebSettings
+from ...webs.diet_web import Group, Traits
+from ...webs.web import WebSettings
 from ..species_list import SpeciesList
 
 # With the rate that each is needed for.

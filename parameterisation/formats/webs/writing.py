@@ -1,6 +1,8 @@
 """Writing a web: a user's own, or the small one that `init` gives to edit."""
 
 import csv
+import re
+import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +12,7 @@ import numpy as np
 import tomli_w
 
 from ....data import bundled_path
-from ....engine.common.errors import InputError
+from ....engine.common.errors import InputError, require_choice
 from ....engine.common.files import PathLike, as_path, write_folder
 from ....engine.model.model import Provenance
 from ...tables.numbers import looks_numeric
@@ -18,11 +20,15 @@ from ...tables.sheet import Cell
 from ...tables.table_sets import TEXT_SUFFIXES
 from ...tables.workbooks.reading import SUFFIXES
 from ...tables.writing import csv_bytes, season_columns, write_workbook
-from ...web import Group, Web, WebSettings
+from ...webs.budget import Budget
+from ...webs.diet_web import DietWeb, Group
+from ...webs.web import Web, WebSettings
+from ..budgets.writing import Tables, budget_tables
 from ..settings import shared_settings
-from .assembly import KEY_COLUMNS
-from .reading import read_web
+from .reading import read_own_web
 from .settings_sheet import settings_columns
+
+STARTERS = {"diets": "meadow", "flows": "lagoon"}
 
 
 def write_web(path: Path, tables: Mapping[str, Mapping[str, Sequence[Cell]]], settings: Mapping[str, Any]) -> None:
@@ -42,7 +48,13 @@ def _settings_of(settings: WebSettings) -> dict[str, Any]:
 
 
 def save_web(web: Web, path: PathLike) -> None:
-    """Write a web as tables, with biomass in g/ha: to a new .xlsx workbook, or a new or empty folder."""
+    """Write a web as tables, to a new .xlsx workbook or a new or empty folder. Diet tables get biomass in g/ha."""
+    if not isinstance(web, DietWeb | Budget):
+        raise InputError(f"save_web takes a Web, not {type(web).__name__}. For a model, use save_rates.")
+    write_web(as_path(path), *(budget_tables(web) if isinstance(web, Budget) else _diet_tables(web)))
+
+
+def _diet_tables(web: DietWeb) -> tuple[Tables, dict[str, Any]]:
     calendar = web.settings.calendar
     foods, blanks = web.species + web.resources, [None] * len(web.resources)
     numbers = web.traits._asdict() | {
@@ -81,22 +93,28 @@ def save_web(web: Web, path: PathLike) -> None:
             for field, column in enumerate(("group", *Group._fields[1:]))
         },
     }
-    write_web(as_path(path), tables, _settings_of(web.settings))
+    return tables, _settings_of(web.settings)
 
 
-def init(path: PathLike) -> None:
-    """Write a small working web to edit: a workbook if `path` ends in .xlsx, or else a new folder of CSV files."""
-    path, files = as_path(path), {name: bundled_path("meadow") / f"{name}.csv" for name in KEY_COLUMNS}
+def init(path: PathLike, kind: str = "diets") -> None:
+    """Write a small working web to edit: a workbook if `path` ends in .xlsx, or else a new folder of CSV files.
+
+    `kind` is "diets", for diet tables and censuses, or "flows", for a budget.
+    """
+    path, example = as_path(path), bundled_path(STARTERS[require_choice("kind", kind, list(STARTERS))])
+    files, settings = sorted(example.glob("*.csv"), key=lambda file: file.stem not in ("species", "pools")), _TEMPLATE
+    if kind != "diets":  # the example's own, less its name
+        settings = re.sub(r"(?m)^(name|description) = .*\n+", "", (example / "web.toml").read_text("utf-8"))
     if path.suffix.lower() not in (*SUFFIXES, *TEXT_SUFFIXES):
-        write_folder(path, {file.name: file.read_bytes() for file in files.values()} | {"web.toml": _TEMPLATE.encode()})
+        write_folder(path, {file.name: file.read_bytes() for file in files} | {"web.toml": settings.encode()})
         return
     tables = {}
-    for name, file in files.items():
+    for file in files:
         headers, *rows = csv.reader(file.read_text().splitlines())
         cells = [[float(cell) if looks_numeric(cell) else cell or None for cell in row] for row in rows]
-        tables[name] = dict(zip(headers, zip(*cells, strict=True), strict=True))
-    defaults = read_web(bundled_path("meadow")).settings
-    write_web(path, tables, _settings_of(replace(defaults, provenance=Provenance(""))))
+        tables[file.stem] = dict(zip(headers, zip(*cells, strict=True), strict=True))
+    defaults = _settings_of(replace(read_own_web(example, {}).settings, provenance=Provenance("")))
+    write_web(path, tables, tomllib.loads(settings) or defaults)
 
 
 _TEMPLATE = """\

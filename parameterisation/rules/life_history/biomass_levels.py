@@ -7,7 +7,8 @@ import numpy as np
 
 from ....engine.common.arrays import Flags, Floats
 from ...findings import Findings
-from ...web import Web, names_where
+from ...webs.diet_web import DietWeb
+from ...webs.web import names_where
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class BiomassLevels:
     observed: Floats  # (census, species): what the fit compares with
 
 
-def biomass_levels(web: Web, findings: Findings, *, uses_post_breeding: bool) -> BiomassLevels:
+def biomass_levels(web: DietWeb, findings: Findings, *, uses_post_breeding: bool) -> BiomassLevels:
     calendar, (census, mean, highest) = web.settings.calendar, web.biomass
     everyone, is_predator = np.ones(len(mean), bool), np.array(web.role) == "predator"
     missing = np.full(len(mean), np.nan)

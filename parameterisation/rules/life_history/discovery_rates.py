@@ -8,7 +8,7 @@ from ....engine.common.arrays import Floats, summed_by
 from ....engine.model.responses import RESPONSES
 from ....engine.model.seasons import DAYS_PER_YEAR
 from ...findings import Findings
-from ...web import Web
+from ...webs.diet_web import DietWeb
 from .handling_times import handling_times
 from .intakes import Links
 
@@ -17,7 +17,7 @@ _SATURATED = 1 - 1e-9
 
 
 def discovery_rates(
-    web: Web, links: Links, response: Sequence[str], interference: Floats, hill: float, findings: Findings
+    web: DietWeb, links: Links, response: Sequence[str], interference: Floats, hill: float, findings: Findings
 ) -> Floats:
     """The rates at which each response gives back the observed intakes (eq. 6, 15, 16)."""
     calendar, handling_time = web.settings.calendar, handling_times(web)

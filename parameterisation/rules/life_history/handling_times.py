@@ -4,10 +4,10 @@ import numpy as np
 
 from ....engine.common.arrays import Floats
 from ....engine.model.seasons import DAYS_PER_YEAR
-from ...web import Web, own_or
+from ...webs.diet_web import DietWeb, own_or
 
 
-def handling_times(web: Web) -> Floats:
+def handling_times(web: DietWeb) -> Floats:
     """h in years per g (eq. 13); 0 for prey. (season, species)."""
     traits = web.traits
     most = DAYS_PER_YEAR * (traits.daily_intake_g + traits.birth_rate * traits.juvenile_intake_g)

@@ -6,7 +6,8 @@ import numpy as np
 
 from ....engine.common.arrays import Floats, Indices, summed_by
 from ...findings import Findings
-from ...web import Web, names_where
+from ...webs.diet_web import DietWeb
+from ...webs.web import names_where
 from .biomass_levels import BiomassLevels
 
 
@@ -17,7 +18,7 @@ class Links(NamedTuple):
     food_biomass: Floats  # X^z, (season, link)
 
 
-def intakes(web: Web, levels: BiomassLevels, findings: Findings) -> Links:
+def intakes(web: DietWeb, levels: BiomassLevels, findings: Findings) -> Links:
     """Eq. 1, for the links that have an intake in some season."""
     calendar, (predator, prey, share) = web.settings.calendar, web.diet
     foods, is_predator = web.species + web.resources, np.array(web.role) == "predator"

@@ -4,7 +4,8 @@ import numpy as np
 
 from ....engine.common.arrays import Floats
 from ...findings import Findings
-from ...web import Web, names_where
+from ...webs.diet_web import DietWeb
+from ...webs.web import names_where
 from .biomass_levels import BiomassLevels
 from .intakes import Links
 from .vital_rates import efficiencies, mortalities
@@ -14,7 +15,7 @@ _SUSPECT_LOSS = 5
 
 
 def warn_of_the_implausible(
-    web: Web, levels: BiomassLevels, links: Links, growth_rate: Floats, forcing: str, findings: Findings
+    web: DietWeb, levels: BiomassLevels, links: Links, growth_rate: Floats, forcing: str, findings: Findings
 ) -> None:
     """At the observed biomasses and intakes, over a year."""
     count, mass, is_predator = len(web.species), web.traits.body_mass_g, np.array(web.role) == "predator"

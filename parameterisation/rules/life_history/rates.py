@@ -1,13 +1,17 @@
 """The life-history rules, in their order."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ....engine.common.arrays import Floats
 from ....engine.model.model import Observations
+from ....engine.model.responses import DEFAULT_RESPONSE
 from ...findings import Findings
-from ...web import Web, names_where
-from ..options import Options
+from ...webs.diet_web import Biomass, DietWeb
+from ...webs.web import names_where
+from ..options import Defaults, Options
 from ..rule import Rule
 from .biomass_levels import biomass_levels
 from .discovery_rates import discovery_rates
@@ -18,7 +22,7 @@ from .self_regulation import self_regulations
 from .vital_rates import efficiencies, growth_rates, mortalities
 
 
-def _estimate(web: Web, options: Options, findings: Findings) -> dict[str, Any]:
+def _estimate(web: DietWeb, options: Options, findings: Findings) -> dict[str, Any]:
     for rate, values in web.own_rates.items():
         if rate != "self_regulation":
             findings.note(
@@ -31,8 +35,11 @@ def _estimate(web: Web, options: Options, findings: Findings) -> dict[str, Any]:
     regulation = self_regulations(web, levels, growth_rate, options.self_regulation, options.forcing, findings)
     warn_of_the_implausible(web, levels, links, growth_rate, options.forcing, findings)
     away, error = (web.days_present == 0) & (np.array(web.role) == "predator"), web.census_error.copy()
-    error[0] = np.where(np.isnan(web.biomass.census[0]), error[-1], error[0])  # where the mean stands for that census
+    error[0] = np.where(
+        np.isnan(web.biomass.census[0]), np.fmin(error[0], error[-1]), error[0]
+    )  # the mean stands for it
     return {
+        "max_growth_rate": web.max_growth_rate,
         "body_mass": web.traits.body_mass_g,
         "initial_biomass": levels.start,
         "typical_biomass": levels.typical,
@@ -50,4 +57,9 @@ def _estimate(web: Web, options: Options, findings: Findings) -> dict[str, Any]:
     }
 
 
-RULE = Rule(applies_to=lambda web: True, estimate=_estimate)
+def _rescaled(web: DietWeb, factors: Floats) -> DietWeb:
+    scaled = np.vstack(web.biomass) * factors
+    return replace(web, biomass=Biomass(scaled[:-2], scaled[-2], scaled[-1]))
+
+
+RULE = Rule(lambda web: isinstance(web, DietWeb), _estimate, _rescaled, Defaults(DEFAULT_RESPONSE, "sine", "model"))

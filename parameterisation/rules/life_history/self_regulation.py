@@ -4,7 +4,8 @@ import numpy as np
 
 from ....engine.common.arrays import Floats
 from ...findings import Findings
-from ...web import Web, names_where, own_or
+from ...webs.diet_web import DietWeb, own_or
+from ...webs.web import names_where
 from .biomass_levels import BiomassLevels
 from .handling_times import handling_times
 from .vital_rates import efficiencies, is_breeding, mortalities
@@ -13,7 +14,7 @@ from .vital_rates import efficiencies, is_breeding, mortalities
 _HEADROOM = 1.5
 
 
-def _predator_regulation(web: Web, levels: BiomassLevels, rule: str, weights: Floats, findings: Findings) -> Floats:
+def _predator_regulation(web: DietWeb, levels: BiomassLevels, rule: str, weights: Floats, findings: Findings) -> Floats:
     is_predator = np.array(web.role) == "predator"
     regulation = np.full(len(web.species), np.nan)
     needs_model = is_predator
@@ -44,7 +45,7 @@ def _predator_regulation(web: Web, levels: BiomassLevels, rule: str, weights: Fl
 
 
 def self_regulations(
-    web: Web, levels: BiomassLevels, growth_rate: Floats, rule: str, forcing: str, findings: Findings
+    web: DietWeb, levels: BiomassLevels, growth_rate: Floats, rule: str, forcing: str, findings: Findings
 ) -> Floats:
     """b in ha/(g year): r̄/K for prey, and by the rule for predators. Only `table` reads the table's own values."""
     is_predator, weights = np.array(web.role) == "predator", web.settings.calendar.time_weights(forcing)

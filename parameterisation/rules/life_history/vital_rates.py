@@ -6,10 +6,11 @@ import numpy as np
 
 from ....engine.common.arrays import Flags, Floats
 from ...findings import Findings
-from ...web import Web, names_where, own_or
+from ...webs.diet_web import DietWeb, own_or
+from ...webs.web import names_where
 
 
-def _mean_growth_rates(web: Web, findings: Findings) -> Floats:
+def _mean_growth_rates(web: DietWeb, findings: Findings) -> Floats:
     """r̄ per year: the species' own, or its group's scaled by body mass (eq. 18)."""
     rates, mass = web.traits.growth_rate.copy(), web.traits.body_mass_g
     needs_rate = np.isnan(rates) & np.isnan(web.own_rates["growth_rate"]).any(axis=0) & (np.array(web.role) == "prey")
@@ -30,11 +31,11 @@ def _mean_growth_rates(web: Web, findings: Findings) -> Floats:
     return np.nan_to_num(rates)
 
 
-def is_breeding(web: Web) -> Flags:
+def is_breeding(web: DietWeb) -> Flags:
     return np.isin(web.settings.calendar.seasons, web.settings.breeding_seasons)
 
 
-def growth_rates(web: Web, forcing: str, findings: Findings) -> Floats:
+def growth_rates(web: DietWeb, forcing: str, findings: Findings) -> Floats:
     """r: one value in the breeding seasons and 0 in the others, with the yearly mean r̄."""
     breeding = is_breeding(web)
     if ((np.array(web.role) == "prey") & np.isnan(web.own_rates["growth_rate"])).any():
@@ -43,10 +44,10 @@ def growth_rates(web: Web, forcing: str, findings: Findings) -> Floats:
     return own_or(web, "growth_rate", np.outer(timing, _mean_growth_rates(web, findings)))
 
 
-def mortalities(web: Web) -> Floats:
+def mortalities(web: DietWeb) -> Floats:
     """m per year (eq. 19); 0 for prey."""
     return own_or(web, "mortality", np.nan_to_num(1 / web.traits.longevity_years))
 
 
-def efficiencies(web: Web) -> Floats:
+def efficiencies(web: DietWeb) -> Floats:
     return own_or(web, "conversion_efficiency", web.settings.conversion_efficiency * (np.array(web.role) == "predator"))

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import json
-from typing import TYPE_CHECKING
 
 import xarray as xr
 
 from ....engine.common.errors import listing
 from ....engine.results.stored_model import calendar_from_result
 from ...page.elements import Block, Grid, Items, Section, Text
-
-if TYPE_CHECKING:
-    pass
 
 
 def provenance_section(result: xr.Dataset, options: dict[str, str], notes: list[str]) -> Section:
@@ -21,6 +17,8 @@ def provenance_section(result: xr.Dataset, options: dict[str, str], notes: list[
     if "rtol" in attributes:
         options["Error allowed in a step (rtol)"] = f"{attributes['rtol']:g}"
         options["Extinction threshold"] = f"{attributes['extinction_threshold']:g} {attributes['biomass_unit']}"
+        if "extinct_below" in result and result["extinct_below"].notnull().any() and attributes["extinction_threshold"]:
+            options["Extinction threshold"] += ", or a pool's own: in a budget, a millionth of its smallest stock"
     if "web_seed" in attributes:
         options["Seed of the synthetic web"] = str(attributes["web_seed"])
     options["Versions"] = f"seasonweb {attributes['seasonweb_version']}, {attributes['library_versions']}"

@@ -6,6 +6,8 @@ import numpy as np
 import xarray as xr
 
 from ....engine.common.errors import listing
+from ....engine.model.model import IMPORT, living_roles, role_word
+from ....engine.model.responses import ARENA
 from ...common.formatting import count, number, percent
 
 FEW_SPECIES = 12
@@ -13,10 +15,12 @@ FEW_SPECIES = 12
 
 def describe_web(result: xr.Dataset) -> str:
     roles = result["role"].values.tolist()
-    parts = [count(roles.count("predator"), "predator"), f"{roles.count('prey')} prey"]
-    if result.sizes["resource"]:
-        parts.append(count(result.sizes["resource"], "resource"))
-    return f"{result.attrs['title']}: {listing([*parts, count(result.sizes['link'], 'link')])}"
+    imports = result["resource"].values[result["resource_group"].values == IMPORT]
+    counts = {role: roles.count(role) for role in living_roles(roles)}
+    others = {"detritus": roles.count("detritus"), "resource": result.sizes["resource"] - len(imports)}
+    parts = [f"{own:,} {role_word(role, own)}" for role, own in (counts | others).items() if own or role in counts]
+    links = count(int((~np.isin(result["link_prey"].values, imports)).sum()), "link")
+    return f"{result.attrs['title']}: {listing([*parts, links])}"
 
 
 def is_calibrated(result: xr.Dataset) -> bool:
@@ -29,6 +33,9 @@ def describe_run(result: xr.Dataset) -> str:
     if result.attrs["start_time"]:
         length += f" from {unit} {result.attrs['start_time']:,.10g}"
     options = [f"{result['response'].item()} response"]
+    strengths = set(result["interference"].values[result["predator_response"].values == ARENA].tolist())
+    if len(strengths) == 1 and (strength := strengths.pop()):
+        options.append(f"vulnerability {1 + 1 / strength:.4g}")
     if rule != "given":
         options.append(f"{rule} self-regulation")
     if result.sizes["season"] > 1:

@@ -5,9 +5,10 @@ from functools import partial
 import xarray as xr
 
 from ....analysis.structure.metrics import structure_of
+from ....engine.model.model import role_word
 from ...common.formatting import count
 from ...common.run_data import has_average_year, web_flows
-from ...figures import average_year, field_data, trajectories, web
+from ...figures import average_year, field_data, trajectories, trophic, web
 from ...page.elements import Block, Grid, Items, Plot, Section, Text, plot
 from ..common.assumptions import model_options, provenance_section
 from ..common.descriptions import criteria_rows, describe_run, describe_web
@@ -24,6 +25,7 @@ def overview(run: xr.Dataset, lead: str = "The run", *first: Block) -> Section:
 
 def _year(run: xr.Dataset) -> Section:
     blocks: list[Block] = []
+    eaters, foods = run["trophic_role"].values[:2]
     if has_average_year(run):
         blocks.append(
             plot(average_year.year_by_role, run, f"The average of the last {count(averaged_years(run), 'year')}.")
@@ -49,7 +51,8 @@ def _year(run: xr.Dataset) -> Section:
         plot(
             trajectories.phase_portrait,
             run,
-            "Predators against prey. The last part is the one that the averages cover.",
+            f"{role_word(eaters).capitalize()} against {role_word(foods)}. The last part is the one that the "
+            "averages cover.",
         )
     )
     return Section("The year" if has_average_year(run) else "The run", blocks)
@@ -78,8 +81,8 @@ def _field(run: xr.Dataset) -> Section:
     ]
     if run["fit_compared"].item():
         growth = "Growth over breeding, to the post-breeding census or the last one before it that a species has."
+        blocks += [plot(field_data.breeding_growth, run, growth)] * ("consumer" not in run["trophic_role"].values)
         blocks += [
-            plot(field_data.breeding_growth, run, growth),
             plot(field_data.worst_fit, run, "The worst-fitted species, with a mark for each census."),
             sad,
         ]
@@ -101,6 +104,23 @@ def _web(run: xr.Dataset) -> Section:
                 f"flux_diagram_{at + 1}",
                 partial(web.flux_diagram, run, season),
                 f"Who eats what{f' in {season}' * seasonal}.",
+            )
+        )
+    if "consumer" in flows.role:
+        blocks[1:1] = [
+            Plot(
+                f"trophic_web_{at + 1}",
+                partial(trophic.trophic_web, run, season),
+                f"The web by trophic level{f' in {season}' * seasonal}. A mark grows with the logarithm of the "
+                "biomass.",
+            )
+            for at, season in enumerate(flows.seasons)
+        ]
+        blocks.append(
+            plot(
+                trophic.trophic_impacts,
+                run,
+                "Direct and indirect effects of feeding, for the taxa with the largest. Blue is a gain.",
             )
         )
     blocks += [Grid(title, rows) for title, rows in structure_tables(structure_of(flows)).items()]

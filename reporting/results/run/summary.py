@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ....engine.common.errors import listing
+from ....engine.model.model import role_word
 from ....engine.results.diagnostics.abundance import away_at_censuses
 from ....engine.results.stored_model import calendar_from_result, observations_from_result
 from ....engine.solver.global_error import MOST_ERROR, describe_error
@@ -18,7 +19,7 @@ _NAMED_LOSSES = 40
 
 def survivors(result: xr.Dataset, role: str | None = None) -> tuple[int, int]:
     """How many survive, of how many that start alive."""
-    started = result["initial_biomass"].values > 0
+    started = (result["initial_biomass"].values > 0) & (result["role"].values != "detritus")
     if role is not None:
         started &= result["role"].values == role
     return int((started & np.isnan(result["extinction_time"].values)).sum()), int(started.sum())
@@ -39,7 +40,7 @@ def dynamics_of(result: xr.Dataset) -> str:
 
 def describe_persistence(result: xr.Dataset) -> str:
     alive, started = survivors(result)
-    by_role = {"predators": survivors(result, "predator"), "prey": survivors(result, "prey")}
+    by_role = {role_word(role): survivors(result, role) for role in result["trophic_role"].values}
     roles = listing(f"{left} of {start} {role}" for role, (left, start) in by_role.items() if start)
     return f"{alive} of {started} species survive ({percent(result['persistence'].item())}): {roles}"
 

@@ -74,10 +74,11 @@ def run_tables(run: xr.Dataset) -> dict[str, pd.DataFrame]:
         "average_year": year,
         "abundance": frame(run, ["sad_species", "sad_shannon", "sad_evenness", "sad_distance"]),
         "fluxes": _flux_table(run),
-        "seasons": frame(metrics, ["links", "linked_taxa", "connectance", "total_flux"]),
+        "seasons": frame(metrics, ["links", "linked_taxa", "connectance", "directed_connectance", "total_flux"]),
         "season_pairs": frame(metrics, ["shared_links", "web_jaccard", "web_bray_curtis"]),
         "predation_seasonality": frame(metrics, ["predation_seasonality"]).dropna(),
         "similarity": frame(metrics, ["jaccard", "bray_curtis"]).dropna(),
         "breadth": frame(metrics, ["generality", "vulnerability"]),
+        "trophic_levels": frame(metrics, ["trophic_level", "omnivory"]),
         "assumptions": pd.DataFrame({"note": run["notes"].item().splitlines()}),
     }

@@ -133,6 +133,21 @@ def test_a_species_that_cannot_persist_is_named_and_the_rest_is_calibrated(caplo
     assert "Not held" in sw.summary(result)
 
 
+def test_a_predator_with_no_food_is_not_held(meadow):
+    edit(meadow / "diet.csv", "88,100\nKestrel,Skylark,12,0", "0,0")
+    assert "beyond belief" in sw.calibrate(sw.read_model(meadow))["problem"].sel(species="Kestrel").item()
+
+
+def test_what_is_taken_is_a_ratio_of_fluxes(calibrated_meadow):
+    run = sw.simulate(sw.read_model(calibrated_meadow), 60)
+    flux = sw.fluxes(run.isel(time=slice(-53, -1)))["flux"].mean("time")
+    eaten = flux[flux["link_prey"] == "Brown hare"].item()
+    implied = 30 * 480 * (168 * 0.23 + 197 * 0.25) / 6000  # 30 g/ha of foxes, of 6 kg each
+    assert calibrated_meadow["taken"].sel(parameter="exposure of Brown hare") == pytest.approx(
+        eaten / implied, rel=0.03
+    )
+
+
 def test_a_web_with_no_stable_cycle_says_so():
     """Far past the paradox of enrichment, with only the hare's growth free."""
     hare = {"initial_biomass": 10, "growth_rate": 1, "self_regulation": 0.001, "observed_mean": 12.5}

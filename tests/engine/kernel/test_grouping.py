@@ -1,6 +1,6 @@
 import numpy as np
 
-from seasonweb.engine.solver.packing import plan_layout
+from seasonweb.engine.solver.layout import plan_layout
 from support.random_models import small_model
 
 

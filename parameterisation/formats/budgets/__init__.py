@@ -1,0 +1,1 @@
+"""Our own tables of pools and flows."""

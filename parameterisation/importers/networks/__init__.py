@@ -1,0 +1,1 @@
+"""The files of network analysis: SCOR and Pajek."""

@@ -1,0 +1,1 @@
+"""The kinds of field data: diet tables and budgets."""
