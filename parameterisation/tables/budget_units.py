@@ -99,3 +99,8 @@ def flow_factors(unit: str, biomass_unit: str, calendar: Calendar) -> Floats:
     amount, time = split_flow_unit(unit)
     per_year = 1 / calendar.fractions if time == "season" else np.full(len(calendar.seasons), _PER_YEAR[time])
     return np.asarray(per_year * (stock_factor(amount, biomass_unit) if amount else 1), float)
+
+
+def is_budget_unit(text: str) -> bool:
+    """Whether a remark in a header is meant as the unit of a stock or a flow."""
+    return len(_parts(text)) > 1 or _stock_unit(text) is not None

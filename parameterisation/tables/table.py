@@ -3,13 +3,13 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ...engine.common.errors import listing, suggestion, unknown
 from ...engine.common.names import header_key, name_key
 from ..findings import Findings
-from .headers import Header, keys_of
+from .headers import Header, keys_of, split_remark
 from .numbers import NumberStyle, detection_limit, is_missing, looks_numeric
 from .sheet import Cell, Percentage
 from .units import unit_key
@@ -66,6 +66,12 @@ class Table:
         counts = Counter(key for own in keys for key in own)
         self._index = {key: at for at, own in enumerate(keys) for key in own if counts[key] == 1} | self._index
         self._asked = {column: index for column, index in self._asked.items() if index is not None}
+
+    def take_units_from_headers(self, is_unit: Callable[[str], object]) -> None:
+        """As in `spring (kg/ha)`."""
+        parts = [(name, unit if is_unit(unit) else "") for name, unit in map(split_remark, self.headers)]
+        self.add_aliases([[name] * bool(unit) for name, unit in parts])
+        self.units = [own or unit for own, (_, unit) in zip(self.units, parts, strict=True)]
 
     def spellings(self, name: str) -> tuple[str, str]:
         key = header_key(name)

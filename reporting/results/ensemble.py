@@ -102,6 +102,7 @@ def scenario_effects(result: xr.Dataset) -> Figure:
 
 def summarise(result: xr.Dataset) -> StudySummary:
     shares, chances = result["persistence"].dropna("member").values, result["persistence_probability"].values
+    living = chances[result["role"].values != "detritus"]
     findings, uncertain = (
         [
             *_effect_findings(result),
@@ -118,7 +119,7 @@ def summarise(result: xr.Dataset) -> StudySummary:
             "nine members of ten."
         )
         findings.append(
-            f"{(chances == 1).sum()} species always survive, {(chances == 0).sum()} never, and "
+            f"{(living == 1).sum()} species always survive, {(living == 0).sum()} never, and "
             f"{uncertain.sum()} sometimes."
         )
     order, band = np.lexsort((chances, ~uncertain)), result["mean_band"].values

@@ -43,7 +43,7 @@ def test_random_webs_agree_with_scipy(seed, method):
 
 
 def test_members_equal_single_runs():
-    model = with_budget_terms(random_model(3, 5, 8, 2, 2, dead_share=0.15), 3)
+    model = with_budget_terms(random_model(5, 5, 8, 2, 2, dead_share=0.15), 5)
     members = sw.ensemble(model, {"inflow": [0.5, 1, 2]}, years=3, rtol=1e-8)
     for at, factor in enumerate((0.5, 1, 2)):
         event = {"time": 0, "change": "inflow", "species": "all", "factor": factor}

@@ -85,7 +85,7 @@ class Twin:
         return met * (factor * biomass / model.body_mass)[model.link_predator]
 
     def terms(self, time, biomass):
-        """(term, species): growth, mortality, self-regulation, feeding, predation and a budget's, which add up to dX/dt."""
+        """(term, species): the parts of dX/dt."""
         model, rates, count = self.model, self.rates(time), len(biomass)
         fluxes = self._fluxes(rates, biomass)
         intake, inside = np.bincount(model.link_predator, fluxes, count), model.transfer_target >= 0

@@ -1,6 +1,7 @@
 """Species abundance distributions (SAD), simulated and observed."""
 
 import math
+from itertools import permutations
 
 import numpy as np
 
@@ -10,12 +11,17 @@ from ...model.seasons import Calendar
 from ..variables import Variables, texts, variable
 
 SOURCES = ("simulated", "observed")
+_TIE = 1 + 1e-6  # a web that rests at its observations differs from them only by rounding
 
 
 def _distance(first: Floats, second: Floats) -> float:
     """Kolmogorov–Smirnov, for ascending samples of one size. It is the same for biomasses and their logarithms."""
     both = np.concatenate([first, second])
-    return float(np.abs(first.searchsorted(both, "right") - second.searchsorted(both, "right")).max() / len(first))
+    leads = [
+        one.searchsorted(both, "right") - other.searchsorted(both * _TIE, "right")
+        for one, other in permutations((first, second))
+    ]
+    return float(max(np.max(leads), 0) / len(first))
 
 
 def away_at_censuses(calendar: Calendar, observed: Observations) -> Flags:

@@ -8,7 +8,7 @@ import numpy as np
 from ....engine.common.errors import require_keys, require_text
 from ....engine.model.responses import RESPONSES
 from ...findings import Findings
-from ...tables.budget_units import flow_factors, split_flow_unit
+from ...tables.budget_units import flow_factors, is_budget_unit, split_flow_unit
 from ...tables.table import Table
 from ...tables.table_sets import TableSet
 from ...webs.budget import Budget
@@ -39,6 +39,8 @@ def budget_from_tables(table_set: TableSet, given: Mapping[str, Any], place: str
         raise findings.error()
     calendar = settings.calendar
     pools.synonyms = flows.synonyms = {"pool": "species", "from": "source", "to": "target"} | season_synonyms(calendar)
+    pools.take_units_from_headers(is_budget_unit)
+    flows.take_units_from_headers(is_budget_unit)
     if not (pools.require("pool", "role") & flows.require("from", "to")):
         raise findings.error()
     index = pool_index(pools)

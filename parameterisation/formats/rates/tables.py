@@ -145,9 +145,9 @@ def model_from_tables(
     predator, prey = np.array(list(link_rows), np.intp).reshape(-1, 2).T
     # A producer feeds only if it has an import to feed on; otherwise it has a growth rate.
     hunts &= (
-        (np.array(species_list.roles[:living]) != "producer")
+        (np.array(species_list.roles[:living], str) != "producer")
         | np.isin(np.arange(living), predator)
-        | [bool(row.text("response")) for row in rows]
+        | np.array([bool(row.text("response")) for row in rows], bool)
     )
 
     def column(name: str, default: Any = math.nan, **rules: Any) -> Floats:

@@ -7,7 +7,6 @@ import numpy as np
 
 from ....engine.common.arrays import Floats
 from ....engine.common.errors import listing
-from ...tables.headers import split_remark
 from ...tables.shorthand import drop_totals, fill_down
 from ...tables.table import Row, Table
 from ...tables.units import EXAMPLES, Unit, parse_unit
@@ -41,19 +40,12 @@ def _unit(row: Row, column: str) -> Unit | None:
     return unit
 
 
-def _take_units_from_headers(table: Table) -> None:
-    """As in `spring (kg/ha)`."""
-    parts = [split_remark(header) for header in table.headers]
-    table.add_aliases([[name] if parse_unit(unit) else [] for name, unit in parts])
-    table.units = [own or (unit if parse_unit(unit) else "") for own, (_, unit) in zip(table.units, parts, strict=True)]
-
-
 def biomass_from_table(
     table: Table, species_list: SpeciesList, body_mass: Floats, censuses: Sequence[str]
 ) -> tuple[Biomass, Floats]:
     """With the error of each census and of the mean."""
     findings, kinds = table.findings, (*censuses, "mean", "max")
-    _take_units_from_headers(table)
+    table.take_units_from_headers(parse_unit)
     drop_totals(table, ["species"], species_list.knows)
     when = next(filter(table.has, _WHEN), None)
     value_column = next(filter(table.has, _VALUE), _VALUE[0]) if when else ""

@@ -18,7 +18,11 @@ def describe_web(result: xr.Dataset) -> str:
     imports = result["resource"].values[result["resource_group"].values == IMPORT]
     counts = {role: roles.count(role) for role in living_roles(roles)}
     others = {"detritus": roles.count("detritus"), "resource": result.sizes["resource"] - len(imports)}
-    parts = [f"{own:,} {role_word(role, own)}" for role, own in (counts | others).items() if own or role in counts]
+    parts = [
+        f"{own:,} {role_word(role, own)}"
+        for role, own in (counts | others).items()
+        if own or role in ("predator", "prey")
+    ]
     links = count(int((~np.isin(result["link_prey"].values, imports)).sum()), "link")
     return f"{result.attrs['title']}: {listing([*parts, links])}"
 

@@ -92,18 +92,14 @@ def _field(run: xr.Dataset) -> Section:
 def _web(run: xr.Dataset) -> Section:
     flows = web_flows(run)
     seasonal = len(flows.seasons) > 1
-    blocks: list[Block] = [
-        Text(
-            f"Fluxes come from {flows.basis}. A ribbon's width is the biomass "
-            f"eaten{', on one scale for all seasons' * seasonal}."
-        )
-    ]
+    blocks: list[Block] = [Text(f"Fluxes come from {flows.basis}.")]
     for at, season in enumerate(flows.seasons):
         blocks.append(
             Plot(
                 f"flux_diagram_{at + 1}",
                 partial(web.flux_diagram, run, season),
-                f"Who eats what{f' in {season}' * seasonal}.",
+                f"Who eats what{f' in {season}' * seasonal}. A ribbon's width is the biomass "
+                f"eaten{', on one scale for all seasons' * seasonal}.",
             )
         )
     if "consumer" in flows.role:

@@ -7,7 +7,7 @@ from ....engine.common.errors import listing
 from ...common.formatting import number
 from ...common.run_data import fit_pairs, fit_shares, worst_ratios
 from ..common.descriptions import describe_shares, is_calibrated
-from .summary import accuracy_warning, describe_persistence, dynamics_of, has_observations, losses
+from .summary import accuracy_warning, against_constant, describe_persistence, dynamics_of, has_observations, losses
 
 _NAMED = 6
 
@@ -55,7 +55,8 @@ def _fit(run: xr.Dataset) -> str:
     worst = int(np.nanargmax(np.abs(ratios)))
     return (
         f"{sentence} Among the survivors, the typical miss (root mean square) is a factor of "
-        f"{number(10 ** run['fit_rms'].item(), '.2g')}, and the worst is {run['species'].values[worst]}, "
+        f"{number(10 ** run['fit_rms'].item(), '.2g')}{against_constant(run, as_factor=True)}. "
+        f"The worst is {run['species'].values[worst]}, "
         f"{number(10 ** abs(ratios[worst]))} times too {'high' if ratios[worst] > 0 else 'low'}."
     )
 

@@ -8,13 +8,14 @@ import xarray as xr
 from ....engine.common.errors import listing
 from ....engine.model.model import role_word
 from ....engine.results.diagnostics.abundance import away_at_censuses
+from ....engine.results.diagnostics.fit import constant_log_ratios
 from ....engine.results.stored_model import calendar_from_result, observations_from_result
 from ....engine.solver.global_error import MOST_ERROR, describe_error
 from ...common.formatting import WIDTH, aligned, count, labelled, number, percent
 from ...common.run_data import fit_shares
 from ..common.descriptions import FEW_SPECIES, criteria_rows, describe_run, describe_shares, describe_web
 
-_NAMED_LOSSES = 40
+_NAMED_LOSSES, _CLEARLY = 40, 0.8
 
 
 def survivors(result: xr.Dataset, role: str | None = None) -> tuple[int, int]:
@@ -71,7 +72,20 @@ def describe_fit(result: xr.Dataset) -> str:
     if not observations:
         return "no observation to compare with"
     rms = f". RMS of log10(simulated/observed) among the survivors: {result['fit_rms'].item():.2f}"
-    return describe_shares(observations, shares) + rms * bool(result["fit_compared"].item())
+    return describe_shares(observations, shares) + (rms + against_constant(result)) * bool(
+        result["fit_compared"].item()
+    )
+
+
+def against_constant(result: xr.Dataset, *, as_factor: bool = False) -> str:
+    """Says so if the run does not follow the observed seasons clearly better than a constant for each species."""
+    observed = result["observed_biomass"].values[:, np.isnan(result["extinction_time"].values)]
+    misses = constant_log_ratios(observed)[observed > 0]
+    rms = np.sqrt(np.mean(misses**2)) if misses.size else 0
+    if rms == 0 or not _CLEARLY * rms < result["fit_rms"].item() < rms / _CLEARLY:
+        return ""
+    shown = number(10**rms, ".2g") if as_factor else f"{rms:.2f}"
+    return f", which is about that of constant biomasses ({shown}), so it follows the seasons no better"
 
 
 def averaged_years(result: xr.Dataset) -> int:

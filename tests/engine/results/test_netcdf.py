@@ -103,8 +103,8 @@ def test_foreign_and_missing_files(tmp_path):
 @pytest.mark.parametrize("read", [sw.open_result, sw.read_model])
 def test_a_newer_format(saved, read):
     with netCDF4.Dataset(saved, "a") as file:
-        file.format_version = 2
-    with pytest.raises(sw.InputError, match=r"run\.nc has format 2.*Upgrade"):
+        file.format_version = 3
+    with pytest.raises(sw.InputError, match=r"run\.nc has format 3.*Upgrade"):
         read(saved)
 
 

@@ -7,18 +7,19 @@ import xarray as xr
 import seasonweb as sw
 from support.paths import DATA
 
-FORMAT_1 = DATA / "format-1"
+FORMAT_1, FORMAT_2 = DATA / "format-1", DATA / "format-2"
 
 
+@pytest.mark.parametrize(("version", "species"), [(1, "Brown hare"), (2, "Mullet")])
 @pytest.mark.parametrize("name", ["run.nc", "ensemble.nc"])
-def test_a_stored_result_opens_whole(name, tmp_path):
-    result = sw.open_result(FORMAT_1 / name)
-    with xr.open_dataset(FORMAT_1 / name) as stored:
-        assert stored.attrs["format_version"] == 1
+def test_a_stored_result_opens_whole(name, version, species, tmp_path):
+    result = sw.open_result(path := DATA / f"format-{version}" / name)
+    with xr.open_dataset(path) as stored:
+        assert stored.attrs["format_version"] == version
         for variable in stored.variables:
             xr.testing.assert_identical(result[variable], stored[variable])
     sw.report(result, tmp_path / "page.html")
-    assert "Brown hare" in (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert species in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("source", ["run.nc", "run.toml", "rates", "web"])
@@ -33,3 +34,10 @@ def test_a_stored_run_can_be_continued():
     model = sw.read_model(FORMAT_1 / "run.nc")
     second = sw.simulate(model, years=1, continue_from=FORMAT_1 / "run.nc")
     np.testing.assert_allclose(second["biomass"][-1], sw.simulate(model, years=3)["biomass"][-1], rtol=1e-4)
+
+
+@pytest.mark.parametrize("source", ["run.nc", "run.toml", "rates"])
+def test_each_stored_source_of_format_2_repeats_the_stored_run(source):
+    stored = sw.open_result(FORMAT_2 / "run.nc")
+    assert stored.attrs["format_version"] == 2
+    np.testing.assert_allclose(sw.simulate(sw.read_model(FORMAT_2 / source))["biomass"], stored["biomass"], rtol=1e-4)

@@ -22,6 +22,8 @@ INTAKES = {
     "crowley-martin": 6 / 12,
     "hassell-varley": 6 / 5,
     "ratio-dependent": 6 / 7,
+    "foraging-arena": 6 / 3,
+    "type3-interference": 18 / 12,
 }
 
 

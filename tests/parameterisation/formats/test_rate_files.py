@@ -46,7 +46,7 @@ def test_rates_keep_the_response_that_they_were_estimated_for(rates):
 
 
 def test_a_newer_format_is_refused(rates):
-    edit(rates / "rates.toml", "format_version = 1", "format_version = 2")
+    edit(rates / "rates.toml", "format_version = 1", "format_version = 3")
     with pytest.raises(sw.InputError, match="Upgrade seasonweb"):
         sw.read_model(rates)
 

@@ -9,6 +9,7 @@ import threading
 import pytest
 
 import seasonweb as sw
+from seasonweb.parameterisation.importers.published import PUBLISHED
 from support.command import seasonweb
 from support.editing import assert_identical
 
@@ -27,7 +28,8 @@ def served(tmp_path, monkeypatch):
     handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=folder)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        monkeypatch.setenv("SEASONWEB_BIALOWIEZA_URL", f"http://127.0.0.1:{server.server_port}")
+        for name in ("BIALOWIEZA", "RICHARDS_BAY", "FLORIDA_BAY", "BERING_SEA"):
+            monkeypatch.setenv(f"SEASONWEB_{name}_URL", f"http://127.0.0.1:{server.server_port}")
         yield folder
         server.shutdown()
 
@@ -39,6 +41,24 @@ def test_fetch_converts_and_gives_the_credit(shared, served, bialowieza, tmp_pat
     for words in ("GPL-3.0", "Sauve & Barraquand (2020)", "Jędrzejewska & Jędrzejewski (1998)", "Saavedra"):
         assert words in done.stdout
     assert_identical(sw.read_model(tmp_path / "web"), sw.parameterise(bialowieza))
+
+
+@pytest.mark.parametrize(
+    ("name", "folder", "credit", "pools"),
+    [
+        ("richards-bay", "richards-bay", "BSD-3", 33),
+        ("florida-bay", "florida", "Ulanowicz", 125),
+        ("bering-sea", "ecopath", "NOAA", 53),
+    ],
+)
+def test_fetching_a_budget(name, folder, credit, pools, shared, served, tmp_path):
+    for path in PUBLISHED[name].sha256:
+        (served / path).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(shared / "public" / folder / (served / path).name, served / path)
+    sw.fetch(name, tmp_path / "web")
+    result = sw.simulate(sw.read_model(tmp_path / "web"), years=2)
+    assert credit in result.attrs["credit"]
+    assert (result.sizes["species"], result["persistence"]) == (pools, 1)
 
 
 def test_a_changed_file_is_refused(served, tmp_path):

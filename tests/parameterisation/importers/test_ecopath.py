@@ -23,8 +23,9 @@ Nets,3,NA,NA,NA,NA,NA,NA,NA,NA,1,NA,NA
     "diet.csv": "Group,Bass,Shrimp,Algae\nBass,,,\nShrimp,0.6,,\nAlgae,,0.7,\nMud,,0.3,\nImport,0.4,,\n",
 }
 EXPORTED = {
-    "Reef-Basic input.csv": """;Group name;Hab area (proportion);Biomass in habitat area (t/km²);Total mortality (/year);\
-Production / biomass (/year);Consumption / biomass (/year);Ecotrophic Efficiency;Other mortality;\
+    "Reef-Basic input.csv": """;Group name;Hab area (proportion);Biomass in habitat area (t/km²);\
+Total mortality (/year);Production / biomass (/year);Consumption / biomass (/year);\
+Ecotrophic Efficiency;Other mortality;\
 Production / consumption;Unassim. consumption;Detritus import (t/km²/year)
 ;Basses;;;;;;;;;;
 1;Bass;0,5;4;1;;5;;;;0,2;

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import seasonweb as sw
+from seasonweb.engine.model.model import RATES
 from support.command import seasonweb
-from support.editing import assert_identical
 
 HALVES = {"first": 183, "second": 182}
 FILES = {
@@ -71,7 +71,11 @@ def test_both_formats_give_one_florida_bay(shared):
     scor, pajek = (
         published(shared, files) for files in (FILES["florida-bay"], ["florida/baywet.paj", "florida/baydry.paj"])
     )
-    assert_identical(scor, pajek, ["provenance", "notes"])
+    for name in ("species", "role", "resources", "link_predator", "link_prey", "transfer_source", "transfer_target"):
+        np.testing.assert_array_equal(getattr(scor, name), getattr(pajek, name))
+    # The Pajek files round one stock to fewer digits.
+    for name in ("initial_biomass", *RATES):
+        np.testing.assert_allclose(getattr(scor, name), getattr(pajek, name), rtol=1e-5, atol=1e-12, err_msg=name)
 
 
 @pytest.mark.parametrize("name", ["richards-bay", "cypress"])
@@ -125,3 +129,9 @@ def test_faults(text, message, tmp_path):
     assert done.returncode == 2
     assert message in " ".join(done.stderr.split())
     assert not (tmp_path / "web").exists()
+
+
+@pytest.mark.parametrize(("name", "follows_its_seasons"), [("richards-bay", False), ("florida-bay", True)])
+def test_a_fit_no_better_than_constant_stocks_is_said(name, follows_its_seasons, shared):
+    summary = " ".join(sw.summary(sw.simulate(published(shared, FILES[name]), years=20)).split())
+    assert ("about that of constant biomasses" not in summary) == follows_its_seasons
