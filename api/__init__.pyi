@@ -30,6 +30,7 @@ from .parameterisation.reading import read_web as read_web
 from .parameterisation.rules.estimation import parameterise as parameterise
 from .parameterisation.sources import read_model as read_model
 from .parameterisation.synthetic.forest import synthetic_web as synthetic_web
+from .parameterisation.synthetic.niche import niche_web as niche_web
 from .parameterisation.webs.web import Web as Web
 from .reporting.exports import export_figures as export_figures
 from .reporting.exports import export_tables as export_tables

@@ -9,7 +9,8 @@ from ..engine.common.files import PathLike, as_path
 from ..engine.common.names import header_key
 from .formats.locating import locate
 from .formats.webs.reading import read_own_web, web_from_records
-from .importers.registry import converted, importer_for
+from .importers.links.graphs import from_graph, is_graph
+from .importers.registry import converted, importer_for, with_settings
 from .tables.folders import files_in
 from .webs.web import Web
 
@@ -19,17 +20,20 @@ def _is_foreign(path: Path) -> bool:
     return not has_ours and importer_for([path]) is not None
 
 
-def read_web(source: PathLike | Sequence[PathLike] | Mapping[str, Any] | None = None, **settings: Any) -> Web:
+def read_web(source: PathLike | Sequence[PathLike] | Mapping[str, Any] | Any = None, **settings: Any) -> Web:
     """Read and check a folder or zip of tables, a workbook, a bundled web such as "demo", or pandas DataFrames.
 
-    It also reads whatever `import_web` takes. DataFrames come as a dict by table, or as keywords:
+    It also reads whatever `import_web` takes, and a NetworkX DiGraph from foods to eaters, whose nodes have the
+    columns of a species table as attributes. DataFrames come as a dict by table, or as keywords:
     `read_web(species=..., biomass=..., diet=...)`. Other keywords are the keys of web.toml, and take their place.
     An InputError lists every fault.
     """
+    if is_graph(source):
+        return web_from_records(*with_settings(from_graph(source), settings))
     if source is None or isinstance(source, Mapping):
         return read_own_web(source, settings)
     if not isinstance(source, str | os.PathLike) and isinstance(source, Sequence) and source:
         return web_from_records(*converted([as_path(own) for own in source], settings))
-    if _is_foreign(path := locate(source)):  # type: ignore[arg-type]
+    if _is_foreign(path := locate(source)):
         return web_from_records(*converted([path], settings))
-    return read_own_web(source, settings)  # type: ignore[arg-type]
+    return read_own_web(source, settings)

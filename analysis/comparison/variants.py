@@ -15,7 +15,7 @@ from ...engine.common.errors import CalibrationError, InputError, SimulationErro
 from ...engine.common.notes import announce
 from ...engine.common.threads import as_finished
 from ...engine.model.model import Model
-from ...engine.model.responses import ARENA, NINE_RESPONSES, RESPONSES
+from ...engine.model.responses import NINE_RESPONSES, RESPONSES
 from ...engine.model.scenario import SCENARIO_WARNING, scenario_name
 from ...engine.model.seasons import FORCINGS
 from ...engine.model.settings import SETTING_KEYS, sample_times
@@ -23,9 +23,10 @@ from ...engine.results.stored_model import model_from_result
 from ...engine.simulation import simulate
 from ...parameterisation.formats.run_plan import OPTION_KEYS, Plan
 from ...parameterisation.rules.options import REGULATION_RULES
+from ...parameterisation.rules.registry import RULES, rule_name
 from ...parameterisation.sources import NamedPlans, all_plans
-from ...parameterisation.webs.budget import Budget
 from ...parameterisation.webs.diet_web import DietWeb
+from ...parameterisation.webs.web import Web
 from .calibrated import calibration_scores, calibrations
 from .stacking import Failure, stack_variants
 
@@ -33,7 +34,10 @@ if TYPE_CHECKING:
     from ...parameterisation.sources import Source
 
 _AXES = {"response": list(RESPONSES), "self_regulation": REGULATION_RULES, "forcing": FORCINGS}
-_VULNERABILITIES = [1.5, 2.0, 5.0, 10.0]
+_BY_RULE: dict[str, dict[str, list[Any]]] = {
+    **{rule: {"vulnerability": [1.5, 2.0, 5.0, 10.0]} for rule in ("flows", "metabolic")},
+    "bioenergetic": {"response": ["type3-interference", "type3", "beddington-deangelis", "type2"]},
+}
 
 Choices = str | Mapping[str, str] | Sequence[str | Mapping[str, str]] | None
 
@@ -49,10 +53,9 @@ def _has_scenario(plan: Plan) -> bool:
 
 def _default_axes(plan: Plan) -> dict[str, list[Any]]:
     """What a web is compared over when nothing else tells its variants apart."""
-    if isinstance(plan.base, Budget):
-        return {} if "vulnerability" in plan.options else {"vulnerability": _VULNERABILITIES}
     if not isinstance(plan.base, DietWeb):
-        return {}
+        own = _BY_RULE[rule_name(plan.base)] if isinstance(plan.base, Web) else {}
+        return {axis: values for axis, values in own.items() if axis not in plan.options}
     regulation = plan.base.own_rates["self_regulation"][:, np.array(plan.base.role) == "predator"]
     rules = ["model", "data", "table"] if not np.isnan(regulation).all() else ["model", "data"]
     axes: dict[str, list[Any]] = {
@@ -67,7 +70,7 @@ def _variants(plans: Mapping[str, Plan], axes: dict[str, list[Any]], options: Ma
     for name, plan in plans.items():
         # Named variants are the comparison; otherwise a scenario is set against its baseline.
         pairs = {"": plan} if name or not _has_scenario(plan) else {"baseline": replace(plan, scenario={}), "": plan}
-        uses_defaults = not name and len(pairs) == 1 and not (axes and isinstance(plan.base, Budget))
+        uses_defaults = not name and len(pairs) == 1 and (not axes or isinstance(plan.base, DietWeb))
         own_axes = (_default_axes(plan) if uses_defaults else {}) | axes
         ordered = [axis for axis in (*_AXES, "vulnerability") if axis in own_axes]
         for combination in product(*(own_axes[axis] for axis in ordered)):
@@ -156,8 +159,8 @@ def compare(
             plan, settings=(*plan.settings, settings), scenario=plan.scenario if scenario is None else scenario
         )
 
-    has_arena = any(not isinstance(plan.base, DietWeb | Model) for plan in plans.values())
-    every = {"response": (ARENA,) * has_arena + NINE_RESPONSES}
+    usual = [RULES[rule_name(plan.base)].defaults.response for plan in plans.values() if isinstance(plan.base, Web)]
+    every = {"response": tuple(dict.fromkeys([*(own for own in usual if own not in NINE_RESPONSES), *NINE_RESPONSES]))}
     axes = {
         axis: choices(axis, own, _AXES[axis], with_tables=axis == "response", every=every.get(axis, ()))
         for axis, own in given.items()

@@ -13,10 +13,13 @@ from ..app import PREPARE, command
 from ..printing import mention_notes, say, wrapped
 
 
-@command(PREPARE, "init my-web", "init my-web.xlsx", "init my-lagoon --kind flows")
+@command(PREPARE, "init my-web", "init my-web.xlsx", "init my-lagoon --kind flows", "init my-pond --kind masses")
 def init(
     folder: Annotated[Path, Argument(help="A new or empty folder, or a new workbook NAME.xlsx.")],
-    kind: Annotated[str, Option(help="diets, for diet tables and censuses; or flows, for a budget.")] = "diets",
+    kind: Annotated[
+        str,
+        Option(help="diets, for diet tables and censuses; flows, for a budget; or masses, for body masses and links."),
+    ] = "diets",
 ) -> None:
     """Write a small working web to edit."""
     from ...parameterisation.formats.webs.writing import STARTERS, init
@@ -33,12 +36,15 @@ def check(
 ) -> None:
     """List every fault and assumption, without running."""
     from ...engine.common.notes import WARNING
+    from ...engine.model.model import IMPORT
     from ...parameterisation.sources import all_plans, load_plan
 
     plans = [load_plan(source, variant)] if variant else all_plans(source).values()
     model, *others = [plan.model(**options.given) for plan in plans]
     every_note = dict.fromkeys(note for own in (model, *others) for note in own.notes)
-    print(f"{model.provenance.title}: no faults in {len(model.species)} species and {len(model.link_prey)} links.")
+    groups = model.group + model.resource_group
+    links = sum(at < len(model.species) or groups[at] != IMPORT for at in model.link_prey)
+    print(f"{model.provenance.title}: no faults in {len(model.species)} species and {links} links.")
     for title, is_warning in (("Warnings", True), ("Assumptions", False)):
         if notes := [note.removeprefix(WARNING) for note in every_note if note.startswith(WARNING) == is_warning]:
             print(f"\n{title}")
@@ -102,16 +108,25 @@ def _season_days(text: str) -> dict[str, float]:
     "import model.eiixml -o web.xlsx",
 )
 def import_(
-    source: Annotated[list[Path], Argument(help="SCOR, Pajek, Rpath or Ecopath files, or a folder of them.")],
+    source: Annotated[
+        list[Path],
+        Argument(help="SCOR, Pajek, Rpath, Ecopath or cheddar files, a list or matrix of links, or a folder."),
+    ],
     output: o.OutputFolder,
     seasons: Annotated[str | None, Option(metavar="NAME=DAYS,…", help="One for each SCOR or Pajek file.")] = None,
     unit: Annotated[str | None, Option(help="Of the stocks, such as 'g C/m2'.")] = None,
     time_unit: Annotated[str | None, Option(help="Flows are per day, season or year.")] = None,
+    predators_in: Annotated[str | None, Option(help="Of a matrix of links: rows or columns.")] = None,
 ) -> None:
     """Convert a web that is in someone else's format."""
     from ...parameterisation.importers.registry import import_web
 
-    given = {"seasons": seasons and _season_days(seasons), "biomass_unit": unit, "flow_unit": time_unit}
+    given = {
+        "seasons": seasons and _season_days(seasons),
+        "biomass_unit": unit,
+        "flow_unit": time_unit,
+        "predators_in": predators_in,
+    }
     import_web(source, output, **{key: value for key, value in given.items() if value is not None})
     _tell_of_import(output)
 

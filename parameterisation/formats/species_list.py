@@ -1,7 +1,7 @@
 """The species of a table, to which the other tables refer."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ...engine.common.errors import listing, suggestion
@@ -46,13 +46,16 @@ def spelt_alike(names: Iterable[str]) -> tuple[str, ...]:
 class SpeciesList:
     """The rows of a species table: the species in their order, then the resources."""
 
-    def __init__(self, table: Table, known_roles: Sequence[str] = DIET_ROLES) -> None:
-        # A row of totals has no role.
-        has_role = {row.text("species") for row in table if row.cell("role") is not None}
+    def __init__(
+        self, table: Table, known_roles: Sequence[str] = DIET_ROLES, role_of: Callable[[Row], str] | None = None
+    ) -> None:
+        """`role_of` is for a table with a metabolism in place of a role. A row of totals has neither."""
+        has_role = {row.text("species") for row in table if row.cell("metabolism" if role_of else "role") is not None}
         drop_totals(table, ["species"], has_role.__contains__)
-        fill_down(table, "role")
+        if not role_of:
+            fill_down(table, "role")
         self.index = NameIndex(table, "species")
-        roles = [row.choice("role", known_roles) for row in self.index.rows]
+        roles = [role_of(row) if role_of else row.choice("role", known_roles) for row in self.index.rows]
         order = sorted(range(len(roles)), key=lambda at: roles[at] == "resource")
         self._position = {at: position for position, at in enumerate(order)}
         self.rows = [self.index.rows[at] for at in order]

@@ -23,6 +23,7 @@ class Importer(NamedTuple):
     # From the files or the folder, and the keys of web.toml that the user gives, which then hold over its own.
     convert: Callable[[Sequence[Path], Mapping[str, Any]], Conversion]
     goes_with: Callable[[Path], bool] = lambda file: False  # a further file in a folder that has a recognised one
+    own_keys: tuple[str, ...] = ()  # that only it takes, and that are no settings of the web
 
 
 class Published(NamedTuple):

@@ -1,6 +1,6 @@
 """`parameterise`: from a Web to a Model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -11,8 +11,7 @@ from ...engine.model.model import Model
 from ..findings import Findings
 from ..webs.web import Web
 from .options import checked_options
-from .registry import RULES
-from .rule import Rule
+from .registry import RULES, rule_name
 
 
 def parameterise(
@@ -39,7 +38,8 @@ def parameterise(
 
     For a budget, the defaults are "foraging-arena" and "step". `vulnerability`, a number above 1 or a dict, is the most
     by which an eater can multiply the mortality that it causes: 2 by default. Under another response, a consumer eats
-    the share `saturation` of its maximum: 0.5 by default.
+    the share `saturation` of its maximum: 0.5 by default. The same holds for body masses with biomasses. For body
+    masses alone, the response is "type3-interference", with a `hill` of 1.2 and an `interference` of 0.8.
     """
     if not isinstance(web, Web):
         raise InputError(f"parameterise takes a Web, not {type(web).__name__}. Read one with read_web.")
@@ -60,7 +60,7 @@ def parameterise(
 
 def estimate(web: Web, given: Mapping[str, Any]) -> Model:
     """`parameterise`, with its warnings only in the notes."""
-    findings, rule = Findings(), next(rule for rule in RULES.values() if rule.applies_to(web))
+    findings, rule = Findings(), RULES[rule_name(web)]
     options = checked_options(web, given, rule.defaults, findings)
     rates = rule.estimate(web, options, findings)
     if findings.faults:
@@ -75,8 +75,9 @@ def estimate(web: Web, given: Mapping[str, Any]) -> Model:
         "response": options.responses,
         "regulation_rule": options.self_regulation,
     }
-    return Model(**(shared | rates), notes=web.notes + findings.notes, reestimate=partial(_again, rule, web, given))
+    again = None if rule.rescaled is None else partial(_again, rule.rescaled, web, given)
+    return Model(**(shared | rates), notes=web.notes + findings.notes, reestimate=again)
 
 
-def _again(rule: Rule, web: Web, given: Mapping[str, Any], factors: Floats) -> Model:
-    return estimate(rule.rescaled(web, factors), given)
+def _again(rescaled: Callable[[Web, Floats], Web], web: Web, given: Mapping[str, Any], factors: Floats) -> Model:
+    return estimate(rescaled(web, factors), given)

@@ -22,6 +22,8 @@ class Defaults(NamedTuple):
     response: str
     forcing: str
     self_regulation: str = "given"  # where there is no rule to choose
+    hill: float = DEFAULT_HILL
+    interference: float | None = None  # for its own response, in place of that response's default
 
 
 def require_hill(hill: object) -> float:
@@ -44,10 +46,10 @@ def _for_each(web: Web, given: Any, from_table: Sequence[Any]) -> list[Any]:
 
 
 def _responses(
-    web: Web, response: Any, interference: Any, default: str, findings: Findings
+    web: Web, response: Any, interference: Any, defaults: Defaults, findings: Findings
 ) -> tuple[tuple[str, ...], Floats]:
     is_predator = np.isin(web.role, ("predator", "consumer"))
-    chosen = _for_each(web, response, [own or default for own in web.response])
+    chosen = _for_each(web, response, [own or defaults.response for own in web.response])
     responses = tuple(
         require_choice("response", name, list(RESPONSES)) * int(hunts)
         for name, hunts in zip(chosen, is_predator, strict=True)
@@ -64,6 +66,8 @@ def _responses(
     warn_of_unused_interference(web.species, responses, is_own, findings)
     overridden = [own != used and not np.isnan(own) for own, used in zip(web.interference, strengths, strict=True)]
     findings.warn("The column interference was ignored for", names_where(web, np.array(overridden)))
+    pairs = zip(strengths, responses, strict=True)
+    strengths = [defaults.interference if own is None and name == defaults.response else own for own, name in pairs]
     return responses, interferences(
         responses, [own if own is None else require_number("interference", own) for own in strengths]
     )
@@ -137,11 +141,9 @@ def checked_options(web: Web, given: Mapping[str, Any], defaults: Defaults, find
         findings.warn("This kind of web has no use for the option", ["self_regulation"] * ("self_regulation" in given))
     forcing = require_choice("forcing", given.get("forcing", defaults.forcing), FORCINGS)
     seasonality = require_number("seasonality", given.get("seasonality", 1), high=1)
-    hill = require_hill(given.get("hill", DEFAULT_HILL))
+    hill = require_hill(given.get("hill", defaults.hill))
     saturation = require_number("saturation", given.get("saturation", _SATURATION), high=0.99, above=True)
-    responses, strengths = _responses(
-        web, given.get("response"), given.get("interference"), defaults.response, findings
-    )
+    responses, strengths = _responses(web, given.get("response"), given.get("interference"), defaults, findings)
     warn_of_unused_options(given, responses, web.settings.calendar, findings)
     saturates = defaults.response == ARENA and set(responses) - {"", ARENA, "type1"}
     findings.warn("The response has no use for the option", ["saturation"] * ("saturation" in given and not saturates))

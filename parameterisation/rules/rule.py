@@ -13,6 +13,6 @@ class Rule(NamedTuple):
     applies_to: Callable[[Web], bool]
     # The fields of the Model that hold numbers: rates, links, biomasses and observations.
     estimate: Callable[[Any, Options, Findings], dict[str, Any]]
-    # The web with its field data scaled, as `Model.reestimate` takes the factors.
-    rescaled: Callable[[Any, Floats], Web]
+    # The web with its field data scaled, as `Model.reestimate` takes the factors. None where it has none.
+    rescaled: Callable[[Any, Floats], Web] | None
     defaults: Defaults

@@ -104,3 +104,8 @@ def flow_factors(unit: str, biomass_unit: str, calendar: Calendar) -> Floats:
 def is_budget_unit(text: str) -> bool:
     """Whether a remark in a header is meant as the unit of a stock or a flow."""
     return len(_parts(text)) > 1 or _stock_unit(text) is not None
+
+
+def is_stock_unit(text: str) -> bool:
+    """Whether it is an amount by area or volume."""
+    return (unit := _stock_unit(text)) is not None and bool(unit.kind[2])

@@ -67,6 +67,13 @@ class Table:
         self._index = {key: at for at, own in enumerate(keys) for key in own if counts[key] == 1} | self._index
         self._asked = {column: index for column, index in self._asked.items() if index is not None}
 
+    def allow_names(self, others: Mapping[str, Sequence[str]]) -> None:
+        """A column that is absent may go by the first of its `others` that the table has."""
+        for column, names in others.items():
+            found = [self._index[name] for name in (column, *names) if name in self._index]
+            self._index |= {column: found[0]} if found else {}
+            self._asked.pop(column, None)
+
     def take_units_from_headers(self, is_unit: Callable[[str], object]) -> None:
         """As in `spring (kg/ha)`."""
         parts = [(name, unit if is_unit(unit) else "") for name, unit in map(split_remark, self.headers)]

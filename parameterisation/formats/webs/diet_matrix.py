@@ -81,17 +81,25 @@ def matrix_shares(table: Table, species_list: SpeciesList, seasons: Mapping[str,
         for header, other in columns.items()
         if row.cell(header) not in (None, 0, "0")
     ]
-    cells = [cell for cell in cells if name_key(cell[2].text(cell[3])).strip("0.,% ")]
+    cells = [cell for cell in cells if name_key(cell[2].text(cell[3])).strip("0.,% ") not in ("", "false")]
 
     def misfits(taxa: Sequence[int]) -> int:
         return sum(species_list.roles[at] != "predator" for at in taxa)
 
-    as_rows = (misfits([cell[0] for cell in cells]), misfits(list(rows)) > 0, corner not in ("predator", "predators"))
-    as_columns = (misfits([cell[1] for cell in cells]), misfits(list(columns.values())) > 0, corner != "prey")
+    as_rows = (
+        misfits([cell[0] for cell in cells]),
+        misfits(list(rows)) > 0,
+        corner.removesuffix("s") not in ("predator", "consumer"),
+    )
+    as_columns = (
+        misfits([cell[1] for cell in cells]),
+        misfits(list(columns.values())) > 0,
+        corner.removesuffix("s") not in ("prey", "resource"),
+    )
     if as_rows == as_columns and cells:
         table.findings.fault(
             table.source,
-            "the roles do not tell whether the predators are its rows or its columns. Head the names of its "
+            "the species do not tell whether the predators are its rows or its columns. Head the names of its "
             "rows with 'predator' or 'prey'.",
         )
         return []

@@ -17,16 +17,20 @@ from .diet_matrix import matrix_shares
 from .diet_shares import Share, diet_from_shares
 
 _ALL_YEAR = "One diet is given, so it holds in every season"
+# What lists of links call our columns.
+LINK_COLUMNS = {"predator": ("consumer", "eater"), "prey": ("resource", "food"), "share": ("diet_fraction", "fraction")}
 
 
-def _wide(table: Table, species_list: SpeciesList, seasons: Sequence[str]) -> list[Share]:
+def _wide(table: Table, species_list: SpeciesList, seasons: Sequence[str], needs_shares: bool) -> list[Share]:
     columns = list(seasons)
-    if not any(map(table.has, seasons)) and table.has("share"):
+    if not any(map(table.has, seasons)) and (table.has("share") or not needs_shares):
         columns = ["share"] * len(seasons)
-        table.findings.note(_ALL_YEAR, [table.name] * (len(seasons) > 1))
-    table.require(*columns, purpose=", and each season needs one (leave it empty for no feeding)")
+        table.findings.note(_ALL_YEAR, [table.name] * (len(seasons) > 1 and table.has("share")))
+    if needs_shares or "share" not in columns:
+        table.require(*columns, purpose=", and each season needs one (leave it empty for no feeding)")
     links = species_list.links(table)
-    refuse_undeclared(table, seasons, "season")
+    if needs_shares or len(seasons) > 1:
+        refuse_undeclared(table, seasons, "season")
     return [Share(*link, at, row, column) for link, row in links.items() for at, column in enumerate(columns)]
 
 
@@ -43,10 +47,16 @@ def _long(table: Table, species_list: SpeciesList, seasons: Sequence[str]) -> li
     return list(shares.values())
 
 
-def _one_table(table_set: TableSet, species_list: SpeciesList, calendar: Calendar, findings: Findings) -> list[Share]:
+def _one_table(
+    table_set: TableSet, species_list: SpeciesList, calendar: Calendar, findings: Findings, needs_shares: bool
+) -> list[Share]:
     """A list of links; or, where taxa head its columns, a matrix."""
     seasons, trial = calendar.seasons, Findings()
-    table = table_set.table("diet", ("predator", "prey"), trial, limit=row_limit("diet"))
+    table = table_set.table(
+        "diet", ("predator", "prey", *("consumer", "resource") * (not needs_shares)), trial, limit=row_limit("diet")
+    )
+    if table is not None and not needs_shares:
+        table.allow_names(LINK_COLUMNS)
     is_matrix = False
     if table is not None and not (table.has("predator") and table.has("prey")):
         across = table_set.table("diet", species_list.names, Findings())
@@ -63,7 +73,11 @@ def _one_table(table_set: TableSet, species_list: SpeciesList, calendar: Calenda
         shares = matrix_shares(table, species_list, {season: at for at, season in enumerate(seasons)})
         findings.note(_ALL_YEAR, [table.name] * (len({(own.row, own.column) for own in shares}) < len(shares)))
     elif table.require("predator", "prey"):
-        shares = (_long if table.has("season") else _wide)(table, species_list, seasons)
+        shares = (
+            _long(table, species_list, seasons)
+            if table.has("season")
+            else _wide(table, species_list, seasons, needs_shares)
+        )
     else:
         return []
     table.note_unread()
@@ -78,6 +92,14 @@ def _names_in(table: Table, species_list: SpeciesList) -> bool:
 
 
 def read_diet(table_set: TableSet, species_list: SpeciesList, calendar: Calendar, findings: Findings) -> Diet:
+    return diet_from_shares(
+        diet_cells(table_set, species_list, calendar, findings), species_list, calendar.seasons, findings
+    )
+
+
+def diet_cells(
+    table_set: TableSet, species_list: SpeciesList, calendar: Calendar, findings: Findings, *, needs_shares: bool = True
+) -> list[Share]:
     seasons, synonyms = calendar.seasons, season_synonyms(calendar)
     names = [f"diet_{header_key(season)}" for season in seasons]
     names = [
@@ -89,9 +111,7 @@ def read_diet(table_set: TableSet, species_list: SpeciesList, calendar: Calendar
     if "diet" in table_set or not (others or present):
         for name in present:
             findings.fault(table_set.place_of(name), "gives diets that the table diet gives too. Keep one form.")
-        return diet_from_shares(
-            _one_table(table_set, species_list, calendar, findings), species_list, seasons, findings
-        )
+        return _one_table(table_set, species_list, calendar, findings, needs_shares)
     for name in others:
         remedy = f"{suggestion(name, names)}Rename it, declare the season in the settings, or delete it."
         findings.fault(table_set.place_of(name), f"is the diet of no season ({listing(seasons)}). {remedy}")
@@ -102,4 +122,4 @@ def read_diet(table_set: TableSet, species_list: SpeciesList, calendar: Calendar
         elif (table := table_set.table(name, species_list.names, findings)) is not None:
             shares += matrix_shares(table, species_list, {season: at})
             table.note_unread()
-    return diet_from_shares(shares, species_list, seasons, findings)
+    return shares

@@ -10,6 +10,7 @@ from ....engine.common.file_types import file_type
 from ....engine.common.files import PathLike
 from ....engine.common.names import header_key
 from ...findings import Findings
+from ...rules.registry import RULES
 from ...tables.folders import File, files_in, find_file
 from ...tables.sheet import Cell
 from ...tables.table import Table
@@ -18,13 +19,13 @@ from ...tables.workbooks.reading import SUFFIXES
 from ...webs.web import Web
 from ..budgets.assembly import BUDGET_TABLES, budget_from_tables
 from ..locating import locate, opened
+from ..masses.assembly import MASS_RULES, holds_masses, masses_from_tables
 from ..settings import read_toml, web_settings
 from .assembly import KEY_COLUMNS, web_from_tables
 from .settings_sheet import settings_from_sheet
 from .stray_settings import warn_of_stray_files, warn_of_stray_sheets
 
 TABLES = {*KEY_COLUMNS, *BUDGET_TABLES}
-RULES = ("life-history", "flows")
 Records = Mapping[str, Sequence[Mapping[str, Cell]]]
 
 
@@ -77,13 +78,16 @@ def _web_from(table_set: TableSet, given: Mapping[str, Any], place: str, finding
     """The tables tell the kind, unless the key `rules` does."""
     has_diet = any(key.startswith("diet") for key in table_set.entries) and "species" in table_set
     rules = "flows" if not has_diet and ("flows" in table_set or "pools" in table_set) else "life-history"
+    rules = MASS_RULES[0] if "rules" not in given and holds_masses(table_set) else rules
     try:
-        rules = require_choice("rules", given.get("rules", rules), RULES)
+        rules = require_choice("rules", given.get("rules", rules), list(RULES))
     except InputError as error:
         raise error.at(place) from None
     table_set.asked -= TABLES
     if rules == "flows":
         return budget_from_tables(table_set, given, place, findings)
+    if rules in MASS_RULES:
+        return masses_from_tables(table_set, given, place, findings)
     return web_from_tables(table_set, web_settings(given, table_set.name, place, findings), findings)
 
 

@@ -13,7 +13,13 @@ from ...tables.numbers import NumberStyle
 from ...tables.sheet import Cell, Percentage, Sheet
 from ..settings import WEB_KEYS
 
-_PARTS = {"seasons": "seasons", "season": "seasons", "censuses": "censuses", "census": "censuses"}
+_PARTS = {
+    "seasons": "seasons",
+    "season": "seasons",
+    "censuses": "censuses",
+    "census": "censuses",
+    "temperature": "temperature",
+}
 _TEXTS = ("name", "description", "credit", "post_breeding_census", "biomass_unit", "flow_unit", "notes")
 _DATE = re.compile(r"\d{4}-(\d\d-\d\d)(T.*)?")
 
@@ -82,8 +88,8 @@ def settings_columns(settings: Mapping[str, Any]) -> dict[str, list[Cell]]:
         if key == "seasons":
             days = value if isinstance(value, Mapping) else {season["name"]: season["days"] for season in value}
             rows |= {f"seasons.{name}": own for name, own in days.items()}
-        elif key == "censuses":
-            rows |= {f"censuses.{name}": time for name, time in value.items()}
+        elif isinstance(value, Mapping):
+            rows |= {f"{key}.{name}": own for name, own in value.items()}
         else:
             joint = {"breeding_seasons": ", ", "notes": "\n"}.get(key)
             rows[key] = joint.join(value) if joint else value

@@ -36,6 +36,11 @@ _UNITS = {
     "handling_time": ("year/g",),
 }
 _OF_PREDATORS = ("response", "handling_time", "conversion_efficiency", "days")
+_FROM_MASSES = (
+    ' If you lack intakes or longevities, body masses can stand in: add a column metabolism, and rules = "metabolic" '
+    "to "
+    "the settings."
+)
 _ABOVE_ZERO = ("body_mass_g", "longevity_years", "daily_intake_g")
 
 
@@ -57,7 +62,11 @@ def read_traits(table: Table, species_list: SpeciesList, seasons: Sequence[str])
         _needed(row, seasons) if role == "predator" else ()
         for row, role in zip(species_list.rows, species_list.roles, strict=True)
     ]
+    faults_before = len(table.findings.faults)
     table.require(*dict.fromkeys(chain(*needs)), purpose=", and predators need it")
+    lacks_some = any(
+        row.cell(column) is None for row, own in zip(species_list.rows, needs, strict=True) for column in own
+    )
     values = np.full((len(Traits._fields), species_list.living), np.nan)
     for at, (row, name, role) in enumerate(
         zip(species_list.rows[: species_list.living], species_list.names, species_list.roles, strict=False)
@@ -69,6 +78,8 @@ def read_traits(table: Table, species_list: SpeciesList, seasons: Sequence[str])
                 table.findings.warn(f"Only predators use {column}, so it was ignored for", [name])
             else:
                 values[field, at] = value
+    if lacks_some and len(table.findings.faults) > faults_before:
+        table.findings.faults[faults_before] += _FROM_MASSES
     return Traits(*values)
 
 

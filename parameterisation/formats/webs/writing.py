@@ -22,13 +22,15 @@ from ...tables.workbooks.reading import SUFFIXES
 from ...tables.writing import csv_bytes, season_columns, write_workbook
 from ...webs.budget import Budget
 from ...webs.diet_web import DietWeb, Group
+from ...webs.mass_web import MassWeb
 from ...webs.web import Web, WebSettings
 from ..budgets.writing import Tables, budget_tables
+from ..masses.writing import mass_tables
 from ..settings import shared_settings
 from .reading import read_own_web
 from .settings_sheet import settings_columns
 
-STARTERS = {"diets": "meadow", "flows": "lagoon"}
+STARTERS = {"diets": "meadow", "flows": "lagoon", "masses": "pond"}
 
 
 def write_web(path: Path, tables: Mapping[str, Mapping[str, Sequence[Cell]]], settings: Mapping[str, Any]) -> None:
@@ -49,9 +51,12 @@ def _settings_of(settings: WebSettings) -> dict[str, Any]:
 
 def save_web(web: Web, path: PathLike) -> None:
     """Write a web as tables, to a new .xlsx workbook or a new or empty folder. Diet tables get biomass in g/ha."""
-    if not isinstance(web, DietWeb | Budget):
+    if not isinstance(web, DietWeb | Budget | MassWeb):
         raise InputError(f"save_web takes a Web, not {type(web).__name__}. For a model, use save_rates.")
-    write_web(as_path(path), *(budget_tables(web) if isinstance(web, Budget) else _diet_tables(web)))
+    if isinstance(web, DietWeb):
+        write_web(as_path(path), *_diet_tables(web))
+    else:
+        write_web(as_path(path), *(budget_tables(web) if isinstance(web, Budget) else mass_tables(web)))
 
 
 def _diet_tables(web: DietWeb) -> tuple[Tables, dict[str, Any]]:
@@ -99,7 +104,7 @@ def _diet_tables(web: DietWeb) -> tuple[Tables, dict[str, Any]]:
 def init(path: PathLike, kind: str = "diets") -> None:
     """Write a small working web to edit: a workbook if `path` ends in .xlsx, or else a new folder of CSV files.
 
-    `kind` is "diets", for diet tables and censuses, or "flows", for a budget.
+    `kind` is "diets", for diet tables and censuses; "flows", for a budget; or "masses", for body masses and links.
     """
     path, example = as_path(path), bundled_path(STARTERS[require_choice("kind", kind, list(STARTERS))])
     files, settings = sorted(example.glob("*.csv"), key=lambda file: file.stem not in ("species", "pools")), _TEMPLATE

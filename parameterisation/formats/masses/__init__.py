@@ -1,0 +1,1 @@
+"""Our tables of body masses and links."""

@@ -1,0 +1,1 @@
+"""Rates from body masses and links."""
