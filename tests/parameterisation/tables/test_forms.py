@@ -178,7 +178,7 @@ def test_dataframes_as_keywords_with_names_as_the_index(meadow):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("diet_summer", ",Red fox,Kestrel\nRed fox,0,1\nKestrel,5,0", "the roles do not tell"),
+        ("diet_summer", ",Red fox,Kestrel\nRed fox,0,1\nKestrel,5,0", "the species do not tell"),
         (
             "diet_summer",
             ",Red fox,Kestrell\nField vole,1,1",
