@@ -9,19 +9,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..engine.common.arrays import Floats
-from ..engine.common.errors import require_count, require_seed, warn
+from ..engine.common.arrays import Floats, Indices
+from ..engine.common.errors import require_count, require_number, require_seed, warn
 from ..engine.common.files import PathLike
 from ..engine.model.model import Model, living_roles, require_model
-from ..engine.model.scenario import as_json
-from ..engine.model.settings import checked_settings, sample_times
+from ..engine.model.scenarios.checking import as_json, scenario_of
+from ..engine.model.settings import sample_times
+from ..engine.model.takes import takes_of
 from ..engine.results.diagnostics.plausibility import Overgrowth, overgrowth_variables
 from ..engine.results.variables import Variables, texts, variable
 from .running.checkpoints import Chunk
-from .running.effects import QUANTILES, effect_variables
+from .running.effects import QUANTILES, effect_variables, risk_parts
 from .running.jobs import Job, Resources, run_job
 from .running.summaries import persistence_of, study_dataset, warn_of_failures
 from .running.variation import draw, factors_of, grid_points
+from .simulation import checked_settings
 
 DEFAULT_MEMBERS = 100
 MOST_MEMBERS = 10**8
@@ -76,8 +78,11 @@ def _member_count(members: int | None, default: int = DEFAULT_MEMBERS) -> int:
 
 def _job(model: Model, vary: object, members: int | None, seed: int) -> tuple[Job, list[str], int]:
     """With what each draw scales, and the members at each point of the grid."""
-    factors = factors_of(model, vary)
-    per_point = _member_count(members, 1 if all(factor.grid for factor in factors) else DEFAULT_MEMBERS)
+    has_years = bool(scenario_of(model).random_years)
+    factors = [] if has_years and vary in (None, {}) else factors_of(model, vary)
+    per_point = _member_count(
+        members, DEFAULT_MEMBERS if has_years or not all(factor.grid for factor in factors) else 1
+    )
     job = Job(model, factors, per_point * grid_points(factors), partial(draw, factors, seed, per_point))
     return job, [label for factor in factors for label in factor.labels(model)], per_point
 
@@ -90,14 +95,20 @@ def _calibration_job(model: Model, members: int | None, seed: int, threads: int 
     return job, posterior.shooting.factors.labels, count
 
 
+def _year_keys(seed: int, per_point: int, members: range) -> Indices:
+    """Every point of a grid has the same years."""
+    return np.array([(seed, member % per_point + 1) for member in members])
+
+
 def ensemble(
     model: Model,
-    vary: Mapping[str, Any] | str,
+    vary: Mapping[str, Any] | str | None = None,
     members: int | None = None,
     seed: int = 1,
     years: float | None = None,
     *,
     trajectories: bool = False,
+    risk_below: float | None = None,
     threads: int | None = None,
     dask: Any = None,
     checkpoint: PathLike | None = None,
@@ -111,7 +122,9 @@ def ensemble(
     `members` is their number at each point of the grid: by default 100, or 1 if nothing is random.
 
     For a calibrated model, `vary="calibration"` draws the rates that its data allow. With a scenario, each member is
-    also run without it, and `change_band` has the quantiles of the effect.
+    also run without it, and `change_band` has the quantiles of the effect. `risk` is the share of members in which a
+    species' yearly mean is under `risk_below` of its baseline's, 0.5 by default. With `random_years` in the scenario,
+    each member has its own, and `vary` can be left out.
 
     `trajectories` keeps every member's whole run. `dask` is a client or a scheduler's address. After Ctrl-C, the same
     call resumes; with a folder as `checkpoint`, it also does so in a new process. `settings` are those of `simulate`.
@@ -121,7 +134,15 @@ def ensemble(
     job, labels, per_point = (
         _calibration_job(model, members, seed, threads) if vary == "calibration" else _job(model, vary, members, seed)
     )
-    job = replace(job, trajectories=bool(trajectories), with_baseline=bool(model.scenario))
+    share, takes = (
+        require_number("risk_below", 0.5 if risk_below is None else risk_below, high=1, above=True),
+        takes_of(model),
+    )
+    if risk_below is not None and not model.scenario:
+        warn("risk_below has no effect without a scenario.")
+    job = replace(job, trajectories=bool(trajectories), with_catch=takes is not None)
+    if model.scenario:
+        job = replace(job, with_baseline=True, risk_below=share, year_keys=partial(_year_keys, seed, per_point))
     summaries = run_job(job, Resources(threads, dask, checkpoint))
 
     variables = member_variables(model, summaries) | (effect_variables(model, summaries) if model.scenario else {})
@@ -130,9 +151,20 @@ def ensemble(
         "member": variable("member", np.arange(job.count), "member"),
         "draw": variable("draw", texts(labels), "what a factor scales"),
     }
+    attributes = {"seed": seed, "members": per_point, "vary": json.dumps(vary or {}, default=as_json)}
+    if model.scenario:
+        risks, by_year = risk_parts(model, summaries)
+        variables, coordinates, attributes = (
+            variables | risks,
+            coordinates | by_year,
+            attributes | {"risk_below": share},
+        )
+    if takes:
+        catch = takes.by_fleet(summaries["catch"], len(model.species)).sum(axis=1)
+        variables["mean_catch"] = variable(
+            "member species", catch, "yearly catch in the last part of the run", model.biomass_unit
+        )
     if trajectories:
         variables["biomass"] = variable("member time species", summaries["biomass"], "biomass", model.biomass_unit)
         coordinates["time"] = variable("time", sample_times(model), "time", model.time_unit)
-    return study_dataset(
-        model, "ensemble", variables, coordinates, seed=seed, members=per_point, vary=json.dumps(vary, default=as_json)
-    )
+    return study_dataset(model, "ensemble", variables, coordinates, **attributes)

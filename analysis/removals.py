@@ -10,13 +10,13 @@ from ..engine.common.arrays import Floats
 from ..engine.common.errors import InputError, SimulationError, listing, warn
 from ..engine.common.files import PathLike
 from ..engine.model.model import Model, require_model
-from ..engine.model.scenario import scenario_events
+from ..engine.model.scenarios.checking import scenario_of
 from ..engine.model.selection import Selector
-from ..engine.model.settings import checked_settings
 from ..engine.results.variables import texts, variable
 from .running.jobs import Job, Resources, run_job
 from .running.summaries import persistence_of, study_dataset
 from .running.variation import Factor
+from .simulation import checked_settings
 
 
 def _without_one(count: int, members: range) -> Floats:
@@ -44,9 +44,7 @@ def removals(
     removed = removed[(model.start.alive & (model.is_living | (species != "all")))[removed]]
     if not len(removed):
         raise InputError(f"None of {species} is alive at the start. Name some that are.")
-    added = [
-        at for event in scenario_events(model) if event.quantity == "biomass" and event.addend for at in event.targets
-    ]
+    added = [at for event in scenario_of(model).pulses if event.addend for at in event.subject.targets]
     if len(back := np.intersect1d(removed, np.array(added, int))):
         warn(f"The scenario introduces {listing(texts(model.species)[back])}, also after a removal.")
     factor = Factor("removal", "initial_biomass", removed, shared=False)

@@ -11,13 +11,13 @@ from ..engine.common.arrays import Floats
 from ..engine.common.errors import InputError, require_count, require_seed
 from ..engine.common.files import PathLike
 from ..engine.model.model import Model, require_model
-from ..engine.model.scenario import as_json
-from ..engine.model.settings import checked_settings
+from ..engine.model.scenarios.checking import as_json
 from ..engine.results.variables import texts, variable
 from .running.checkpoints import Chunk
 from .running.jobs import Job, Resources, rows_of, run_job
 from .running.summaries import persistence_of, study_dataset, warn_of_failures
 from .running.variation import factors_of
+from .simulation import checked_settings
 
 CONFIDENCE, _RESAMPLES = 0.95, 300
 

@@ -5,8 +5,9 @@ from .analysis.comparison.variants import compare as compare
 from .analysis.ensemble import ensemble as ensemble
 from .analysis.fitting.selection import fit as fit
 from .analysis.removals import removals as removals
-from .analysis.scan import scan as scan
+from .analysis.scanning.scan import scan as scan
 from .analysis.sensitivity import sensitivity as sensitivity
+from .analysis.simulation import simulate as simulate
 from .analysis.stability.annual_cycle import annual_cycle as annual_cycle
 from .analysis.structure.graphs import save_graphml as save_graphml
 from .analysis.structure.graphs import to_networkx as to_networkx
@@ -17,7 +18,6 @@ from .engine.model.model import Model as Model
 from .engine.results.fluxes import fluxes as fluxes
 from .engine.results.netcdf import open_result as open_result
 from .engine.results.netcdf import save_result as save_result
-from .engine.simulation import simulate as simulate
 from .parameterisation.formats.examples import examples as examples
 from .parameterisation.formats.rates.direct import build_model as build_model
 from .parameterisation.formats.rates.folder import save_rates as save_rates

@@ -24,11 +24,15 @@ from .reporting.results.comparison import variant_scores as variant_scores
 from .reporting.results.comparison import variant_trajectories as variant_trajectories
 from .reporting.results.ensemble import biomass_bands as biomass_bands
 from .reporting.results.ensemble import persistence_chances as persistence_chances
+from .reporting.results.ensemble import risk_curves as risk_curves
 from .reporting.results.ensemble import scenario_effects as scenario_effects
 from .reporting.results.fit import fit_residuals as fit_residuals
 from .reporting.results.fit import fitted_series as fitted_series
 from .reporting.results.removals import secondary_extinctions as secondary_extinctions
+from .reporting.results.run.scenario import catches as catches
+from .reporting.results.run.scenario import gains_and_losses as gains_and_losses
 from .reporting.results.scan import bifurcation as bifurcation
+from .reporting.results.scan import yield_curve as yield_curve
 from .reporting.results.sensitivity import sobol_indices as sobol_indices
 from .reporting.results.stability import invasion_rates as invasion_rates
 from .reporting.results.stability import multipliers as multipliers

@@ -1,65 +1,43 @@
-"""`simulate`: from a Model to a Dataset."""
+"""From a Model, with all its settings, to a Dataset."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
-from .common.errors import listing, warn
-from .common.files import PathLike
-from .model.model import Model, require_model
-from .model.scenario import scenario_events, with_users_scenario
+from .common.errors import warn
+from .model.model import Model
+from .model.scenarios.checking import scenario_of
 from .model.settings import sample_times, with_settings
 from .model.supply import needs_budget_terms, with_the_rare_as_dead
+from .results.catches import catch_parts, yearly_edges
 from .results.datasets import make_dataset
-from .results.diagnostics.sampler import DiagnosticSampler
-from .results.netcdf import as_result
-from .results.stored_model import continued_from, result_parts
+from .results.diagnostics.sampler import DiagnosticSampler, swings
+from .results.stored_model import result_parts
 from .results.variables import variable
 from .solver.global_error import checked_error
 from .solver.integration import integrate
 
+_ROUGH, _YEARS_TO_SEE = 1e-3, 40
 
-def simulate(
-    model: Model,
-    years: float | None = None,
-    *,
-    duration: float | None = None,
-    sample_every: float | None = None,
-    rtol: float | None = None,
-    extinction_threshold: float | None = None,
-    method: str | None = None,
-    transient: float | None = None,
-    scenario: Mapping[str, Any] | None = None,
-    continue_from: xr.Dataset | PathLike | None = None,
-) -> xr.Dataset:
-    """Integrate a model, and return its biomass through time with the diagnostics and the model itself.
 
-    Give the length as `years`, or as `duration` in the model's time unit. `rtol` bounds the estimated relative error of
-    each species in one step. A species below `extinction_threshold` is set to 0; 0 turns that off. `scenario` has the
-    lists `harvest` and `events`, as in a run file. With `continue_from`, a result or its file, the run starts at the
-    time and the biomasses at which that one ended.
-
-    `method` "auto" is the compiled Adams method, which hands a stiff web over to SciPy's Radau. "Adams" never
-    does; "Radau", "BDF" and "LSODA" use that solver from the start. `transient` is the time that the diagnostics
-    leave out of a run with no seasons.
-
-    What is not given comes from the model: for a web, 100 years, weekly samples and a threshold of 1e-6 g/ha.
-    """
-    model = with_settings(
-        require_model(model), years, duration, sample_every, rtol, extinction_threshold, method, transient
+def _errors_add_up(model: Model) -> bool:
+    """For a web that keeps swinging. One that only follows its drivers forgets its errors, as one that settles does."""
+    scenario = scenario_of(model)
+    if not (scenario.drivers or scenario.random_years) or not model.has_year:
+        return True
+    years = np.arange(min(_YEARS_TO_SEE, int(model.settings.duration / model.year_length)) + 2)
+    alone = integrate(
+        with_settings(replace(model, scenario=""), rtol=_ROUGH), model.start_time + model.year_length * years
     )
-    if scenario is not None:
-        model = with_users_scenario(model, scenario)
-    if continue_from is not None:
-        model = continued_from(model, as_result(continue_from, needs="annual_biomass"))
-    if late := [f"{event.time:g}" for event in scenario_events(model) if event.time >= model.end_time]:
-        warn(f"The run ends at {model.end_time:g}, so the events at {listing(late)} do not happen in it.")
-    if transient is not None and transient >= model.settings.duration:
-        warn(f"transient is {transient:g}, which leaves nothing of the run, so its first half is left out instead.")
+    return bool(alone.failures) or swings(alone.biomass[0])
+
+
+def run_model(model: Model) -> xr.Dataset:
     times, sampler = sample_times(model), DiagnosticSampler(model)
-    run = integrate(model, all_times := np.concatenate([times, sampler.times]))
+    run = integrate(
+        model, all_times := np.concatenate([times, sampler.times]), catch_edges=(edges := yearly_edges(model))
+    )
     if run.failures:
         raise run.failures[0]
     if model.settings.method == "auto" and not np.isnan(since := run.stiff_since[0]):
@@ -69,7 +47,7 @@ def simulate(
     end = with_the_rare_as_dead(model, run.end)
     diagnostics = sampler.diagnose(sampled, end.alive[0])
     keeps_swinging = sampler.keeps_swinging(sampled, float(diagnostics["period"][1]))
-    error = checked_error(model, all_times, biomass) if keeps_swinging else np.nan
+    error = checked_error(model, all_times, biomass) if keeps_swinging and _errors_add_up(model) else np.nan
     variables = {
         "biomass": variable("time species", biomass[: len(times)], "biomass", model.biomass_unit),
         "extinction_time": variable("species", run.end.extinction_time[0], "time of extinction", model.time_unit),
@@ -87,4 +65,5 @@ def simulate(
             "ln biomass at the end, also of the extinct that an inflow can bring back",
         )
     coordinates = {"time": variable("time", times, "time", model.time_unit)}
-    return make_dataset(*result_parts(model, "run", variables, coordinates))
+    catches, by_year = catch_parts(model, edges, run.catch[0])
+    return make_dataset(*result_parts(model, "run", variables | catches, coordinates | by_year))

@@ -12,7 +12,7 @@ from ...engine.common.errors import listing, require_number, require_seed, warn
 from ...engine.common.notes import WARNING, announce
 from ...engine.common.threads import thread_count
 from ...engine.model.model import Model, require_model
-from ...engine.model.scenario import SCENARIO_WARNING
+from ...engine.model.scenarios.checking import SCENARIO_NOTES
 from ...engine.results.diagnostics.fit import constant_log_ratios, share_within
 from ...engine.results.variables import Variables, texts, variable
 from ..running.progress import activity
@@ -176,7 +176,7 @@ def _notes(model: Model, solution: Solution, census_error: float) -> list[str]:
 
 def _as_past(note: str) -> str:
     """A warning about the estimated rates is not repeated for the calibrated ones."""
-    is_past = note.startswith(WARNING) and not note.startswith(SCENARIO_WARNING)
+    is_past = note.startswith(WARNING) and not note.startswith(SCENARIO_NOTES)
     return f"Before calibration: {note.removeprefix(WARNING)}" if is_past else note
 
 

@@ -11,7 +11,7 @@ from scipy.linalg import eig
 from ...engine.common.arrays import Flags, Floats
 from ...engine.common.errors import CalibrationError, SimulationError
 from ...engine.model.model import Model
-from ...engine.simulation import simulate
+from ..simulation import simulate
 from .closing import closed
 from .factors import Factors
 from .jacobian import Differences

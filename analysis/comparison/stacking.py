@@ -28,13 +28,31 @@ def _require_alike(runs: Mapping[str, xr.Dataset]) -> None:
         unlike += [
             key
             for key, own in first.attrs.items()
-            if key not in ("title", "name", "description") and str(run.attrs.get(key)) != str(own)
+            if key not in ("title", "name", "description", "contents") and str(run.attrs.get(key)) != str(own)
         ]
         if unlike:
             raise InputError(
                 f"The variants {first_name} and {name} differ in {unlike[0]}, so one dataset cannot hold both. "
                 "Give them the same species, links, seasons and run settings, or run them apart."
             )
+
+
+def _with_the_same_variables(runs: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
+    """A scenario can add catches or an inflow that its baseline lacks."""
+    if any("remaining_log_biomass" in run for run in runs.values()):
+        runs = {
+            name: run.assign(remaining_log_biomass=run.get("remaining_log_biomass", run["end_log_biomass"]))
+            for name, run in runs.items()
+        }
+    caught = [run[["annual_catch", "fleet_catch"]] for run in runs.values() if "fleet" in run.dims]
+    if caught:
+        fleets = texts(list(dict.fromkeys(name for own in caught for name in own["fleet"].values.tolist())))
+        nothing = xr.zeros_like(caught[0].reset_coords(drop=True))
+        runs = {
+            name: (run if "fleet" in run.dims else run.assign(nothing)).reindex(fleet=fleets, fill_value=0)
+            for name, run in runs.items()
+        }
+    return runs
 
 
 def _across_variants(runs: list[xr.Dataset | Failure]) -> Variables:
@@ -61,8 +79,9 @@ def _across_variants(runs: list[xr.Dataset | Failure]) -> Variables:
 
 def stack_variants(runs: Mapping[str, xr.Dataset | Failure]) -> xr.Dataset:
     """Every variable gets the dimension `variant`, so that selecting one gives back a whole result."""
-    done = {name: run for name, run in runs.items() if isinstance(run, xr.Dataset)}
+    done = _with_the_same_variables({name: run for name, run in runs.items() if isinstance(run, xr.Dataset)})
     _require_alike(done)
+    runs = {**runs, **done}
     first = next(iter(done.values()))
 
     def stacked(name: Any) -> tuple[tuple[Any, ...], Any, dict[Any, Any]]:

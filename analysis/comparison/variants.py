@@ -16,17 +16,17 @@ from ...engine.common.notes import announce
 from ...engine.common.threads import as_finished
 from ...engine.model.model import Model
 from ...engine.model.responses import NINE_RESPONSES, RESPONSES
-from ...engine.model.scenario import SCENARIO_WARNING, scenario_name
+from ...engine.model.scenarios.checking import SCENARIO_NOTES, scenario_name
 from ...engine.model.seasons import FORCINGS
 from ...engine.model.settings import SETTING_KEYS, sample_times
 from ...engine.results.stored_model import model_from_result
-from ...engine.simulation import simulate
 from ...parameterisation.formats.run_plan import OPTION_KEYS, Plan
 from ...parameterisation.rules.options import REGULATION_RULES
 from ...parameterisation.rules.registry import RULES, rule_name
 from ...parameterisation.sources import NamedPlans, all_plans
 from ...parameterisation.webs.diet_web import DietWeb
 from ...parameterisation.webs.web import Web
+from ..simulation import simulate
 from .calibrated import calibration_scores, calibrations
 from .stacking import Failure, stack_variants
 
@@ -178,7 +178,7 @@ def compare(
             outcomes[at] = error
     # An option that one variant has no use for is meant for another.
     notes = Counter(note for model in models.values() for note in set(model.notes))
-    announce(sorted(note for note in notes if notes[note] == len(models) or note.startswith(SCENARIO_WARNING)))
+    announce(sorted(note for note in notes if notes[note] == len(models) or note.startswith(SCENARIO_NOTES)))
     scores, calibrates = {}, isinstance(calibrate, Mapping) or calibrate
     if cross_validate is not None and not calibrates:
         warn("cross_validate has no effect without calibrate.")

@@ -1,5 +1,6 @@
 """What a scenario changes: each member against its own baseline."""
 
+import math
 import warnings
 
 import numpy as np
@@ -10,6 +11,29 @@ from ...engine.results.variables import Variables, texts, variable
 from .checkpoints import Chunk
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_MOST_YEARLY = 2_000_000  # years × species
+
+
+def monthly_times(model: Model) -> Floats:
+    """(whole year of the run, month). None for a run of so many years that they would not fit."""
+    first, last = math.ceil(model.start_time / model.period - 1e-9), math.floor(model.end_time / model.period + 1e-9)
+    years = np.arange(first, last if (last - first) * len(model.species) < _MOST_YEARLY else first)
+    return np.asarray(model.period * (years[:, None] + (np.arange(12) + 0.5) / 12))
+
+
+def risk_parts(model: Model, summaries: Chunk) -> tuple[Variables, Variables]:
+    """Variables and coordinates. A member that failed counts as having fallen."""
+    is_low = summaries["is_low"] | (summaries["failure"] != "")[:, None, None]
+    years = np.floor(monthly_times(model)[:, 0] / model.period).astype(np.int64)
+    so_far = np.logical_or.accumulate(is_low, axis=1)
+    return {
+        "risk": variable(
+            "year species",
+            is_low.mean(axis=0),
+            "share of members whose yearly mean is under risk_below of their baseline's",
+        ),
+        "risk_so_far": variable("year species", so_far.mean(axis=0), "the same, in this or any earlier year"),
+    }, {"year": variable("year", years, "whole years since time 0, at its start")}
 
 
 def relative_change(biomass: Floats, baseline: Floats) -> Floats:

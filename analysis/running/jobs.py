@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.common.arrays import Floats
+from ...engine.common.arrays import Floats, Indices
 from ...engine.common.errors import InputError, warn
 from ...engine.common.files import PathLike, as_path
 from ...engine.common.threads import as_finished
@@ -23,9 +23,10 @@ from ...engine.model.supply import with_the_rare_as_dead
 from ...engine.results.diagnostics.sampler import DiagnosticSampler
 from ...engine.results.stored_model import model_attributes, model_coordinates, model_variables
 from ...engine.results.variables import texts
-from ...engine.solver.integration import integrate_members
+from ...engine.solver.integration import integrate, integrate_members
 from .checkpoints import Checkpoint, Chunk
 from .dask_cluster import as_finished_on
+from .effects import monthly_times
 from .progress import progress
 from .variation import Factor, scaled
 
@@ -51,11 +52,15 @@ class Job:
     trajectories: bool = False
     members_of: Callable[[Model, Floats], Members] | None = None  # from the draws, where `factors` do not say
     with_baseline: bool = False  # each member is also run without the scenario
+    with_catch: bool = False
+    risk_below: float | None = None  # the share of its baseline under which a species' year is noted
+    year_keys: Callable[[range], Indices] | None = None  # which give each member its own random years
+    model_at: Callable[[Model, float], Model] | None = None  # for members that differ in more than their numbers
 
     @property
     def chunk_size(self) -> int:
         """Small models go in larger chunks, which spreads the cost of each."""
-        return WIDTH * (8 if len(self.model.species) <= 16 and not self.trajectories else 1)
+        return 1 if self.model_at else WIDTH * (8 if len(self.model.species) <= 16 and not self.trajectories else 1)
 
     def chunk_at(self, first: int) -> range:
         return range(first, min(first + self.chunk_size, self.count))
@@ -77,7 +82,8 @@ class Job:
                     described,
                     self.count,
                     self.trajectories,
-                    self.with_baseline,
+                    (self.with_baseline, self.with_catch, self.risk_below),
+                    self.year_keys and self.year_keys(range(self.count - 1, self.count)).tolist(),
                 )
             ).encode()
         )
@@ -86,21 +92,38 @@ class Job:
 
     def __call__(self, first: int) -> Chunk:
         model, draws = self.model, self.draws(self.chunk_at(first))
-        members = self.members_of(model, draws) if self.members_of else scaled(model, self.factors, draws)
+        if self.model_at:
+            members = Members(self.model_at(model, float(draws[0, 0])))
+        else:
+            members = self.members_of(model, draws) if self.members_of else scaled(model, self.factors, draws)
+        members = replace(members, year_keys=self.year_keys(self.chunk_at(first))) if self.year_keys else members
         summaries = {"factor": draws, **self._summaries(members)}
         if self.with_baseline:
-            baseline = replace(self, trajectories=False)._summaries(replace(members, model=replace(model, scenario="")))
+            baseline = replace(self, trajectories=False, with_catch=False)._summaries(
+                replace(members, model=replace(model, scenario=""))
+            )
             summaries |= {
                 f"baseline_{name}": baseline[name] for name in ("mean_biomass", "census_biomass", "end_log_biomass")
             }
+            if self.risk_below is not None:
+                summaries["is_low"] = summaries.pop("yearly_biomass") < self.risk_below * baseline["yearly_biomass"]
         return summaries
 
     def _summaries(self, members: Members) -> Chunk:
         model, sampler = members.model, DiagnosticSampler(members.model, coarse=True)
         kept = sample_times(model) if self.trajectories else np.array([model.start_time, model.end_time])
-        run = integrate_members(members, np.concatenate([kept, sampler.times]))
+        monthly = monthly_times(model) if self.risk_below is not None else np.empty((0, 1))
+        times, edges = (
+            np.concatenate([kept, monthly.ravel(), sampler.times]),
+            np.array([model.start_time, sampler.since, model.end_time]),
+        )
+        options = {"catch_edges": edges} if self.with_catch else {}
+        run = integrate(model, times, **options) if self.model_at else integrate_members(members, times, **options)
+        by_month = run.biomass[:, len(kept) : len(kept) + monthly.size].reshape(
+            members.count, *monthly.shape, len(model.species)
+        )
         # The diagnostics work species by species, so the members can stand side by side as if they were species.
-        side_by_side = run.biomass[:, len(kept) :].swapaxes(0, 1).reshape(len(sampler.times), -1)
+        side_by_side = run.biomass[:, len(kept) + monthly.size :].swapaxes(0, 1).reshape(len(sampler.times), -1)
         seasonal, shape = sampler.seasonal(side_by_side), run.end.log_biomass.shape
         started = np.broadcast_to((model.initial_biomass > 0) & model.is_living, shape)
         started = started if model.continues else started & members.start().alive
@@ -121,6 +144,8 @@ class Job:
             "stiff_since": run.stiff_since,
             "failure": texts([str(run.failures.get(member, "")) for member in range(members.count)]),
             **({"biomass": run.biomass[:, : len(kept)]} if self.trajectories else {}),
+            **({"yearly_biomass": by_month.mean(axis=2)} if self.risk_below is not None else {}),
+            **({"catch": run.catch[:, 1] * model.period / (edges[2] - edges[1])} if self.with_catch else {}),
         }
 
 
@@ -132,6 +157,7 @@ def rows_of(draws: Floats) -> Callable[[range], Floats]:
 def _check_size(job: Job) -> None:
     model = job.model
     numbers = len(model.species) * (10 + len(model.calendar.censuses)) + sum(factor.columns for factor in job.factors)
+    numbers += len(model.species) * len(monthly_times(model)) // 8 if job.risk_below is not None else 0
     if job.trajectories:
         sample_times(model, copies=job.count)
     if 8 * numbers * job.count > MOST_OUTPUT_BYTES:

@@ -11,7 +11,9 @@ from ...engine.common.arrays import Floats, Indices
 from ...engine.common.errors import InputError, as_list, require_choice, require_ends, require_keys, require_number
 from ...engine.model.members import Members
 from ...engine.model.model import RATES, SPECIES_RATES, Model
-from ...engine.model.scenario import fleet_transfers
+from ...engine.model.scenarios.checking import scenario_of
+from ...engine.model.scenarios.parts import HARVEST
+from ...engine.model.scenarios.subjects import fleet_transfers, harvest_items
 from ...engine.model.selection import Selector
 
 QUANTITIES = (
@@ -19,12 +21,17 @@ QUANTITIES = (
     "discovery_rate",
     "inflow",
     "effort",
+    "harvest",
     "initial_biomass",
     "observed_biomass",
     "growth_at_fixed_capacity",
 )
 # A quantity that stands for several, which get the same factor.
-_JOINT = {"growth_at_fixed_capacity": ("growth_rate", "self_regulation"), "effort": ("transfer_rate",)}
+_JOINT = {
+    "growth_at_fixed_capacity": ("growth_rate", "self_regulation"),
+    "effort": ("transfer_rate",),
+    "harvest": (HARVEST,),
+}
 # What field data feed into, beside the start.
 _ESTIMATED = (*RATES, "typical_biomass")
 
@@ -66,11 +73,17 @@ def _links(model: Model, chosen: Indices) -> Indices:
 def resolve(model: Model, key: object) -> Factor:
     """The factor that a key such as "growth_rate:rodents" names."""
     quantity, _, name = (part.strip() for part in str(key).partition(":"))
+    if quantity == "vulnerability":
+        raise InputError(
+            "the rates are estimated anew for each vulnerability. Use `compare`, as with --vulnerability 1.5,2,5."
+        )
     require_choice("quantity", quantity, QUANTITIES)
     if quantity == "observed_biomass" and model.reestimate is None:
         raise InputError("only a web's tables have field data to vary. Start from them, or vary initial_biomass.")
     if quantity == "effort":
         return Factor(str(key), quantity, fleet_transfers(model, name or "all"))
+    if quantity == "harvest":
+        return Factor(str(key), quantity, harvest_items(scenario_of(model), name or "all"))
     selector = Selector(model)
     names = [name or "all"] if selector.knows(name or "all") else name.split("+")
     if quantity == "discovery_rate":
@@ -86,7 +99,7 @@ def resolve(model: Model, key: object) -> Factor:
 
 def _factor(model: Model, key: object, how: object, *, shared: bool) -> Factor:
     named = resolve(model, key)
-    shared = shared or named.quantity == "effort"  # a fleet's landings and discards move together
+    shared = shared or named.quantity in ("effort", "harvest")  # a fleet's landings and discards move together
     settings: dict[str, Any] = {"shared": shared}
     if isinstance(how, Mapping):
         require_keys(how, ("plus_or_minus", "between"))
@@ -113,8 +126,9 @@ def _factor(model: Model, key: object, how: object, *, shared: bool) -> Factor:
 def factors_of(model: Model, vary: object, *, shared: bool = False) -> list[Factor]:
     """In the order given. With `shared`, each key is one factor for all that it names."""
     if not isinstance(vary, Mapping) or not vary:
+        fault = "Nothing is varied" if vary is None else f"vary is {vary!r}"
         raise InputError(
-            f'vary is {vary!r}. Say what to vary, as in {{"discovery_rate": 0.1}} or --vary discovery_rate=0.1. '
+            f'{fault}. Say what to vary, as in {{"discovery_rate": 0.1}} or --vary discovery_rate=0.1. '
             'Only `ensemble` also takes "calibration", for a calibrated model.'
         )
     factors, faults = [], list[str]()
@@ -142,7 +156,7 @@ def draw(factors: Sequence[Factor], seed: int, per_point: int, members: range) -
     on_grid = iter(np.unravel_index(points, shape) if shape else ())
     random_columns = sum(factor.columns for factor in factors if not factor.grid)
     uniform = np.array([np.random.default_rng([seed, repeat]).random(random_columns) for repeat in repeats.tolist()])
-    columns = []
+    columns = [np.empty((len(members), 0))]
     for factor in factors:
         if factor.grid:
             columns.append(np.array(factor.grid)[next(on_grid), None])
@@ -159,6 +173,7 @@ def scaled(model: Model, factors: Sequence[Factor], draws: Floats) -> Members:
         factors, np.split(draws, np.cumsum([factor.columns for factor in factors]), axis=1), strict=False
     ):
         sizes = {"discovery_rate": len(model.link_prey), "effort": len(model.transfer_source)}
+        sizes["harvest"] = len(scenario_of(model).harvested[0])
         size = sizes.get(factor.quantity, len(model.species))
         for quantity in _JOINT.get(factor.quantity, [factor.quantity]):
             scales.setdefault(quantity, np.ones((len(draws), size)))[:, factor.targets] *= own

@@ -9,12 +9,12 @@ import xarray as xr
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError
 from ...engine.model.model import WEEKS_PER_YEAR, Model, require_model
-from ...engine.model.settings import checked_settings, with_settings
+from ...engine.model.settings import with_settings
 from ...engine.results.variables import variable
-from ...engine.simulation import simulate
 from ...engine.solver.integration import integrate
 from ...engine.solver.link_fluxes import fluxes_at
 from ..running.summaries import study_dataset
+from ..simulation import checked_settings, simulate
 from .attractors import RARE, Attractor, AttractorFinder, is_forced, started_at, with_invaders
 
 MOST_SPECIES = 3000

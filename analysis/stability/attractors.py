@@ -102,7 +102,7 @@ class AttractorFinder:
             drift[model.start.alive] = (end[model.start.alive] - start[model.start.alive]) / model.year_length
         else:
             derivatives = Derivatives.at_start(model)
-            drift[derivatives.species] = derivatives.slopes((0, 0.0, 0.0), start[derivatives.species])
+            drift[derivatives.species] = derivatives.slopes(0.0, start[derivatives.species])
         return drift
 
     def _propagator(self, model: Model, free: Flags, *, central: bool) -> Floats:
@@ -136,7 +136,7 @@ class AttractorFinder:
         """Of the drift, among the free residents."""
         model = started_at(self.model, log_biomass)
         if not self.forced:
-            return np.asarray(Derivatives.at_start(model).jacobian((0, 0.0, 0.0), log_biomass[free]).toarray())
+            return np.asarray(Derivatives.at_start(model).jacobian(0.0, log_biomass[free]).toarray())
         return np.asarray((self._propagator(model, free, central=False) - np.eye(free.sum())) / model.year_length)
 
     def _newton(self, log_biomass: Floats, kept: Flags) -> Floats | None:

@@ -35,8 +35,8 @@ def run(
     plan = load_plan(source, variant)
     model = plan.model(**options.given)
 
+    from ...analysis.simulation import simulate
     from ...engine.results.netcdf import as_result
-    from ...engine.simulation import simulate
 
     destination = Destination(output, report, [plan])
     if go_on and plan.result_file is None:

@@ -99,6 +99,9 @@ def ensemble(
     members: Annotated[int | None, Option(help="At each point of the grid; 100 by default.")] = None,
     seed: o.Seed = None,
     trajectories: Annotated[bool, Option("--trajectories", help="Keep every member's whole run.")] = False,
+    risk_below: Annotated[
+        float | None, Option(help="With a scenario: the share of the baseline; 0.5 by default.")
+    ] = None,
     options: o.ModelOptions,
     settings: o.SampledRunOptions,
     study: o.LongStudyOptions,
@@ -120,6 +123,7 @@ def ensemble(
         members=members,
         seed=seed,
         trajectories=trajectories or None,
+        risk_below=risk_below,
     )
 
 
@@ -160,21 +164,30 @@ def stability(
 
 
 @command(
-    STUDY, "scan fox self_regulation --variant type2 --between 1 10", "scan meadow mortality:Kestrel --between 1 200"
+    STUDY,
+    "scan fox self_regulation --variant type2 --between 1 10",
+    "scan meadow mortality:Kestrel --between 1 200",
+    "scan lagoon effort:trawlers",
 )
 def scan(
     source: o.Source,
-    parameter: Annotated[str, Argument(help="A quantity, which can be narrowed as in growth_rate:rodents.")],
+    parameter: Annotated[
+        str,
+        Argument(help="Such as growth_rate:rodents, harvest:SPECIES, effort:FLEET or days:SEASON."),
+    ],
     *,
     output: o.OutputFile = Path("scan.nc"),
-    between: Annotated[tuple[float, float], Option(metavar="LOW HIGH", help="Factors on it.")] = (0.5, 2.0),
+    between: Annotated[
+        tuple[float, float] | None,
+        Option(metavar="LOW HIGH", help="Factors on it, 0.5 to 2 by default; or rates, or days."),
+    ] = None,
     points: Annotated[int | None, Option(help="25 by default.")] = None,
     options: o.ModelOptions,
     settings: o.RunOptions,
     study: o.StudyOptions,
 ) -> None:
-    """Scale one parameter, and locate the thresholds."""
-    from ...analysis.scan import scan
+    """Scale one parameter, and locate the thresholds and the highest yield."""
+    from ...analysis.scanning.scan import scan
 
     run_study(scan, source, output, options, settings, study, parameter=parameter, between=between, points=points)
 

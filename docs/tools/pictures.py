@@ -27,6 +27,7 @@ def photograph_report(result: object, picture: Path) -> None:
 def main() -> None:
     meadow, demo, figures = sw.read_model("meadow"), sw.read_model("demo"), sw.figures
     run = sw.simulate(meadow)
+    years = {"change": "growth_rate", "species": "prey", "spread": 0.5, "memory": 0.4, "shared": 0.5}
     drawn = {
         "meadow-year": figures.year_by_group(run),
         "meadow-fit": figures.fit(run),
@@ -34,6 +35,10 @@ def main() -> None:
         "demo-calibration": figures.calibration_fit(sw.calibrate(demo)),
         "demo-responses": figures.variant_scores(sw.compare("demo", "all", "model")),
         "demo-invasion": figures.invasion_rates(sw.annual_cycle(demo)),
+        "hare-yield": figures.yield_curve(sw.scan(meadow, "harvest:Brown hare")),
+        "meadow-risk": figures.risk_curves(
+            sw.ensemble(meadow, years=50, risk_below=0.5, scenario={"random_years": [years]})
+        ),
         "fox-scan": figures.bifurcation(sw.scan(sw.read_model("fox", "type2"), "self_regulation", (1, 10))),
         "lake-fit": figures.fitted_series(sw.fit("lake-geneva", window=1990)),
     }

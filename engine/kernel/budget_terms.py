@@ -49,19 +49,19 @@ def raised(terms: BudgetTerms | None, scratch: Scratch, slot: int, power: float)
 
 
 @inlined
-def in_season(terms: BudgetTerms | None, segment: int, weight: Vector, slot: int, crowding: Vector) -> Vector:
+def in_season(terms: BudgetTerms | None, weight: Vector, slot: int, crowding: Vector) -> Vector:
     """u against the season's typical biomass."""
     if terms is None:
         return crowding
-    return crowding / lone_rate(terms.typical_factor[segment], slot, weight)
+    return crowding / lone_rate(terms.typical_factor, slot, weight)
 
 
 @inlined
-def digest(terms: BudgetTerms, system: System, scratch: Scratch, segment: int, weight: Vector) -> None:
+def digest(terms: BudgetTerms, system: System, scratch: Scratch, weight: Vector) -> None:
     """Fill `scratch.digested`. It overwrites the encounters."""
     slots = len(scratch.trial)
     for slot in range(0, slots, WIDTH):
-        share = rate_at(terms.own_rates[segment], slot, DIGESTIBILITY, weight)
+        share = rate_at(terms.own_rates, slot, DIGESTIBILITY, weight)
         for place in (slot, slots + slot):
             store(scratch.digestible, place, share * load(scratch.food, place))
     for hunter in range(len(scratch.effort) // len(system.members)):
@@ -74,9 +74,9 @@ def digest(terms: BudgetTerms, system: System, scratch: Scratch, segment: int, w
 
 
 @inlined
-def gather_supply(terms: BudgetTerms, system: System, scratch: Scratch, segment: int, weight: Vector) -> None:
+def gather_supply(terms: BudgetTerms, system: System, scratch: Scratch, weight: Vector) -> None:
     """Fill `scratch.supply`, less the inflow."""
-    rates = terms.supply[segment]
+    rates = terms.supply
     for receiver in range(len(terms.receiver)):
         given = splat(0.0)
         for block in between(terms.first_supply, receiver):
@@ -89,7 +89,6 @@ def with_supply(
     terms: BudgetTerms | None,
     state: State,
     scratch: Scratch,
-    segment: int,
     weight: Vector,
     slot: int,
     growth: Vector,
@@ -98,7 +97,7 @@ def with_supply(
     """From g and b X: the slope of ln(X + c), and how much that falls with ln(X + c)."""
     if terms is None:
         return growth, regulation
-    supply = load(scratch.supply, slot) + rate_at(terms.own_rates[segment], slot, INFLOW, weight)
+    supply = load(scratch.supply, slot) + rate_at(terms.own_rates, slot, INFLOW, weight)
     per_total = 1.0 / np.maximum(load(scratch.with_offset, slot), _TINY)
     offset_share = load(terms.offset, slot) * per_total
     slope = growth * np.where(offset_share > 0.0, load(scratch.food, slot) * per_total, 1.0) + supply * per_total

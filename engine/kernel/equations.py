@@ -82,29 +82,29 @@ def _note_intake(
 
 
 @inlined
-def _exchange(terms: BudgetTerms | None, system: System, scratch: Scratch, segment: int, weight: Vector) -> None:
+def _exchange(terms: BudgetTerms | None, system: System, scratch: Scratch, weight: Vector) -> None:
     """While `scratch.predation` holds the hunters' gains alone."""
     if terms is not None:
         if terms.digests:
-            digest(terms, system, scratch, segment, weight)
+            digest(terms, system, scratch, weight)
         for slot in range(0, len(scratch.effort), WIDTH):
             gain, met = load(scratch.predation, slot), load(scratch.met, slot)
             if terms.digests:
                 gain = np.where(met > 0.0, gain * (load(scratch.digested, slot) / met), 0.0)
                 store(scratch.predation, slot, gain)
             store(scratch.damping, slot, gain * load(scratch.damping, slot))
-        gather_supply(terms, system, scratch, segment, weight)
+        gather_supply(terms, system, scratch, weight)
 
 
 @inlined
-def hunt(system: System, state: State, scratch: Scratch, segment: int, weight: Vector, weight_is_new: bool) -> None:
+def hunt(system: System, state: State, scratch: Scratch, weight: Vector, weight_is_new: bool) -> None:
     """Fill `scratch.effort` and `scratch.predation`, at the biomass in `scratch.trial` and `scratch.food`.
 
     Unless `weight_is_new`, the discovery rates of the last call still hold.
     """
     slots = len(state.alive)
     hunters = len(scratch.effort)
-    rates, discovery, food = system.hunting_rates[segment], system.discovery[segment], scratch.food
+    rates, discovery, food = system.hunting_rates, system.discovery, scratch.food
     sigmoid = system.hill != 1.0
 
     if sigmoid:
@@ -126,14 +126,14 @@ def hunt(system: System, state: State, scratch: Scratch, segment: int, weight: V
 
     for slot in range(0, hunters, WIDTH):
         biomass, met, per_mass = load(food, slot), summed_encounters(system, scratch, slot), load(system.per_mass, slot)
-        crowding = in_season(system.budget, segment, weight, slot, biomass * load(system.per_typical, slot))
+        crowding = in_season(system.budget, weight, slot, biomass * load(system.per_typical, slot))
         response, strength = system.response[slot // WIDTH], load(system.interference, slot)
         handling, crowding = rate_at(rates, slot, HANDLING_TIME, weight) * met, np.maximum(crowding, LEAST_CROWDING)
         factor = _response_factor(response, handling, crowding, strength)
         store(scratch.effort, slot, factor * biomass * per_mass)
         store(scratch.predation, slot, factor * met * per_mass * rate_at(rates, slot, EFFICIENCY, weight))
         _note_intake(system.budget, scratch, slot, met, factor, response, handling, crowding, strength)
-    _exchange(system.budget, system, scratch, segment, weight)
+    _exchange(system.budget, system, scratch, weight)
 
     for block in range(slots // WIDTH):
         slot, loss = block * WIDTH, _risk(system, scratch, block)
@@ -146,24 +146,22 @@ def hunt(system: System, state: State, scratch: Scratch, segment: int, weight: V
 
 
 @inlined
-def growth_rate(
-    system: System, state: State, scratch: Scratch, segment: int, weight: Vector, slot: int
-) -> tuple[Vector, Vector]:
+def growth_rate(system: System, state: State, scratch: Scratch, weight: Vector, slot: int) -> tuple[Vector, Vector]:
     """After `hunt`: d ln X/dt of the block at `slot`, and the main part of how that falls with ln X."""
-    rates = system.own_rates[segment]
+    rates = system.own_rates
     regulation = rate_at(rates, slot, SELF_REGULATION, weight) * load(scratch.food, slot)
     growth = rate_at(rates, slot, NET_GROWTH, weight) - regulation + load(scratch.predation, slot)
-    growth, damping = with_supply(system.budget, state, scratch, segment, weight, slot, growth, regulation)
+    growth, damping = with_supply(system.budget, state, scratch, weight, slot, growth, regulation)
     return np.where(flags(state.free, slot), growth, 0.0), damping
 
 
 @compiled
-def take_slopes(system: System, state: State, scratch: Scratch, segment: int, elapsed: Vector) -> None:
-    """Fill `scratch.slopes` at the state. `elapsed` is the time since the segment began."""
-    weight = forcing_weight(system, segment, elapsed)
+def take_slopes(system: System, state: State, scratch: Scratch, time: Vector) -> None:
+    """Fill `scratch.slopes` at the state."""
+    weight = forcing_weight(system, time)
     for slot in range(0, len(scratch.trial), WIDTH):
         store(scratch.trial, slot, load(state.log_biomass, slot))
     set_biomass(system, state, scratch)
-    hunt(system, state, scratch, segment, weight, boolean(True))
+    hunt(system, state, scratch, weight, boolean(True))
     for slot in range(0, len(scratch.trial), WIDTH):
-        store(scratch.slopes, slot, growth_rate(system, state, scratch, segment, weight, slot)[0])
+        store(scratch.slopes, slot, growth_rate(system, state, scratch, weight, slot)[0])

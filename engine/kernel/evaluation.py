@@ -8,8 +8,7 @@ from ..common.arrays import Floats, Indices
 from .compiler.compiling import compiled, entry_point
 from .compiler.vector import splat
 from .equations import take_slopes
-from .loop import current_segment
-from .sampling import Samples
+from .schedule import PIECE, Schedule, enter_piece
 from .system import Scratch, State, System
 
 _SHIFT = 2.0**-17
@@ -21,12 +20,13 @@ class LinkPlaces(NamedTuple):
     rate: Indices
     food: Indices
     hunter: Indices
+    species: Indices  # the slot of each species
 
 
 @compiled
-def slopes_at(system: System, state: State, scratch: Scratch, segment: int, segment_start: float, time: float) -> None:
+def slopes_at(system: System, state: State, scratch: Scratch, time: float) -> None:
     """Fill `scratch.slopes`."""
-    take_slopes(system, state, scratch, segment, splat(time - segment_start))
+    take_slopes(system, state, scratch, splat(time))
 
 
 class Pattern(NamedTuple):
@@ -39,9 +39,9 @@ class Pattern(NamedTuple):
 
 @entry_point
 def differentiate(
-    system: System, state: State, scratch: Scratch, moment: tuple[int, float, float], pattern: Pattern, entries: Floats
+    system: System, state: State, scratch: Scratch, time: float, pattern: Pattern, entries: Floats
 ) -> None:
-    """Fill `scratch.slopes` at a segment, its start and a time; and `entries` with their Jacobian, unless empty.
+    """Fill `scratch.slopes` at a time in the present piece; and `entries` with their Jacobian, unless empty.
 
     Central differences keep the equations in one place, and on logarithms they are good to about 1e-10.
     """
@@ -50,27 +50,36 @@ def differentiate(
         log_biomass = state.log_biomass[slot]
         for shift in (-_SHIFT, _SHIFT):
             state.log_biomass[slot] = log_biomass + shift
-            slopes_at(system, state, scratch, *moment)
+            slopes_at(system, state, scratch, time)
             for entry in range(pattern.first_entry[column], pattern.first_entry[column + 1]):
                 slope = scratch.slopes[pattern.slots[pattern.row[entry]]]
                 entries[entry] = slope if shift < 0 else (slope - entries[entry]) / (2 * _SHIFT)
         state.log_biomass[slot] = log_biomass
-    slopes_at(system, state, scratch, *moment)
+    slopes_at(system, state, scratch, time)
 
 
 @entry_point
 def link_fluxes(
-    system: System, state: State, scratch: Scratch, samples: Samples, places: LinkPlaces, fluxes: Floats
+    system: System,
+    state: State,
+    scratch: Scratch,
+    schedule: Schedule,
+    times: Floats,
+    biomass: Floats,
+    places: LinkPlaces,
+    fluxes: Floats,
 ) -> None:
-    """Write F = a X_k^q φ X_i/M_i to `fluxes` (row, link), for the biomasses in `samples`."""
-    for sample, time in enumerate(samples.times):
-        row = samples.rows[sample]
-        for species, slot in enumerate(samples.species_slot):
-            biomass = samples.biomass[row, 0, species]
-            state.alive[slot] = biomass > 0.0
-            state.log_biomass[slot] = np.log(biomass) if biomass > 0.0 else 0.0
-        segment, start, _ = current_segment(system, time)
-        slopes_at(system, state, scratch, segment, start, time)
+    """Write F = a X_k^q φ X_i/M_i to `fluxes` (time, link), for `biomass` (time, species) at ascending times."""
+    piece = 0
+    for row, time in enumerate(times):
+        while schedule.times[piece + 1] <= time and piece + 1 < len(schedule.segment):
+            piece += 1
+        if piece != schedule.cursor[PIECE]:
+            enter_piece(system, state, schedule, piece)
+        for species, slot in enumerate(places.species):
+            state.alive[slot] = biomass[row, species] > 0.0
+            state.log_biomass[slot] = np.log(biomass[row, species]) if state.alive[slot] else 0.0
+        slopes_at(system, state, scratch, time)
         for link in range(len(places.rate)):
             encounters = scratch.discovery[places.rate[link]] * scratch.food[places.food[link]]
             fluxes[row, link] = encounters * scratch.effort[places.hunter[link]]

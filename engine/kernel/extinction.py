@@ -61,9 +61,7 @@ def find_crossings(system: System, state: State, scratch: Scratch, member: int) 
 
 
 @compiled
-def note_felt_loss(
-    system: System, state: State, scratch: Scratch, segment: int, segment_start: float, limits: Limits
-) -> None:
+def note_felt_loss(system: System, state: State, scratch: Scratch, limits: Limits) -> None:
     """Note the most by which keeping the fallen to the end of the step could move a species' log biomass.
 
     It repeats the step's last evaluation without them, and allows for their having mattered more earlier in the step.
@@ -76,9 +74,9 @@ def note_felt_loss(
         store(scratch.trial, slot, np.where(has_fallen, -np.inf, log_biomass))
         store(scratch.food, slot, np.where(has_fallen, 0.0, load(scratch.food, slot)))
         store(scratch.spare, slot, load(scratch.predation, slot))
-    early = forcing_weight(system, segment, of_members(system, scratch.time, intp(0)) - segment_start)
-    late = forcing_weight(system, segment, of_members(system, scratch.end, intp(0)) - segment_start)
-    hunt(system, state, scratch, segment, late, boolean(False))
+    early = forcing_weight(system, of_members(system, scratch.time, intp(0)))
+    late = forcing_weight(system, of_members(system, scratch.end, intp(0)))
+    hunt(system, state, scratch, late, boolean(False))
     most = not_finite = splat(0.0)
     for slot in range(0, slots, WIDTH):
         change = np.where(flags(state.free, slot), abs(load(scratch.predation, slot) - load(scratch.spare, slot)), 0.0)

@@ -1,11 +1,10 @@
-"""The stepping loop: season boundaries, fresh starts, and when to return to Python."""
+"""The stepping loop: the pieces of the timeline, fresh starts, and when to return to Python."""
 
 import math
 from typing import Any
 
 import numpy as np
 from numba import intp  # around a constant, it spares numba a compilation for that literal
-from numba.extending import register_jitable
 
 from .compiler.compiling import compiled, entry_point, inlined
 from .compiler.vector import splat
@@ -13,6 +12,7 @@ from .curve import forget_points
 from .equations import take_slopes
 from .lanes import note_largest, of_members
 from .sampling import Samples
+from .schedule import PIECE, SEGMENT, Schedule, enter_piece
 from .step_completion import complete_step
 from .step_control import FAILED, NOT_FINITE, RUNNING, judge_step, plan_start, plan_step
 from .stepper import ERROR_SHARE, start_afresh, try_step
@@ -20,25 +20,6 @@ from .system import Limits, Scratch, State, System
 
 # Why `advance` returned. After TROUBLE, some member's status says what.
 ARRIVED, PAUSED, REPACK, TROUBLE = range(4)
-
-
-@register_jitable
-def _boundary(system: System, count: int) -> float:
-    """The time at which a segment starts, counting on through the years."""
-    per_year = len(system.segment_start)
-    return float(system.segment_start[count % per_year] + system.year_length * (count // per_year))
-
-
-@register_jitable
-def current_segment(system: System, time: float) -> tuple[int, float, float]:
-    """The segment that holds at `time`, its start and its end."""
-    per_year = len(system.segment_start)
-    if per_year == 1:
-        return 0, system.segment_start[0], np.inf
-    count = (math.floor((time - system.segment_start[0]) / system.year_length) - 1) * per_year
-    while _boundary(system, count + 1) <= time:
-        count += 1
-    return count % per_year, _boundary(system, count), _boundary(system, count + 1)
 
 
 @inlined
@@ -52,8 +33,6 @@ def _restart(
     state: State,
     scratch: Scratch,
     record: Any,
-    segment: int,
-    segment_start: float,
     stop: float,
     rtol: float,
     longest: float,
@@ -61,7 +40,7 @@ def _restart(
     """Start afresh the members that ask for it, and say whether all their slopes are finite."""
     for member in range(len(system.members)):
         scratch.time[member], scratch.fraction[member] = record[member].time, _must_start(record[member], stop)
-    take_slopes(system, state, scratch, segment, of_members(system, scratch.time, intp(0)) - segment_start)
+    take_slopes(system, state, scratch, of_members(system, scratch.time, intp(0)))
     start_afresh(system, state, scratch, of_members(system, scratch.fraction, intp(0)) > 0.0)
     is_sound = True
     for member in range(len(system.members)):
@@ -75,13 +54,13 @@ def _restart(
 
 @entry_point
 def advance(
-    system: System, state: State, scratch: Scratch, samples: Samples, limits: Limits, record: Any, until: float
+    system: System, state: State, scratch: Scratch, schedule: Schedule, samples: Samples, limits: Limits, record: Any
 ) -> int:
-    """Integrate toward the time `until`, and say why it stopped. `record` holds a PROGRESS for each member.
+    """Integrate toward the end of the schedule, and say why it stopped. `record` holds a PROGRESS for each member.
 
-    Each member has its own steps. At the end of a segment, those that are ahead wait for the others.
+    Each member has its own steps. At the end of a piece, those that are ahead wait for the others.
     """
-    segment, segment_start, segment_end = 0, 0.0, -np.inf
+    piece = schedule.cursor[PIECE]
     for _ in range(limits.steps_per_call):
         earliest, should_repack = np.inf, True
         for member in range(len(system.members)):
@@ -90,20 +69,19 @@ def advance(
                 should_repack &= record[member].deaths_to_repack <= 0
             elif record[member].status != FAILED:
                 return TROUBLE
-        if earliest >= until:
+        if earliest >= schedule.times[-1]:
             return ARRIVED
         if should_repack:
             return REPACK
-        if earliest >= segment_end:
-            segment, segment_start, segment_end = current_segment(system, earliest)
-        stop, must_start = min(segment_end, until), False
+        if earliest >= schedule.times[piece + 1] or schedule.cursor[SEGMENT] < 0:
+            piece += earliest >= schedule.times[piece + 1]
+            enter_piece(system, state, schedule, piece)
+        stop, must_start = schedule.times[piece + 1], False
         # A step sees the rates only at its end, so it must not pass over much of their change.
-        longest = system.segment_length[segment] / (4 if system.drifts else 1)
+        longest = system.wave[1] / (4 if system.drifts else 1)
         for member in range(len(system.members)):
             must_start |= _must_start(record[member], stop)
-        if must_start and not _restart(
-            system, state, scratch, record, segment, segment_start, stop, limits.rtol, longest
-        ):
+        if must_start and not _restart(system, state, scratch, record, stop, limits.rtol, longest):
             return TROUBLE
 
         can_step = True
@@ -111,12 +89,12 @@ def advance(
             can_step &= plan_step(scratch, record[member], member, longest, stop)
         if not can_step:
             return TROUBLE
-        depth = try_step(system, state, scratch, segment, segment_start, limits.rtol)
+        depth = try_step(system, state, scratch, limits.rtol)
         any_accepted = False
         for member in range(len(system.members)):
             any_accepted |= judge_step(scratch, record[member], member)
         if any_accepted:
             # The corrections move a curve most at its end.
             note_largest(system, scratch, depth + limits.rtol / ERROR_SHARE, splat(0.0))
-            complete_step(system, state, scratch, samples, limits, record, segment, segment_start, stop)
+            complete_step(system, state, scratch, samples, limits, record, stop)
     return PAUSED

@@ -9,11 +9,11 @@ from .system import System
 
 
 @inlined
-def forcing_weight(system: System, segment: int, elapsed: Vector) -> Vector:
+def forcing_weight(system: System, time: Vector) -> Vector:
     """How far the rates have moved through the segment."""
     if not system.drifts:
         return splat(0.0)
-    cosine = cos_pi(elapsed / system.segment_length[segment])
+    cosine = cos_pi((time - system.wave[0]) / system.wave[1])
     # A hair too wide and then clipped, so that rounding leaves no flux on a link at a season in which it is 0.
     return np.minimum(np.maximum(0.5 - (0.5 + 1e-15) * cosine, 0.0), 1.0)
 

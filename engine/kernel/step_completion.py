@@ -42,11 +42,9 @@ def _move(system: System, state: State, scratch: Scratch, record: Any) -> None:
 
 
 @compiled
-def _cut_at_felt_deaths(
-    system: System, state: State, scratch: Scratch, record: Any, segment: int, segment_start: float, limits: Limits
-) -> None:
+def _cut_at_felt_deaths(system: System, state: State, scratch: Scratch, record: Any, limits: Limits) -> None:
     """Most species die unnoticed. Steps that run on past those deaths keep the work linear in the size of the web."""
-    note_felt_loss(system, state, scratch, segment, segment_start, limits)
+    note_felt_loss(system, state, scratch, limits)
     for member in range(len(system.members)):
         progress = record[member]
         if progress.first_crossing <= 1.0 and not scratch.reading[member] <= _FELT_LOSS * limits.rtol:
@@ -63,8 +61,6 @@ def complete_step(
     samples: Samples,
     limits: Limits,
     record: Any,
-    segment: int,
-    segment_start: float,
     stop: float,
 ) -> None:
     """Finish the accepted steps. A curve does not hold past a cut or the time `stop`, where the rates may jump."""
@@ -76,7 +72,7 @@ def complete_step(
             progress.first_crossing = find_crossings(system, state, scratch, member)
             has_deaths |= progress.first_crossing <= 1.0
     if has_deaths:
-        _cut_at_felt_deaths(system, state, scratch, record, segment, segment_start, limits)
+        _cut_at_felt_deaths(system, state, scratch, record, limits)
     write_samples(system, state, scratch, samples, record)
     _move(system, state, scratch, record)
     for member in range(len(system.members)):

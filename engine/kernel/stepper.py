@@ -54,7 +54,6 @@ def _predict(state: State, scratch: Scratch, moves_on: Vector) -> tuple[Vector, 
 
 
 class _Step(NamedTuple):
-    segment: int
     weight: Vector  # of the forcing at its end
     length: Vector
     adams_value: Vector
@@ -68,7 +67,7 @@ def _newton(system: System, state: State, scratch: Scratch, step: _Step, slot: i
     That is: how far the predicted slope is from that of the equations, and the amount of correction for each unit of
     that; the blend, and the value and the slope of the blended correction at the end of the step.
     """
-    growth, regulation = growth_rate(system, state, scratch, step.segment, step.weight, slot)
+    growth, regulation = growth_rate(system, state, scratch, step.weight, slot)
     damping = np.minimum(step.length * regulation, 1e100)  # the bound keeps the divisor finite
     blend = _BLEND * damping
     value, slope = step.adams_value + blend, 1.0 + blend * step.backward_slope
@@ -77,7 +76,7 @@ def _newton(system: System, state: State, scratch: Scratch, step: _Step, slot: i
 
 @inlined
 def _correct(system: System, state: State, scratch: Scratch, step: _Step) -> None:
-    hunt(system, state, scratch, step.segment, step.weight, boolean(True))
+    hunt(system, state, scratch, step.weight, boolean(True))
     for slot in range(0, len(scratch.trial), WIDTH):
         misfit, gain, _, value, _ = _newton(system, state, scratch, step, slot)
         shift = misfit * gain * value
@@ -91,7 +90,7 @@ def _correct(system: System, state: State, scratch: Scratch, step: _Step) -> Non
 @inlined
 def _correct_again(system: System, state: State, scratch: Scratch, step: _Step) -> tuple[Vector, Vector]:
     """With one correction, the step would be stable only at a tenth of the length. Returns the error and NaN or 0."""
-    hunt(system, state, scratch, step.segment, step.weight, boolean(False))
+    hunt(system, state, scratch, step.weight, boolean(False))
     worst = not_finite = splat(0.0)
     for slot in range(0, len(scratch.trial), WIDTH):
         misfit, gain, blend, value, slope = _newton(system, state, scratch, step, slot)
@@ -106,18 +105,18 @@ def _correct_again(system: System, state: State, scratch: Scratch, step: _Step) 
 
 
 @inlined
-def try_step(system: System, state: State, scratch: Scratch, segment: int, segment_start: float, rtol: float) -> Vector:
+def try_step(system: System, state: State, scratch: Scratch, rtol: float) -> Vector:
     """Take each member's `scratch.step`, and note the estimated error of its worst species, over what is allowed.
 
     Returns a bound on how far the predicted curves fall below the thresholds.
     """
     length, moves_on = of_members(system, scratch.step, intp(0)), of_members(system, scratch.moves_on, intp(0)) > 0.0
-    weight = forcing_weight(system, segment, of_members(system, scratch.end, intp(0)) - segment_start)
+    weight = forcing_weight(system, of_members(system, scratch.end, intp(0)))
     begin_step(state.curve, scratch, length, moves_on)
     depth, travel = _predict(state, scratch, moves_on)
     set_biomass(system, state, scratch)
     adams_value, backward_slope = set_corrections(state.curve, scratch)
-    step = _Step(segment, weight, length, adams_value, backward_slope)
+    step = _Step(weight, length, adams_value, backward_slope)
     _correct(system, state, scratch, step)
     worst, not_finite = _correct_again(system, state, scratch, step)
     of_change = (worst - _ROUNDING) / (_SHARE_OF_CHANGE * largest_by_member(system, travel) + _SLIGHTEST)

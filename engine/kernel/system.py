@@ -5,7 +5,7 @@ eight slots of a single run, or one slot of eight members of an ensemble. Either
 slot s of member m at s × members + m. The hunters of a block share one response.
 
 A *link block* holds one hunter's discovery rates on one block of foods, with 0 where it has no link. A rate is stored
-as two vectors: its value where a segment of the year starts, and its change over that segment.
+as two vectors: its value where the present segment of the year starts, and its change over that segment.
 """
 
 from typing import NamedTuple
@@ -27,9 +27,9 @@ DEGREE = 7
 class BudgetTerms(NamedTuple):
     """What only budgets need. A *supply block* holds what one receiver gets from one block of `Scratch.food`."""
 
-    own_rates: Floats  # (segment, block, row, 2, lane)
-    typical_factor: Floats  # (segment, hunter block, 1, 2, lane)
-    supply: Floats  # (segment, supply block, 1, 2, lane): τ or w
+    own_rates: Floats  # (block, row, 2, lane)
+    typical_factor: Floats  # (hunter block, 1, 2, lane)
+    supply: Floats  # (supply block, 1, 2, lane): τ or w
     first_supply: NDArray[np.uint32]  # (receiver + 1)
     donor: NDArray[np.uint32]  # (supply block): its place in `Scratch.food`
     receiver: NDArray[np.uint32]  # its slot
@@ -42,9 +42,9 @@ class System(NamedTuple):
     """The equations' constants."""
 
     members: tuple[int, ...]  # one entry or eight; as a tuple's length, their number is known when compiling
-    own_rates: Floats  # (segment, block, row, 2, lane)
-    hunting_rates: Floats  # (segment, hunter block, row, 2, lane)
-    discovery: Floats  # (segment, link block, 1, 2, lane)
+    own_rates: Floats  # (block, row, 2, lane)
+    hunting_rates: Floats  # (hunter block, row, 2, lane)
+    discovery: Floats  # (link block, 1, 2, lane)
     first_link: NDArray[np.uint32]  # (hunter + 1): where each hunter's link blocks start
     link_food: NDArray[np.uint32]  # (link block): its place in `Scratch.food`
     # The link blocks again, in the order of their foods.
@@ -56,9 +56,9 @@ class System(NamedTuple):
     per_typical: Floats  # by hunter slot: 1/X̄
     interference: Floats  # by hunter slot
     hill: float  # 1 where no response is sigmoid
-    segment_start: Floats
-    segment_length: Floats
-    year_length: float
+    by_segment: Floats  # (segment, place in `rates`): the model's own
+    rates: Floats  # those that hold now. The other arrays of rates are parts of it
+    wave: Floats  # when the present segment starts, and its length
     drifts: bool  # whether rates change within a segment
     budget: BudgetTerms | None  # with None, numba compiles a kernel that has none of this
 

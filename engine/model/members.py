@@ -8,6 +8,8 @@ import numpy as np
 from ..common.arrays import Floats, Indices
 from .model import Model
 from .population import LOG_EMPTY, Population
+from .scenarios.checking import scenario_of
+from .scenarios.parts import HARVEST
 from .supply import is_supplied, needs_budget_terms
 
 
@@ -20,9 +22,13 @@ class Members:
     count: int = 1
     own: Mapping[str, Floats] = field(default_factory=dict)
     log_start: Floats | None = None
+    year_keys: Indices | None = None  # (member, 2), which give each its own random years
 
     def values(self, name: str) -> Floats:
         """With a first axis of members, or of length 1 where all are alike."""
+        if name == HARVEST and name not in self.own:
+            scenario = scenario_of(self.model)
+            return np.array([harvest.rate for harvest in scenario.harvests])[None, None, scenario.harvested[0]]
         return self.own[name] if name in self.own else getattr(self.model, name)[None]
 
     def start(self) -> Population:
@@ -36,7 +42,10 @@ class Members:
 
     def subset(self, chosen: Indices) -> "Members":
         own = {name: values[chosen] if len(values) > 1 else values for name, values in self.own.items()}
-        return Members(self.model, len(chosen), own, None if self.log_start is None else self.log_start[chosen])
+        log_start = None if self.log_start is None else self.log_start[chosen]
+        return Members(
+            self.model, len(chosen), own, log_start, None if self.year_keys is None else self.year_keys[chosen]
+        )
 
     def with_values(self, own: Mapping[str, Floats]) -> "Members":
         return replace(self, own={**self.own, **own}) if own else self

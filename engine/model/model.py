@@ -1,5 +1,6 @@
 """The Model: every rate of one web, ready to integrate."""
 
+import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
@@ -175,6 +176,18 @@ class Model:
     def has_year(self) -> bool:
         """False for a model that is given directly with no seasons."""
         return bool(self.calendar.censuses)
+
+    @property
+    def period(self) -> float:
+        """What catches and random years go by: a year, or where the time unit gives none, that unit."""
+        return 1.0 if math.isnan(self.year_length) else self.year_length
+
+    def with_seasonality(self, values: Floats, axis: int = 0) -> Floats:
+        """Rates with an axis of seasons, drawn toward their yearly means."""
+        if self.seasonality == 1:
+            return values
+        mean = np.average(values, axis, self.calendar.time_weights(self.forcing), keepdims=True)
+        return np.asarray(self.seasonality * values + (1 - self.seasonality) * mean)
 
     @cached_property
     def has_budget_terms(self) -> bool:

@@ -29,9 +29,3 @@ class Population(NamedTuple):
     @property
     def biomass(self) -> Floats:
         return np.where(self.log_biomass > LOG_TINY, np.exp(np.minimum(self.log_biomass, LOG_HUGE)), 0.0)
-
-    def moved_to(self, log_biomass: Floats) -> "Population":
-        """With these biomasses, and the deaths and returns that they mean."""
-        lives = log_biomass > -np.inf
-        extinction_time = np.where(lives, np.nan, np.where(self.alive, self.time, self.extinction_time))
-        return Population(self.time, log_biomass, extinction_time)

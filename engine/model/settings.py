@@ -1,16 +1,14 @@
 """Checking the settings of a run."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.errors import InputError, require_choice, require_keys, require_number, warn
+from ..common.errors import InputError, require_choice, require_number, warn
 from .model import METHODS, Model
-from .scenario import with_users_scenario
 
 SETTING_KEYS = ("years", "duration", "sample_every", "rtol", "extinction_threshold", "method", "transient")
 MOST_YEARS = 1e6
@@ -62,17 +60,6 @@ def with_settings(
     if changes.get("duration", 0) > MOST_YEARS * model.year_length and model.has_year:
         raise InputError(f"duration is {duration!r}, over the limit of a million years. Shorten it.")
     return replace(model, settings=replace(model.settings, **changes))
-
-
-def checked_settings(
-    model: Model, years: float | None, settings: Mapping[str, Any], *, keeps_samples: bool = False
-) -> Model:
-    """For the studies, which take the settings and the scenario of `simulate` as further keywords."""
-    require_keys(settings, (*SETTING_KEYS, "scenario"))
-    model = with_settings(model, years, **{key: value for key, value in settings.items() if key != "scenario"})
-    if settings.get("sample_every") is not None and not keeps_samples:
-        warn("sample_every has no effect here, since no biomass is kept through time.")
-    return model if settings.get("scenario") is None else with_users_scenario(model, settings["scenario"])
 
 
 def sample_times(model: Model, copies: int = 1) -> Floats:

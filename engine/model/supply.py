@@ -9,7 +9,7 @@ from ..common.arrays import Flags, Floats
 from .model import BUDGET_ROLES, Model
 from .population import Population
 from .responses import NINE_RESPONSES
-from .scenario import scenario_events
+from .scenarios.checking import scenario_of
 
 # Its offset is what a pool is given in this share of a year, and at least the second share of its start.
 _OFFSET_TIME, _LEAST_OFFSET = 1e-8, 1e-10
@@ -17,9 +17,9 @@ _OFFSET_TIME, _LEAST_OFFSET = 1e-8, 1e-10
 
 def _highest_inflow(model: Model) -> Floats:
     inflow = model.inflow.max(axis=0)
-    for event in scenario_events(model) if '"inflow"' in model.scenario else ():
-        if event.quantity == "inflow":
-            inflow[event.targets] += event.addend
+    for event in scenario_of(model).events:
+        if event.subject.quantity == "inflow":
+            inflow[event.subject.targets] += event.addend
     return np.asarray(inflow)
 
 
@@ -54,4 +54,4 @@ def with_the_rare_as_dead(model: Model, end: Population) -> Population:
 def needs_format_2(model: Model) -> bool:
     """Whether files of format 1 cannot hold it."""
     is_new = set(model.role) & set(BUDGET_ROLES) or set(model.response) - {"", *NINE_RESPONSES}
-    return bool(is_new or needs_budget_terms(model) or not np.isnan(model.extinct_below).all())
+    return bool(is_new or model.has_budget_terms or not np.isnan(model.extinct_below).all())

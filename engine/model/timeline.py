@@ -1,103 +1,100 @@
-"""A scenario as a row of intervals, in each of which the rates follow only the seasons."""
+"""A run as a row of *pieces*, in each of which every rate is smooth."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats
-from ..common.errors import InputError
-from .members import Members
+from ..common.arrays import Floats, Indices
 from .model import Model
-from .scenario import Event, scenario_events
-
-_MOST_OCCURRENCES = 1_000_000
-
-
-class Interval(NamedTuple):
-    start: float
-    end: float
-    members: Members  # with the rates that hold
-    pulses: list[Event]  # what happens to biomasses at `start`
+from .scenarios.checking import scenario_of
+from .scenarios.moving_seasons import Spans, season_spans
+from .scenarios.parts import Scenario
+from .seasons import Calendar
 
 
-def _tidy(time: float) -> float:
-    """So that 3 × 0.1 and 0.3 are one moment."""
-    return float(f"{time:.13g}")
+class Timeline(NamedTuple):
+    times: Floats  # (piece + 1)
+    segment: Indices  # of the calendar
+    season: Indices  # in the middle of the piece
+    waves: Floats  # (piece, 2): when its segment would start, and how long it would be, at the piece's pace
 
 
-def _occurrences(event: Event, end: float) -> list[float]:
-    last = min(end, event.until)
-    repeats = 0 if math.isinf(event.every) else (last - event.time) / event.every
-    if repeats > _MOST_OCCURRENCES:
-        raise InputError(
-            f"An event with every = {event.every:g} would happen over a million times. Repeat it less often."
-        )
-    times = [event.time, *(event.time + turn * event.every for turn in range(1, math.ceil(repeats) + 1))]
-    return [time for time in map(_tidy, times) if time < last]
-
-
-def jump_times(model: Model) -> list[float]:
+def jump_times(model: Model) -> Floats:
     """When the scenario sets a biomass."""
-    jumps = (event for event in scenario_events(model) if event.quantity == "biomass")
-    return [time for event in jumps for time in _occurrences(event, model.end_time)]
+    return np.concatenate([[], *(event.timing.starts(model.end_time) for event in scenario_of(model).pulses)])
 
 
-def on_events(model: Model, times: Floats) -> Floats:
+def _moments(model: Model, scenario: Scenario, end: float) -> list[Floats]:
+    moments = [np.array([own.start, own.end]) for own in scenario.harvests + scenario.random_years]
+    for event in scenario.events:
+        moments += [starts := event.timing.starts(end), event.timing.ends(starts)]
+    for own in scenario.random_years:
+        moments.append(model.period * np.arange(math.ceil(own.start / model.period), min(own.end, end) / model.period))
+    return [*moments, *(driver.steps(end)[0] for driver in scenario.drivers)]
+
+
+def _in_pieces(
+    calendar: Calendar, forcing: str, spans: Spans, cuts: Floats, by_season: bool, start: float, end: float
+) -> Timeline:
+    segments = calendar.segments(forcing)
+    marks = np.concatenate([segments.start if len(segments.start) > 1 else [], calendar.starts if by_season else []])
+    if len(marks):
+        span = spans.start.searchsorted([start, end], "right").clip(1) - 1
+        first, last = spans.phase[span] + spans.speed[span] * ([start, end] - spans.start[span])
+        phases = (np.arange(math.floor(first) - 2, last + 2)[:, None] + np.sort(marks % 1)).ravel()
+        # The phase jumps where a season changes at once, so each span finds its own.
+        reach = np.append(spans.phase[:-1] + spans.speed[:-1] * np.diff(spans.start), np.inf)
+        low, high = phases.searchsorted(spans.phase + 1e-12), phases.searchsorted(reach - 1e-12)
+        counts = np.maximum(high - low, 0)
+        span = np.repeat(np.arange(len(counts)), counts)
+        found = phases[np.arange(len(span)) - (counts.cumsum() - counts - low)[span]]
+        cuts = np.append(cuts, spans.start[span] + (found - spans.phase[span]) / spans.speed[span])
+    times = np.concatenate([[start], np.unique(cuts[(cuts > start) & (cuts < end)]), [end]])
+    middle = (times[:-1] + times[1:]) / 2
+    span = spans.start.searchsorted(middle, "right").clip(1) - 1
+    phase, speed = spans.phase[span] + spans.speed[span] * (middle - spans.start[span]), spans.speed[span]
+    turns = np.floor(phase - segments.start[0]) * (len(segments.start) > 1)
+    segment = segments.start.searchsorted(phase - turns, "right").clip(1) - 1
+    begins = spans.start[span] + (segments.start[segment] + turns - spans.phase[span]) / speed
+    return Timeline(
+        times, segment, calendar.season_at(phase), np.column_stack([begins, segments.length[segment] / speed])
+    )
+
+
+def _steady(year: float) -> Spans:
+    return Spans(np.zeros(1), np.zeros(1), np.full(1, 1 / year))
+
+
+@lru_cache(16)
+def _plain(calendar: Calendar, forcing: str, year: float, start: float, end: float) -> Timeline:
+    return _in_pieces(calendar, forcing, _steady(year), np.empty(0), False, start, end)
+
+
+def timeline_of(model: Model, start: float, end: float) -> Timeline:
+    """What falls on `end` is left to a continuation."""
+    scenario, calendar, year = scenario_of(model), model.calendar, model.period
+    if not any(scenario):
+        timeline = _plain(calendar, model.forcing, year, start, end)
+    else:
+        moving = [own for own in scenario.lengthenings if own.shifts.any()]
+        spans = season_spans(model, moving, end) if moving else _steady(year)
+        cuts = np.concatenate([spans.start, *_moments(model, scenario, end)])
+        by_season = any(harvest.seasons for harvest in scenario.harvests)
+        timeline = _in_pieces(calendar, model.forcing, spans, cuts, by_season, start, end)
+    # With one season, nothing bounds a step.
+    return (
+        timeline
+        if len(calendar.seasons) > 1
+        else timeline._replace(waves=np.tile([0, np.inf], (len(timeline.segment), 1)))
+    )
+
+
+def on_events(model: Model, timeline: Timeline, times: Floats) -> Floats:
     """The times, with any that falls a rounding short of an event moved onto it, so that it shows the effect."""
     if not model.scenario:
         return times
-    starts = [(event, time) for event in scenario_events(model) for time in _occurrences(event, model.end_time)]
-    moments = np.sort([*(time for _, time in starts), *(_tidy(time + own.lasts) for own, time in starts), np.inf])
+    moments = np.append(timeline.times[:-1], np.inf)
     following = moments[moments.searchsorted(times)]
-    return np.where((following - times <= 1e-11 * times) & (following < times.max(initial=0)), following, times)
-
-
-def _changed(members: Members, changes: Iterable[Event]) -> Members:
-    rates = {}
-    for change in changes:
-        if change.quantity not in rates:
-            rates[change.quantity] = members.values(change.quantity).copy()
-        values, seasons = rates[change.quantity], np.array(change.seasons or range(len(members.model.calendar.seasons)))
-        with np.errstate(over="ignore"):  # the run reports a rate that is not finite
-            values[:, seasons[:, None], change.targets] = (
-                values[:, seasons[:, None], change.targets] * change.factor + change.addend
-            )
-    return members.with_values(rates)
-
-
-def intervals(members: Members, start: float, end: float) -> Iterator[Interval]:
-    """From `start` to `end`. Changes of rates before `start` still hold; what falls on `end` is left to a continuation.
-
-    Lasting changes build on each other. Passing ones apply on top of them, and harvests last of all.
-    """
-    events = scenario_events(members.model)
-    begin: dict[float, list[Event]] = defaultdict(list, {start: []})
-    cease: dict[float, list[Event]] = defaultdict(list)
-    for event in events:
-        for time in _occurrences(event, end):
-            first, last = max(time, event.window[0]), min(_tidy(time + event.lasts), event.window[1])
-            if first < last:
-                begin[first].append(event)
-                cease[last].append(event)
-
-    moments = [*sorted(moment for moment in begin.keys() | cease.keys() if moment < end), end]
-    lasting = members
-    passing: list[Event] = []
-    known: dict[tuple[Event, ...], Members] = {}  # a repeating pattern gives the same rates again
-    for moment, next_moment in pairwise(moments):
-        for event in cease[moment]:
-            passing.remove(event)
-        changes = [event for event in begin[moment] if event.quantity != "biomass"]
-        passing += [event for event in changes if event.is_passing]
-        if for_good := [event for event in changes if not event.is_passing]:
-            lasting, known = _changed(lasting, for_good), {}
-        if moment >= start:
-            holding = tuple(sorted(passing, key=lambda event: event.is_harvest))
-            if holding not in known:
-                known[holding] = _changed(lasting, holding)
-            pulses = [event for event in begin[moment] if event.quantity == "biomass"]
-            yield Interval(moment, next_moment, known[holding], pulses)
+    return np.where(following - times <= 1e-11 * times, following, times)

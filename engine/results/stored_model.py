@@ -10,7 +10,7 @@ import xarray as xr
 from ..common.errors import InputError, listing, warn
 from ..model.model import SPECIES_RATES, Model, Observations, Provenance, RunSettings
 from ..model.population import Population
-from ..model.scenario import scenario_events, scenario_name
+from ..model.scenarios.checking import scenario_name, scenario_of
 from ..model.seasons import Calendar
 from ..model.supply import needs_format_2
 from .netcdf import file_attributes
@@ -85,7 +85,7 @@ def model_variables(model: Model) -> Variables:
         "calibration": variable("", model.calibration, "the priors and the cycle of a calibration, as JSON"),
         "hill": variable("", model.hill, "exponent q of the sigmoid response"),
         "seasonality": variable("", model.seasonality, "scale of the rates' departures from their yearly means"),
-        "scenario_events": variable("", model.scenario, "harvests and events, as JSON"),
+        "scenario_events": variable("", model.scenario, "the scenario, as JSON"),
         "start_log_biomass": variable("species", model.start.log_biomass, "ln biomass at the start; -inf if dead"),
         "notes": variable("", "\n".join(model.notes), "assumptions behind the rates, one to a line"),
         **(budget_variables(model) if needs_format_2(model) else {}),
@@ -156,10 +156,10 @@ def continued_from(model: Model, result: xr.Dataset) -> Model:
     if (earlier.time_unit, earlier.biomass_unit) != (model.time_unit, model.biomass_unit):
         raise InputError(f"The run to continue is in {earlier.time_unit} and {earlier.biomass_unit}. Use those units.")
     if model.scenario != earlier.scenario:
-        for event in scenario_events(model):
-            if event.quantity == "biomass" and event.time < earlier.end_time and event.every == np.inf:
+        for timing in (event.timing for event in scenario_of(model).pulses):
+            if timing.time < earlier.end_time and timing.every == np.inf:
                 warn(
-                    f"An event at time {event.time:g} is before this run starts, at {earlier.end_time:g}, and "
+                    f"An event at time {timing.time:g} is before this run starts, at {earlier.end_time:g}, and "
                     "has no effect."
                 )
     order = [index_of[name] for name in model.species]

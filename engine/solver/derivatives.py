@@ -7,13 +7,15 @@ import numpy as np
 
 from ..common.arrays import Floats, Indices
 from ..kernel.evaluation import Pattern, differentiate
+from ..kernel.schedule import enter
 from ..kernel.system import Scratch, State, System
 from ..model.members import Members
 from ..model.model import Model
+from ..model.timeline import timeline_of
 from .layout import Layout, plan_layout
 from .packing import make_scratch, pack_state, pack_system
-
-Moment = tuple[int, float, float]  # a segment, its start, and a time
+from .placing import Placing
+from .scheduling import Scheduler
 
 
 class Derivatives:
@@ -27,10 +29,12 @@ class Derivatives:
 
     @classmethod
     def at_start(cls, model: Model) -> "Derivatives":
-        """Of ln X itself, also for pools that are supplied."""
+        """At time 0, and of ln X itself, also for pools that are supplied."""
         layout = plan_layout(model, model.start.alive, with_offsets=False)
-        system = pack_system(Members(model), layout)
-        return cls(model, layout, system, pack_state(model, layout, model.start), make_scratch(layout))
+        placing, scheduler = Placing(model, layout), Scheduler(Members(model), timeline_of(model, 0.0, 1e-9))
+        system, state = pack_system(Members(model), placing), pack_state(model, layout, model.start)
+        enter(system, state, scheduler.schedule(placing, next(scheduler.windows())), 0)
+        return cls(model, layout, system, state, make_scratch(layout))
 
     @cached_property
     def _coupling(self) -> Any:
@@ -45,16 +49,16 @@ class Derivatives:
         gives = sparse.csc_array((np.ones(inside.sum()), pairs), (size, size))[:, self.species]
         return ((with_foods + gives).T @ with_foods).tocsc()
 
-    def slopes(self, moment: Moment, log_biomass: Floats) -> Floats:
+    def slopes(self, time: float, log_biomass: Floats) -> Floats:
         _, state, scratch = self.arrays
         state.log_biomass[self.slots] = log_biomass
-        differentiate(*self.arrays, moment, *self._no_pattern)
+        differentiate(*self.arrays, time, *self._no_pattern)
         return np.asarray(scratch.slopes[self.slots])
 
-    def jacobian(self, moment: Moment, log_biomass: Floats) -> Any:
+    def jacobian(self, time: float, log_biomass: Floats) -> Any:
         """A sparse array."""
         jacobian = self._coupling.copy()
         self.arrays[1].log_biomass[self.slots] = log_biomass
         pattern = Pattern(self.slots, jacobian.indptr.astype(np.intp), jacobian.indices.astype(np.intp))
-        differentiate(*self.arrays, moment, pattern, jacobian.data)
+        differentiate(*self.arrays, time, pattern, jacobian.data)
         return jacobian

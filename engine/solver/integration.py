@@ -1,7 +1,7 @@
 """Driving the compiled loop from Python."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,15 +10,15 @@ from ..common.errors import SimulationError
 from ..common.threads import stop_if_cancelled
 from ..kernel import loop
 from ..kernel.compiler.vector import WIDTH
+from ..kernel.schedule import PIECE
 from ..kernel.step_control import FAILED, RUNNING, STEP_TOO_SMALL
 from ..model.members import Members
 from ..model.model import Model
 from ..model.population import Population
-from ..model.timeline import intervals
 from .failures import FailedState, explain
-from .layout import Layout
-from .packed_run import PackedRun, after_pulses
-from .packing import carry_curve, pack_system
+from .packed_run import PLAIN, PackedRun, RunOptions
+from .packing import carry_curve
+from .placing import Placing
 from .stiff import advance_stiffly
 
 # A run that would need more steps than this at its present pace is stopped.
@@ -36,6 +36,7 @@ class Trajectories(NamedTuple):
     accepted_steps: Floats
     rejected_steps: Floats
     stiff_since: Floats  # NaN where no stiff solver was used
+    catch: Floats  # (member, period, take)
     failures: dict[int, SimulationError]
 
 
@@ -43,9 +44,9 @@ class Integration(PackedRun):
     """One member or eight, under way."""
 
     def __init__(
-        self, members: Members, times: Floats, layouts: dict[bytes, Layout] | None = None, most_steps: int | None = None
+        self, members: Members, times: Floats, options: RunOptions = PLAIN, placings: dict[bytes, Placing] | None = None
     ) -> None:
-        super().__init__(members, times, layouts, most_steps)
+        super().__init__(members, times, options, placings)
         self.failures: dict[int, SimulationError] = {}
         self.stiff_since = np.full(members.count, np.nan)
         if self.model.settings.method not in ("auto", "Adams"):
@@ -80,23 +81,27 @@ class Integration(PackedRun):
             for member in np.flatnonzero((steps_to_go > _MOST_STEPS) & (self.record["status"] == RUNNING)):
                 self._fail(int(member), STEP_TOO_SMALL)
 
-    def _advance_compiled(self, until: float) -> None:
+    def _advance_compiled(self) -> None:
         paced_from, paced_steps = self.record["time"].copy(), 0
         while True:
             stop_if_cancelled()
-            outcome = loop.advance(self.system, self.state, self.scratch, self.samples, self.limits, self.record, until)
+            outcome = loop.advance(
+                self.system, self.state, self.scratch, self.schedule, self.samples, self.limits, self.record
+            )
             if outcome == loop.ARRIVED:
                 return
             if outcome == loop.REPACK:
                 earlier = self.state.curve, self.layout
-                self._pack(self.population)
+                self._pack(self.population, int(self.schedule.cursor[PIECE]))
                 carry_curve(self.state, self.layout, *earlier)
             elif outcome == loop.TROUBLE:
                 for member, status in enumerate(self.record["status"].tolist()):
                     if status not in (RUNNING, FAILED):
                         self._fail(member, status)
-            elif self._most_steps:
-                for late in np.flatnonzero((self.record["status"] == RUNNING) & (self.record["time"] < until)):
+            elif self.options.most_steps:
+                for late in np.flatnonzero(
+                    (self.record["status"] == RUNNING) & (self.record["time"] < self.schedule.times[-1])
+                ):
                     self._fail(int(late), STEP_TOO_SMALL)
             else:
                 paced_steps += self.limits.steps_per_call
@@ -104,44 +109,48 @@ class Integration(PackedRun):
                 if paced_steps >= _PACE_WINDOW:
                     paced_from, paced_steps = self.record["time"].copy(), 0
 
-    def advance(self, until: float) -> None:
-        """A stiff member of a group only drops out, with its `stiff_since` set, to be run alone."""
+    def advance(self) -> None:
+        """Through the window. A stiff member of a group only drops out, with its `stiff_since` set, to be run alone."""
         if np.isnan(self.stiff_since).any():
-            self._advance_compiled(until)
+            self._advance_compiled()
         if self.members.count == 1 and not np.isnan(self.stiff_since[0]) and not self.failures:
-            status = advance_stiffly(self, self.model.settings.stiff_method, until)
+            status = advance_stiffly(self, self.model.settings.stiff_method)
             if status != RUNNING:
                 self._fail(0, status)
 
     def finish(self) -> Trajectories:
+        self.advance()
+        while len(self.failures) < self.members.count and self.next_window():
+            self.advance()
         samples = self.samples
-        for interval in intervals(self.members, float(samples.times[0]), float(samples.times[-1])):
-            if interval.members is not self._rates:
-                self._rates, self.system = interval.members, pack_system(interval.members, self.layout)
-            if interval.pulses:
-                self._pack(after_pulses(self.model, self.population, interval.pulses))
-            self.advance(interval.end)
-            if len(self.failures) == self.members.count:
-                break
         end = self.population
         last = samples.rows[samples.times.searchsorted(samples.times[-1]) :]
         samples.biomass[last] = end.biomass
         for member in self.failures:
+            samples.catches.amounts[:, member] = np.nan
             samples.biomass[:, member] = end.log_biomass[member] = end.extinction_time[member] = np.nan
         accepted, rejected = self.record["accepted_steps"], self.record["rejected_steps"]
-        return Trajectories(samples.biomass.swapaxes(0, 1), end, accepted, rejected, self.stiff_since, self.failures)
+        return Trajectories(
+            samples.biomass.swapaxes(0, 1),
+            end,
+            accepted,
+            rejected,
+            self.stiff_since,
+            samples.catches.amounts.swapaxes(0, 1),
+            self.failures,
+        )
 
 
 def _integrate_group(
-    members: Members, first: int, times: Floats, layouts: dict[bytes, Layout], most_steps: int | None
+    members: Members, first: int, times: Floats, options: RunOptions, placings: dict[bytes, Placing]
 ) -> Trajectories:
     """The eight members from `first` on. Spare lanes repeat the last."""
     chosen = np.minimum(first + np.arange(WIDTH), members.count - 1)
     group = members.subset(chosen)
-    run = Integration(group, times, layouts, most_steps).finish()
+    run = Integration(group, times, options, placings).finish()
     for lane in np.flatnonzero(~np.isnan(run.stiff_since[: members.count - first])).tolist():
-        alone = Integration(group.subset(np.array([lane])), times).finish()
-        pairs = zip((run.biomass, *run.end[1:], *run[2:5]), (alone.biomass, *alone.end[1:], *alone[2:5]), strict=True)
+        alone = Integration(group.subset(np.array([lane])), times, options._replace(most_steps=None)).finish()
+        pairs = zip((run.biomass, *run.end[1:], *run[2:6]), (alone.biomass, *alone.end[1:], *alone[2:6]), strict=True)
         for together, own in pairs:
             together[lane] = own[0]
         if alone.failures:
@@ -149,15 +158,18 @@ def _integrate_group(
     return run
 
 
-def integrate(model: Model, times: Floats, *, most_steps: int | None = None) -> Trajectories:
-    """A single run, which is the result's one member."""
-    return Integration(Members(model), times, most_steps=most_steps).finish()
+def integrate(model: Model, times: Floats, **options: Any) -> Trajectories:
+    """A single run, which is the result's one member. `options` are those of RunOptions."""
+    return Integration(Members(model), times, RunOptions(**options)).finish()
 
 
-def integrate_members(members: Members, times: Floats, *, most_steps: int | None = None) -> Trajectories:
+def integrate_members(members: Members, times: Floats, **options: Any) -> Trajectories:
     """In groups of eight."""
-    layouts: dict[bytes, Layout] = {}
-    groups = [_integrate_group(members, first, times, layouts, most_steps) for first in range(0, members.count, WIDTH)]
+    placings: dict[bytes, Placing] = {}
+    groups = [
+        _integrate_group(members, first, times, RunOptions(**options), placings)
+        for first in range(0, members.count, WIDTH)
+    ]
 
     def joined(parts: Iterable[Floats]) -> Floats:
         return (next(iter(parts)) if len(groups) == 1 else np.concatenate(list(parts)))[: members.count]
@@ -174,5 +186,6 @@ def integrate_members(members: Members, times: Floats, *, most_steps: int | None
         joined(group.accepted_steps for group in groups),
         joined(group.rejected_steps for group in groups),
         joined(group.stiff_since for group in groups),
+        joined(group.catch for group in groups),
         {member: error for member, error in failures.items() if member < members.count},
     )

@@ -19,6 +19,7 @@ class Layout(NamedTuple):
     """
 
     members: int
+    present: Flags  # (species)
     slot: Indices  # (species and resource)
     species_places: Indices  # (member, species)
     size: int  # of an array by slot
@@ -31,7 +32,7 @@ class Layout(NamedTuple):
     offset: Floats | None  # (species), as `BudgetTerms` has it; None where those are not needed
 
 
-def _rounded_up(count: int, multiple: int) -> int:
+def rounded_up(count: int, multiple: int) -> int:
     return -(-count // multiple) * multiple
 
 
@@ -79,7 +80,7 @@ def plan_layout(model: Model, alive: Flags, members: int = 1, *, with_offsets: b
     slot, block_response = _slots(model, present, response, links, WIDTH // members)
     slot *= members
     hunter_size = WIDTH * len(block_response)
-    size = _rounded_up(max(int(slot.max()) + 1, hunter_size), WIDTH)
+    size = rounded_up(max(int(slot.max()) + 1, hunter_size), WIDTH)
 
     sigmoid = np.array([kind.sigmoid for kind in RESPONSES.values()])[response[predator]] & (model.hill != 1)
     food = slot[prey] + size * sigmoid
@@ -101,6 +102,7 @@ def plan_layout(model: Model, alive: Flags, members: int = 1, *, with_offsets: b
     offset = offsets(model) * with_offsets if needs_budget_terms(model) else None
     return Layout(
         members,
+        alive,
         slot,
         species_places,
         size,

@@ -4,48 +4,36 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..common.arrays import Floats
 from ..kernel.compiler.vector import WIDTH
 from ..kernel.system import DEGREE, Curve, Scratch, State, System
 from ..model.members import Members
-from ..model.model import SPECIES_RATES, Model
+from ..model.model import Model
 from ..model.population import Population
-from .blocks import aligned_zeros, by_segment
-from .budget_packing import given_away, pack_budget, with_offset
+from .budget_packing import pack_budget, with_offset
 from .layout import Layout
+from .placing import Placing, aligned_zeros
 
 
-def pack_system(members: Members, layout: Layout) -> System:
-    model = members.model
-    segments = model.calendar.segments(model.forcing)
-    lanes = np.arange(layout.members)[:, None]
-
-    def by_hunter(values: Floats) -> Floats:
-        packed = aligned_zeros(layout.size)
-        packed[layout.species_places] = values
-        return packed[: layout.hunter_size]
-
-    growth, mortality, regulation, *hunting = map(members.values, SPECIES_RATES)
-    if len(model.transfer_source):
-        mortality = mortality + given_away(members)
-    discovery = members.values("discovery_rate")[:, :, layout.links]
-    hunts = np.flatnonzero(layout.species_places[0] < layout.hunter_size)
-    seasonal = len(model.calendar.seasons) > 1
+def pack_system(members: Members, placing: Placing) -> System:
+    """Its rates are empty until a piece is entered."""
+    model, layout, rates = members.model, placing.layout, aligned_zeros(2 * placing.size)
+    by_slot = aligned_zeros(3, layout.size)
     with np.errstate(all="ignore"):  # the kernel reports a rate that is not finite
+        by_slot[0, layout.species_places] = 1 / model.body_mass
+        by_slot[1, layout.species_places] = 1 / members.values("typical_biomass")
+        by_slot[2, layout.species_places] = members.values("interference")
         return System(
-            own_rates=by_segment(model, [growth - mortality, regulation], layout.species_places, layout.size),
-            hunting_rates=by_segment(
-                model, [rate[:, :, hunts] for rate in hunting], layout.species_places[:, hunts], layout.hunter_size
-            ),
-            discovery=by_segment(model, [discovery], layout.link_lane + lanes, WIDTH * len(layout.link_food)),
-            per_mass=by_hunter(1 / model.body_mass),
-            per_typical=by_hunter(1 / members.values("typical_biomass")),
-            interference=by_hunter(members.values("interference")),
-            segment_start=segments.start * model.year_length if seasonal else np.zeros(1),
-            segment_length=segments.length * model.year_length if seasonal else np.full(1, np.inf),
-            year_length=float(model.year_length),
-            drifts=seasonal and model.forcing == "sine",
-            budget=None if layout.offset is None else pack_budget(members, layout, layout.offset),
+            own_rates=rates[placing.parts["own_rates"]],
+            hunting_rates=rates[placing.parts["hunting_rates"]],
+            discovery=rates[placing.parts["discovery"]],
+            per_mass=by_slot[0, : layout.hunter_size],
+            per_typical=by_slot[1, : layout.hunter_size],
+            interference=by_slot[2, : layout.hunter_size],
+            by_segment=placing.by_segment(members),
+            rates=rates,
+            wave=np.zeros(2),
+            drifts=len(model.calendar.seasons) > 1 and model.forcing == "sine",
+            budget=pack_budget(members, placing, rates),
             **layout.indices,
         )
 
@@ -73,7 +61,7 @@ def pack_state(model: Model, layout: Layout, population: Population) -> State:
     log_biomass, thresholds = population.log_biomass, model.thresholds
     if layout.offset is not None:
         log_biomass, thresholds = with_offset(log_biomass, layout.offset), thresholds * (layout.offset == 0)
-        state.extinction_time[places] = population.extinction_time
+    state.extinction_time[places] = population.extinction_time
     state.log_biomass[places] = np.where(alive, log_biomass, 0)
     state.log_threshold[places] = np.log(thresholds, out=np.full(len(thresholds), -np.inf), where=thresholds > 0)
     state.alive[layout.slot[len(model.species) :] + np.arange(layout.members)[:, None]] = True

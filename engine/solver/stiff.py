@@ -9,7 +9,9 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.threads import stop_if_cancelled
-from ..kernel.loop import current_segment
+from ..kernel.catches import MOST_CHANGE
+from ..kernel.compiler.vector import WIDTH
+from ..kernel.schedule import PIECE, enter
 from ..kernel.step_control import NOT_FINITE, RUNNING, STEP_TOO_SMALL, UNBOUNDED
 from ..model.population import LOG_TINY
 from .derivatives import Derivatives
@@ -43,15 +45,14 @@ def _solver(run: PackedRun, derivatives: Derivatives, method: str, until: float)
     import scipy.integrate
 
     time, start = float(run.progress["time"]), run.state.log_biomass[derivatives.slots]
-    segment, segment_start, segment_end = current_segment(run.system, time)
     is_dense = method == "LSODA" or len(start) <= _DENSE_SPECIES
 
     def jacobian(time: float, log_biomass: Floats) -> Any:
-        matrix = derivatives.jacobian((segment, float(segment_start), float(time)), log_biomass)
+        matrix = derivatives.jacobian(float(time), log_biomass)
         return matrix.toarray() if is_dense else matrix
 
     def slopes(time: float, log_biomass: Floats) -> Floats:
-        return derivatives.slopes((segment, float(segment_start), float(time)), log_biomass)
+        return derivatives.slopes(float(time), log_biomass)
 
     if not np.isfinite(slopes(time, start)).all():
         return None
@@ -59,11 +60,9 @@ def _solver(run: PackedRun, derivatives: Derivatives, method: str, until: float)
     tolerance = max(run.limits.rtol / np.sqrt(len(start)) * (0.1 if method == "Radau" else 0.003), 1e-13)
     # For a fast species that follows the seasons, Radau checks the ends of its steps and not the cubic between them.
     share = 0.6 * run.limits.rtol**0.25 if method == "Radau" and run.system.drifts else 0.5
-    longest = share * run.system.segment_length[segment]
+    longest = share * run.system.wave[1]
     solver = getattr(scipy.integrate, method)
-    return solver(
-        slopes, time, start, min(segment_end, until), max_step=longest, rtol=1e-13, atol=tolerance, jac=jacobian
-    )
+    return solver(slopes, time, start, until, max_step=longest, rtol=1e-13, atol=tolerance, jac=jacobian)
 
 
 def _crossing(curve: Callable[[Any], Floats], start: float, end: float, log_threshold: Floats) -> float | None:
@@ -79,18 +78,46 @@ def _crossing(curve: Callable[[Any], Floats], start: float, end: float, log_thre
     return float(after)
 
 
+def _biomass_at(
+    run: PackedRun, derivatives: Derivatives, curve: Callable[[Any], Floats] | None, times: Floats
+) -> Floats:
+    """(time, species)"""
+    rows, own = np.tile(run.population.biomass[0], (len(times), 1)), derivatives.species
+    if curve is not None:
+        log_biomass, offset = curve(times).T, 0 if run.layout.offset is None else run.layout.offset[own]
+        rows[:, own] = np.maximum(np.where(log_biomass > LOG_TINY, np.exp(log_biomass), 0) - offset, 0)
+    return rows
+
+
+def _add_catches(
+    run: PackedRun, derivatives: Derivatives, curve: Callable[[Any], Floats] | None, start: float, end: float
+) -> None:
+    """As `kernel/catches.py` does, on SciPy's curve."""
+    catches, (nodes, weights) = run.samples.catches, np.polynomial.legendre.leggauss(4)
+    change = 0 if curve is None else np.abs(curve(end) - curve(start)).max()
+    panels = min(change / MOST_CHANGE + 4 * run.system.drifts * (end - start) / run.system.wave[1], 1e4)
+    cuts = np.union1d(np.linspace(start, end, int(panels) + 2), catches.edges.clip(start, end))
+    times, lengths = (
+        (cuts[:-1, None] + np.diff(cuts)[:, None] * (nodes + 1) / 2).ravel(),
+        np.outer(np.diff(cuts), weights / 2).ravel(),
+    )
+    value, slope = catches.rates.reshape(-1, 2, WIDTH).swapaxes(0, 1).reshape(2, -1)[:, : len(catches.slot)]
+    moved = run.system.drifts * (1 - np.cos(np.pi * (times - run.system.wave[0]) / run.system.wave[1])) / 2
+    by_slot = np.zeros((len(times), run.layout.size))
+    by_slot[:, run.samples.species_slot] = _biomass_at(run, derivatives, curve, times)
+    period = catches.edges[1:-1].searchsorted(times)
+    np.add.at(
+        catches.amounts[:, 0], period, lengths[:, None] * (value + moved[:, None] * slope) * by_slot[:, catches.slot]
+    )
+
+
 def _record(run: PackedRun, derivatives: Derivatives, curve: Callable[[Any], Floats] | None, end: float) -> None:
     samples, first = run.samples, run.progress["next_sample"]
     last = run.progress["next_sample"] = max(samples.times.searchsorted(end), first)
     if last > first:
-        rows = np.tile(run.population.biomass[0], (last - first, 1))
-        if curve is not None:
-            log_biomass = curve(samples.times[first:last]).T
-            rows[:, derivatives.species] = np.where(log_biomass > LOG_TINY, np.exp(log_biomass), 0)
-            if run.layout.offset is not None:
-                own = derivatives.species
-                rows[:, own] = np.maximum(rows[:, own] - run.layout.offset[own], 0)
-        samples.biomass[samples.rows[first:last], 0] = rows
+        samples.biomass[samples.rows[first:last], 0] = _biomass_at(run, derivatives, curve, samples.times[first:last])
+    if len(samples.catches.slot):
+        _add_catches(run, derivatives, curve, float(run.progress["time"]), end)
     run.progress["time"] = end
 
 
@@ -129,15 +156,18 @@ def _follow(run: PackedRun, derivatives: Derivatives, solver: Any) -> int:
     return RUNNING
 
 
-def advance_stiffly(run: PackedRun, method: str, until: float) -> int:
-    """Take a single run to `until`, and return its status."""
-    derivatives = None
-    while run.progress["time"] < until:
-        if derivatives is None or not run.state.free[derivatives.slots].all():
+def advance_stiffly(run: PackedRun, method: str) -> int:
+    """Take a single run through its window, and return its status."""
+    derivatives, schedule = None, run.schedule
+    while (time := run.progress["time"]) < schedule.times[-1]:
+        piece = int(schedule.cursor[PIECE] + (time >= schedule.times[schedule.cursor[PIECE] + 1]))
+        enter(run.system, run.state, schedule, piece)
+        until = float(schedule.times[piece + 1])
+        if derivatives is None or not np.array_equal(np.sort(derivatives.slots), np.flatnonzero(run.state.free)):
             derivatives = Derivatives(run.model, run.layout, run.system, run.state, run.scratch)
         if not len(derivatives.slots):
             _record(run, derivatives, None, until)
-            break
+            continue
         with _turn_for(method), np.errstate(all="ignore"):  # trial steps may overflow
             solver = _solver(run, derivatives, method, until)
             status = NOT_FINITE if solver is None else _follow(run, derivatives, solver)

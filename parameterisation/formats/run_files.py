@@ -12,6 +12,7 @@ from ...engine.model.settings import SETTING_KEYS
 from ..findings import Findings
 from .rates.direct import model_from_species
 from .run_plan import OPTION_KEYS, STUDY_KEYS, Plan
+from .series.drivers import with_tables_from
 from .settings import read_toml
 
 _LABELS = ("name", "description", "credit")
@@ -77,7 +78,7 @@ class RunFile:
                 place, given = f"{place}, variant {variant}", _merged(given, self.variants[variant])
             elif variant:
                 raise InputError(f"has no variants, so not '{variant}'. Leave the variant out.")
-            _refuse_misplaced_keys(given)
+            _refuse_misplaced_keys(given := with_tables_from(given, self.path.parent))
             if "species" not in given:
                 require_keys(given, (*_WEB_KEYS, "species"))
             if ("web" in given) == ("species" in given):

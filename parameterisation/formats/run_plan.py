@@ -7,13 +7,13 @@ from typing import Any
 
 from ...engine.common.errors import InputError, require_choice, require_keys, require_number
 from ...engine.model.model import Model
-from ...engine.model.scenario import with_scenario
 from ...engine.model.seasons import FORCINGS
 from ...engine.model.settings import with_settings
 from ..findings import Findings
 from ..rules.estimation import estimate
 from ..rules.options import warn_of_unused_options
 from ..webs.web import Web
+from .series.drivers import with_loaded_scenario
 
 OPTION_KEYS = (
     "response",
@@ -26,7 +26,10 @@ OPTION_KEYS = (
     "saturation",
 )
 # The tables of a run file that hold a study's own keywords.
-STUDY_KEYS = {"ensemble": ("vary", "members", "seed", "trajectories"), "sensitivity": ("vary", "samples", "seed")}
+STUDY_KEYS = {
+    "ensemble": ("vary", "members", "seed", "trajectories", "risk_below"),
+    "sensitivity": ("vary", "samples", "seed"),
+}
 
 
 def _with_options(model: Model, options: Mapping[str, Any]) -> Model:
@@ -78,7 +81,7 @@ class Plan:
             for settings in self.settings:
                 model = with_settings(model, **settings)
             if self.scenario is not None:
-                model = with_scenario(model, self.scenario)
+                model = with_loaded_scenario(model, self.scenario)
             if self.continue_from is not None:
                 from ...engine.results.netcdf import as_result
                 from ...engine.results.stored_model import continued_from

@@ -31,6 +31,8 @@ def importer_for(sources: Sequence[Path]) -> tuple[Importer, Sequence[Path]] | N
     for importer in IMPORTERS:
         if any(map(importer.recognises, sources)):
             return importer, sources
+    if len(sources) == 2 and any(map(link_tables.holds_links, sources)):
+        return link_tables.IMPORTER, sources
     if len(sources) != 1 or not sources[0].is_dir():
         return None
     files = sorted(file for file in sources[0].iterdir() if file.is_file() and not file.name.startswith("."))

@@ -51,7 +51,8 @@ class _Unit(NamedTuple):
 def _parts(text: str) -> list[str]:
     """`mg C m-2 d-1` → mg C, m2, d."""
     spelt = re.sub(r"[\^()]", "", unicodedata.normalize("NFKC", text)).replace("−", "-").replace("–", "-")
-    spelt = re.sub(r"[ .·*]*\b([A-Za-z]+) ?-(?:1|([23]))", r"/\1\2", re.sub(r"\bper\b", "/", spelt))
+    spelt = re.sub(r"(?<=g[CNP])(?=[ck]?m ?-|[lL] ?-|ha ?-)|(?<=-[123])(?=[a-z])", " ", spelt)  # gCm-2d-1
+    spelt = re.sub(r"[ .·*]*\b([A-Za-z]+) ?-(?:1|([23]))", r"/\1\2", re.sub(r"(?i)\bper\b", "/", spelt))
     return [part.strip(" .") for part in spelt.split("/")]
 
 

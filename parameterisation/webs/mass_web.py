@@ -15,7 +15,7 @@ METABOLISMS = ("producer", *ANIMALS, "detritus")
 class Links(NamedTuple):
     predator: Indices
     prey: Indices  # counts the resources after the species
-    share: Floats  # (season, link), on the table's own scale; NaN for a link that has none
+    share: Floats  # (season, link), as a fraction; NaN where it is to be estimated
 
 
 class Stocks(NamedTuple):

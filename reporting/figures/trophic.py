@@ -80,7 +80,7 @@ def trophic_web(result: xr.Dataset, season: str | None = None) -> Figure:
             name, places[taxon], offset, textcoords="offset points", ha="center", va="top", size=size, bbox=backing
         )
     axes.set_yticks(
-        range(len(rows)), ["–".join(dict.fromkeys(f"{own:.1f}" for own in levels[[row[0], row[-1]]])) for row in rows]
+        range(len(rows)), ["–".join(dict.fromkeys(f"{own:.2f}" for own in levels[[row[0], row[-1]]])) for row in rows]
     )
     axes.set(xlim=(0, 1), ylim=(-0.7, len(rows) - 0.6), xticks=[], ylabel="Trophic level", title=title)
     axes.spines[["left", "bottom"]].set_visible(False)

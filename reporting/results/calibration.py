@@ -56,9 +56,7 @@ def _eaters(result: xr.Dataset, food: str) -> str:
         result["observed_intake"].values[:, links].sum(axis=0)
         * (hunters["typical_biomass"] / hunters["body_mass"]).values
     )
-    return str(hunters["species"].values[np.argmax(np.nan_to_num(eaten))]) + " and its other predators" * (
-        len(links) > 1
-    )
+    return str(hunters["species"].values[np.argmax(np.nan_to_num(eaten))]) + " and others" * (len(links) > 1)
 
 
 def _swing(result: xr.Dataset, name: str, rate: str) -> str:
@@ -68,7 +66,7 @@ def _swing(result: xr.Dataset, name: str, rate: str) -> str:
     logs = np.sum(
         [log * in_seasons(kind, calendar) for kind, log in pairs if kind in SWINGS and KINDS[kind].rate == rate], axis=0
     )
-    logs, words = (-logs, "have {} room") if rate == "self_regulation" else (logs, "make {} of its food")
+    logs, words = (-logs, "have {} room") if rate == "self_regulation" else (logs, "make {} of what it takes in")
     return (
         f"{name} must {words.format(_times(np.exp(np.ptp(logs)), 'more', ''))} in "
         f"{calendar.seasons[logs.argmax()]} than "
@@ -86,7 +84,8 @@ def _change(result: xr.Dataset, own: xr.Dataset) -> str:
         if not np.log(taken) * np.log(factor) > 0 or max(taken, 1 / taken) < _SLIGHT:
             return f"{name} must be {_times(factor, 'easier', 'harder')} to find: check its shares, or the census."
         amount = f"can take only {percent(taken)} of" if taken < 1 else f"must take {taken:.1f} times"
-        return f"{_eaters(result, name)} {amount} the {name} that the tables imply: check that share, or the census."
+        implied = f"that the tables imply (exposure × {factor:.2g})"
+        return f"{_eaters(result, name)} {amount} the {name} {implied}: check that share, or the census."
     if kind in SWINGS:
         return _swing(result, name, KINDS[kind].rate)
     return {

@@ -20,8 +20,9 @@ from ..figures.trajectories import draw_trajectories, trajectory_labels
 from ..page.elements import Block, Grid, Items, Section, plot
 from .common.descriptions import criteria_rows, describe_web, is_calibrated
 from .common.kind import ResultKind
-from .run.sections import overview, run_sections
-from .run.summary import dynamics_of, survivors
+from .run.scenario import baseline_of, effect_blocks, effect_findings, effect_title
+from .run.sections import overview, run_details
+from .run.summary import dynamics_of, rests, survivors
 from .run.tables import run_tables
 
 if TYPE_CHECKING:
@@ -104,11 +105,17 @@ def calibration_findings(result: xr.Dataset) -> list[str]:
         variant_runs(result),
         {"calibration_change": "needs the least change", "validation_median_miss": "predicts left-out data best"},
     )
+    worse = [
+        name
+        for name, run in runs.items()
+        if "validation_median_miss" in run
+        and run["validation_median_miss"] > run["validation_median_miss_uncalibrated"]
+    ]
     return [
         f"{min(runs, key=lambda name: runs[name][score].item())} {words}."
         for score, words in questions.items()
         if score in result and len({run[score].item() for run in runs.values()}) > 1 and result[score].notnull().any()
-    ]
+    ] + [f"Without calibration, left-out data are predicted better under {listing(worse)}."] * bool(worse)
 
 
 def fate_table(result: xr.Dataset, survivor: str = ".") -> list[list[str]]:
@@ -157,11 +164,35 @@ def _side_by_side(rows: list[list[str]], variants: int) -> list[str]:
     return lines + ([f"  and {len(rows) - _NAMED} more: see fate_differs in the result"] if len(rows) > _NAMED else [])
 
 
+def _at_rest(result: xr.Dataset) -> list[str]:
+    text = (
+        "Every variant rests at the same biomasses, as its rates were made to. To see how they differ, add a scenario."
+    )
+    return [text] * all(map(rests, variant_runs(result).values()))
+
+
+def _effect_lines(result: xr.Dataset) -> list[str]:
+    """For each variant with a scenario, where the comparison has baselines."""
+    runs, lines = variant_runs(result), []
+    for name, run in runs.items() if (result["scenario_events"].values == "").any() else ():
+        if (baseline := baseline_of(result, run)) is not None:
+            lines.append(effect_title(run) + f" ({name})" * (len(runs) > 2))
+            lines += [
+                *(
+                    textwrap.fill(own, WIDTH, initial_indent="  ", subsequent_indent="    ")
+                    for own in effect_findings(run, baseline)
+                ),
+                "",
+            ]
+    return lines
+
+
 def comparison_summary(result: xr.Dataset) -> str:
     header, *rows = variant_table(result)
     unit = result.attrs["time_unit"]
     length = count(result.attrs["duration"], unit)
     lines = [describe_web(result), "; ".join(filter(None, [length, shared_options(result)])), ""]
+    lines += _effect_lines(result) + [line for text in _at_rest(result) for line in (textwrap.fill(text, WIDTH), "")]
     lines += aligned([["", *header], *([f"#{at}", *row] for at, row in enumerate(rows, 1))], text_columns=3)
     if note := fit_note(result):
         lines += ["", textwrap.fill(note, WIDTH, initial_indent="  ", subsequent_indent="  ")]
@@ -213,7 +244,7 @@ def comparison_findings(result: xr.Dataset) -> list[str]:
             "met within "
             f"a factor of 2. A constant for each species meets {constant}."
         )
-    findings += calibration_findings(result)
+    findings += _at_rest(result) + calibration_findings(result)
     differing = result["species"].values[result["fate_differs"].values == 1]
     if len(differing):
         findings.append(
@@ -307,8 +338,10 @@ def _sections(result: xr.Dataset, variant: str | None) -> list[Section]:
     variant = main_variant(result, variant)
     run = variant_runs(result)[variant]
     across = Items(comparison_findings(result), f"Across {count(result.sizes['variant'], 'variant')}")
-    _, *about_the_run, assumptions = run_sections(run)
-    findings = overview(run, f"The variant {variant}, which the next sections show", across)
+    *about_the_run, assumptions = run_details(run)
+    findings = overview(
+        run, f"The variant {variant}, which the next sections show", *effect_blocks(result, run), across
+    )
     return [findings, *about_the_run, _variants_section(result), assumptions]
 
 

@@ -41,6 +41,72 @@ def _effects(result: xr.Dataset, name: str) -> list[tuple[str, Floats]]:
     return sorted((entry for entry in own if not np.isnan(entry[1][1])), key=lambda entry: -abs(entry[1][1]))
 
 
+def _by_season(result: xr.Dataset) -> list[str]:
+    """The species that change most, each with the census at which it does so most."""
+    if result.sizes["census"] < 2:
+        return []
+    band, names, findings = result["census_change_band"].values[2], result["species"].values.tolist(), []
+    for sign, verb in ((1, "Gaining"), (-1, "Losing")):
+        named = []
+        for name, (low, middle, high) in _effects(result, "change_band"):
+            if (
+                min(sign * low, sign * high) > 0
+                and abs(middle) >= 0.01
+                and not np.isnan(own := band[:, names.index(name)]).all()
+            ):
+                most = int(np.nanargmax(sign * own))
+                named.append(
+                    f"{name} {signed_percent(middle)} % ({signed_percent(own[most])} % in "
+                    f"{result['census'].values[most]})"
+                )
+        more = f"; and {len(named) - 4} more" * (len(named) > 4)
+        findings += [
+            f"{verb} in at least 19 members of 20, with the census that differs most: {'; '.join(named[:4])}{more}."
+        ] * bool(named)
+    return findings
+
+
+def _at_risk(result: xr.Dataset) -> np.ndarray:
+    """The species that ever fall, those that do so most often first."""
+    if "risk" not in result or not result.sizes["year"]:
+        return np.empty(0, int)
+    so_far = result["risk_so_far"].values
+    return np.lexsort((-so_far.sum(axis=0), -so_far[-1]))[: np.count_nonzero(so_far[-1])]
+
+
+def _risk_findings(result: xr.Dataset) -> list[str]:
+    if "risk" not in result or not result.sizes["year"]:
+        return []
+    share, chosen = percent(result.attrs["risk_below"]), _at_risk(result)
+    named = (f"{result['species'].values[at]} {percent(result['risk_so_far'].values[-1, at])}" for at in chosen)
+    return [f"Risk of a year under {share} of the baseline: {listing(named, 6) or 'none for any species'}."]
+
+
+def _catch_findings(result: xr.Dataset) -> list[str]:
+    totals = result["mean_catch"].dropna("member").sum("species").values if "mean_catch" in result else np.zeros(0)
+    low, middle, high = map(number, np.quantile(totals, [0.05, 0.5, 0.95]) if totals.any() else np.zeros(3))
+    return [f"The yearly catch is {middle} {result.attrs['biomass_unit']} ({low} to {high})."] * bool(totals.any())
+
+
+@styled
+def risk_curves(result: xr.Dataset) -> Figure:
+    """Of an ensemble with a scenario: the risk of a year far under the baseline, for up to nine species."""
+    if "risk" not in of_kind(result, "ensemble"):
+        raise DoesNotApplyError("There is no scenario, and so no risk to show.")
+    if not len(shown := _at_risk(result)[:9]):
+        raise NothingToShowError("No species falls so far under its baseline.")
+    figure, grid = panels(len(shown), 3, min(3 * len(shown), style.PAGE_WIDTH), 1.9, sharey=True)
+    entries = {"in that year": {"color": style.GREY}, "by then": {"color": style.INK}}
+    for axes, at in zip(grid, shown, strict=True):
+        for name, line in zip(("risk", "risk_so_far"), entries.values(), strict=True):
+            axes.plot(result["year"].values, 100 * result[name].values[:, at], color=line["color"])
+        axes.set(ylim=(0, 103), title=plain(result["species"].values[at], 24))
+    figure.supxlabel("Year")
+    figure.supylabel(f"Members under {percent(result.attrs['risk_below'])} of baseline (%)")
+    style.key(figure, entries)
+    return figure
+
+
 def _effect_findings(result: xr.Dataset) -> list[str]:
     if "change_band" not in result:
         return []
@@ -53,6 +119,7 @@ def _effect_findings(result: xr.Dataset) -> list[str]:
     findings = [f"Mean biomass against each member's own baseline, with 90 % intervals: {'; '.join(named)}."] * bool(
         named
     )
+    findings += _by_season(result)
     if len(
         absent := result["species"].values[
             result["change"].isnull().any("member").values & (result["initial_biomass"].values > 0)
@@ -106,6 +173,8 @@ def summarise(result: xr.Dataset) -> StudySummary:
     findings, uncertain = (
         [
             *_effect_findings(result),
+            *_risk_findings(result),
+            *_catch_findings(result),
             *_dwindling(result),
             describe_variation(result),
             *describe_failures(result, "member"),
@@ -195,6 +264,7 @@ KIND = study_kind(
     summarise,
     {
         scenario_effects: "The effect of the scenario: the median over the members, and the middle nine tenths.",
+        risk_curves: "The risk that a species' yearly mean falls far under that of its baseline.",
         biomass_bands: "Biomass over the members: the median, the middle half, and the middle nine tenths.",
         persistence_chances: "The species whose fate is least certain.",
     },

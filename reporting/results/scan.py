@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from ..common.formatting import count, number, percent
-from ..common.run_data import of_kind
+from ...engine.common.arrays import Floats
+from ...engine.common.errors import listing
+from ..common.formatting import count, number, percent, signed_percent
+from ..common.run_data import DoesNotApplyError, of_kind
 from ..figures import style
 from ..figures.style import logarithmic, panels, plain, styled
 from ..page.elements import Grid
@@ -19,10 +21,89 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+_VERBS = {"factor": "is scaled by {} factors", "rate": "takes {} rates", "days": "takes {} lengths"}
+
+
+def _scanned(result: xr.Dataset) -> str:
+    return str(result.attrs.get("scanned", "factor"))
+
+
+def _axis_label(result: xr.Dataset) -> str:
+    parameter = plain(result.attrs["parameter"], 60)
+    name = parameter.partition(":")[2]
+    labels = {"rate": f"Harvest rate on {name} (per {result.attrs['time_unit']})", "days": f"Days of {name}"}
+    return labels.get(_scanned(result), f"Factor on {parameter}")
+
+
+def _changes(result: xr.Dataset, change: Floats) -> str:
+    order = np.argsort(-np.abs(np.nan_to_num(change)), kind="stable")
+    named = (
+        f"{result['species'].values[at]} {signed_percent(change[at])} %" for at in order if abs(change[at]) >= 0.01
+    )
+    return listing(named, 8) or "no species changes by 1 %"
+
+
+def _yield_findings(result: xr.Dataset) -> list[str]:
+    if "change" not in result:
+        return []
+    factors, what, reference = result["factor"].values, _scanned(result), result["reference_factor"].item()
+    against = f"{reference:g} days" if what == "days" else "none of it"
+    findings = [
+        f"At {factors[at]:g} days, against {against}: {_changes(result, result['change'].values[at])}."
+        for at in (0, -1)
+        if what == "days"
+    ]
+    if "best_factor" not in result:
+        return findings
+    best, span = (
+        result["best_factor"].item(),
+        "year" if not np.isnan(result.attrs["year_length"]) else result.attrs["time_unit"],
+    )
+    where = f"{best:.4g} days" if what == "days" else f"the {what} {best:.4g}"
+    edge = " That is the end of the range, so the maximum may lie beyond it." * bool(
+        np.isclose(best, factors[[0, -1]]).any()
+    )
+    return [
+        *findings,
+        f"The highest yield is {result['best_yield'].item():.4g} {result.attrs['biomass_unit']} a {span}, at "
+        f"{where}.{edge}",
+        f"Mean biomass there, against {against}: {_changes(result, result['best_change'].values)}.",
+    ]
+
+
+@styled
+def yield_curve(result: xr.Dataset) -> Figure:
+    """Of a scan of a harvest, an effort or a season: the yield with its maximum, and the species that change most."""
+    if "change" not in of_kind(result, "scan"):
+        raise DoesNotApplyError("Only a scan of a harvest, an effort or a season's days has a yield curve.")
+    factors, change = result["factor"].values, 100 * result["change"].values
+    figure, grid = panels(1 + ("yield" in result), 2, style.PAGE_WIDTH, 3)
+    if "yield" in result:
+        grid[0].plot(factors, result["yield"].values, color=style.INK)
+        grid[0].set_ylabel(f"Yearly catch ({plain(result.attrs['biomass_unit'])})")
+        style.from_zero(grid[0], np.fmax.reduce(result["yield"].values))
+    if "best_factor" in result:
+        grid[0].plot(result["best_factor"], result["best_yield"], "o", color=style.INK)
+        for axes in grid:
+            axes.axvline(result["best_factor"].item(), color=style.GREY, linestyle=":")
+    entries, size = {}, np.nan_to_num(np.fmax.reduce(np.abs(change)))
+    for rank, at in enumerate(np.argsort(-size, kind="stable")[:8]):
+        entries[plain(result["species"].values[at], 24)] = {"color": f"C{rank}"}
+        grid[-1].plot(factors, change[:, at], color=f"C{rank}")
+    grid[-1].axhline(0, color=style.GREY, linewidth=0.8)
+    grid[-1].set(ylabel="Change of mean biomass (%)", ylim=(None, min(grid[-1].get_ylim()[1], 300)))
+    grid[-1].set_ylim(bottom=max(grid[-1].get_ylim()[0], -105))
+    figure.supxlabel(_axis_label(result))
+    style.key(figure, entries)
+    return figure
+
+
 def summarise(result: xr.Dataset) -> StudySummary:
     factors, shares = result["factor"].values, result["persistence"].dropna("factor").values
     findings = [
-        f"{result.attrs['parameter']} is scaled by {len(factors)} factors from {factors[0]:g} to {factors[-1]:g}.",
+        f"{result.attrs['parameter']} {_VERBS[_scanned(result)].format(len(factors))} from {factors[0]:g} to "
+        f"{factors[-1]:g}.",
+        *_yield_findings(result),
         *describe_failures(result, "run"),
     ]
     if len(shares):
@@ -32,18 +113,19 @@ def summarise(result: xr.Dataset) -> StudySummary:
             else f"Persistence is from {percent(shares.min())} to {percent(shares.max())}."
         )
     findings.append(f"{count(result.sizes['threshold'], 'threshold')} in this range.")
-    if not any(result["verdict"].values):
+    if not any(result["verdict"].values) and "change" not in result:
         findings.append("Stability is not followed: that takes a model of up to 30 species with no scenario.")
     columns = (result[f"threshold_{name}"].values for name in ("change", "factor", "error", "value"))
     rows = [
         [str(what), f"{factor:.6g}", f"± {error:.0e}", number(value, ".6g")]
         for what, factor, error, value in zip(*columns, strict=True)
     ]
+    header = ["change", _scanned(result), "", "value"][: 3 if "change" in result else 4]
     return StudySummary(
         "The scan",
         describe_run(result),
         findings,
-        [Grid("Thresholds", [["change", "factor", "", "value"], *rows])] * bool(rows),
+        [Grid("Thresholds", [header, *(row[: len(header)] for row in rows)])] * bool(rows),
     )
 
 
@@ -84,11 +166,11 @@ def bifurcation(result: xr.Dataset) -> Figure:
             else places[np.char.startswith(changes, f"{name} ") | (result["threshold_kind"].values == "stability")]
         ):
             axes.axvline(place, **entries["threshold"])
-        if factors[0] > 0:
+        if factors[0] > 0 and "change" not in result:
             logarithmic(axes, "x", factors[0], factors[-1])
         style.from_zero(axes, np.fmax.reduce(high))
         axes.set_title(plain(name, 30))
-    figure.supxlabel(f"Factor on {plain(result.attrs['parameter'], 60)}")
+    figure.supxlabel(_axis_label(result))
     figure.supylabel(f"Biomass ({plain(result.attrs['biomass_unit'])})")
     style.key(figure, entries)
     return figure
@@ -97,6 +179,7 @@ def bifurcation(result: xr.Dataset) -> Figure:
 KIND = study_kind(
     summarise,
     {
+        yield_curve: "The yield, and the species that change most, over the last part of each run.",
         bifurcation: "The range of biomass in the last part of each run, with the thresholds.",
     },
 )

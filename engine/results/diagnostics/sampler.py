@@ -20,10 +20,17 @@ _UNEVEN_SAMPLES = 64
 _LARGE_SWINGS = 0.2
 
 
+def swings(biomass: Floats) -> bool:
+    """Whether some species goes both up and down in the second half of these samples (time, species)."""
+    changes = np.diff(np.log(np.maximum(biomass[(len(biomass) - 1) // 2 :], 1e-300)), axis=0)
+    both_ways = np.minimum(np.maximum(changes, 0).sum(axis=0), np.maximum(-changes, 0).sum(axis=0))
+    return bool((both_ways > _LARGE_SWINGS).any())
+
+
 class DiagnosticSampler:
     def __init__(self, model: Model, *, coarse: bool = False) -> None:
         """`coarse` samples are too few to find the period of a model with no year."""
-        self.model, self._jumps = model, np.array(jump_times(model))
+        self.model, self._jumps = model, jump_times(model)
         self._within_years = seasonal_times(model) if model.has_year else np.empty(0)
         rest = yearly_times(model) if model.has_year else late_times(model, coarse=coarse)
         stretch = model.year_length if model.has_year else rest[-1] - rest[0]
@@ -31,6 +38,18 @@ class DiagnosticSampler:
         self._rest = slice(self._within_years.size, self._within_years.size + len(rest))
         self._uneven = slice(self._rest.stop, None)
         self.times = np.concatenate([self._within_years.ravel(), rest, uneven]).clip(model.start_time, model.end_time)
+
+    @property
+    def since(self) -> float:
+        """The start of the last part of the run, which is averaged; of all of it for a run under a year."""
+        years = len(self._within_years) * self.model.year_length
+        return (
+            float(self.times[self._rest][0])
+            if not self.model.has_year
+            else self.model.end_time - years
+            if years
+            else self.model.start_time
+        )
 
     def seasonal(self, biomass: Floats) -> SeasonalBiomass:
         """`biomass` is (time, species), at `times`."""
@@ -66,10 +85,7 @@ class DiagnosticSampler:
         """Whether the web goes up and down to the end, and not in step with the years."""
         if period == 0 or (self.model.has_year and period > 0):
             return False
-        changes = np.diff(np.log(np.maximum(biomass[self._rest], 1e-300)), axis=0)
-        changes = changes[len(changes) // 2 :]
-        both_ways = np.minimum(np.maximum(changes, 0).sum(axis=0), np.maximum(-changes, 0).sum(axis=0))
-        return bool((both_ways > _LARGE_SWINGS).any())
+        return swings(biomass[self._rest])
 
     def diagnose(self, biomass: Floats, survives: Flags) -> Variables:
         model, seasonal = self.model, self.seasonal(biomass)

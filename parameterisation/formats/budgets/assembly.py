@@ -75,7 +75,17 @@ def budget_from_tables(table_set: TableSet, given: Mapping[str, Any], place: str
     pools.note_unread()
     flows.note_unread()
     takes = set(read.target[(read.source >= 0) & read.amount.any(axis=0) & ~read.is_transfer].tolist())
+    is_blank = [row.cell("role") is None for row in index.rows]
     roles = [("consumer" if at in takes else "producer") if role == "living" else role for at, role in enumerate(roles)]
+    findings.warn(
+        "No role, so it counts as living. If it is detritus, say so",
+        (
+            f"{name} ({role})"
+            for name, role, blank in zip(index.names, roles, is_blank, strict=True)
+            if blank and (not all(is_blank))
+        ),
+    )
+    findings.warn("No pool has a role, so all count as living, and none as", ["detritus"] * all(is_blank))
     return Budget(
         settings=settings,
         species=tuple(index.names),

@@ -43,7 +43,11 @@ def _check_meaning(row: Row, source: int, target: int, kind: str, fleet: str, ro
     elif kind == "transfer" and min(source, target) < 0:
         row.fault("kind", "a transfer goes from pool to pool. Leave the kind empty.")
     elif fleet and (kind or source < 0 or is_living[1] or not (target >= 0 or target in (EXPORT, LANDED))):
-        row.fault("fleet", "a fleet takes from a pool to catch, or as discards to detritus or export. Leave it empty.")
+        row.fault(
+            "fleet",
+            "a fleet takes from a pool to catch, or as discards to detritus or export. Check the roles of both ends, "
+            "or leave it empty.",
+        )
 
 
 def read_flows(
@@ -63,6 +67,8 @@ def read_flows(
         source, target = _end(row, "from", pools, SOURCES), _end(row, "to", pools, SINKS)
         kind, fleet = row.choice("kind", ("waste", "transfer"), ""), row.text("fleet")
         amount = np.nan_to_num([row.number(column, signed=target == ACCUMULATION) for column in columns])
+        unknown = (own for own in columns if row.cell(own) is None and row.raw(table.index(own)) is not None)
+        table.findings.warn("A flow that is not known counts as 0 in", map(row.short_place, unknown))
         try:
             amount *= [
                 flow_factors(unit_of(row, own) or units[1], units[0], calendar)[at] for at, own in enumerate(columns)

@@ -11,10 +11,11 @@ from ...tables.headers import split_remark
 from ...tables.table import Table
 from ...tables.units import HEADS, Unit, parse_unit
 from ...webs.mass_web import Stocks
+from ..diets.biomass_table import BiomassForm, biomass_from_table
 from ..species_list import SpeciesList
-from ..webs.biomass_table import BiomassForm, biomass_from_table
 
-_VALUES = ("mean", "biomass", "abundance", "density", "n")
+_COUNTS = ("abundance", "density", "n")
+_VALUES = ("mean", "biomass", *_COUNTS)
 
 
 def _as_mass(text: str) -> tuple[str, Unit] | None:
@@ -41,9 +42,14 @@ def read_stocks(table: Table, taxa: SpeciesList, body_mass: Floats, censuses: Se
         *(row.text("unit") for row in table),
     ]
     unit = wanted or next((found[0] for found in map(_as_mass, stated) if found), "")
+    if not unit and not table.has("unit"):
+        unit = wanted = "units"
+        table.findings.warn(
+            "No unit for the biomasses: add a column unit, or set biomass_unit. They are shown as", [unit]
+        )
 
     def parse(text: str) -> Unit | None:
-        if text == unit:
+        if text and text == unit:
             return Unit(1.0, False)
         if (found := _as_mass(text)) is None:
             return None
@@ -54,13 +60,18 @@ def read_stocks(table: Table, taxa: SpeciesList, body_mass: Floats, censuses: Se
             return found[1]
 
     table.take_units_from_headers(parse)
-    if not table.has("mean") and not (table.has("census") or table.has("season")):
-        named = [name for name in _VALUES if table.has(name)]
-        table.findings.warn("Only one column of biomass is read, and so not", named[1:])
-        table.add_aliases(
-            [["mean"] * (bool(named) and at == table.index(named[0])) for at in range(len(table.headers))]
-        )
-    form = BiomassForm(parse, "a mass or N per area or volume, as in g/m2, mg C/m3 or N/l", wanted, is_complete=False)
-    biomass, error = biomass_from_table(table, taxa, body_mass, censuses, form)
+    means = tuple(filter(table.has, _VALUES))
+    for column in set(means) & set(_COUNTS):
+        if not table.unit_of(column) and any(
+            row.cell(column) is not None and row.cell("unit") is None for row in table
+        ):
+            table.findings.fault(
+                f"{table.source}, column {table.headers[table.index(column) or 0]}",
+                "may count individuals or weigh them. Say which in its header or in a column unit: N/m2, or g/m2.",
+            )
+    units = "a mass or N per area or volume, as in g/m2, mg C/m3 or N/l"
+    biomass, error = biomass_from_table(
+        table, taxa, body_mass, censuses, BiomassForm(parse, units, wanted, False, means)
+    )
     table.findings.note("The rule metabolic has no use for the column", ["max"] * table.has("max"))
     return Stocks(unit, biomass.census, biomass.mean, error)

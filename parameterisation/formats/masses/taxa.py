@@ -28,30 +28,36 @@ _LIVING = ("producer", *ANIMALS)
 _FOR_BOTH = {"growth_rate": ("producer",), "conversion_efficiency": ANIMALS, "interference": ANIMALS}
 OWN_RATES = {
     "metabolic": _FOR_BOTH
-    | dict.fromkeys(("mortality", "longevity_years", "daily_intake_g", "consumption"), ANIMALS)
+    | dict.fromkeys(("respiration", "mortality", "longevity_years", "daily_intake_g", "consumption"), ANIMALS)
     | {"vulnerability": _LIVING},
     "bioenergetic": _FOR_BOTH
-    | dict.fromkeys(("mortality", "initial_biomass"), _LIVING)
+    | dict.fromkeys(("respiration", "mortality", "initial_biomass"), _LIVING)
     | dict.fromkeys(("max_consumption", "half_saturation", "vulnerability"), ANIMALS)
     | {"carrying_capacity": ("producer",)},
 }
 _ALL_YEAR = ("interference", "vulnerability", "initial_biomass", "half_saturation")
-_MAY_BE_0 = ("interference", "initial_biomass", "growth_rate")
+_YEARLY = ("respiration", "mortality", "consumption", "growth_rate")
+_MAY_BE_0 = ("interference", "initial_biomass", "growth_rate", "mortality")
+
+
+def metabolism_named(text: str) -> str:
+    keys = (header_key(text), header_key(text).removesuffix("s"))
+    return next((_OTHER_WORDS.get(key, key) for key in keys if key in METABOLISMS or key in _OTHER_WORDS), "")
 
 
 def metabolism_of(row: Row, column: str = "metabolism") -> str:
     """Empty for an empty cell, or with a fault."""
     text = row.text(column)
-    for key in (header_key(text), header_key(text).removesuffix("s")):
-        if key in METABOLISMS or key in _OTHER_WORDS:
-            return _OTHER_WORDS.get(key, key)
-    if text:
+    if header_key(text).startswith("vertebrate"):
+        row.fault(column, f"'{text}' may be an ectotherm or an endotherm. Write which.")
+    elif text and not metabolism_named(text):
         row.fault(column, unknown("metabolism", text, METABOLISMS))
-    return ""
+    return metabolism_named(text)
 
 
 def grams_in(unit: str) -> float | None:
-    return _GRAMS.get(unit.strip().removesuffix("/ind"))
+    spelt = unit.strip().removesuffix("/ind")
+    return None if spelt == "Mg" else _GRAMS.get(spelt.lower())  # a tonne, or a slip
 
 
 class Taxa(SpeciesList):
@@ -109,6 +115,7 @@ class Taxa(SpeciesList):
         """(season, taxon), with NaN for the columns of the other rule, which stay unread."""
         shape, table = (len(seasons), len(self.rows)), self.index.table
         rates = {column: np.full(shape, math.nan) for own in OWN_RATES.values() for column in own}
+        table.take_units_from_headers(lambda unit: "/" in unit or "per " in unit or "-1" in unit)
         for column, kinds in OWN_RATES[rule].items():
             for at, row in enumerate(self.rows):
                 positive = column not in _MAY_BE_0
@@ -121,7 +128,11 @@ class Taxa(SpeciesList):
                     rates[column][:, at] = own
                 elif not np.isnan(own).all():
                     table.findings.warn(f"The rule {rule} has no use for the {column} of", [self.names[at]])
-        for column, unit in {"longevity_years": "years", "daily_intake_g": "g/day", "mortality": "1/year"}.items():
+        for column, unit in {
+            "longevity_years": "years",
+            "daily_intake_g": "g/day",
+            **dict.fromkeys(_YEARLY, "1/year"),
+        }.items():
             if column in OWN_RATES[rule]:
                 table.require_unit(column, unit)
         for at in np.flatnonzero((rates["consumption"] + rates["daily_intake_g"] > 0).any(axis=0)).tolist():

@@ -37,10 +37,7 @@ def mass_tables(web: MassWeb) -> tuple[Tables, dict[str, Any]]:
         "diet": {"predator": [foods[at] for at in links.predator], "prey": [foods[at] for at in links.prey]},
     }
     if not np.isnan(links.share).all():
-        # An estimated share that is 0 in some seasons can only come from marks.
-        is_marked = (np.isnan(links.share).any(axis=0) & (links.share == 0).any(axis=0)).any()
-        share = np.nan_to_num(links.share, nan=1) if is_marked else links.share
-        tables["diet"] |= dict(zip(calendar.seasons, share.tolist(), strict=True))
+        tables["diet"] |= dict(zip(calendar.seasons, links.share.tolist(), strict=True))
     settings = shared_settings(web.settings.provenance, calendar) | web.constants
     settings.pop("post_breeding_census", None)
     if stocks := web.stocks:

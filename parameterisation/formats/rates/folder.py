@@ -17,6 +17,7 @@ from ...tables.folders import File, find_file, folder_name
 from ...tables.sheet import Cell
 from ...tables.table_sets import open_tables
 from ...tables.writing import csv_bytes, season_columns
+from ..series.drivers import with_tables_from
 from ..settings import read_toml, shared_settings
 from ..species_list import row_limit
 from .budget_terms import budget_columns, transfer_columns
@@ -41,7 +42,7 @@ def read_rates(folder: File) -> Model:
         raise findings.error()
     transfers = table_set.table("transfer_rates", ("from", "to"), findings, required=False)
     table_set.note_unread(findings)
-    given = read_toml(settings_file, findings)
+    given = with_tables_from(read_toml(settings_file, findings), folder)
     return model_from_tables(species, links, transfers, given, str(settings_file), folder_name(folder), findings)
 
 

@@ -17,7 +17,6 @@ from ....engine.common.errors import (
 )
 from ....engine.model.model import DEFAULT_EFFICIENCY, HUNTING_ROLES, ROLES, SPECIES_RATES, Model, Observations
 from ....engine.model.responses import ARENA, DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
-from ....engine.model.scenario import with_scenario
 from ....engine.model.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
 from ....engine.model.settings import SETTING_KEYS, with_settings
 from ...findings import Findings
@@ -29,6 +28,7 @@ from ...rules.options import (
     warn_of_unused_options,
 )
 from ...tables.table import Row, Table
+from ..series.drivers import with_loaded_scenario
 from ..settings import CALENDAR_KEYS, PROVENANCE_KEYS, calendar_from, given_notes, provenance_from
 from ..species_list import SpeciesList, max_growth_rate
 from .budget_terms import budget_terms
@@ -234,6 +234,6 @@ def model_from_tables(
     )
     with findings.collecting(place):
         model = with_settings(model, **{key: given[key] for key in SETTING_KEYS if key in given})
-        model = with_scenario(model, given.get("scenario", {}))
+        model = with_loaded_scenario(model, given.get("scenario", {}))
     findings.raise_faults()
     return model

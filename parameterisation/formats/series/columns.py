@@ -23,7 +23,7 @@ _MONTHS["sept"] = 9
 _HOW_TO_NAME = "--time, --prey and --predator, or those keywords,"
 
 
-def _time_columns(table: Table) -> list[str]:
+def time_columns(table: Table, how_to_name: str = "--time or the keyword time") -> list[str]:
     """The one header that says so; or the year, the month and perhaps the day. Of two others, either could be meant."""
     for words in ({"time", "date"}, {"year", "month", "week", "day", "hour"}):
         found = [header for header in table.headers if words & set(header_key(header).split("_"))]
@@ -33,7 +33,7 @@ def _time_columns(table: Table) -> list[str]:
         if len(found) > 1:
             raise InputError(
                 f"{table.source}: any of the columns {listing(found)} could be the time. Name the one that holds all "
-                "of it, with --time or the keyword time."
+                f"of it, with {how_to_name}."
             )
         if found:
             return found
@@ -54,7 +54,7 @@ def _date_in_parts(row: Row, columns: Sequence[str]) -> float:
         return np.nan
 
 
-def _times(table: Table, rows: Sequence[Row], columns: Sequence[str], *, is_named: bool) -> tuple[Floats, bool]:
+def read_times(table: Table, rows: Sequence[Row], columns: Sequence[str], *, is_named: bool) -> tuple[Floats, bool]:
     if len(columns) > 1:
         return np.array([_date_in_parts(row, columns) for row in rows], float), True
     (time,) = columns
@@ -103,7 +103,7 @@ def _long_columns(table: Table, species: tuple[str, str]) -> tuple[str, str] | N
 def read_samples(table: Table, time: str | None, species: tuple[str, str]) -> tuple[Floats, Floats, bool]:
     """Times, biomasses (row, prey or predator), and whether the times are dates."""
     table.add_aliases([split_remark(header)[:1] for header in table.headers])
-    when = [time] if time else _time_columns(table)
+    when = [time] if time else time_columns(table)
     has_times = all(map(table.has, when))
     long = None if not has_times or any(map(table.has, species)) else _long_columns(table, species)
     if not table.require(*when, *(long or species), purpose=f" ({_HOW_TO_NAME} can name another)"):
@@ -133,6 +133,6 @@ def read_samples(table: Table, time: str | None, species: tuple[str, str]) -> tu
             row.fault(when[0], "is empty. Fill it in, or delete the row.")
     rows = [row for row in rows if row.cell(when[0]) is not None]
     biomass = [[row.number(column, measured=True) if column else np.nan for column in columns_of(row)] for row in rows]
-    times, has_dates = _times(table, rows, when, is_named=bool(time))
+    times, has_dates = read_times(table, rows, when, is_named=bool(time))
     table.findings.raise_faults()
     return times, np.array(biomass, float).reshape(-1, 2), has_dates

@@ -1,1 +1,1 @@
-"""A web as tables of species, biomasses and diets."""
+"""Reading and writing our tables, of whichever kind of web."""

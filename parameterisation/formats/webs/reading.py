@@ -18,10 +18,10 @@ from ...tables.table_sets import Entry, TableSet, open_tables
 from ...tables.workbooks.reading import SUFFIXES
 from ...webs.web import Web
 from ..budgets.assembly import BUDGET_TABLES, budget_from_tables
+from ..diets.assembly import KEY_COLUMNS, web_from_tables
 from ..locating import locate, opened
 from ..masses.assembly import MASS_RULES, holds_masses, masses_from_tables
 from ..settings import read_toml, web_settings
-from .assembly import KEY_COLUMNS, web_from_tables
 from .settings_sheet import settings_from_sheet
 from .stray_settings import warn_of_stray_files, warn_of_stray_sheets
 

@@ -160,6 +160,9 @@ def read_exported(files: Sequence[Path], findings: Findings) -> EcopathModel:
         getattr(model, kind)[np.ix_(own.column_indices(fleets), own.row_indices(model.groups))] = amounts_in(
             own.rows, own.columns
         )
+        listed = {model.groups[at] for at in own.row_indices(model.groups)}
+        living = (name for name, role in zip(model.groups, model.roles, strict=True) if role != DETRITUS)
+        findings.warn(f"No row in {own.path.name}, so no {kind} of", (name for name in living if name not in listed))
     findings.note("No table of landings, so nothing is caught in", [model.name] * ("landings" not in tables))
     pools = np.flatnonzero(model.has_role(DETRITUS))
     for kind, sources in (("fate", model.groups), ("discard_fate", fleets)):
@@ -188,5 +191,5 @@ IMPORTER = Importer(
     "the CSV tables that Ecopath exports",
     lambda path: _kind(path) in ("basic", "diet"),
     _convert,
-    lambda file: file.suffix.lower() == ".csv" and bool(_kind(file)),
+    lambda file: file.suffix.lower() == ".csv",
 )

@@ -63,6 +63,11 @@ def _read_base(path: Path, findings: Findings) -> EcopathModel:
         )
     fates, catches = range(first, first + len(pools)), range(first + len(pools), len(headers))
     model.fate[:, pools], model.discard_fate[:, pools] = amounts_in(groups, fates).T, amounts_in(fleets, fates).T
+    spelt, named = list(map(header_key, model.fleets)), [header_key(headers[at]) for at in catches[: len(fleets)]]
+    if named != spelt and sorted(named) == sorted(spelt):
+        findings.warn(
+            "The columns of landings go by the order of the fleets' rows, and their headers differ, in", [path.name]
+        )
     model.landings, model.discards = np.split(amounts_in(groups, catches), 2)
     findings.note(LIFE_STAGES, [own for own in model.groups if re.search(r"(?i)\b(juv|adult|larva)|^(juv|adu)", own)])
     return model

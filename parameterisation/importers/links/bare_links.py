@@ -18,6 +18,8 @@ def from_links_alone(
     diet: Sequence[Mapping[str, Cell]], names: Sequence[str], place: str, notes: Sequence[str]
 ) -> Conversion:
     """What eats nothing is a producer, the rest are invertebrates, and body mass rises with the trophic level."""
+    # A melted matrix has rows for the pairs that are no link, too.
+    diet = [link for link in diet if not all(own == 0 for own in list(link.values())[2:] or [1])]
     index_of = {name_key(name): at for at, name in enumerate(names)}
     predator, prey = (
         np.array([index_of[name_key(str(link[end]))] for link in diet], np.intp) for end in ("predator", "prey")

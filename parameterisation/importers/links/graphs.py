@@ -5,6 +5,8 @@ from typing import Any
 from ....engine.common.errors import InputError, listing
 from ....engine.common.names import name_key
 from ...findings import Findings
+from ...formats.masses.assembly import SPECIES_NAMES
+from ...formats.masses.taxa import metabolism_named
 from ...tables.sheet import Cell, as_cell
 from ..importer import Conversion
 from .bare_links import from_links_alone
@@ -20,6 +22,10 @@ def _cells(attributes: dict[Any, Any]) -> dict[str, Cell]:
     }
 
 
+def _kind(node: dict[str, Cell]) -> str:
+    return str(next((node[key] for key in ("metabolism", *SPECIES_NAMES["metabolism"]) if key in node), "") or "")
+
+
 def from_graph(graph: Any) -> Conversion:
     """Edges go from a food to its eater, unless the producers show that they go the other way."""
     if not graph.is_directed() or graph.is_multigraph():
@@ -30,14 +36,15 @@ def from_graph(graph: Any) -> Conversion:
     names = [str(node) for node in nodes]
     if len(set(map(name_key, names))) < len(names):
         raise InputError("Two nodes of the graph have one name, apart from case, spaces or type. Rename one.")
-    producers = [node for node, own in nodes.items() if str(own.get("metabolism")).lower() == "producer"]
+    producers = [node for node, own in nodes.items() if metabolism_named(_kind(own)) == "producer"]
     if producers and not any(map(graph.out_degree, producers)) and any(map(graph.in_degree, producers)):
         findings.note("The edges end at the producers, so they are read as going", ["from the eater to its food"])
         graph = graph.reverse(copy=False)
     diet: list[dict[str, Cell]] = []
+    is_weighted = any(weight not in (1, None) for *_, weight in graph.edges(data="weight"))
     for food, eater, own in graph.edges(data=True):
         cells, link = _cells(own), {"predator": str(eater), "prey": str(food)}
-        if "share" not in cells and "weight" in cells:
+        if "share" not in cells and "weight" in cells and is_weighted:
             weights = [weight for *_, weight in graph.in_edges(eater, data="weight")]
             if not all(isinstance(as_cell(weight), float) and weight >= 0 for weight in weights):
                 raise InputError(
@@ -52,7 +59,7 @@ def from_graph(graph: Any) -> Conversion:
         "mass" in key.lower().replace("biomass", "") or key == "metabolism" for own in nodes.values() for key in own
     ):
         species = [{**own, "species": name} for name, own in zip(names, nodes.values(), strict=True)]
-        if not any("metabolism" in own for own in species):
+        if not any(map(_kind, species)):
             raise InputError("The nodes have no metabolism. Give each producer, invertebrate, ectotherm or endotherm.")
         tables, settings = Conversion({"species": species, "diet": diet}, {"notes": list(findings.notes)})
     else:

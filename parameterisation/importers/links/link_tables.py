@@ -5,26 +5,24 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ....engine.common.errors import InputError, listing, require_choice
+from ....engine.common.errors import InputError, listing
 from ....engine.common.names import header_key, name_key
 from ...findings import Findings
+from ...formats.diets.diet_table import LINK_COLUMNS
 from ...formats.masses.assembly import SPECIES_NAMES
 from ...formats.masses.taxa import metabolism_of
 from ...formats.species_list import spelt_alike
-from ...formats.webs.diet_table import LINK_COLUMNS
-from ...tables.delimited import read_sheet, read_table
+from ...tables.delimited import read_table
 from ...tables.name_index import NameIndex
 from ...tables.sheet import Cell
 from ...tables.shorthand import fill_down
 from ...tables.table import Table
 from ..importer import Conversion, Importer, first_lines
 from .bare_links import from_links_alone
+from .link_matrix import mark_of, matrix_links
 
 _ENDS = {"predator": (*LINK_COLUMNS["predator"], "to", "target"), "prey": (*LINK_COLUMNS["prey"], "from", "source")}
 _OURS = ("species", "pools", "biomass", "species_rates")
-_MARKS = {"0": False, "0.0": False, "false": False, "": False, "1": True, "1.0": True, "true": True}
 _Diet = list[dict[str, Cell]]
 
 
@@ -40,20 +38,21 @@ def _is_list(path: Path) -> bool:
 
 
 def _is_matrix(path: Path) -> bool:
-    rows = [_words(line)[1:] for line in first_lines(path, 4)[1:-1] or first_lines(path, 2)[1:]]
-    return (
-        bool(rows) and all(len(row) > 0 and set(row) <= set(_MARKS) and any(row) for row in rows) and len(rows[0]) > 1
-    )
+    lines = first_lines(path, 500)
+    rows = [
+        list(map(mark_of, _words(line)[1:])) for line in (lines[1:-1] if len("".join(lines)) > 10_000 else lines[1:])
+    ]  # the last may be cut
+    return bool(rows) and all(len(row) > 1 and None not in row for row in rows)
+
+
+def holds_links(path: Path) -> bool:
+    return path.suffix.lower() in (".csv", ".tsv", ".txt") and path.is_file() and (_is_list(path) or _is_matrix(path))
 
 
 def _recognises(path: Path) -> bool:
-    """Not a table of one of our own webs."""
-    if path.suffix.lower() not in (".csv", ".tsv", ".txt") or not path.is_file():
-        return False
+    """Not a table of one of our own webs, taken by itself."""
     is_ours = header_key(path.stem).startswith(("diet", "flows", "link_rates", "transfer_rates"))
-    if is_ours and any(header_key(file.stem) in _OURS for file in path.parent.iterdir()):
-        return False
-    return _is_list(path) or _is_matrix(path)
+    return holds_links(path) and not (is_ours and any(header_key(file.stem) in _OURS for file in path.parent.iterdir()))
 
 
 def _has_masses(path: Path) -> bool:
@@ -72,120 +71,43 @@ def _listed(path: Path, known: NameIndex | None, findings: Findings) -> tuple[_D
             "Links are read as going from the food to its eater. If not, head them predator and prey", [table.name]
         )
     fill_down(table, "predator", expected=True)
-    diet: dict[tuple[str, ...], dict[str, Cell]] = {}
-    for row in table:
-        link: dict[str, Cell] = {end: row.text(end, required=True) for end in _ENDS}
-        for end in _ENDS if known else ():
-            known.find(row, end)  # type: ignore[union-attr]
-        key = tuple(name_key(str(name)) for name in link.values())
-        findings.warn("A link that stands twice counts once", [row.short_place("prey")] * (key in diet))
-        diet[key] = link | ({"share": row.number("share", percent=True)} if table.has("share") else {})
-    table.note_unread()
-    return list(diet.values()), list(
-        dict.fromkeys(spelt_alike(str(link[end]) for link in diet.values() for end in ("prey", "predator")))
-    )
-
-
-def _square(path: Path, known: NameIndex | None, findings: Findings) -> tuple[np.ndarray, list[str], str]:
-    """Its marks, its names, and what stands in its corner."""
-    lines = [(number, [str(cell or "") for cell in cells]) for number, cells in read_sheet(path, (), findings).lines]
-    has_header = not {cell.lower() for cell in lines[0][1]} <= set(_MARKS)
-    header, rows = (lines[0][1], lines[1:]) if has_header else ([], lines)
-    skip = int(len(rows[0][1]) == len(rows) + 1)
-    across, down = header[-len(rows) :], [cells[0] for _, cells in rows] * skip
-    for number, cells in rows:
-        if len(cells) != len(rows) + skip:
-            raise InputError(
-                f"{path}, row {number}: has {len(cells)} cells, and the matrix has {len(rows)} rows. Give it a row and "
-                "a column for each species."
+    ends, diet = [table.headers[table.index(end) or 0] for end in _ENDS], dict[tuple[str, ...], dict[str, Cell]]()
+    for row, cells in zip(table, _records(table, ends), strict=True):
+        link = {end: row.text(end, required=True) for end in _ENDS}
+        eater, _ = (known.find(row, end) if known else None for end in _ENDS)
+        if known and eater is not None and metabolism_of(known.rows[eater]) in ("producer", "detritus"):
+            row.fault(
+                ends[0],
+                f"{link['predator']} has no foods by its metabolism. Swap the two columns' headers, or change that.",
             )
-        if odd := [cell for cell in cells[skip:] if cell.lower() not in _MARKS]:
-            findings.fault(
-                f"{path}, row {number}", f"'{odd[0]}' is neither 0 nor 1. For diet shares, use a web's table diet."
-            )
-    findings.raise_faults()
-    marks = np.array([[_MARKS[cell.lower()] for cell in cells[skip:]] for _, cells in rows])
-
-    def are_numbers(names: list[str]) -> bool:  # as R writes them
-        return [name.lstrip("VX") for name in names] == [str(at + 1) for at in range(len(names))]
-
-    if not are_numbers(across) and not are_numbers(down):
-        keys = list(map(header_key, across))
-        if odd := [name for name in down if header_key(name) not in keys]:
-            raise InputError(f"{path}: {listing(odd, 5)} has a row and no column. Give both the same names.")
-        marks = marks[:, [keys.index(header_key(name)) for name in down]]
-    names = next(
-        (
-            own
-            for own in (down, across)
-            if not are_numbers(own) or (own and known and all(known.get(name) is not None for name in own))
-        ),
-        [],
-    )
-    if not names and known and len(known.names) != len(rows):
-        raise InputError(
-            f"{path}: has no names and {len(rows)} rows, and {known.table.name} has {len(known.names)}. Give both the "
-            "same species."
-        )
-    findings.note(
-        "The matrix has no names, so its order is taken to be that of",
-        [known.table.name] if known and not names else [],
-    )
-    names = names or (known.names if known else [f"Species {at + 1}" for at in range(len(rows))])
-    spelt = {header_key(name): name for name in known.names} if known else {}
-    if known and (odd := [name for name in names if header_key(name) not in spelt]):
-        raise InputError(f"{path}: {listing(odd, 5)} is not in {known.table.name}. Correct the name, or add it there.")
-    return marks, [spelt.get(header_key(name), name) for name in names], header[0] if len(header) > len(rows) else ""
+        key = (*map(name_key, link.values()), row.text("season"))
+        findings.warn("A link that stands twice counts once", [row.short_place(ends[1])] * (key in diet))
+        diet[key] = {**link, **{header: cell for header, cell in cells.items() if header not in ends}}
+    names = spelt_alike(str(link[end]) for link in diet.values() for end in ("prey", "predator"))
+    return list(diet.values()), list(dict.fromkeys(names))
 
 
-def _matrix(path: Path, known: NameIndex | None, said: object, findings: Findings) -> tuple[_Diet, list[str]]:
-    marks, names, corner = _square(path, known, findings)
-    producers = (
-        {
-            name
-            for name, row in zip(known.names, known.rows, strict=True)
-            if metabolism_of(row) in ("producer", "detritus")
-        }
-        if known
-        else set()
-    )
-    produces = np.array([name in producers for name in names])
-    possible = [
-        way
-        for way, eats in (("rows", marks.any(axis=1)), ("columns", marks.any(axis=0)))
-        if not (eats & produces).any()
-    ]
-    by_corner = {"predator": "rows", "consumer": "rows", "prey": "columns", "resource": "columns"}
-    way = said or (possible[0] if len(possible) == 1 else by_corner.get(header_key(corner).removesuffix("s")))
-    if not way:
-        cause = "a producer would eat, whichever way it is read" if not possible else "it can be read either way round"
-        raise InputError(
-            f"{path}: {cause}. Say where the predators are: import it with --predators-in rows or columns "
-            "(predators_in in Python), or head the names of its rows with 'predator' or 'prey'."
-        )
-    findings.note("The predators of the matrix are its", [require_choice("predators_in", way, ("rows", "columns"))])
-    pairs = np.argwhere(marks if way == "rows" else marks.T)
-    return [{"predator": names[eater], "prey": names[food]} for eater, food in pairs], names
-
-
-def _records(table: Table) -> _Diet:
+def _records(table: Table, names: Sequence[str]) -> _Diet:
     """With numbers as numbers, since the style of the file does not go with them."""
     headers = [
         (header, f"{header} ({unit})" if unit else header)
         for header, unit in zip(table.headers, table.units, strict=True)
         if header
     ]
-    numeric = {
-        header for header, _ in headers if table.holds_numbers(header) and table.index(header) != table.index("species")
-    }
+    numeric = {header for header, _ in headers if table.holds_numbers(header) and header not in names}
     return [
-        {name: row.number(own, signed=True) if own in numeric else row.raw(table.index(own)) for own, name in headers}
+        {
+            name: row.number(own, signed=True, percent=True)
+            if own in numeric and "%" not in row.text(own)
+            else row.raw(table.index(own))
+            for own, name in headers
+        }
         for row in table
     ]
 
 
 def _convert(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
-    findings, (path, *more) = Findings(), filter(_recognises, sources)
+    findings, (path, *more) = Findings(), filter(holds_links, sources)
     others = [source for source in sources if source != path]
     if more or len(others) > 1:
         raise InputError(f"{listing(map(str, sources))}: give one table of links, and at most one of species.")
@@ -199,10 +121,11 @@ def _convert(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
         metabolism_of(row)
     if _is_list(path):
         findings.warn("A list of links has no use for the option", ["predators_in"] * ("predators_in" in given))
-    diet, names = (
-        _listed(path, known, findings) if _is_list(path) else _matrix(path, known, given.get("predators_in"), findings)
-    )
-    records = _records(species) if species else []
+        diet, names = _listed(path, known, findings)
+    else:
+        pairs, names = matrix_links(path, known, given.get("predators_in"), findings)
+        diet = [{"predator": eater, "prey": food} for eater, food in pairs]
+    records = _records(species, [species.headers[species.index("species") or 0]]) if species else []
     findings.raise_faults()
     tables, settings = (
         Conversion({"species": records, "diet": diet}, {"notes": list(findings.notes)})
@@ -213,7 +136,7 @@ def _convert(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
 
 
 IMPORTER = Importer(
-    "a list of links or a matrix of zeros and ones, with any table of species",
+    "a CSV file of links, as a list headed predator and prey or as a matrix of zeros and ones, with any of species",
     _recognises,
     _convert,
     _has_masses,

@@ -52,6 +52,12 @@ def _in_order(
         findings.warn(
             "Matched by their names, and not by their order", (f"{file.name} is {own}" for file, own in pairs)
         )
+    for season, own, file in zip(calendar.seasons, named, files, strict=True):
+        if len(own) == 1 and own[0] != file:
+            findings.warn(
+                "Matched by their order, against what their names suggest",
+                [f"{file.name} is {season}, and not {own[0].name}"],
+            )
     return files, dict(zip(calendar.seasons, calendar.days, strict=True))
 
 
@@ -76,6 +82,7 @@ def _require_same_pools(first: Network, other: Network, findings: Findings) -> N
 
 def _convert(files: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
     findings = Findings()
+    findings.warn("The same file is given for several seasons", (file.name for file in files if files.count(file) > 1))
     files, seasons = _in_order(files, given, findings)
     networks = [_read(file, findings) for file in files]
     first, by_season = networks[0], dict(zip(seasons, networks, strict=True))

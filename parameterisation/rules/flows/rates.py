@@ -48,14 +48,18 @@ class _Ledger:
 def _note_the_unbalanced(ledger: _Ledger, findings: Findings) -> None:
     """A living pool that states no respiration has only to make ends meet."""
     gains, losses = ledger.into(True), ledger.out_of(True)
-    gap = (losses - gains) / np.maximum(np.maximum(gains, losses), 1e-300)
     is_open = ledger.is_living & (ledger.out_of(ledger.is_breathing) == 0)
-    gap = np.where(is_open, np.maximum(gap, 0), gap)
-    for season, own in zip(ledger.budget.settings.calendar.seasons, gap, strict=True):
+    gap, names = np.where(is_open, np.maximum(losses - gains, 0), losses - gains), ledger.budget.species
+    for season, own, gained in zip(ledger.budget.settings.calendar.seasons, gap, gains, strict=True):
         named = (
-            f"{ledger.budget.species[at]} ({100 * own[at]:+.2g} %)" for at in np.flatnonzero(abs(own) > _OUT_OF_BALANCE)
+            f"{names[at]} ({f'{own[at] / gained[at]:+,.1%}'.replace('%', ' %') if gained[at] else 'no gains'})"
+            for at in np.flatnonzero(abs(own) > _OUT_OF_BALANCE * gained)
         )
         findings.note(f"Out of balance in {season}, as losses over gains, and closed by the rule", named)
+    findings.warn(
+        "Its waste is more than its intake, which makes matter from nothing",
+        names_where(ledger.budget, (ledger.out_of(ledger.budget.flows.is_waste) > 1.001 * ledger.intake).any(axis=0)),
+    )
 
 
 def _closing(ledger: _Ledger, stock: Floats, findings: Findings) -> dict[str, Floats]:

@@ -14,7 +14,7 @@ from ...webs.web import names_where
 from ..options import Defaults, Options
 from ..rule import Rule
 from .diets import diet_shares, reach_a_base, warn_of_empty_links
-from .scaling import kinds_of, lacks, note_estimates, own_or, warming, warn_of_odd_masses, yearly_rates
+from .scaling import deaths, kinds_of, lacks, note_estimates, own_or, warming, warn_of_odd_masses, yearly_rates
 
 # The defaults of the R package ATNr, by their keys in the settings.
 CONSTANTS = {
@@ -34,7 +34,6 @@ def _time_scale(web: MassWeb, smallest: int, findings: Findings) -> tuple[float,
         return 1.0, {"time_unit": "time unit", "year_length": math.nan, "settings": RunSettings(_DURATION)}
     growth = web.constants.get("producer_growth", float(yearly_rates(web)[smallest]))
     if "producer_growth" not in web.constants:
-        warn_of_odd_masses(web, findings)
         findings.note("No producer_growth, so by its body mass the smallest producer has", [f"{growth:.3g} a year"])
     return growth, {}
 
@@ -58,16 +57,18 @@ def _estimate(web: MassWeb, options: Options, findings: Findings) -> dict[str, A
     if not produces.any():
         raise InputError("The web has no producer and no biomasses. Give its plants the metabolism producer.")
     _warn_of_the_hungry(web, findings)
+    # Only ratios count here, and made-up webs give their producers and invertebrates any mass.
+    warn_of_odd_masses(web, findings, ("ectotherm", "endotherm"))
     smallest = int(np.where(produces, web.body_mass_g, np.inf).argmin())
     growth, time = _time_scale(web, smallest, findings)
     scaled = growth * (web.body_mass_g / web.body_mass_g[smallest]) ** -0.25 * warming(web, findings)
     everyone = np.ones(count, bool)
     note_estimates(
-        web, "Respiration follows from body mass for", lacks(web, "mortality"), everyone, "species", findings
+        web, "Respiration follows from body mass for", lacks(web, "respiration"), everyone, "species", findings
     )
     note_estimates(web, "Growth follows from body mass for", lacks(web, "growth_rate"), produces, "producers", findings)
     note_estimates(web, "Starts at a biomass of 1", lacks(web, "initial_biomass"), everyone, "species", findings)
-    respiration = own_or(web, "mortality", constants["metabolic_rate"] * scaled)
+    respiration = own_or(web, "respiration", constants["metabolic_rate"] * scaled)
     growth_rate = own_or(web, "growth_rate", scaled) * produces
     most = respiration * own_or(web, "max_consumption", constants["max_consumption"]) * ~produces  # x y
     exponent = np.array([options.hill if name and RESPONSES[name].sigmoid else 1 for name in options.responses])
@@ -89,9 +90,9 @@ def _estimate(web: MassWeb, options: Options, findings: Findings) -> dict[str, A
         "typical_biomass": half,
         "growth_rate": growth_rate,
         "self_regulation": growth_rate / own_or(web, "carrying_capacity", constants["carrying_capacity"]),
-        "mortality": respiration,
+        "mortality": respiration + deaths(web),
         "handling_time": np.divide(1, most, out=np.zeros(most.shape), where=most > 0),
-        "conversion_efficiency": own_or(web, "conversion_efficiency", 1.0),
+        "conversion_efficiency": own_or(web, "conversion_efficiency", 1.0) * ~produces,
         "digestibility": np.tile(np.where(np.isnan(web.digestibility), by_kind, web.digestibility), (seasons, 1)),
         "link_predator": links.predator[is_used],
         "link_prey": links.prey[is_used],

@@ -9,14 +9,14 @@ from ...webs.mass_web import Links, MassWeb
 
 
 def diet_shares(links: Links, weight: Floats, count: int) -> Floats:
-    """(season, link). What the given shares leave of 1, or of 100, goes to the other links by their `weight`.
+    """(season, link). What the given shares leave goes to the other links by their `weight`.
 
     A link with a weight of 0 is closed.
     """
     is_open, is_given = weight > 0, ~np.isnan(links.share)
     given = np.nan_to_num(links.share)
     total = summed_by(links.predator, given, count)
-    rest = np.maximum(np.where(total > 1.1, 100, 1) - total, 0)
+    rest = np.maximum(1 - total, 0)
     open_weight = summed_by(links.predator, weight * ~is_given, count)
     per_weight = np.divide(rest, open_weight, out=np.zeros(rest.shape), where=open_weight > 0)
     shares = np.where(is_given, given, weight * per_weight[:, links.predator]) * is_open

@@ -16,7 +16,7 @@ from ..flows.feeding import biomass_fields, feeding_fields, present_stocks
 from ..options import Defaults, Options
 from ..rule import Rule
 from .diets import diet_shares, solved_intakes, warn_of_empty_links
-from .scaling import kinds_of, lacks, note_estimates, own_or, warming, warn_of_odd_masses, yearly_rates
+from .scaling import deaths, kinds_of, lacks, note_estimates, own_or, warming, warn_of_odd_masses, yearly_rates
 
 _PLANTS, _ANIMALS = 0.45, 0.85  # digestibility
 _MOST_INTAKE = 100  # over respiration
@@ -44,7 +44,7 @@ def _shares(web: MassWeb, present: Floats, findings: Findings) -> Floats:
     total, foods = (summed_by(links.predator, own, count)[:, links.predator] for own in (weight, np.sign(weight)))
     weight = np.where(is_resource, np.where(foods > 0, total / np.maximum(foods, 1), 1), weight)
     shares = diet_shares(links, weight * (present > 0)[:, links.predator], count)
-    eats, guesses = (np.bincount(links.predator, own, count) > 0 for own in (None, np.isnan(links.share[0])))
+    eats, guesses = (np.bincount(links.predator, own, count) > 0 for own in (None, np.isnan(links.share).any(axis=0)))
     note_estimates(web, "Diet shares follow the biomasses of the foods for", guesses, eats, "eaters", findings)
     warn_of_empty_links(web, shares, findings)
     return shares
@@ -67,7 +67,7 @@ def _note_the_rates(web: MassWeb, eats: Flags, is_solved: Flags, findings: Findi
     kinds = kinds_of(web)
     is_animal, produces = np.isin(kinds, ANIMALS), kinds == "producer"
     note_estimates(
-        web, "Respiration follows from body mass for", lacks(web, "mortality"), is_animal, "animals", findings
+        web, "Respiration follows from body mass for", lacks(web, "respiration"), is_animal, "animals", findings
     )
     note_estimates(web, "The intake is what covers the losses of", is_solved, is_animal, "animals", findings)
     text = "Production follows from body mass, or from what is eaten, for"
@@ -86,7 +86,7 @@ def _estimate(web: MassWeb, options: Options, findings: Findings) -> dict[str, A
     is_animal, produces, is_detritus = np.isin(kinds, ANIMALS), kinds == "producer", kinds == "detritus"
     stock, is_away = present_stocks(web, _in_seasons(web), findings)
     present, scaled = stock * ~is_away, yearly_rates(web) * warming(web, findings)
-    mortality = (own_or(web, "mortality", scaled) + np.nan_to_num(1 / web.own_rates["longevity_years"])) * is_animal
+    mortality = (own_or(web, "respiration", scaled) + deaths(web)) * is_animal
     shares = _shares(web, present, findings)
     digestibility = np.where(np.isin(web.metabolism, ANIMALS), _ANIMALS, _PLANTS)
     digestibility = np.where(np.isnan(web.digestibility), digestibility, web.digestibility)

@@ -1,5 +1,7 @@
 """How rates scale with body mass and temperature."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ....engine.common.arrays import Flags, Floats
@@ -41,8 +43,9 @@ def yearly_rates(web: MassWeb) -> Floats:
     return np.where(coefficients > 0, coefficients * (web.body_mass_g / 1000) ** -0.25, 0)
 
 
-def warn_of_odd_masses(web: MassWeb, findings: Findings) -> None:
-    for kind, (low, high) in _KNOWN_MASSES.items():
+def warn_of_odd_masses(web: MassWeb, findings: Findings, kinds: Iterable[str] = tuple(_KNOWN_MASSES)) -> None:
+    for kind in kinds:
+        low, high = _KNOWN_MASSES[kind]
         for is_odd, word in ((web.body_mass_g < low, "Lighter"), (web.body_mass_g > high, "Heavier")):
             findings.warn(
                 f"{word} than any known {kind}, so check that the body masses are in grams",
@@ -56,6 +59,11 @@ def warn_of_odd_masses(web: MassWeb, findings: Findings) -> None:
 def own_or(web: MassWeb, column: str, estimate: Floats | float) -> Floats:
     """(season, species)"""
     return np.where(np.isnan(web.own_rates[column]), estimate, web.own_rates[column])
+
+
+def deaths(web: MassWeb) -> Floats:
+    """(season, species): what the table gives of losses other than respiration and predation."""
+    return own_or(web, "mortality", np.nan_to_num(1 / web.own_rates["longevity_years"]))
 
 
 def lacks(web: MassWeb, column: str) -> Flags:

@@ -10,6 +10,8 @@ from ....engine.common.errors import listing
 from ....engine.results.stored_model import calendar_from_result
 from ...page.elements import Block, Grid, Items, Section, Text
 
+_ENTRIES = {"harvest": "Harvest", "events": "Event", "drivers": "Driver", "random_years": "Random years"}
+
 
 def provenance_section(result: xr.Dataset, options: dict[str, str], notes: list[str]) -> Section:
     """Every kind of page ends with this."""
@@ -33,6 +35,10 @@ def provenance_section(result: xr.Dataset, options: dict[str, str], notes: list[
     return Section("Assumptions and sources", blocks)
 
 
+def _short(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
 def model_options(run: xr.Dataset) -> dict[str, str]:
     """As text, for the last section."""
     options = {"Response": run["response"].item()}
@@ -45,9 +51,12 @@ def model_options(run: xr.Dataset) -> dict[str, str]:
         options["Seasons"] = calendar_from_result(run).describe_seasons()
         options["Forcing"] = f"{run['forcing'].item()}, seasonality {run['seasonality'].item():g}"
     scenario = json.loads(run["scenario_events"].item() or "{}")
-    for kind in ("harvest", "events"):
+    for kind in _ENTRIES:
         entries = scenario.get(kind, [])
         for at, entry in enumerate(entries if isinstance(entries, list) else [entries], 1):
-            parts = (f"{key} {listing(value) if isinstance(value, list) else value}" for key, value in entry.items())
-            options[f"{kind.capitalize().removesuffix('s')} {at}"] = "; ".join(parts)
+            parts = (
+                f"{key} {listing(map(_short, value), 8) if isinstance(value, list) else value}"
+                for key, value in entry.items()
+            )
+            options[f"{_ENTRIES[kind]} {at}"] = "; ".join(parts)
     return options

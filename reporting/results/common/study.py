@@ -118,7 +118,9 @@ def describe_variation(result: xr.Dataset) -> str:
 
     if json.loads(result.attrs["vary"]) == "calibration":
         return "Varied: all the rates together, as far as the calibration leaves them open."
-    return f"Varied: {'; '.join(f'{key} {how(given)}' for key, given in json.loads(result.attrs['vary']).items())}."
+    varied = [f"{key} {how(given)}" for key, given in json.loads(result.attrs["vary"]).items()]
+    varied += ["the good and bad years"] * ("risk" in result and '"random_years"' in result["scenario_events"].item())
+    return f"Varied: {'; '.join(varied)}."
 
 
 def describe_failures(result: xr.Dataset, noun: str) -> list[str]:

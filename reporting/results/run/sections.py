@@ -13,9 +13,10 @@ from ...page.elements import Block, Grid, Items, Plot, Section, Text, plot
 from ..common.assumptions import model_options, provenance_section
 from ..common.descriptions import criteria_rows, describe_run, describe_web
 from ..structure import structure_tables
+from .scenario import catch_blocks, effect_blocks
 from .sentences import run_findings
 from .species_table import species_table
-from .summary import averaged_years, has_observations
+from .summary import AT_REST, averaged_years, has_observations, rests
 
 
 def overview(run: xr.Dataset, lead: str = "The run", *first: Block) -> Section:
@@ -26,6 +27,8 @@ def overview(run: xr.Dataset, lead: str = "The run", *first: Block) -> Section:
 def _year(run: xr.Dataset) -> Section:
     blocks: list[Block] = []
     eaters, foods = run["trophic_role"].values[:2]
+    if rests(run):
+        return Section("The run", [plot(trajectories.long_run, run, "The whole run, with a line for each species.")])
     if has_average_year(run):
         blocks.append(
             plot(average_year.year_by_role, run, f"The average of the last {count(averaged_years(run), 'year')}.")
@@ -65,6 +68,8 @@ def _field(run: xr.Dataset) -> Section:
         "Species abundance distributions. The distance (Kolmogorov–Smirnov) runs from 0, alike, to 1.",
     )
     criteria = [Grid("Plausibility criteria", rows)] if (rows := criteria_rows(run, run)) else []
+    if rests(run):
+        return Section("Against the field", [Text(f"{AT_REST}."), sad, *criteria])
     if not has_observations(run):
         return Section(
             "Against the field",
@@ -133,8 +138,16 @@ def _web(run: xr.Dataset) -> Section:
 
 def run_sections(run: xr.Dataset) -> list[Section]:
     return [
-        overview(run),
+        overview(run, "The run", *effect_blocks(run, run)),
+        *run_details(run),
+    ]
+
+
+def run_details(run: xr.Dataset) -> list[Section]:
+    caught = catch_blocks(run)
+    return [
         _year(run),
+        *[Section("Catches", caught)] * bool(caught),
         _field(run),
         _web(run),
         Section("Species", [species_table(run)]),

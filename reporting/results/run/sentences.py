@@ -7,7 +7,16 @@ from ....engine.common.errors import listing
 from ...common.formatting import number
 from ...common.run_data import fit_pairs, fit_shares, worst_ratios
 from ..common.descriptions import describe_shares, is_calibrated
-from .summary import accuracy_warning, against_constant, describe_persistence, dynamics_of, has_observations, losses
+from .summary import (
+    AT_REST,
+    accuracy_warning,
+    against_constant,
+    describe_persistence,
+    dynamics_of,
+    has_observations,
+    losses,
+    rests,
+)
 
 _NAMED = 6
 
@@ -42,6 +51,8 @@ def _fit(run: xr.Dataset) -> str:
     observations, shares = fit_shares(run)
     if np.isnan(run["averaged_since"].item()):
         return "The fit to the field data needs a run of a year or more."
+    if rests(run):
+        return f"{AT_REST}."
     if not observations:
         return "No observation can be compared with the simulation."
     sentence = f"The run has {describe_shares(observations, shares)}."

@@ -14,8 +14,12 @@ from ....engine.solver.global_error import MOST_ERROR, describe_error
 from ...common.formatting import WIDTH, aligned, count, labelled, number, percent
 from ...common.run_data import fit_shares
 from ..common.descriptions import FEW_SPECIES, criteria_rows, describe_run, describe_shares, describe_web
+from .scenario import catch_rows
 
-_NAMED_LOSSES, _CLEARLY = 40, 0.8
+_NAMED_LOSSES, _CLEARLY, _AT_REST = 40, 0.8, 1e-4
+AT_REST = (
+    "The web rests at its biomasses, as its rates were made to. That is no test of it, and only a scenario moves it"
+)
 
 
 def survivors(result: xr.Dataset, role: str | None = None) -> tuple[int, int]:
@@ -67,7 +71,15 @@ def accuracy_warning(result: xr.Dataset) -> list[str]:
     return [f"{describe_error(error)} Repeat the run with a smaller rtol."] if error > MOST_ERROR else []
 
 
+def rests(result: xr.Dataset) -> bool:
+    """Whether it stays at its observations, as a budget of one season is made to."""
+    is_met = result["fit_rms"].item() < _AT_REST and not result["fit_left_out_extinct"].item()
+    return bool(is_met and result["dynamics"].item() == "steady" and not result["scenario_events"].item())
+
+
 def describe_fit(result: xr.Dataset) -> str:
+    if rests(result):
+        return AT_REST
     observations, shares = fit_shares(result)
     if not observations:
         return "no observation to compare with"
@@ -176,6 +188,8 @@ def run_summary(result: xr.Dataset) -> str:
         lines.append(labelled("Fit", describe_fit(result)))
     if result.sizes["species"] <= FEW_SPECIES:
         lines += _species_table(result)
+    title, caught = catch_rows(result)
+    lines += ["", title, *aligned(caught, 2)] if caught else []
     if criteria := criteria_rows(result, result):
         lines += ["", "Plausibility criteria", *aligned(criteria)]
     if result.sizes["census"] and (has_observations(result) or result.sizes["species"] > FEW_SPECIES):

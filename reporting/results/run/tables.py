@@ -80,5 +80,10 @@ def run_tables(run: xr.Dataset) -> dict[str, pd.DataFrame]:
         "similarity": frame(metrics, ["jaccard", "bray_curtis"]).dropna(),
         "breadth": frame(metrics, ["generality", "vulnerability"]),
         "trophic_levels": frame(metrics, ["trophic_level", "omnivory"]),
+        **(
+            {"catches": frame(run, ["fleet_catch"]).loc[lambda table: table.iloc[:, -1] > 0]}
+            if "fleet_catch" in run
+            else {}
+        ),
         "assumptions": pd.DataFrame({"note": run["notes"].item().splitlines()}),
     }

@@ -14,6 +14,9 @@ TABLES = {
     "edges": "from\tto\nalga\tsnail\nsnail\tfish\nalga\tfish\n",
     "foods in rows": FOODS_IN_ROWS,
     "foods in columns": '"fish","alga","snail"\n"alga",0,0,0\n"snail",0,1,0\n"fish",0,1,1\n',
+    "melted": "predator,prey,link\nsnail,alga,1\nsnail,fish,0\nfish,snail,1\nfish,alga,1\n",
+    "not square, with blanks": ",snail,fish\nalga,1,1\nsnail,,1\n",
+    "from pandas": ",0,1,2\n0,0.0,0.0,0.0\n1,1.0e+00,0,0\n2,1,1,0\n",
     "no names": "0 1 1\n0 0 1\n0 0 0\n",
     "from R": '"","V1","V2","V3"\n"1",FALSE,FALSE,FALSE\n"2",TRUE,FALSE,FALSE\n"3",TRUE,TRUE,FALSE\n',
 }
@@ -38,7 +41,7 @@ def written(folder, files):
 
 @pytest.mark.parametrize("form", TABLES)
 def test_every_form_with_a_table_of_species(form, tmp_path):
-    sw.import_web(written(tmp_path, {"links.txt": TABLES[form], "masses.csv": SPECIES}), tmp_path / "web")
+    sw.import_web(written(tmp_path, {"diet.txt": TABLES[form], "species.csv": SPECIES}), tmp_path / "web")
     web = sw.read_web(tmp_path / "web")
     assert links_of(web) == LINKS
     np.testing.assert_allclose(sw.parameterise(web).mortality[0], 0.314 * np.array([1, 1 / 2, 1 / 4]))

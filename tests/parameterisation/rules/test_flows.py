@@ -107,12 +107,26 @@ def test_flows_in_other_units(unit, wet, dry, place, lagoon):
     np.testing.assert_allclose(after.discovery_rate, before.discovery_rate)
 
 
+@pytest.mark.parametrize(
+    ("file", "old", "new", "words"),
+    [
+        ("flows.csv", "Shrimp,Snook", "Snook,Shrimp", "Snook (+200.0 %)"),
+        ("flows.csv", "Snook,Mud,0.35", "Snook,Mud,3.5", "waste is more than its intake"),
+        ("flows.csv", "Worms,Shrimp,5.94,3.06", "Worms,Shrimp,5.94,NA", "not known counts as 0 in: flows.csv, row 16"),
+        ("pools.csv", "Worms,consumer", "Worms,", "If it is detritus, say so: Worms (consumer)"),
+    ],
+)
+def test_slips_are_said(file, old, new, words, lagoon):
+    edit(lagoon / file, old, new)
+    assert words in " ".join(sw.read_model(lagoon).notes)
+
+
 def test_what_is_assumed_is_said(lagoon):
     edit(lagoon / "web.toml", "flow_unit =", "#")
     edit(lagoon / "flows.csv", "import,Seagrass,240", "import,Seagrass,120")
     notes = " ".join(sw.read_model(lagoon).notes)
     assert "No unit for the flows" in notes
-    assert "Seagrass (+50 %)" in notes
+    assert "Seagrass (+100.0 %)" in notes
     assert "efficiency is above 1: Seagrass (1.4)" in notes
 
 

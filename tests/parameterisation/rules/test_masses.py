@@ -48,7 +48,9 @@ def test_a_chain_by_hand():
 
 
 def test_what_the_user_has_holds_over_the_estimates():
-    species = STOCKED.assign(daily_intake_g=[None, None, None, 1600], mortality=[None, None, 1, None])
+    species = STOCKED.assign(
+        daily_intake_g=[None, None, None, 1600], respiration=[None, None, 0.7, None], mortality=[None, None, 0.3, None]
+    )
     diet = pd.concat([LINKS, pd.DataFrame({"predator": ["otter"], "prey": ["flea"], "share": [0.25]})])
     model = model_of(species, diet)
     found, intake = eaten(model), 365 * 0.1 * 0.01
@@ -56,6 +58,36 @@ def test_what_the_user_has_holds_over_the_estimates():
     assert found["fish", "flea"] == pytest.approx((2 + intake * 3 / 4) / 0.85)
     assert "Respiration follows from body mass for: flea, otter." in model.notes
     np.testing.assert_allclose(sw.simulate(model)["biomass"][-1], STOCKED["biomass"], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("diet", "expected"),
+    [
+        ({"summer": [20, None], "winter": [None, None]}, [0.2, 4 / 9]),
+        ({"summer": [100, 0], "winter": [None, 95]}, [1, 0]),
+        ({"share (%)": [0.5, None]}, [0.005, 0.005]),
+        ({"link": [1, 1]}, [4 / 9, 4 / 9]),
+        ({"link": [1, 0]}, [1, 1]),
+        ({"season": ["summer", "winter"]}, [1, 0]),
+    ],
+)
+def test_shares_that_are_given_in_part(diet, expected):
+    """Of fleas in the diet of a fish that also eats algae."""
+    web = sw.read_web(
+        species=STOCKED,
+        diet=pd.DataFrame({"predator": "fish", "prey": ["flea", "alga"], **diet}),
+        seasons={"summer": 180, "winter": 185},
+    )
+    model = sw.parameterise(web)
+    intake = model.observations.intake[:, model.link_predator == 2]
+    np.testing.assert_allclose(intake[:, 0] / intake.sum(axis=1), expected)
+
+
+def test_abundances_need_their_unit_and_can_stand_beside_biomasses():
+    with pytest.raises(sw.InputError, match="column abundance: may count individuals"):
+        model_of(CHAIN.assign(abundance=1), biomass_unit="g/m2")
+    both = CHAIN.assign(**{"biomass (g/m2)": [5, 4, None, None], "abundance (N/ha)": [None, None, 20, 0.01]})
+    np.testing.assert_allclose(model_of(both).initial_biomass, [5, 4, 2, 0.016])
 
 
 def test_a_food_with_no_biomass_weighs_as_the_mean_of_the_others():

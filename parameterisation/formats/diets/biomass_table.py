@@ -26,6 +26,7 @@ class BiomassForm(NamedTuple):
     units: str = f"g, kg, t or N per m2, ha or km2, as in {listing(EXAMPLES, 7)}"
     default_unit: str = ""
     is_complete: bool = True  # whether every species needs a biomass
+    means: tuple[str, ...] = ()  # the columns that can hold the mean. In each row, the first with a value does
 
 
 _OF_DIETS = BiomassForm()
@@ -67,7 +68,11 @@ def biomass_from_table(
         first_rows = {row.text("species"): row for row in reversed(table.rows)}
         if all(row.cell("unit") is not None for row in first_rows.values()):  # or a species would get another's unit
             fill_down(table, "unit", expected=True)
-    wide_columns = {} if when else {kind: kind for kind in kinds if table.has(kind)}
+    wide_columns = (
+        {}
+        if when
+        else {kind: kind for kind in kinds if table.has(kind)} | dict(zip(["mean"], form.means, strict=False))
+    )
     has_units = form.default_unit or all(
         form.parse(table.unit_of(column)) for column in wide_columns.values() or [value_column or "unit"]
     )
@@ -91,9 +96,13 @@ def biomass_from_table(
             what = f"the {kind} biomass of '{species_list.names[at]}'" if kind else f"'{species_list.names[at]}'"
             row.fault("species", f"{what} is already in row {seen[at, kind].label}. Keep one row for each.")
         rows_of[at] = row
+        filled = [column for column in form.means if row.cell(column) is not None and not when]
+        findings.note(f"Beside a value in {''.join(filled[:1])}, there is no use for the column", filled[1:])
         columns = {
             own: column
-            for own, column in ({kind: value_column} if kind else wide_columns).items()
+            for own, column in (
+                {kind: value_column} if kind else wide_columns | dict(zip(["mean"], filled, strict=False))
+            ).items()
             if row.cell(column) is not None
         }
         for own, column in columns.items():

@@ -18,14 +18,18 @@ from .diet_shares import Share, diet_from_shares
 
 _ALL_YEAR = "One diet is given, so it holds in every season"
 # What lists of links call our columns.
-LINK_COLUMNS = {"predator": ("consumer", "eater"), "prey": ("resource", "food"), "share": ("diet_fraction", "fraction")}
+LINK_COLUMNS = {
+    "predator": ("consumer", "eater"),
+    "prey": ("resource", "food"),
+    "share": ("diet_fraction", "fraction", "weight", "link", "interaction"),
+}
 
 
 def _wide(table: Table, species_list: SpeciesList, seasons: Sequence[str], needs_shares: bool) -> list[Share]:
     columns = list(seasons)
     if not any(map(table.has, seasons)) and (table.has("share") or not needs_shares):
         columns = ["share"] * len(seasons)
-        table.findings.note(_ALL_YEAR, [table.name] * (len(seasons) > 1 and table.has("share")))
+        table.findings.note(_ALL_YEAR, [table.name] * (len(seasons) > 1 and any(row.cell("share") for row in table)))
     if needs_shares or "share" not in columns:
         table.require(*columns, purpose=", and each season needs one (leave it empty for no feeding)")
     links = species_list.links(table)
@@ -34,11 +38,11 @@ def _wide(table: Table, species_list: SpeciesList, seasons: Sequence[str], needs
     return [Share(*link, at, row, column) for link, row in links.items() for at, column in enumerate(columns)]
 
 
-def _long(table: Table, species_list: SpeciesList, seasons: Sequence[str]) -> list[Share]:
+def _long(table: Table, species_list: SpeciesList, seasons: Sequence[str], needs_shares: bool) -> list[Share]:
     shares: dict[tuple[int, int, int], Share] = {}
     drop_totals(table, ["season"], seasons.__contains__)
     fill_down(table, "season", expected=True)
-    for predator, prey, row in species_list.pairs(table) if table.require("share") else []:
+    for predator, prey, row in species_list.pairs(table) if not needs_shares or table.require("share") else []:
         if season := row.choice("season", seasons):
             share = Share(predator, prey, seasons.index(season), row, "share")
             if (twin := shares.setdefault(share[:3], share)) is not share:
@@ -73,11 +77,7 @@ def _one_table(
         shares = matrix_shares(table, species_list, {season: at for at, season in enumerate(seasons)})
         findings.note(_ALL_YEAR, [table.name] * (len({(own.row, own.column) for own in shares}) < len(shares)))
     elif table.require("predator", "prey"):
-        shares = (
-            _long(table, species_list, seasons)
-            if table.has("season")
-            else _wide(table, species_list, seasons, needs_shares)
-        )
+        shares = (_long if table.has("season") else _wide)(table, species_list, seasons, needs_shares)
     else:
         return []
     table.note_unread()

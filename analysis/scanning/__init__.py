@@ -1,0 +1,1 @@
+"""One parameter through a range."""

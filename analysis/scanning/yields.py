@@ -1,0 +1,73 @@
+"""The yield curve of a scan, its maximum, and what that costs the other species."""
+
+import numpy as np
+
+from ...engine.common.arrays import Flags, Floats
+from ...engine.model.takes import Takes, takes_of
+from ...engine.results.variables import Variables, variable
+from ..running.checkpoints import Chunk
+from ..running.effects import relative_change
+from .sweeps import Sweep
+
+_ROUNDS = 5  # each narrows the bracket over four times
+
+
+def _is_scanned(sweep: Sweep, takes: Takes) -> Flags:
+    """(take): of the fleets or harvests that the scan moves, or else of all."""
+    is_own, factor = np.zeros(len(takes.species), bool), sweep.factor
+    if factor is not None:
+        is_harvest = factor.quantity == "harvest"
+        is_own[
+            takes.of_harvest[factor.targets]
+            if is_harvest
+            else takes.of_transfer[np.isin(takes.transfers, factor.targets)]
+        ] = True
+    return np.asarray(is_own | (factor is None))
+
+
+def _means(runs: Chunk) -> Floats:
+    return np.asarray(runs["mean_biomass"] * ~np.isinf(runs["end_log_biomass"]))
+
+
+def _best(sweep: Sweep, values: Floats, yields: Floats, is_own: Flags) -> float:
+    for _ in range(_ROUNDS):
+        top = int(np.nanargmax(yields))
+        values = np.linspace(values[max(top - 1, 0)], values[min(top + 1, len(values) - 1)], 8)
+        yields = np.nan_to_num(sweep.runs(values)["catch"][:, is_own].sum(axis=1), nan=-1)
+    return float(values[yields.argmax()])
+
+
+def yield_variables(sweep: Sweep, values: Floats, runs: Chunk) -> Variables:
+    """None for a scan of an ordinary rate."""
+    if sweep.reference is None:
+        return {}
+    model, unit, takes = sweep.model, sweep.model.biomass_unit, takes_of(sweep.model)
+    reference = _means(sweep.runs(np.array([sweep.reference])))[0]
+    variables = {
+        "reference_factor": variable("", sweep.reference, "no harvest or effort, or the season's own length"),
+        "change": variable(
+            "factor species",
+            relative_change(_means(runs), reference),
+            "mean biomass over that at reference_factor, less 1",
+        ),
+    }
+    if takes is None:
+        return variables
+    yields = runs["catch"][:, is_own := _is_scanned(sweep, takes)].sum(axis=1)
+    variables |= {
+        "catch": variable(
+            "factor species",
+            takes.by_fleet(runs["catch"], len(model.species)).sum(axis=1),
+            "yearly catch of all fleets",
+            unit,
+        ),
+        "yield": variable("factor", yields, "yearly catch of what is scanned, in the last part of the run", unit),
+    }
+    if not (yields > 0).any():
+        return variables
+    at_best = sweep.runs(np.array([best := _best(sweep, values, yields, is_own)]))
+    return variables | {
+        "best_factor": variable("", best, "where the yield is highest"),
+        "best_yield": variable("", at_best["catch"][0, is_own].sum(), "that yield", unit),
+        "best_change": variable("species", relative_change(_means(at_best)[0], reference), "the change there"),
+    }

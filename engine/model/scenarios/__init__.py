@@ -1,0 +1,1 @@
+"""Harvests, events, changes of the seasons, drivers, and good and bad years."""

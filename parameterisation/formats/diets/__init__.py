@@ -1,0 +1,1 @@
+"""Our tables of diets, censuses and life histories."""
