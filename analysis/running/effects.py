@@ -58,7 +58,13 @@ def effect_variables(model: Model, summaries: Chunk) -> Variables:
     in_group = np.array(model.group)[:, None] == groups
     change, by_group = relative_change(*means), relative_change(*(own @ in_group for own in means))
     by_census = relative_change(summaries["census_biomass"], summaries["baseline_census_biomass"])
+    by_season = relative_change(
+        summaries["season_biomass"], summaries["baseline_season_biomass"] * ~model.observations.away
+    )
     return {
+        "season_change_band": variable(
+            "quantile season species", _bands(by_season), "the change of each season's mean"
+        ),
         "species_group": variable("species_group", texts(groups), "group"),
         "baseline_mean_biomass": variable(
             "member species",

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ from ...engine.model.model import Model
 from ...engine.model.settings import MOST_OUTPUT_BYTES, sample_times
 from ...engine.model.supply import with_the_rare_as_dead
 from ...engine.results.diagnostics.sampler import DiagnosticSampler
+from ...engine.results.diagnostics.seasonal import season_means
 from ...engine.results.stored_model import model_attributes, model_coordinates, model_variables
 from ...engine.results.variables import texts
 from ...engine.solver.integration import integrate, integrate_members
@@ -103,7 +105,8 @@ class Job:
                 replace(members, model=replace(model, scenario=""))
             )
             summaries |= {
-                f"baseline_{name}": baseline[name] for name in ("mean_biomass", "census_biomass", "end_log_biomass")
+                f"baseline_{name}": baseline[name]
+                for name in ("mean_biomass", "census_biomass", "end_log_biomass", "season_biomass")
             }
             if self.risk_below is not None:
                 summaries["is_low"] = summaries.pop("yearly_biomass") < self.risk_below * baseline["yearly_biomass"]
@@ -115,7 +118,7 @@ class Job:
         monthly = monthly_times(model) if self.risk_below is not None else np.empty((0, 1))
         times, edges = (
             np.concatenate([kept, monthly.ravel(), sampler.times]),
-            np.array([model.start_time, sampler.since, model.end_time]),
+            np.array([model.start_time, sampler.since, _halfway(model, sampler.since), model.end_time]),
         )
         options = {"catch_edges": edges} if self.with_catch else {}
         run = integrate(model, times, **options) if self.model_at else integrate_members(members, times, **options)
@@ -132,6 +135,11 @@ class Job:
             "end_log_biomass": with_the_rare_as_dead(model, run.end).log_biomass,
             "extinction_time": run.end.extinction_time,
             "census_biomass": seasonal.census.reshape(len(seasonal.census), *shape).swapaxes(0, 1),
+            **(
+                {"season_biomass": season_means(model, seasonal.annual).reshape(-1, *shape).swapaxes(0, 1)}
+                if self.with_baseline
+                else {}
+            ),
             "mean_biomass": seasonal.mean.reshape(shape),
             "minimum_biomass": seasonal.minimum.reshape(shape),
             "maximum_biomass": seasonal.maximum.reshape(shape),
@@ -145,8 +153,19 @@ class Job:
             "failure": texts([str(run.failures.get(member, "")) for member in range(members.count)]),
             **({"biomass": run.biomass[:, : len(kept)]} if self.trajectories else {}),
             **({"yearly_biomass": by_month.mean(axis=2)} if self.risk_below is not None else {}),
-            **({"catch": run.catch[:, 1] * model.period / (edges[2] - edges[1])} if self.with_catch else {}),
+            **(_catches(run.catch[:, 1:], np.diff(edges[1:]) / model.period) if self.with_catch else {}),
         }
+
+
+def _halfway(model: Model, since: float) -> float:
+    """Through the last part of a run, in whole years where it has them."""
+    half = (model.end_time - since) / 2
+    return since + ((math.floor(half / model.year_length) * model.year_length if model.has_year else 0) or half)
+
+
+def _catches(halves: Floats, years: Floats) -> Chunk:
+    """(member, take): the yearly catch in the last part, and how it changes from one half of that to the other."""
+    return {"catch": halves.sum(axis=1) / years.sum(), "catch_drift": halves[:, 1] / years[1] - halves[:, 0] / years[0]}
 
 
 def rows_of(draws: Floats) -> Callable[[range], Floats]:

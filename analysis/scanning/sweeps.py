@@ -55,6 +55,10 @@ def _of_days(model: Model, name: str, resources: Resources) -> Sweep:
     calendar = model.calendar
     if len(calendar.seasons) < 2:
         raise InputError("the web has one season, which cannot take days from another. Give it seasons.")
+    if scenario_of(model).lengthenings:
+        raise InputError(
+            "the scenario changes the seasons' lengths too. Leave that event out, since the scan sets them."
+        )
     season = match_name("season", name, calendar.seasons)
     days, reach = calendar.days[calendar.seasons.index(season)], min(_DAYS, min(calendar.days) / 2)
     return Sweep(model, resources, None, "days", (days - reach, days + reach), days, season)

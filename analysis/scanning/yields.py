@@ -3,13 +3,23 @@
 import numpy as np
 
 from ...engine.common.arrays import Flags, Floats
+from ...engine.common.errors import warn
 from ...engine.model.takes import Takes, takes_of
 from ...engine.results.variables import Variables, variable
 from ..running.checkpoints import Chunk
 from ..running.effects import relative_change
 from .sweeps import Sweep
 
+SETTLED = 2e-3
 _ROUNDS = 5  # each narrows the bracket over four times
+
+
+def describe_drift(drift: float) -> str:
+    return (
+        f"The highest yield still changes by {100 * drift:+.2g} % within the last part of the run, so it may not last, "
+        "and its "
+        "rate may be too high. Scan with a longer run."
+    )
 
 
 def _is_scanned(sweep: Sweep, takes: Takes) -> Flags:
@@ -66,7 +76,11 @@ def yield_variables(sweep: Sweep, values: Floats, runs: Chunk) -> Variables:
     if not (yields > 0).any():
         return variables
     at_best = sweep.runs(np.array([best := _best(sweep, values, yields, is_own)]))
+    drift = at_best["catch_drift"][0, is_own].sum() / at_best["catch"][0, is_own].sum()
+    if not abs(drift) <= SETTLED:
+        warn(describe_drift(drift))
     return variables | {
+        "best_drift": variable("", drift, "relative change of that yield between the halves of the last part"),
         "best_factor": variable("", best, "where the yield is highest"),
         "best_yield": variable("", at_best["catch"][0, is_own].sum(), "that yield", unit),
         "best_change": variable("species", relative_change(_means(at_best)[0], reference), "the change there"),

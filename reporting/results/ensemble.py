@@ -42,10 +42,10 @@ def _effects(result: xr.Dataset, name: str) -> list[tuple[str, Floats]]:
 
 
 def _by_season(result: xr.Dataset) -> list[str]:
-    """The species that change most, each with the census at which it does so most."""
-    if result.sizes["census"] < 2:
+    """The species that change most, each with the season in which it does so most."""
+    if result.sizes["season"] < 2 or "season_change_band" not in result:
         return []
-    band, names, findings = result["census_change_band"].values[2], result["species"].values.tolist(), []
+    band, names, findings = result["season_change_band"].values[2], result["species"].values.tolist(), []
     for sign, verb in ((1, "Gaining"), (-1, "Losing")):
         named = []
         for name, (low, middle, high) in _effects(result, "change_band"):
@@ -57,11 +57,11 @@ def _by_season(result: xr.Dataset) -> list[str]:
                 most = int(np.nanargmax(sign * own))
                 named.append(
                     f"{name} {signed_percent(middle)} % ({signed_percent(own[most])} % in "
-                    f"{result['census'].values[most]})"
+                    f"{result['season'].values[most]})"
                 )
         more = f"; and {len(named) - 4} more" * (len(named) > 4)
         findings += [
-            f"{verb} in at least 19 members of 20, with the census that differs most: {'; '.join(named[:4])}{more}."
+            f"{verb} in at least 19 members of 20, with the season of most change: {'; '.join(named[:4])}{more}."
         ] * bool(named)
     return findings
 
@@ -95,14 +95,14 @@ def risk_curves(result: xr.Dataset) -> Figure:
         raise DoesNotApplyError("There is no scenario, and so no risk to show.")
     if not len(shown := _at_risk(result)[:9]):
         raise NothingToShowError("No species falls so far under its baseline.")
-    figure, grid = panels(len(shown), 3, min(3 * len(shown), style.PAGE_WIDTH), 1.9, sharey=True)
+    figure, grid = panels(len(shown), min(len(shown), 3), min(2 + 2 * len(shown), style.PAGE_WIDTH), 2.2, sharey=True)
     entries = {"in that year": {"color": style.GREY}, "by then": {"color": style.INK}}
     for axes, at in zip(grid, shown, strict=True):
         for name, line in zip(("risk", "risk_so_far"), entries.values(), strict=True):
             axes.plot(result["year"].values, 100 * result[name].values[:, at], color=line["color"])
         axes.set(ylim=(0, 103), title=plain(result["species"].values[at], 24))
-    figure.supxlabel("Year")
-    figure.supylabel(f"Members under {percent(result.attrs['risk_below'])} of baseline (%)")
+    figure.supxlabel(f"Year; under {percent(result.attrs['risk_below'])} of the baseline")
+    figure.supylabel("Members (%)")
     style.key(figure, entries)
     return figure
 

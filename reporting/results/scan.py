@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from ...analysis.scanning.yields import SETTLED, describe_drift
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import listing
 from ..common.formatting import count, number, percent, signed_percent
@@ -40,7 +41,9 @@ def _changes(result: xr.Dataset, change: Floats) -> str:
     named = (
         f"{result['species'].values[at]} {signed_percent(change[at])} %" for at in order if abs(change[at]) >= 0.01
     )
-    return listing(named, 8) or "no species changes by 1 %"
+    return listing(named, 8) or (
+        "not known, since the run is under a year" if np.isnan(change).all() else "no species changes by 1 %"
+    )
 
 
 def _yield_findings(result: xr.Dataset) -> list[str]:
@@ -54,7 +57,9 @@ def _yield_findings(result: xr.Dataset) -> list[str]:
         if what == "days"
     ]
     if "best_factor" not in result:
-        return findings
+        return findings + ["Nothing is caught in the last part of the runs, so there is no yield."] * (
+            "yield" in result
+        )
     best, span = (
         result["best_factor"].item(),
         "year" if not np.isnan(result.attrs["year_length"]) else result.attrs["time_unit"],
@@ -67,6 +72,7 @@ def _yield_findings(result: xr.Dataset) -> list[str]:
         *findings,
         f"The highest yield is {result['best_yield'].item():.4g} {result.attrs['biomass_unit']} a {span}, at "
         f"{where}.{edge}",
+        *[describe_drift(drift := result["best_drift"].item())] * (not abs(drift) <= SETTLED),
         f"Mean biomass there, against {against}: {_changes(result, result['best_change'].values)}.",
     ]
 

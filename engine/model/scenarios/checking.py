@@ -10,7 +10,7 @@ import numpy as np
 
 from ...common.errors import InputError, as_list, listing, require_keys, require_text, warn
 from ...common.notes import WARNING
-from ..model import Model
+from ..model import BUDGET_ROLES, Model
 from ..selection import Selector
 from .drivers import read_driver, read_random_years, span_warnings
 from .events import read_event, read_harvest
@@ -87,6 +87,8 @@ def _idle_factors(model: Model, scenario: Scenario) -> Iterator[str]:
             harvest = ", or a harvest for extra deaths" * (quantity == "mortality")
             how = "Use 'value'" if what.startswith("event") else "Use an event with 'value'"
             remedy = f"{how} to set the rate{harvest}."
+            if quantity == "growth_rate" and {model.role[at] for at in idle} <= set(BUDGET_ROLES):
+                remedy = "In a budget, production goes with the conversion_efficiency: change that."
             yield f"{WARNING}The {what} a {quantity} of 0, which does nothing, for {whose}. {remedy}"
 
 

@@ -18,7 +18,7 @@ from .subjects import SUBJECT_KEYS, driven_subjects, needed, one_of
 
 DRIVER_KEYS = ("change", *SUBJECT_KEYS, "time", "factor", "temperature", "q10", "reference", "every", "until", "source")
 TABLE_KEYS = ("table", "column", "time_column", "first_year")
-_GAP = 2.5  # times the usual step
+_GAP = 1.75  # times the usual step
 
 
 def _numbers(entry: Mapping[str, Any], key: str) -> Floats:
@@ -51,7 +51,7 @@ def _series(entry: Mapping[str, Any], key: str, label: str, notes: list[str]) ->
             "for temperatures, give q10."
         )
     steps = np.diff(times)
-    is_long = steps > _GAP * np.median(steps) if len(steps) > 3 else np.zeros(len(steps), bool)
+    is_long = steps > _GAP * np.median(steps) if len(steps) > 2 else np.zeros(len(steps), bool)
     if len(gaps := np.union1d(times[np.isnan(values)], times[:-1][is_long])):
         notes.append(
             f"{WARNING}The {label} has gaps, through which the last value holds, at "
@@ -62,7 +62,7 @@ def _series(entry: Mapping[str, Any], key: str, label: str, notes: list[str]) ->
 
 def _warming(entry: Mapping[str, Any], temperatures: Floats, label: str, notes: list[str]) -> Floats:
     q10 = require_number("q10", needed(entry, "q10"), high=100, above=True)
-    if not -100 < temperatures.min() <= temperatures.max() < 100:
+    if not -90 < temperatures.min() <= temperatures.max() < 70:
         raise InputError(
             f"has temperatures from {temperatures.min():g} to {temperatures.max():g}. Give them in °C, and leave gaps "
             "empty."

@@ -86,7 +86,9 @@ def harvest_items(scenario: Scenario, names: object = "all", species: Indices | 
 
 def driven_subjects(model: Model, selector: Selector, entry: Mapping[str, Any], scenario: Scenario) -> list[Subject]:
     """`change` is one rate or several, or "harvest", whose name is then the `fleet`."""
-    if needed(entry, "change") != "harvest":
+    if as_list(needed(entry, "change")) != ["harvest"]:
+        if "harvest" in as_list(entry["change"]):
+            raise InputError("a harvest is changed in an entry of its own. Split this one.")
         rates = [require_choice("rate", rate, (*CHANGEABLE, "harvest")) for rate in as_list(entry["change"]) or [""]]
         return [rate_subject(model, selector, entry, rate) for rate in dict.fromkeys(rates)]
     if odd := [key for key in ("prey", "seasons") if key in entry]:

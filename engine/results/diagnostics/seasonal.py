@@ -71,6 +71,12 @@ def seasonal_biomass(model: Model, times: Floats, biomass: Floats) -> SeasonalBi
     )
 
 
+def season_means(model: Model, annual: Floats) -> Floats:
+    """(season, species), from the average year. NaN for a season in which no week falls."""
+    is_in = model.calendar.season_at(WEEKS[: len(annual)]) == np.arange(len(model.calendar.seasons))[:, None]
+    return np.asarray(is_in @ annual / np.where(is_in.any(axis=1), is_in.sum(axis=1), np.nan)[:, None])
+
+
 def _peak_week(weeks: Floats) -> Floats:
     """The top of the parabola through the highest week and its neighbours; NaN for a year with no peak."""
     top, species = weeks.argmax(axis=0), np.arange(weeks.shape[1])

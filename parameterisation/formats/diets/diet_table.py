@@ -21,7 +21,7 @@ _ALL_YEAR = "One diet is given, so it holds in every season"
 LINK_COLUMNS = {
     "predator": ("consumer", "eater"),
     "prey": ("resource", "food"),
-    "share": ("diet_fraction", "fraction", "weight", "link", "interaction"),
+    "share": ("diet_fraction", "fraction", "weight", "link", "interaction", "value", "presence"),
 }
 
 
@@ -42,7 +42,9 @@ def _long(table: Table, species_list: SpeciesList, seasons: Sequence[str], needs
     shares: dict[tuple[int, int, int], Share] = {}
     drop_totals(table, ["season"], seasons.__contains__)
     fill_down(table, "season", expected=True)
-    for predator, prey, row in species_list.pairs(table) if not needs_shares or table.require("share") else []:
+    for predator, prey, row in (
+        species_list.pairs(table) if table.has("share") or not needs_shares or table.require("share") else []
+    ):
         if season := row.choice("season", seasons):
             share = Share(predator, prey, seasons.index(season), row, "share")
             if (twin := shares.setdefault(share[:3], share)) is not share:

@@ -16,10 +16,10 @@ from ...tables.table import Row, Table
 from .dates import are_compact_dates, days_of, read_dates
 
 _VALUES = {"count", "counts", "biomass", "density", "abundance", "value", "individuals"}
-_MONTHS = {
+MONTHS = {
     name.casefold(): at for names in (calendar.month_name, calendar.month_abbr) for at, name in enumerate(names) if at
 }
-_MONTHS["sept"] = 9
+MONTHS["sept"] = 9
 _HOW_TO_NAME = "--time, --prey and --predator, or those keywords,"
 
 
@@ -44,7 +44,7 @@ def _date_in_parts(row: Row, columns: Sequence[str]) -> float:
     texts = [row.text(column) for column in columns]
     try:
         year, month, day = (
-            int(_MONTHS.get(text.casefold().rstrip("."), text.removesuffix(".0"))) for text in [*texts, "1"][:3]
+            int(MONTHS.get(text.casefold().rstrip("."), text.removesuffix(".0"))) for text in [*texts, "1"][:3]
         )
         if year < 100:
             raise ValueError

@@ -48,7 +48,7 @@ def describe_run(result: xr.Dataset) -> str:
         options.append(f"seasonality {result['seasonality'].item():g}")
     options += ["calibrated"] * is_calibrated(result)
     scenario = f"; scenario: {result['scenario'].item()}" if result["scenario_events"].item() else ""
-    return f"{length}; {listing(options)}{scenario}"
+    return f"{length}; {listing(options)}{scenario.replace('scenario: scenario', 'with a scenario')}"
 
 
 def criteria_rows(figures: xr.Dataset, result: xr.Dataset) -> list[list[str]]:

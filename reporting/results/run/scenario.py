@@ -117,7 +117,8 @@ def effect_findings(run: xr.Dataset, baseline: xr.Dataset) -> list[str]:
 
 def effect_title(run: xr.Dataset) -> str:
     since = f"{run.attrs['time_unit']} {run['averaged_since'].item():,.10g}"
-    return f"Against the baseline, with {run['scenario'].item()}: mean biomass from {since} on"
+    name = str(run["scenario"].item())
+    return f"Against the baseline, with {'the ' * (name == 'scenario')}{name}: mean biomass from {since} on"
 
 
 def _draw(effects: Effects) -> Figure:

@@ -70,6 +70,9 @@ def test_temperatures_repeat_and_end():
         "date,crop\n2001-01-01,2\n2002-01-01,0.5\n2003-01-01,3\n",
         "Crops\n\nYear;Crop (index);remark\n2003;3;good\n2001;2;\n2002;0,5;\n",
         "year,month,crop\n2001,1,2\n2002,Jan,0.5\n2003,1,3\n",
+        "yr,crop (%)\n2001,200\n2002,50\n2003,300\n",
+        "year,doy,crop\n2001,1,2\n2002,1,0.5\n2003,1,3\n",
+        "time (days),crop\n0,2\n365,0.5\n730,3\n",
         "time,crop\n0,2\n1,0.5\n2,3\n",
     ],
 )
@@ -83,6 +86,16 @@ def test_a_table_is_kept_in_the_result(text, tmp_path):
     sw.save_result(sw.simulate(sw.read_model(tmp_path / "site/run.toml")), tmp_path / "run.nc")
     (tmp_path / "site/crop.csv").unlink()
     np.testing.assert_allclose(factors_in(sw.simulate(sw.read_model(tmp_path / "run.nc")))[:, 0], [2, 0.5, 3])
+
+
+@pytest.mark.parametrize(
+    ("times", "share"),
+    [({"month": [1, 7]}, 184 / 365), ({"month": ["Jan", "July"]}, 184 / 365), ({"season": ["dry", "wet"]}, 73 / 365)],
+)
+def test_months_or_seasons_alone_hold_in_every_year(times, share):
+    model = growers(1, seasons={"wet": 73, "dry": 292}, first_season_starts="03-15")
+    driver = {"change": "growth_rate", "species": "all", "table": pd.DataFrame({**times, "x": [0, 1]}), "column": "x"}
+    np.testing.assert_allclose(factors_in(sw.simulate(model, 3, sample_every=1, scenario={"drivers": [driver]})), share)
 
 
 @pytest.mark.parametrize("as_frame", [False, True])
@@ -203,6 +216,12 @@ def test_a_logistic_stock_gives_the_catch_of_the_closed_form(method):
     growth, capacity = 0.5, 62.5
     integral = capacity / growth * np.log1p(10 / capacity * np.expm1(growth * np.arange(31)))
     np.testing.assert_allclose(result["annual_catch"][:, 0], 0.3 * np.diff(integral), rtol=1e-5)
+
+
+def test_a_stock_that_is_being_fished_down_is_said_to_be():
+    whale = sw.build_model({"whale": {"initial_biomass": 100, "growth_rate": 0.04, "carrying_capacity": 100}})
+    assert "may not last" in " ".join(sw.summary(sw.scan(whale, "harvest:whale")).split())
+    assert "may not last" not in " ".join(sw.summary(sw.scan(whale, "harvest:whale", years=2000)).split())
 
 
 def test_the_highest_yield_of_a_logistic_stock():
