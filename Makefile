@@ -32,7 +32,7 @@ pictures: .venv/installed-dev
 	$(BIN)/python docs/tools/pictures.py
 
 bench: .venv/installed-bench
-	set -e; for name in single_run ensembles scaling start_up reading interruption report_page studies calibration identification; do $(BIN)/python benchmarks/$$name.py; done
+	set -e; for name in agreement single_run workloads ensembles against_release scaling start_up reading interruption report_page studies calibration identification; do $(BIN)/python benchmarks/$$name.py; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "seasonweb needs Python 3.11 or later: try make PYTHON=python3.12")'

@@ -14,11 +14,12 @@ from types import ModuleType
 import seasonweb as sw
 
 TURN_SECONDS = 0.3
+SHARED = Path(os.environ.get("SEASONWEB_SHARED") or Path(__file__).parents[2] / "shared")
 
 
 def reference_web() -> sw.Web:
     """Białowieża from SEASONWEB_SHARED or ../shared, or else the synthetic demo."""
-    published = Path(os.environ.get("SEASONWEB_SHARED") or Path(__file__).parents[2] / "shared") / "bialowieza"
+    published = SHARED / "bialowieza"
     if not published.is_dir():
         print(f"No published tables in {published}: using the synthetic demo instead.")
         return sw.read_web("demo")

@@ -19,7 +19,7 @@ def single(rates: Rates, times: Floats) -> Callable[[float], Floats]:
         season, biomass = jnp.sin(2 * jnp.pi * time), jnp.exp(log_biomass)
         discovery = mean + season * swing
         met = discovery @ biomass + resources[0] + season * resources[1]
-        success = 1 / (rates.mass + rates.mass_handling * met)
+        success = 1 / (jnp.maximum if rates.saturates else jnp.add)(rates.mass, rates.mass_handling * met)
         growth = rates.net_growth[0] + season * rates.net_growth[1] - rates.regulation * biomass
         return (
             (growth - (success * biomass[:predators]) @ discovery).at[:predators].add(rates.efficiency * met * success)

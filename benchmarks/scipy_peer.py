@@ -27,12 +27,19 @@ class Rates(NamedTuple):
     mass: Floats  # (predator)
     mass_handling: Floats  # (predator)
     efficiency: float
+    saturates: bool  # only diffrax takes such a web
 
 
 def rates_of(model: sw.Model) -> Rates:
     predators = model.role.count("predator")
-    if set(model.response[:predators]) != {"type2"} or len(model.calendar.seasons) != 2 or model.forcing != "sine":
-        raise ValueError("the peers take a two-season type2 web with sine forcing and its predators first")
+    if (
+        model.response_label not in ("type2", "type1-saturated")
+        or len(model.calendar.seasons) != 2
+        or model.forcing != "sine"
+    ):
+        raise ValueError(
+            "the peers take a two-season web of type2 or type1-saturated, with sine forcing and its predators first"
+        )
     mean_and_swing = np.array([[0.5, 0.5], [0.5, -0.5]])
     return Rates(
         model.initial_biomass.copy(),
@@ -44,6 +51,7 @@ def rates_of(model: sw.Model) -> Rates:
         model.body_mass[:predators].copy(),
         (model.body_mass * model.handling_time[0])[:predators],
         float(model.conversion_efficiency[0, 0]),
+        model.response_label == "type1-saturated",
     )
 
 

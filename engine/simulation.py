@@ -17,6 +17,7 @@ from .results.stored_model import result_parts
 from .results.variables import variable
 from .solver.global_error import checked_error
 from .solver.integration import integrate
+from .solver.repeating_years import integrate_until_repeating
 
 _ROUGH, _YEARS_TO_SEE = 1e-3, 40
 
@@ -35,9 +36,8 @@ def _errors_add_up(model: Model) -> bool:
 
 def run_model(model: Model) -> xr.Dataset:
     times, sampler = sample_times(model), DiagnosticSampler(model)
-    run = integrate(
-        model, all_times := np.concatenate([times, sampler.times]), catch_edges=(edges := yearly_edges(model))
-    )
+    all_times, edges = np.concatenate([times, sampler.times]), yearly_edges(model)
+    run, repeats_since = integrate_until_repeating(model, all_times, edges)
     if run.failures:
         raise run.failures[0]
     if model.settings.method == "auto" and not np.isnan(since := run.stiff_since[0]):
@@ -56,6 +56,9 @@ def run_model(model: Model) -> xr.Dataset:
         "end_log_biomass": variable("species", end.log_biomass[0], "ln biomass at the end; -inf if dead"),
         "accepted_steps": variable("", run.accepted_steps[0], "steps that the integrator took"),
         "rejected_steps": variable("", run.rejected_steps[0], "steps that the Adams method tried and rejected"),
+        "repeats_since": variable(
+            "", repeats_since, "time from which the years are copies of the last", model.time_unit
+        ),
         "stiff_since": variable("", run.stiff_since[0], "time from which a stiff solver ran", model.time_unit),
     }
     if needs_budget_terms(model):

@@ -13,6 +13,7 @@ from ...engine.model.settings import with_settings
 from ...engine.results.variables import variable
 from ...engine.solver.integration import integrate
 from ...engine.solver.link_fluxes import fluxes_at
+from ..running.progress import activity
 from ..running.summaries import study_dataset
 from ..simulation import checked_settings, simulate
 from .attractors import RARE, Attractor, AttractorFinder, is_forced, started_at, with_invaders
@@ -103,9 +104,11 @@ def annual_cycle(
             f"The model has {len(model.species):,} species, and a cycle is sought for up to "
             f"{MOST_SPECIES:,}. Use a run."
         )
-    guess, extinction_time = settled_guess(model)
-    survives, count = guess > -np.inf, len(model.species)
-    found = AttractorFinder(model, threads).find(guess, survives)
+    with activity("Seeking the cycle") as tell:
+        tell("a first run")
+        guess, extinction_time = settled_guess(model)
+        survives, count = guess > -np.inf, len(model.species)
+        found = AttractorFinder(model, threads, tell).find(guess, survives)
     times = np.arange(WEEKS_PER_YEAR + 1) / WEEKS_PER_YEAR * model.year_length if model.has_year else np.zeros(1)
     attractor = found or Attractor(np.full(count, -np.inf), np.empty(0, complex), np.full(count, np.nan))
     biomass = _course(model, found, times) if found else np.full((len(times), count), np.nan)

@@ -3,6 +3,7 @@
 Both are a zero of a *drift* of the log biomasses: their change over a year, or their rate of change.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,17 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine.common.arrays import Flags, Floats
+from ...engine.common.threads import as_finished
+from ...engine.model.members import Members
 from ...engine.model.model import RATES, Model
 from ...engine.model.population import Population
 from ...engine.model.supply import is_supplied
 from ...engine.solver.derivatives import Derivatives
-from ...engine.solver.integration import integrate
-from ..running.jobs import Job, Resources, rows_of, run_job
-from ..running.variation import Factor
+from ...engine.solver.integration import integrate, integrate_members
+from .krylov import damped, newton_move
 
 # A log biomass so low that the species affects nothing.
 RARE = -230.0
-_RTOL, _SHIFT = 1e-10, 1e-4
+_RTOL, _ROUGH_RTOL, _SHIFT, _MEMBERS_AT_ONCE = 1e-10, 1e-6, 1e-4, 32
+# Above this many species, Newton's method does without the Jacobian of the year.
+MOST_FOR_DENSE = 300
 _CONVERGED, _MOST_ITERATIONS, _LONGEST_MOVE = 1e-7, 40, 1.5
 # One species that could grow when rare would be sent down by less than 1.
 _DOOMED_MOVE = -4.0
@@ -30,6 +34,7 @@ _INVADER_DEPTH = 2.0
 _FAINT, _PARTS, _DEEPEST = 1e-3, 4, 5
 # Differences do not resolve a multiplier below this share of the largest.
 _UNRESOLVED = 1e-6
+_MOMENTS = 6  # of the year, over which the Jacobian of the equations is averaged
 
 Span = tuple[float, float]
 
@@ -91,8 +96,10 @@ def _with_gains(model: Model, log_biomass: Floats, rare: Flags, span: Span, dept
 
 
 class AttractorFinder:
-    def __init__(self, model: Model, threads: int | None = None) -> None:
-        self.model, self.resources, self.forced = model, Resources(threads), is_forced(model)
+    def __init__(
+        self, model: Model, threads: int | None = None, tell: Callable[[str], None] = lambda stage: None
+    ) -> None:
+        self.model, self.threads, self.tell, self.forced = model, threads, tell, is_forced(model)
 
     def drift(self, model: Model) -> Floats:
         """From the model's start, per unit of time; 0 for the dead and the constant, and NaN if the year fails."""
@@ -107,12 +114,23 @@ class AttractorFinder:
 
     def _propagator(self, model: Model, free: Flags, *, central: bool) -> Floats:
         """How the end of the model's run depends on its start. Each column is a member of an ensemble, or two."""
-        count = int(free.sum())
-        shifts = _SHIFT * np.vstack([np.eye(count), -np.eye(count) if central else np.zeros((1, count))])
-        factor = Factor("initial_biomass", "initial_biomass", np.flatnonzero(free), shared=False)
-        runs = run_job(Job(model, [factor], len(shifts), rows_of(np.exp(shifts))), self.resources)
-        ends = runs["end_log_biomass"][:, free]
-        return np.asarray((ends[:count] - ends[count:]).T / (_SHIFT * (2 if central else 1)))
+        places, start = np.flatnonzero(free), model.start.log_biomass
+        if len(places) > MOST_FOR_DENSE:  # the errors of neighbouring runs cancel in their difference
+            model = replace(model, settings=replace(model.settings, rtol=_ROUGH_RTOL))
+        moves = [(at, sign * _SHIFT) for sign in (1, -1)[: 1 + central] for at in places] + [(0, 0.0)] * (not central)
+        ends, times = np.empty((len(moves), len(places))), np.array([model.start_time, model.end_time])
+
+        def run(first: int) -> None:
+            own = moves[first : first + _MEMBERS_AT_ONCE]
+            starts = np.tile(start, (len(own), 1))
+            starts[np.arange(len(own)), np.array([at for at, _ in own])] += [shift for _, shift in own]
+            ends[first : first + len(own)] = integrate_members(
+                Members(model, len(own), log_start=starts), times
+            ).end.log_biomass[:, free]
+
+        for _ in as_finished(run, range(0, len(moves), _MEMBERS_AT_ONCE), self.threads):
+            self.tell("")
+        return np.asarray((ends[: len(places)] - ends[len(places) :]).T / (_SHIFT * (2 if central else 1)))
 
     def _monodromy(self, log_biomass: Floats, free: Flags, span: Span, depth: int = 0) -> tuple[Floats, float]:
         """A matrix, and the logarithm of a factor on it. Where differences would be mere noise, a product of parts."""
@@ -139,23 +157,43 @@ class AttractorFinder:
             return np.asarray(Derivatives.at_start(model).jacobian(0.0, log_biomass[free]).toarray())
         return np.asarray((self._propagator(model, free, central=False) - np.eye(free.sum())) / model.year_length)
 
-    def _newton(self, log_biomass: Floats, kept: Flags) -> Floats | None:
+    def _krylov_move(self, log_biomass: Floats, free: Flags, drift: Floats) -> Floats:
+        def drift_at(move: Floats) -> Floats:
+            moved = log_biomass.copy()
+            moved[free] += move
+            self.tell("")
+            return self.drift(started_at(self.model, moved))[free]
+
+        model, year = started_at(self.model, log_biomass), self.model.year_length
+        times = year * (np.arange(_MOMENTS) + 0.5) / _MOMENTS
+        course = integrate(model, np.append(times, 0)).biomass[0, :-1]
+        logs = np.where(log_biomass > -np.inf, np.log(np.maximum(course, 1e-250)), -np.inf)
+        each = (
+            Derivatives.at_start(started_at(model, own, (time, year))).jacobian(time, own[free])
+            for time, own in zip(times.tolist(), logs, strict=True)
+        )
+        return newton_move(sum(each) / _MOMENTS, year, drift, drift_at, _LONGEST_MOVE)
+
+    def _newton(self, log_biomass: Floats, kept: Flags, *, by_krylov: bool) -> Floats | None:
         """Species that head for 0 are dropped on the way, unless they are `kept`."""
         log_biomass, jacobian, last_size = log_biomass.copy(), np.empty((0, 0)), np.inf
-        for _ in range(_MOST_ITERATIONS):
+        for iteration in range(_MOST_ITERATIONS):
+            self.tell(f"step {iteration + 1} of Newton's method")
             free = (log_biomass > -np.inf) & ~self.model.constant
             drift = self.drift(started_at(self.model, log_biomass))[free]
             if not free.any() or not np.isfinite(drift).all():
                 return None if free.any() else log_biomass
-            # A year's Jacobian is dear, so it serves for as long as the drift shrinks fast.
-            if len(jacobian) != len(drift) or not self.forced or np.abs(drift).max() > 0.2 * last_size:
-                jacobian = self.jacobian(log_biomass, free)
-            if not np.isfinite(jacobian).all():
+            if by_krylov:
+                move = self._krylov_move(log_biomass, free, drift)
+            else:
+                # A year's Jacobian is dear, so it serves for as long as the drift shrinks fast.
+                if len(jacobian) != len(drift) or not self.forced or np.abs(drift).max() > 0.2 * last_size:
+                    jacobian = self.jacobian(log_biomass, free)
+                if not np.isfinite(jacobian).all():
+                    return None
+                last_size, move = np.abs(drift).max(), np.asarray(np.linalg.solve(damped(jacobian, drift), -drift))
+            if not np.isfinite(move).all():
                 return None
-            last_size = np.abs(drift).max()
-            # The slight damping sends a species that nothing holds up far down, where the matrix would be singular.
-            scale = np.abs(jacobian).max(axis=1) + np.abs(drift) + 1e-300
-            move = np.linalg.solve(jacobian - np.diag(1e-10 * scale), -drift)
             if np.abs(move).max() < _CONVERGED:
                 log_biomass[free] += move
                 return log_biomass
@@ -165,6 +203,11 @@ class AttractorFinder:
             else:
                 log_biomass[free] += move * min(1, _LONGEST_MOVE / np.abs(move).max())
         return None
+
+    def _solve(self, log_biomass: Floats, kept: Flags) -> Floats | None:
+        is_large = self.forced and ((log_biomass > -np.inf) & ~self.model.constant).sum() > MOST_FOR_DENSE
+        found = self._newton(log_biomass, kept, by_krylov=True) if is_large else None
+        return self._newton(log_biomass, kept, by_krylov=False) if found is None else found
 
     def invasion_rates(self, log_biomass: Floats) -> Floats:
         model, rare = with_invaders(self.model, log_biomass), np.isinf(log_biomass) & ~is_supplied(self.model)
@@ -182,7 +225,7 @@ class AttractorFinder:
         entry = np.where(
             np.isinf(guess), np.log(np.maximum(self.model.initial_biomass, 1e-100)) - _INVADER_DEPTH, guess
         )
-        while (found := self._newton(log_biomass, kept)) is not None:
+        while (found := self._solve(log_biomass, kept)) is not None:
             invasion_rate = self.invasion_rates(found)
             invaders = eligible & (invasion_rate > 0)
             if not invaders.any():
@@ -195,6 +238,7 @@ class AttractorFinder:
         if not free.any():
             return np.empty(0, complex)
         if self.forced:
+            self.tell("the Floquet multipliers")
             year = self.model.year_length
             matrix, log_scale = self._monodromy(log_biomass, free, (0.0, year))
             multipliers = np.linalg.eigvals(matrix).astype(complex)

@@ -30,14 +30,14 @@ def without_offset(terms: BudgetTerms | None, slot: int, value: Vector) -> Vecto
 def load_exponential(terms: BudgetTerms | None, scratch: Scratch, slot: int) -> Vector:
     if terms is None:
         return load(scratch.food, slot)
-    return load(scratch.with_offset, slot)
+    return load(terms.with_offset, slot)
 
 
 @inlined
 def store_exponential(terms: BudgetTerms | None, scratch: Scratch, slot: int, value: Vector) -> None:
     store(scratch.food, slot, without_offset(terms, slot, value))
     if terms is not None:
-        store(scratch.with_offset, slot, value)
+        store(terms.with_offset, slot, value)
 
 
 @inlined
@@ -58,30 +58,30 @@ def in_season(terms: BudgetTerms | None, weight: Vector, slot: int, crowding: Ve
 
 @inlined
 def digest(terms: BudgetTerms, system: System, scratch: Scratch, weight: Vector) -> None:
-    """Fill `scratch.digested`. It overwrites the encounters."""
+    """Fill `terms.digested`. It overwrites the encounters."""
     slots = len(scratch.trial)
     for slot in range(0, slots, WIDTH):
         share = rate_at(terms.own_rates, slot, DIGESTIBILITY, weight)
         for place in (slot, slots + slot):
-            store(scratch.digestible, place, share * load(scratch.food, place))
+            store(terms.digestible, place, share * load(scratch.food, place))
     for hunter in range(len(scratch.effort) // len(system.members)):
         met = splat(0.0)
         for link in between(system.first_link, hunter):
-            met += load(scratch.discovery, WIDTH * link) * load(scratch.digestible, system.link_food[link])
+            met += load(scratch.discovery, WIDTH * link) * load(terms.digestible, system.link_food[link])
         store(scratch.encounters, WIDTH * hunter, met)
     for slot in range(0, len(scratch.effort), WIDTH):
-        store(scratch.digested, slot, summed_encounters(system, scratch, slot))
+        store(terms.digested, slot, summed_encounters(system, scratch, slot))
 
 
 @inlined
 def gather_supply(terms: BudgetTerms, system: System, scratch: Scratch, weight: Vector) -> None:
-    """Fill `scratch.supply`, less the inflow."""
+    """Fill `terms.given`, less the inflow."""
     rates = terms.supply
     for receiver in range(len(terms.receiver)):
         given = splat(0.0)
         for block in between(terms.first_supply, receiver):
             given += lone_rate(rates, WIDTH * block, weight) * load(scratch.food, terms.donor[block])
-        store_sum(system, scratch.supply, terms.receiver[receiver], given)
+        store_sum(system, terms.given, terms.receiver[receiver], given)
 
 
 @inlined
@@ -97,11 +97,11 @@ def with_supply(
     """From g and b X: the slope of ln(X + c), and how much that falls with ln(X + c)."""
     if terms is None:
         return growth, regulation
-    supply = load(scratch.supply, slot) + rate_at(terms.own_rates, slot, INFLOW, weight)
-    per_total = 1.0 / np.maximum(load(scratch.with_offset, slot), _TINY)
+    supply = load(terms.given, slot) + rate_at(terms.own_rates, slot, INFLOW, weight)
+    per_total = 1.0 / np.maximum(load(terms.with_offset, slot), _TINY)
     offset_share = load(terms.offset, slot) * per_total
     slope = growth * np.where(offset_share > 0.0, load(scratch.food, slot) * per_total, 1.0) + supply * per_total
-    damping = regulation + load(scratch.damping, slot) + supply * per_total - offset_share * growth
+    damping = regulation + load(terms.damping, slot) + supply * per_total - offset_share * growth
     return slope, np.where(flags(state.free, slot), np.maximum(damping, 0.0), 0.0)
 
 

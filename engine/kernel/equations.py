@@ -76,9 +76,9 @@ def _note_intake(
     """ΣF, and −d ln φ/d ln u. A budget's hunters limit themselves through φ, and not through b."""
     if terms is not None:
         store(scratch.food, 2 * len(scratch.trial) + slot, load(scratch.effort, slot) * met)
-        store(scratch.met, slot, met)
+        store(terms.met, slot, met)
         crowded = _response_factor(response, handling, crowding * (1.0 + _SHIFT), strength)
-        store(scratch.damping, slot, np.where(factor > 0.0, (1.0 - crowded / factor) * (1 / _SHIFT), 0.0))
+        store(terms.damping, slot, np.where(factor > 0.0, (1.0 - crowded / factor) * (1 / _SHIFT), 0.0))
 
 
 @inlined
@@ -88,11 +88,11 @@ def _exchange(terms: BudgetTerms | None, system: System, scratch: Scratch, weigh
         if terms.digests:
             digest(terms, system, scratch, weight)
         for slot in range(0, len(scratch.effort), WIDTH):
-            gain, met = load(scratch.predation, slot), load(scratch.met, slot)
+            gain, met = load(scratch.predation, slot), load(terms.met, slot)
             if terms.digests:
-                gain = np.where(met > 0.0, gain * (load(scratch.digested, slot) / met), 0.0)
+                gain = np.where(met > 0.0, gain * (load(terms.digested, slot) / met), 0.0)
                 store(scratch.predation, slot, gain)
-            store(scratch.damping, slot, gain * load(scratch.damping, slot))
+            store(terms.damping, slot, gain * load(terms.damping, slot))
         gather_supply(terms, system, scratch, weight)
 
 

@@ -75,7 +75,7 @@ def link_fluxes(
         while schedule.times[piece + 1] <= time and piece + 1 < len(schedule.segment):
             piece += 1
         if piece != schedule.cursor[PIECE]:
-            enter_piece(system, state, schedule, piece)
+            enter_piece(state, schedule, piece, len(system.members))
         for species, slot in enumerate(places.species):
             state.alive[slot] = biomass[row, species] > 0.0
             state.log_biomass[slot] = np.log(biomass[row, species]) if state.alive[slot] else 0.0

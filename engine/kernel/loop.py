@@ -11,7 +11,7 @@ from .compiler.vector import splat
 from .curve import forget_points
 from .equations import take_slopes
 from .lanes import note_largest, of_members
-from .sampling import Samples
+from .output.sampling import Samples
 from .schedule import PIECE, SEGMENT, Schedule, enter_piece
 from .step_completion import complete_step
 from .step_control import FAILED, NOT_FINITE, RUNNING, judge_step, plan_start, plan_step
@@ -19,7 +19,7 @@ from .stepper import ERROR_SHARE, start_afresh, try_step
 from .system import Limits, Scratch, State, System
 
 # Why `advance` returned. After TROUBLE, some member's status says what.
-ARRIVED, PAUSED, REPACK, TROUBLE = range(4)
+ARRIVED, PAUSED, PASSED, REPACK, TROUBLE = range(5)
 
 
 @inlined
@@ -71,11 +71,13 @@ def advance(
                 return TROUBLE
         if earliest >= schedule.times[-1]:
             return ARRIVED
+        if earliest > limits.pause_at:
+            return PASSED
         if should_repack:
             return REPACK
         if earliest >= schedule.times[piece + 1] or schedule.cursor[SEGMENT] < 0:
             piece += earliest >= schedule.times[piece + 1]
-            enter_piece(system, state, schedule, piece)
+            enter_piece(state, schedule, piece, len(system.members))
         stop, must_start = schedule.times[piece + 1], False
         # A step sees the rates only at its end, so it must not pass over much of their change.
         longest = system.wave[1] / (4 if system.drifts else 1)

@@ -11,7 +11,7 @@ from .compiler.vector import WIDTH, flags, load, splat, store
 from .curve import interpolate, prepare_interpolation
 from .extinction import find_crossings, note_felt_loss, remove_fallen
 from .lanes import note_largest, of_members
-from .sampling import Samples, write_samples
+from .output.sampling import Samples, write_samples
 from .step_control import UNBOUNDED
 from .system import Limits, Scratch, State, System
 

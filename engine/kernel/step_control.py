@@ -24,7 +24,7 @@ PROGRESS = np.dtype(
         ("first_crossing", "f8"),  # the fraction of the step at which a species first falls, or infinity
         ("deaths_to_repack", "i8"),  # after this many more, the arrays are worth packing anew
         ("next_sample", "i8"),
-        # For `catches.py`, which cuts a step into panels:
+        # For `output/catches.py`, which cuts a step into panels:
         ("period", "i8"),
         ("panel_start", "f8"),
         ("panel_end", "f8"),

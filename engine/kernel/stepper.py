@@ -61,24 +61,24 @@ class _Step(NamedTuple):
 
 
 @inlined
-def _newton(system: System, state: State, scratch: Scratch, step: _Step, slot: int) -> tuple[Vector, ...]:
-    """What Newton's method needs, with −b X for the Jacobian. All slopes are times the step.
-
-    That is: how far the predicted slope is from that of the equations, and the amount of correction for each unit of
-    that; the blend, and the value and the slope of the blended correction at the end of the step.
-    """
+def _misfit(system: System, state: State, scratch: Scratch, step: _Step, slot: int) -> tuple[Vector, Vector]:
+    """How far the predicted slope is from that of the equations, and the damping b X. Both are times the step."""
     growth, regulation = growth_rate(system, state, scratch, step.weight, slot)
     damping = np.minimum(step.length * regulation, 1e100)  # the bound keeps the divisor finite
-    blend = _BLEND * damping
-    value, slope = step.adams_value + blend, 1.0 + blend * step.backward_slope
-    return step.length * growth - load(scratch.pace, slot), 1.0 / (slope + damping * value), blend, value, slope
+    return step.length * growth - load(scratch.pace, slot), damping
 
 
 @inlined
 def _correct(system: System, state: State, scratch: Scratch, step: _Step) -> None:
+    """One step of Newton's method, with the damping for the Jacobian. It leaves each blend and gain for the next."""
     hunt(system, state, scratch, step.weight, boolean(True))
     for slot in range(0, len(scratch.trial), WIDTH):
-        misfit, gain, _, value, _ = _newton(system, state, scratch, step, slot)
+        misfit, damping = _misfit(system, state, scratch, step, slot)
+        blend = _BLEND * damping
+        value = step.adams_value + blend
+        gain = 1.0 / (1.0 + blend * step.backward_slope + damping * value)
+        store(scratch.spare, slot, blend)
+        store(scratch.arrival, slot, gain)
         shift = misfit * gain * value
         store(state.curve.adams_amount, slot, misfit * gain)
         store(scratch.trial, slot, load(scratch.trial, slot) + shift)
@@ -93,7 +93,9 @@ def _correct_again(system: System, state: State, scratch: Scratch, step: _Step) 
     hunt(system, state, scratch, step.weight, boolean(False))
     worst = not_finite = splat(0.0)
     for slot in range(0, len(scratch.trial), WIDTH):
-        misfit, gain, blend, value, slope = _newton(system, state, scratch, step, slot)
+        misfit, _ = _misfit(system, state, scratch, step, slot)
+        blend, gain = load(scratch.spare, slot), load(scratch.arrival, slot)
+        value, slope = step.adams_value + blend, 1.0 + blend * step.backward_slope
         first = load(state.curve.adams_amount, slot)
         second = (misfit - slope * first) * gain
         store(state.curve.adams_amount, slot, first + second)

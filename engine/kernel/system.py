@@ -8,6 +8,7 @@ A *link block* holds one hunter's discovery rates on one block of foods, with 0 
 as two vectors: its value where the present segment of the year starts, and its change over that segment.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,13 @@ class BudgetTerms(NamedTuple):
     offset: Floats  # by slot: c, for a supplied pool, whose "log biomass" is ln(X + c)
     log_rare: Floats  # by slot: the threshold of such a pool, which is noted and does not kill
     digests: bool  # whether any digestibility is not 1
+    # Work space, by slot:
+    with_offset: Floats  # X + c
+    given: Floats  # what the pool is given in a unit of time
+    damping: Floats  # how much `Scratch.predation` falls with the species' own ln X
+    digestible: Floats  # twice: d X and d X^hill
+    met: Floats  # α
+    digested: Floats  # Σ d a X^q
 
 
 class System(NamedTuple):
@@ -56,8 +64,6 @@ class System(NamedTuple):
     per_typical: Floats  # by hunter slot: 1/X̄
     interference: Floats  # by hunter slot
     hill: float  # 1 where no response is sigmoid
-    by_segment: Floats  # (segment, place in `rates`): the model's own
-    rates: Floats  # those that hold now. The other arrays of rates are parts of it
     wave: Floats  # when the present segment starts, and its length
     drifts: bool  # whether rates change within a segment
     budget: BudgetTerms | None  # with None, numba compiles a kernel that has none of this
@@ -102,13 +108,6 @@ class Scratch(NamedTuple):
     arrival: Floats  # the log biomass at the end of the step
     spare: Floats  # for the search for deaths
     crossing: Floats  # the fraction of the step at which the species falls below the threshold, or infinity
-    # By slot, and empty without a budget:
-    with_offset: Floats  # X + c
-    supply: Floats  # what the pool is given in a unit of time
-    damping: Floats  # how much `predation` falls with the species' own ln X
-    digestible: Floats  # twice: d X and d X^hill
-    met: Floats  # α
-    digested: Floats  # Σ d a X^q
     # (k, lane), for the N of `curve.py`:
     areas: Floats  # its integral, with one more row
     heights: Floats  # step × its value at the end of the step
@@ -127,3 +126,4 @@ class Limits(NamedTuple):
     log_ceiling: float  # growth past this counts as unbounded
     hill: float  # the model's: unlike `System.hill`, it does not depend on who is alive in the other members
     steps_per_call: int  # Python gets control back this often, for Ctrl-C
+    pause_at: float = math.inf  # and after the step that passes this time

@@ -27,7 +27,7 @@ def pack_budget(members: Members, placing: Placing, rates: Floats) -> BudgetTerm
     model, layout, offset = members.model, placing.layout, placing.layout.offset
     if offset is None or placing.supply is None:
         return None
-    by_slot = aligned_zeros(2, layout.size)
+    by_slot = aligned_zeros(9, layout.size)
     by_slot[1] = -np.inf
     can_be_rare = (offset > 0) & (model.thresholds > 0)
     by_slot[0, layout.species_places] = offset
@@ -40,4 +40,10 @@ def pack_budget(members: Members, placing: Placing, rates: Floats) -> BudgetTerm
         offset=by_slot[0],
         log_rare=by_slot[1],
         digests=bool((members.values("digestibility") != 1).any()),
+        with_offset=by_slot[2],
+        given=by_slot[3],
+        damping=by_slot[4],
+        digestible=by_slot[5:7].ravel(),
+        met=by_slot[7],
+        digested=by_slot[8],
     )

@@ -29,11 +29,15 @@ class Derivatives:
 
     @classmethod
     def at_start(cls, model: Model) -> "Derivatives":
-        """At time 0, and of ln X itself, also for pools that are supplied."""
+        """At the model's start, and of ln X itself, also for pools that are supplied."""
         layout = plan_layout(model, model.start.alive, with_offsets=False)
-        placing, scheduler = Placing(model, layout), Scheduler(Members(model), timeline_of(model, 0.0, 1e-9))
-        system, state = pack_system(Members(model), placing), pack_state(model, layout, model.start)
-        enter(system, state, scheduler.schedule(placing, next(scheduler.windows())), 0)
+        placing, scheduler = (
+            Placing(model, layout),
+            Scheduler(Members(model), timeline_of(model, model.start_time, model.start_time + 1e-9)),
+        )
+        packed = placing.pack(Members(model))
+        system, state = pack_system(Members(model), placing, packed), pack_state(model, layout, model.start)
+        enter(state, scheduler.schedule(placing, packed, next(scheduler.windows())), 0)
         return cls(model, layout, system, state, make_scratch(layout))
 
     @cached_property

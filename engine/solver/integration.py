@@ -1,5 +1,6 @@
 """Driving the compiled loop from Python."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -19,7 +20,7 @@ from .failures import FailedState, explain
 from .packed_run import PLAIN, PackedRun, RunOptions
 from .packing import carry_curve
 from .placing import Placing
-from .stiff import advance_stiffly
+from .stiff import TOO_DEAR, Trial, advance_stiffly
 
 # A run that would need more steps than this at its present pace is stopped.
 _MOST_STEPS = 1_000_000_000
@@ -52,6 +53,9 @@ class Integration(PackedRun):
         if self.model.settings.method not in ("auto", "Adams"):
             self.stiff_since[:] = self.samples.times[0]
         self._quiet_pauses = np.zeros(members.count, int)
+        self._trial: Trial | None = None
+        self._stiff_above = 0.0  # in steps for a unit of time: more than a stiff solver cost when it gave the run back
+        self.pause_at = math.inf
 
     def _slopes(self) -> Floats:
         """(member, species): the growth rate where the last step began."""
@@ -71,24 +75,28 @@ class Integration(PackedRun):
         """At a pause, `steps` after the members were at the times `before`: find those that crawl."""
         now, method = self.record["time"], self.model.settings.method
         moving = (self.record["status"] == RUNNING) & (now > before)
-        steps_to_go = (self.samples.times[-1] - now) * steps / np.where(moving, now - before, np.inf)
+        pace = steps / np.where(moving, now - before, np.inf)
+        steps_to_go = (self.samples.times[-1] - now) * pace
         change = np.abs(self._slopes()).max(axis=1) * self.record["step"]
         is_quiet = (change < _STIFF_CHANGE) & (steps_to_go > _STIFF_CALLS * self.limits.steps_per_call)
-        self._quiet_pauses = (self._quiet_pauses + 1) * is_quiet
+        self._quiet_pauses = (self._quiet_pauses + 1) * (is_quiet & (pace > self._stiff_above))
         for member in np.flatnonzero((self._quiet_pauses >= _STIFF_PAUSES) & (method == "auto")):
             self.stiff_since[member], self.record["status"][member] = now[member], FAILED
+            self._trial = Trial(self, float(pace[member]))
         if steps >= _PACE_WINDOW:
             for member in np.flatnonzero((steps_to_go > _MOST_STEPS) & (self.record["status"] == RUNNING)):
                 self._fail(int(member), STEP_TOO_SMALL)
 
     def _advance_compiled(self) -> None:
+        """Through the window, or past `pause_at`."""
         paced_from, paced_steps = self.record["time"].copy(), 0
         while True:
             stop_if_cancelled()
+            limits = self.limits._replace(pause_at=self.pause_at)
             outcome = loop.advance(
-                self.system, self.state, self.scratch, self.schedule, self.samples, self.limits, self.record
+                self.system, self.state, self.scratch, self.schedule, self.samples, limits, self.record
             )
-            if outcome == loop.ARRIVED:
+            if outcome in (loop.ARRIVED, loop.PASSED):
                 return
             if outcome == loop.REPACK:
                 earlier = self.state.curve, self.layout
@@ -109,19 +117,38 @@ class Integration(PackedRun):
                 if paced_steps >= _PACE_WINDOW:
                     paced_from, paced_steps = self.record["time"].copy(), 0
 
-    def advance(self) -> None:
-        """Through the window. A stiff member of a group only drops out, with its `stiff_since` set, to be run alone."""
-        if np.isnan(self.stiff_since).any():
-            self._advance_compiled()
-        if self.members.count == 1 and not np.isnan(self.stiff_since[0]) and not self.failures:
-            status = advance_stiffly(self, self.model.settings.stiff_method)
-            if status != RUNNING:
-                self._fail(0, status)
+    def _advance_stiffly(self) -> None:
+        """After a handover it is on trial, and gives the run back once it has cost more than the compiled method
+        would."""
+        status = advance_stiffly(self, self.model.settings.stiff_method, trial := self._trial)
+        if status == TOO_DEAR and trial:
+            self._stiff_above = 2 * trial.cost() / (self.progress["time"] - trial.since)
+            self.stiff_since[0], self.progress["status"], self.progress["points"] = np.nan, RUNNING, 0
+        elif status != RUNNING:
+            self._fail(0, status)
+
+    def advance(self) -> bool:
+        """To the end, or else past `pause_at`, and then it returns False.
+
+        A stiff member of a group only drops out, with its `stiff_since` set, to be run alone.
+        """
+        while len(self.failures) < self.members.count:
+            if np.isnan(self.stiff_since).any():
+                self._advance_compiled()
+            if self.members.count == 1 and not np.isnan(self.stiff_since[0]) and not self.failures:
+                self._advance_stiffly()
+            goes_on = (self.record["status"] == RUNNING) & (np.isnan(self.stiff_since) | (self.members.count == 1))
+            left = self.record["time"][goes_on].min(initial=np.inf)
+            if left < self.schedule.times[-1]:
+                if left > self.pause_at:
+                    return False
+            elif not self.next_window():
+                break
+        return True
 
     def finish(self) -> Trajectories:
+        self.pause_at = math.inf
         self.advance()
-        while len(self.failures) < self.members.count and self.next_window():
-            self.advance()
         samples = self.samples
         end = self.population
         last = samples.rows[samples.times.searchsorted(samples.times[-1]) :]

@@ -25,13 +25,16 @@ def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
         layout.link_lane, layout.link_food[block] + lane, layout.link_hunter[block], layout.species_places[0]
     )
     timeline = timeline_of(model, float(times.min(initial=model.start_time)), float(times.max(initial=model.end_time)))
-    system, scheduler = pack_system(Members(model), placing), Scheduler(Members(model), timeline)
+    packed = placing.pack(Members(model))
+    system, scheduler = pack_system(Members(model), placing, packed), Scheduler(Members(model), timeline)
     times = on_events(model, timeline, np.asarray(times, float))
     order, flux = np.argsort(times), np.zeros((len(times), len(model.link_prey)))
     firsts = np.append(times[order].searchsorted(timeline.times[:-1]), len(times))
     for window in scheduler.windows():
         rows = order[firsts[window[0].start] : firsts[window[0].stop]]
         own, levels = np.empty((len(rows), flux.shape[1])), np.array(biomass[rows], dtype=float, order="C")
-        link_fluxes(system, state, scratch, scheduler.schedule(placing, window), times[rows], levels, places, own)
+        link_fluxes(
+            system, state, scratch, scheduler.schedule(placing, packed, window), times[rows], levels, places, own
+        )
         flux[rows] = own
     return flux

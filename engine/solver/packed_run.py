@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from ..kernel.catches import Catches
 from ..kernel.compiler.vector import WIDTH
-from ..kernel.sampling import Samples
+from ..kernel.output.catches import Catches
+from ..kernel.output.sampling import Samples
 from ..kernel.step_control import PROGRESS
 from ..kernel.system import Limits
 from ..model.members import Members
@@ -19,9 +19,8 @@ from ..model.supply import is_supplied, needs_budget_terms
 from ..model.takes import takes_of
 from ..model.timeline import on_events, timeline_of
 from .budget_packing import without_offset
-from .layout import plan_layout
 from .packing import make_scratch, pack_state, pack_system
-from .placing import Placing
+from .placing import Placing, placing_for
 from .scheduling import Scheduler
 
 # Growth to this many times the largest starting biomass counts as unbounded.
@@ -86,28 +85,27 @@ class PackedRun:
     def next_window(self) -> bool:
         """False at the end of the run."""
         if (window := next(self._windows, None)) is not None:
-            self._window, self.schedule = window, self._scheduler.schedule(self._placing, window)
+            self._window, self.schedule = window, self._scheduler.schedule(self._placing, self._rates, window)
         return window is not None
 
     def _pack(self, population: Population, piece: int = -1) -> None:
         """Lay out the kernel's arrays for the species that are alive in some member, or that may be introduced."""
         model, self._packed, alive = self.model, population, population.alive.any(axis=0) | self._may_come
         key = alive.tobytes()
-        placing = self._placing = self._placings.get(key) or Placing(
-            model, plan_layout(model, alive, self.members.count), self._takes
-        )
+        placing = self._placing = self._placings.get(key) or placing_for(model, alive, self.members.count, self._takes)
         if not self._placings:
             self._placings[key] = placing
         layout = self.layout = placing.layout
-        self.system, self.scratch = pack_system(self.members, placing), make_scratch(layout)
+        self._rates = placing.pack(self.members)
+        self.system, self.scratch = pack_system(self.members, placing, self._rates), make_scratch(layout)
         self.state, self.schedule = (
             pack_state(model, layout, population),
-            self._scheduler.schedule(placing, self._window, piece),
+            self._scheduler.schedule(placing, self._rates, self._window, piece),
         )
         if self._takes:
             self.samples.catches.slot[:] = layout.slot[self._takes.species]
             self.samples = self.samples._replace(
-                catches=self.samples.catches._replace(rates=self.system.rates[placing.parts["catches"]])
+                catches=self.samples.catches._replace(rates=self._rates.rates[placing.parts["catches"]])
             )
         self.samples.species_slot[:] = layout.species_places[0]
         self.record["deaths_to_repack"] = max(_DEATHS_TO_REPACK, alive.sum() // 10)

@@ -11,12 +11,11 @@ from ..model.model import Model
 from ..model.population import Population
 from .budget_packing import pack_budget, with_offset
 from .layout import Layout
-from .placing import Placing, aligned_zeros
+from .placing import PackedRates, Placing, aligned_zeros
 
 
-def pack_system(members: Members, placing: Placing) -> System:
-    """Its rates are empty until a piece is entered."""
-    model, layout, rates = members.model, placing.layout, aligned_zeros(2 * placing.size)
+def pack_system(members: Members, placing: Placing, packed: PackedRates) -> System:
+    model, layout, rates = members.model, placing.layout, packed.rates
     by_slot = aligned_zeros(3, layout.size)
     with np.errstate(all="ignore"):  # the kernel reports a rate that is not finite
         by_slot[0, layout.species_places] = 1 / model.body_mass
@@ -29,9 +28,7 @@ def pack_system(members: Members, placing: Placing) -> System:
             per_mass=by_slot[0, : layout.hunter_size],
             per_typical=by_slot[1, : layout.hunter_size],
             interference=by_slot[2, : layout.hunter_size],
-            by_segment=placing.by_segment(members),
-            rates=rates,
-            wave=np.zeros(2),
+            wave=packed.wave,
             drifts=len(model.calendar.seasons) > 1 and model.forcing == "sine",
             budget=pack_budget(members, placing, rates),
             **layout.indices,
@@ -40,9 +37,9 @@ def pack_system(members: Members, placing: Placing) -> System:
 
 def make_scratch(layout: Layout) -> Scratch:
     size, hunters = layout.size, layout.hunter_size
-    own = 0 if layout.offset is None else size  # for a budget's arrays
+    own = 0 if layout.offset is None else size  # for a budget's intakes
     sizes = [2 * size + own, WIDTH * len(layout.link_food), WIDTH * hunters // layout.members, hunters]
-    sizes += [*[size] * 7, own, own, own, 2 * own, own, own, *[(DEGREE + 1) * WIDTH] * 3, *[WIDTH] * 6]
+    sizes += [*[size] * 7, *[(DEGREE + 1) * WIDTH] * 3, *[WIDTH] * 6]
     # One buffer, so that the parts do not compete for the same places in the processor's cache.
     buffer, ends = aligned_zeros(sum(sizes)), list(accumulate(sizes))
     scratch = Scratch._make(buffer[end - own : end] for own, end in zip(sizes, ends, strict=True))

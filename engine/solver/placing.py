@@ -1,22 +1,25 @@
-"""Where each rate of a Model goes in `System.rates`.
+"""Where each rate of a Model goes in `Schedule.rates`.
 
 A *position* counts the values alone: lane l of the b-th vector of values is 8 b + l, and stands at 16 b + l.
 """
 
 import math
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Indices
+from ..common.arrays import Flags, Floats, Indices
 from ..kernel.compiler.vector import WIDTH
 from ..kernel.system import DIGESTIBILITY, EFFICIENCY, HANDLING_TIME, INFLOW, NET_GROWTH, SELF_REGULATION
 from ..model.members import Members
 from ..model.model import Model
 from ..model.scenarios.checking import scenario_of
 from ..model.scenarios.parts import HARVEST
+from ..model.supply import needs_budget_terms
 from ..model.takes import Takes
-from .layout import Layout, rounded_up
+from .layout import Layout, plan_layout, rounded_up
 
 
 def aligned_zeros(*shape: int) -> Floats:
@@ -42,12 +45,20 @@ class Supply(NamedTuple):
     receiver: Indices
 
 
+class PackedRates(NamedTuple):
+    """The last fields of a Schedule. The rates are empty until a piece is entered."""
+
+    by_segment: Floats
+    rates: Floats
+    wave: Floats
+
+
 class Placing:
     """It depends on the layout, and on no rate."""
 
     def __init__(self, model: Model, layout: Layout, takes: Takes | None = None) -> None:
         self.layout, self.size = layout, 0
-        self.parts: dict[str, slice] = {}  # of `System.rates`, by the field that each becomes
+        self.parts: dict[str, slice] = {}  # of `Schedule.rates`, by the field that each becomes
         self.placements: list[Placement] = []
         slot, species = layout.slot, np.flatnonzero(layout.present)
         hunters = species[slot[species] < layout.hunter_size]
@@ -107,8 +118,12 @@ class Placing:
         self._put("waste_share", wastes, places[len(moves) :])
         return Supply(np.append(firsts, len(blocks)), blocks % (3 * size), receivers)
 
-    def by_segment(self, members: Members) -> Floats:
-        """`System.by_segment`, with no harvest."""
+    def pack(self, members: Members) -> PackedRates:
+        with np.errstate(all="ignore"):  # the kernel reports a rate that is not finite
+            return PackedRates(self._by_segment(members), aligned_zeros(2 * self.size), np.zeros(2))
+
+    def _by_segment(self, members: Members) -> Floats:
+        """`Schedule.by_segment`, with no harvest."""
         model, lanes = members.model, np.arange(self.layout.members)[:, None]
         flat = np.zeros((len(model.calendar.seasons), self.size))
         for rate, items, positions, sign in self.placements:
@@ -127,3 +142,28 @@ class Placing:
         packed[:, :, 0] = origin = blocks[segments.origin]
         packed[:, :, 1] = blocks[segments.target] - origin
         return packed.reshape(len(packed), -1)
+
+
+@dataclass(frozen=True)
+class _Structure:
+    """All that a Placing depends on, for a model with no budget terms and no harvest."""
+
+    key: tuple[object, ...]
+    model: Model = field(compare=False)
+    alive: Flags = field(compare=False)
+    members: int = 1
+
+
+@lru_cache(8)
+def _remembered(structure: _Structure) -> Placing:
+    return Placing(structure.model, plan_layout(structure.model, structure.alive, structure.members))
+
+
+def placing_for(model: Model, alive: Flags, members: int, takes: Takes | None) -> Placing:
+    """Studies run one web many times with other numbers, so the last few are kept."""
+    if needs_budget_terms(model) or scenario_of(model).harvests:
+        return Placing(model, plan_layout(model, alive, members), takes)
+    links = (model.link_predator.tobytes(), model.link_prey.tobytes())
+    return _remembered(
+        _Structure((*links, alive.tobytes(), model.response, len(model.resources), model.hill), model, alive, members)
+    )

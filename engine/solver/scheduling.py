@@ -11,7 +11,7 @@ from ..model.members import Members
 from ..model.rate_changes import RateChanges
 from ..model.scenarios.checking import scenario_of
 from ..model.timeline import Timeline
-from .placing import Placing
+from .placing import PackedRates, Placing
 
 _NONE = np.empty(0, np.intp)
 
@@ -61,7 +61,9 @@ class Scheduler:
             self._first[edges], self._events, counts.cumsum(), layout.slot[species], model.constant[species], numbers
         )
 
-    def schedule(self, placing: Placing, window: tuple[slice, Floats], piece: int = -1) -> Schedule:
+    def schedule(
+        self, placing: Placing, packed: PackedRates, window: tuple[slice, Floats], piece: int = -1
+    ) -> Schedule:
         """`piece` is the last of the window that was entered."""
         (pieces, changes), timeline = window, self.timeline
         edges = slice(pieces.start, pieces.stop + 1)
@@ -72,4 +74,5 @@ class Scheduler:
             self._edits(placing, changes),
             self._hits(placing, edges),
             np.array([piece, -1]),
+            *packed,
         )

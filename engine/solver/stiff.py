@@ -9,8 +9,8 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.threads import stop_if_cancelled
-from ..kernel.catches import MOST_CHANGE
 from ..kernel.compiler.vector import WIDTH
+from ..kernel.output.catches import MOST_CHANGE
 from ..kernel.schedule import PIECE, enter
 from ..kernel.step_control import NOT_FINITE, RUNNING, STEP_TOO_SMALL, UNBOUNDED
 from ..model.population import LOG_TINY
@@ -22,7 +22,29 @@ _DENSE_SPECIES = 200
 _SCAN_POINTS = np.linspace(0, 1, 9)
 # How SciPy says that a Jacobian is not finite, or singular. Anything else is no fault of the model.
 _BAD_JACOBIAN = ("infs or NaNs", "singular")
+_ALLOWANCE = 0.1
+TOO_DEAR = -1  # as a status: the compiled method is the faster
 _one_lsoda = threading.Lock()
+
+
+class Trial:
+    """What a stiff solver costs, in steps of the compiled method. It is counted and not timed, so that runs repeat."""
+
+    def __init__(self, run: PackedRun, steps_per_time: float) -> None:
+        self.run, self.steps_per_time = run, steps_per_time
+        self.since, self.steps = float(run.progress["time"]), int(run.progress["accepted_steps"])
+
+    def cost(self) -> float:
+        """So far. The figures are microseconds for a step of each."""
+        steps = int(self.run.progress["accepted_steps"]) - self.steps
+        layout, species = self.run.layout, len(self.run.model.species)
+        return steps * (800 + 3 * species) / (0.7 + (len(layout.link_food) + layout.size) / 100)
+
+    def is_lost(self) -> bool:
+        """It may run up a small share of what the whole run would cost, to get through a first transient."""
+        now, end = float(self.run.progress["time"]), float(self.run.samples.times[-1])
+        allowed = self.steps_per_time * (now - self.since + _ALLOWANCE * (end - self.since))
+        return self.cost() > allowed
 
 
 @contextmanager
@@ -92,7 +114,7 @@ def _biomass_at(
 def _add_catches(
     run: PackedRun, derivatives: Derivatives, curve: Callable[[Any], Floats] | None, start: float, end: float
 ) -> None:
-    """As `kernel/catches.py` does, on SciPy's curve."""
+    """As `kernel/output/catches.py` does, on SciPy's curve."""
     catches, (nodes, weights) = run.samples.catches, np.polynomial.legendre.leggauss(4)
     change = 0 if curve is None else np.abs(curve(end) - curve(start)).max()
     panels = min(change / MOST_CHANGE + 4 * run.system.drifts * (end - start) / run.system.wave[1], 1e4)
@@ -121,7 +143,7 @@ def _record(run: PackedRun, derivatives: Derivatives, curve: Callable[[Any], Flo
     run.progress["time"] = end
 
 
-def _follow(run: PackedRun, derivatives: Derivatives, solver: Any) -> int:
+def _follow(run: PackedRun, derivatives: Derivatives, solver: Any, trial: Trial | None) -> int:
     """Until the solver's end or an extinction. Returns the run's status."""
     state, limits, slots = run.state, run.limits, derivatives.slots
     while solver.status == "running":
@@ -153,15 +175,17 @@ def _follow(run: PackedRun, derivatives: Derivatives, solver: Any) -> int:
             state.alive[fallen] = state.free[fallen] = state.log_biomass[fallen] = 0
             state.extinction_time[fallen] = crossing
             break
+        if trial and trial.is_lost():
+            return TOO_DEAR
     return RUNNING
 
 
-def advance_stiffly(run: PackedRun, method: str) -> int:
+def advance_stiffly(run: PackedRun, method: str, trial: Trial | None) -> int:
     """Take a single run through its window, and return its status."""
     derivatives, schedule = None, run.schedule
     while (time := run.progress["time"]) < schedule.times[-1]:
         piece = int(schedule.cursor[PIECE] + (time >= schedule.times[schedule.cursor[PIECE] + 1]))
-        enter(run.system, run.state, schedule, piece)
+        enter(run.state, schedule, piece)
         until = float(schedule.times[piece + 1])
         if derivatives is None or not np.array_equal(np.sort(derivatives.slots), np.flatnonzero(run.state.free)):
             derivatives = Derivatives(run.model, run.layout, run.system, run.state, run.scratch)
@@ -170,7 +194,7 @@ def advance_stiffly(run: PackedRun, method: str) -> int:
             continue
         with _turn_for(method), np.errstate(all="ignore"):  # trial steps may overflow
             solver = _solver(run, derivatives, method, until)
-            status = NOT_FINITE if solver is None else _follow(run, derivatives, solver)
+            status = NOT_FINITE if solver is None else _follow(run, derivatives, solver, trial)
         if status != RUNNING:
             return status
     return RUNNING

@@ -158,7 +158,7 @@ def test_a_failure_stops_no_other_member():
     np.testing.assert_array_equal(result["persistence"], [1, np.nan, 1])
     assert "Brown hare" in result["failure"].values[1]
     np.testing.assert_allclose(
-        result["mean_biomass"][0], sw.simulate(sw.read_model("meadow"))["mean_biomass"], rtol=1e-9
+        result["mean_biomass"][0], sw.simulate(sw.read_model("meadow"), method="Adams")["mean_biomass"], rtol=1e-9
     )
     assert (result["persistence_probability"] == 1).all()
     assert "1 member failed, and is left out" in sw.summary(result)

@@ -1,5 +1,6 @@
 """Compiler flags, set in one place."""
 
+import gc
 import logging
 from collections.abc import Callable
 from functools import wraps
@@ -52,9 +53,15 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     def __init__(self, dispatcher: Any, folder: Path | None) -> None:
         self.dispatcher = dispatcher
         self.folder = folder
+        self.collects = False
 
     def on_start(self, compilation: Any) -> None:
-        if compilation.data["dispatcher"] is not self.dispatcher or _Announcer.has_spoken:
+        if compilation.data["dispatcher"] is not self.dispatcher:
+            return
+        # numba makes millions of objects that live until it is done, and searching them for garbage is wasted time.
+        self.collects = gc.isenabled()
+        gc.disable()
+        if _Announcer.has_spoken:
             return
         _Announcer.has_spoken = True
         if self.folder is None:
@@ -63,4 +70,5 @@ class _Announcer(event.Listener):  # type: ignore[misc]
             _log.warning("Compiling the engine for this machine. This takes some seconds, once.")
 
     def on_end(self, compilation: Any) -> None:
-        pass
+        if compilation.data["dispatcher"] is self.dispatcher and self.collects:
+            gc.enable()

@@ -1,11 +1,8 @@
 """Species abundance distributions (SAD), simulated and observed."""
 
-import math
-from itertools import permutations
-
 import numpy as np
 
-from ...common.arrays import Flags, Floats
+from ...common.arrays import Flags, Floats, Indices
 from ...model.model import Model, Observations, living_roles
 from ...model.seasons import Calendar
 from ..variables import Variables, texts, variable
@@ -14,14 +11,14 @@ SOURCES = ("simulated", "observed")
 _TIE = 1 + 1e-6  # a web that rests at its observations differs from them only by rounding
 
 
-def _distance(first: Floats, second: Floats) -> float:
-    """Kolmogorov–Smirnov, for ascending samples of one size. It is the same for biomasses and their logarithms."""
-    both = np.concatenate([first, second])
-    leads = [
-        one.searchsorted(both, "right") - other.searchsorted(both * _TIE, "right")
-        for one, other in permutations((first, second))
-    ]
-    return float(max(np.max(leads), 0) / len(first))
+def _distances(ranked: Floats, counts: Indices) -> Floats:
+    """Kolmogorov–Smirnov between the two sources of `ranked`, which is (source, role, census, rank) with NaN at its
+    end."""
+    # A source's lead is counted with itself moved up by a tie, so that it stays behind its equals.
+    both = np.concatenate([ranked * _TIE, ranked[::-1]], axis=3)
+    order = both.argsort(axis=3)
+    leads = np.where(order < ranked.shape[3], 1, -1) * (np.arange(both.shape[3]) < 2 * counts[..., None])
+    return np.asarray(leads.cumsum(axis=3).max(axis=(0, 3), initial=0) / np.where(counts, counts, np.nan))
 
 
 def away_at_censuses(calendar: Calendar, observed: Observations) -> Flags:
@@ -36,7 +33,11 @@ def present_variables(model: Model, simulated: Floats, survives: Flags, of_all: 
     present, in_role = simulated * ~is_away, np.array(model.role) == np.array(living_roles(model.role))[:, None]
     # Where a role was observed, the distributions cover only those that were seen.
     is_seen = (in_role[:, None] & (model.observations.census_biomass > 0)).any(axis=2)
-    own = abundance_distributions(model, present, survives) if ((in_role @ is_away.T) & ~is_seen).any() else of_all
+    own = (
+        abundance_distributions(model, present, survives, with_distance=False)
+        if ((in_role @ is_away.T) & ~is_seen).any()
+        else of_all
+    )
     return {
         "present_biomass": variable(
             "trophic_role census", in_role @ present.T, "total biomass, less those that are away", model.biomass_unit
@@ -45,7 +46,9 @@ def present_variables(model: Model, simulated: Floats, survives: Flags, of_all: 
     }
 
 
-def abundance_distributions(model: Model, simulated: Floats, survives: Flags) -> Variables:
+def abundance_distributions(
+    model: Model, simulated: Floats, survives: Flags, *, with_distance: bool = True
+) -> Variables:
     """Where a role was observed at a census, both distributions cover the same species, so that they compare."""
     observed = model.observations.census_biomass
     in_role = np.array(model.role) == np.array(living_roles(model.role))[:, None, None]
@@ -62,10 +65,7 @@ def abundance_distributions(model: Model, simulated: Floats, survives: Flags) ->
     shannon = np.where(counts > 0, entropy, np.nan)
     evenness = shannon / np.log(np.where(counts > 1, counts, np.nan))
 
-    distance = np.full(counts.shape[1:], math.nan)
-    for role, census in zip(*np.nonzero(counts[1]), strict=True):
-        distance[role, census] = _distance(*ranked[:, role, census, counts[1, role, census] - 1 :: -1])
-
+    distance = _distances(ranked, counts[1]) if with_distance else np.full(counts.shape[1:], np.nan)
     each = "source trophic_role census"
     return {
         "source": variable("source", texts(SOURCES), "origin of an abundance distribution"),

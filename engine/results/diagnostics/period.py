@@ -78,7 +78,10 @@ def yearly_periods(model: Model, yearly: Floats, weekly: Floats, seasonal: Seaso
     years = np.full(len(survives), np.nan)
     open_species = np.flatnonzero(~vanished)
     noise = noise_of(model, log_biomass) if len(yearly) > 1 else np.zeros(len(survives))
+    is_near = np.abs(log_biomass[::-1][: LONGEST_CYCLE + 1] - log_biomass[-1]) < TOLERANCE
     for lag in range(1, min((len(yearly) + 1) // 2, LONGEST_CYCLE + 1)):
+        if not is_near[lag, open_species].any():
+            continue
         repeats = np.abs(_changes(log_biomass[:, open_species], lag)).max(axis=0) < TOLERANCE
         repeats &= _largest_change(within[:, :, open_species], lag) < TOLERANCE
         if repeats.any():

@@ -208,3 +208,12 @@ def test_what_a_scenario_adds_is_no_growth():
     model = sw.build_model({"deer": {"initial_biomass": 1, "growth_rate": 0.1, "max_growth_rate": 0.5}}, duration=10)
     result = sw.simulate(model, scenario={"events": [{"time": 7.5, "scale": "deer", "factor": 1.5}]})
     assert result["growth_excess"].item() == pytest.approx(0.1 / 0.5 - 1)
+
+
+def test_krylov_finds_the_cycle_that_the_whole_jacobian_does(monkeypatch):
+    dense = sw.annual_cycle(model := sw.read_model("demo"))
+    monkeypatch.setattr("seasonweb.analysis.stability.attractors.MOST_FOR_DENSE", 10)
+    monkeypatch.setattr("seasonweb.analysis.stability.attractors.AttractorFinder.jacobian", None)
+    found = sw.annual_cycle(model)
+    np.testing.assert_allclose(found["biomass"], dense["biomass"], rtol=1e-6)
+    np.testing.assert_allclose(found["floquet_modulus"], dense["floquet_modulus"], atol=1e-6)

@@ -2,40 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
 
 import seasonweb as sw
 from support.random_models import random_model, with_budget_terms
-from support.twin import Twin
-
-
-class MovingTwin(Twin):
-    """One season gains `days` over the years from `time` on. Between the starts of seasons, time is stretched
-    evenly."""
-
-    def __init__(self, model, season, days, time, over):
-        super().__init__(model)
-        moves = np.zeros(len(self.starts) - 1)
-        moves[season], moves[(season + 1) % len(moves)] = -days / 730, days / 730
-        own = np.arange(-2, 12)[:, None] + self.starts[:-1]
-
-        def moved(now):
-            return own + moves * np.clip((now - time) / over, 0, 1)
-
-        def delay(now, at):
-            return moved(now).flat[at] - now
-
-        pairs = [(brentq(delay, -4, 14, args=(at,), xtol=1e-14), phase) for at, phase in enumerate(own.flat)]
-        pairs += [(edge, np.interp(edge, moved(edge).ravel(), own.ravel())) for edge in (time, time + over)]
-        self.times, self.phases = np.transpose(sorted(pairs))
-
-    def season_weights(self, time):
-        return super().season_weights(np.interp(time, self.times, self.phases))
-
-    def _stops(self, start, end):
-        stops = np.union1d(self.times, np.interp(super()._stops(-1, 11), self.phases, self.times))
-        stops = stops[np.diff(stops, prepend=-np.inf) > 1e-9]
-        return [start, *stops[(stops > start) & (stops < end)], end]
+from support.scenario_twin import MovingTwin
 
 
 def lengthened(season, days, **more):

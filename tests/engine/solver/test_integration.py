@@ -8,6 +8,7 @@ from seasonweb.engine.model.members import Members
 from seasonweb.engine.model.model import RunSettings
 from seasonweb.engine.model.responses import RESPONSES
 from seasonweb.engine.solver.integration import Integration
+from seasonweb.engine.solver.stiff import Trial
 from support.random_models import random_model, small_model
 from support.twin import Twin
 
@@ -133,3 +134,17 @@ def test_dropping_the_dead_from_the_arrays_changes_nothing(monkeypatch):
     whole = sw.simulate(model, years=30, rtol=1e-9)
     np.testing.assert_allclose(thinned["biomass"], whole["biomass"], rtol=1e-7)
     np.testing.assert_allclose(thinned["extinction_time"], whole["extinction_time"], rtol=1e-7)
+
+
+def test_a_stiff_solver_that_costs_more_gives_the_run_back(monkeypatch):
+    """Each month starts it afresh, which takes it a hundred steps."""
+    trials = []
+    monkeypatch.setattr(Trial, "is_lost", lambda trial, own=Trial.is_lost: trials.append(own(trial)) or trials[-1])
+    pools = {
+        "one": {"initial_biomass": 1, "inflow": 1, "transfers": {"other": 8000}, "mortality": 1},
+        "other": {"initial_biomass": 1, "transfers": {"one": 8000}},
+    }
+    model, scenario = sw.build_model(pools), {"events": [{"time": 0, "every": 1 / 12, "scale": "one", "factor": 0.9}]}
+    chosen, compiled = (sw.simulate(model, 200, method=method, scenario=scenario) for method in ("auto", "Adams"))
+    assert (any(trials), chosen["stiff_since"].isnull()) == (True, True)
+    np.testing.assert_allclose(chosen["biomass"], compiled["biomass"], rtol=1e-4)

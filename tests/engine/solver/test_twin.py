@@ -9,6 +9,7 @@ import seasonweb as sw
 from seasonweb.engine.model.responses import RESPONSES
 from support.paths import DATA
 from support.random_models import small_model
+from support.scenario_twin import disagreement
 from support.twin import FACTORS, Twin
 
 # With X = 3, a = 2, h = 0.5, u = 4 and c = 0.5: E = 6 and hα = 3, or for type 3 with hill 2, E = 18 and hα = 9.
@@ -53,3 +54,10 @@ def test_a_year_of_the_meadow(forcing):
     model = sw.parameterise(sw.read_web("meadow"), forcing=forcing)
     wanted = [expected["type2", "model", forcing, name] for name in model.species]
     assert Twin(model).run([0, 1]).biomass[-1] == pytest.approx(wanted, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_scenarios_agree_with_scipy(seed):
+    error, same_extinctions = disagreement(seed)
+    assert error < 1e-4
+    assert same_extinctions

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Indices
-from .compiler.compiling import compiled
-from .compiler.vector import WIDTH
+from ...common.arrays import Floats, Indices
+from ..compiler.compiling import compiled
+from ..compiler.vector import WIDTH
 
 _NODES, _WEIGHTS = (0.5 - 0.15**0.5, 0.5, 0.5 + 0.15**0.5), (5 / 18, 8 / 18, 5 / 18)
 # In one panel, a log biomass changes by at most this, which keeps the error under 1e-7.
@@ -16,7 +16,7 @@ MOST_CHANGE = 0.7
 
 class Catches(NamedTuple):
     slot: Indices  # (take), of the first member
-    rates: Floats  # (block of takes, 1, 2, lane), a part of `System.rates`
+    rates: Floats  # (block of takes, 1, 2, lane), a part of `Schedule.rates`
     edges: Floats  # of the periods
     amounts: Floats  # (period, member, take)
 

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import intp  # around a constant, it spares numba a compilation for that literal
 
-from ..common.arrays import Floats, Indices
-from ..model.population import LOG_TINY
-from .budget_terms import without_offset
+from ...common.arrays import Floats, Indices
+from ...model.population import LOG_TINY
+from ..budget_terms import without_offset
+from ..compiler.compiling import inlined
+from ..compiler.vector import WIDTH, Vector, flags, lane, load, splat, store
+from ..curve import interpolate, prepare_interpolation
+from ..lanes import of_members
+from ..rates import forcing_weight
+from ..system import Scratch, State, System
 from .catches import Catches, add_node, plan_nodes
-from .compiler.compiling import inlined
-from .compiler.vector import WIDTH, Vector, flags, lane, load, splat, store
-from .curve import interpolate, prepare_interpolation
-from .lanes import of_members
-from .rates import forcing_weight
-from .system import Scratch, State, System
 
 
 class Samples(NamedTuple):

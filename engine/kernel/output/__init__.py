@@ -1,0 +1,1 @@
+"""What a run records on its way: biomasses and catches."""

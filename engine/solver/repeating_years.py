@@ -1,0 +1,124 @@
+"""Passing over the years of a run that has converged to a stable annual cycle.
+
+Three things must hold. Nothing is left in the scenario that differs from year to year. Every species has repeated
+itself for two years, to a tenth of the tolerance. And a disturbance of every species shrinks a hundredfold, which one
+of an unstable cycle, or of a species in slow decline, does not. The last year is then integrated, and stands for the
+others.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..common.arrays import Flags, Floats
+from ..model.members import Members
+from ..model.model import Model
+from ..model.population import Population
+from ..model.scenarios.checking import scenario_of
+from .integration import Integration, Trajectories
+from .packed_run import RunOptions
+
+_FEWEST_YEARS = 30  # that must be left, for the test to pay
+_SAME = 0.1  # of rtol
+_DISTURBANCE, _SHRINKS_TO, _WITHIN_YEARS = 1e-3, 1e-2, 20
+
+
+def _alike_from(model: Model, end: float) -> float:
+    """The time from which all years have the same rates and no event."""
+    scenario = scenario_of(model)
+    timings = [*(own.timing for own in scenario.events), *(own.timing for own in scenario.lengthenings)]
+    if scenario.drivers or scenario.random_years or any(own.every < math.inf for own in timings):
+        return math.inf
+    moments = [time for own in timings for time in (own.time, own.time + own.lasts)]
+    moments += [time for own in scenario.harvests for time in (own.start, own.end)]
+    ramps = [own.timing.time + own.over + model.year_length for own in scenario.lengthenings]
+    return max([0.0, *(time for time in moments if time < end), *ramps])
+
+
+def _distance(biomass: Floats, cycle: Floats) -> float:
+    """The largest difference in ln biomass."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(np.abs(np.log(biomass / cycle))[biomass != cycle].max(initial=0))
+
+
+def _restarted(run: Integration, time: float, biomass: Floats) -> Members:
+    now = run.population
+    log_biomass = Population.of(biomass).log_biomass
+    return Members(replace(run.model, continues=Population(time, log_biomass, now.extinction_time[0])))
+
+
+def _is_stable(run: Integration, time: float, cycle: Floats, years: int) -> tuple[bool, int]:
+    """With the steps that it took to see."""
+    # The golden ratio gives signs that follow no order of the species.
+    signs = np.where(np.arange(len(cycle)) * (5**0.5 - 1) / 2 % 1 < 0.5, 1, -1) * ~run.model.constant
+    times = time + run.model.year_length * np.arange(years + 1)
+    probe = Integration(_restarted(run, time, cycle * np.exp(_DISTURBANCE * signs)), times)
+    for year in range(1, years):
+        probe.pause_at = float(times[year])
+        if probe.advance():
+            break
+        if _distance(probe.samples.biomass[year, 0], cycle) <= _SHRINKS_TO * _DISTURBANCE:
+            return True, int(probe.progress["accepted_steps"])
+    return False, int(probe.progress["accepted_steps"])
+
+
+def _with_repeats(run: Integration, times: Floats, time: float, cycle: Floats, steps: int) -> Trajectories | None:
+    """The run, with all from `time` on taken from its last whole year. None if something happens in that."""
+    year, end, edges = run.model.year_length, float(times.max()), run.options.catch_edges
+    last = year * (math.floor(end / year + 1e-9) - 1)
+    later: Flags = (times > time) & (times < last)
+    wanted = np.where(later, last + year * (np.round(times / year, 11) % 1), times)[times > time]
+    distinct, row = np.unique(np.append(last, wanted.clip(last, end)), return_inverse=True)
+    periods = 0 if edges is None else int(np.searchsorted(edges, last - 1e-9 * year))
+    options = RunOptions(catch_edges=None if edges is None else np.append(last, edges[periods + 1 :]))
+    final = Integration(_restarted(run, last, cycle), distinct, options).finish()
+    if final.failures or (final.end.alive != run.population.alive).any():
+        return None
+    biomass, catch = run.samples.biomass[: len(times), 0], run.samples.catches.amounts[:, 0]
+    biomass[times > time] = final.biomass[0, row[1:]]
+    if edges is not None:
+        catch[int(np.searchsorted(edges, time - 1e-9 * year)) : periods], catch[periods:] = (
+            final.catch[0, 0],
+            final.catch[0],
+        )
+    return final._replace(
+        biomass=biomass[None],
+        catch=catch[None],
+        accepted_steps=final.accepted_steps + run.progress["accepted_steps"] + steps,
+        rejected_steps=final.rejected_steps + run.progress["rejected_steps"],
+    )
+
+
+def integrate_until_repeating(
+    model: Model, times: Floats, catch_edges: Floats | None = None
+) -> tuple[Trajectories, float]:
+    """A single run, and the time from which its years are copies of its last, or NaN. `catch_edges` are its years'."""
+    year, start, end = model.year_length, float(times.min()), float(times.max())
+    may_repeat = model.has_year and model.settings.method == "auto"
+    first = max(_alike_from(model, end), start) / year if may_repeat else math.inf
+    marks = year * np.arange(math.ceil(first), end / year - _FEWEST_YEARS) if first < end / year else np.empty(0)
+    run = Integration(Members(model), np.append(times, marks), RunOptions(catch_edges=catch_edges))
+    yearly, same, at = run.samples.biomass[len(times) :, 0], _SAME * model.settings.rtol, 8
+    while at < len(marks):
+        run.pause_at = float(marks[at])
+        if run.advance():
+            break
+        change, earlier = (max(_distance(yearly[own - back], yearly[own]) for back in (1, 2)) for own in (at, at - 4))
+        if change > same:
+            # As long as it will take at the pace of the last four years, and at most as long again.
+            at += (
+                min(math.ceil(4 * math.log(change / same) / math.log(earlier / change)), at)
+                if change < earlier < math.inf
+                else at
+            )
+            continue
+        # What is alive at 0 is an empty pool, or too rare for a number and perhaps on its way back.
+        if (run.population.alive[0] != (yearly[at] > 0)).any():
+            break
+        is_stable, steps = _is_stable(run, float(marks[at]), yearly[at], _WITHIN_YEARS)
+        if is_stable and (repeated := _with_repeats(run, times, float(marks[at]), yearly[at], steps)):
+            return repeated, float(marks[at])
+        at = 2 * at + 10 * _WITHIN_YEARS
+    whole = run.finish()
+    return whole._replace(biomass=whole.biomass[:, : len(times)]), math.nan

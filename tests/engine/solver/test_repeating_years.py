@@ -1,0 +1,58 @@
+"""Years are copied only on a stable cycle, and then change no number."""
+
+import numpy as np
+import pytest
+
+import seasonweb as sw
+
+SEASONS = {"wet": 150, "dry": 215}
+GRASS = {"initial_biomass": 1, "growth_rate": {"wet": 4, "dry": 1}, "carrying_capacity": 10}
+SCENARIOS = [
+    None,
+    {"harvest": [{"species": "Brown hare", "rate": 0.3, "seasons": "winter", "from": 5}]},
+    {
+        "events": [
+            {"time": 3, "lengthen": "summer", "days": 20, "over": 30},
+            {"time": 40.3, "scale": "Skylark", "factor": 3},
+        ]
+    },
+]
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+@pytest.mark.parametrize(("years", "sample_every"), [(200, None), (180.4, 0.37)])
+def test_the_copies_are_the_years_that_they_stand_for(years, sample_every, scenario):
+    model = sw.read_model("meadow", forcing="step")
+    quick = sw.simulate(model, years, sample_every=sample_every, scenario=scenario)
+    whole = sw.simulate(model, years, sample_every=sample_every, scenario=scenario, method="Adams", rtol=1e-9)
+    assert (quick["repeats_since"] < 150, whole["repeats_since"].isnull()) == (True, True)
+    for name in {"biomass", "annual_biomass", "annual_catch"} & set(whole):
+        np.testing.assert_allclose(quick[name], whole[name], rtol=1e-5, atol=1e-9)
+    np.testing.assert_allclose(np.exp(quick["end_log_biomass"]), np.exp(whole["end_log_biomass"]), rtol=1e-5)
+
+
+def test_a_slow_decline_is_not_hidden():
+    fern = {"initial_biomass": 1, "mortality": 1e-7}
+    result = sw.simulate(sw.build_model({"grass": GRASS, "fern": fern}, seasons=SEASONS), 2000, sample_every=100)
+    assert np.log(result["biomass"][-1, 1]) == pytest.approx(-2e-4, rel=1e-6)
+
+
+def test_an_unstable_state_is_left():
+    """Two competitors that exclude each other start all but level, which they stay for decades."""
+    rivals = {
+        name: {**GRASS, "initial_biomass": start, "conversion_efficiency": 0, "eats": {other: 0.28}}
+        for name, other, start in (("one", "other", 1), ("other", "one", 1 + 1e-11))
+    }
+    result = sw.simulate(sw.build_model(rivals, seasons=SEASONS, response="type1"), 500, sample_every=1)
+    assert abs(np.log(result["biomass"][40, 0] / result["biomass"][40, 1])) < 1e-7
+    assert result["extinction_time"].notnull().values.tolist() == [True, False]
+
+
+@pytest.mark.parametrize("event", [{"time": 95}, {"time": 0, "every": 45}])
+def test_a_later_event_still_happens(event):
+    scenario = {"events": [{**event, "scale": "grass", "factor": 0.5}]}
+    quick, whole = (
+        sw.simulate(sw.build_model({"grass": GRASS}, seasons=SEASONS), 100, scenario=scenario, method=own)
+        for own in ("auto", "Adams")
+    )
+    np.testing.assert_array_equal(quick["biomass"], whole["biomass"])
