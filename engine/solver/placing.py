@@ -127,7 +127,7 @@ class Placing:
         model, lanes = members.model, np.arange(self.layout.members)[:, None]
         flat = np.zeros((len(model.calendar.seasons), self.size))
         for rate, items, positions, sign in self.placements:
-            if rate == "transfer_rate":
+            if rate in ("transfer_rate", "waste_share"):  # several can join the same pools
                 np.add.at(flat.T, positions + lanes, sign * members.values(rate)[:, :, items].swapaxes(1, 2))
             elif rate != HARVEST:
                 flat[:, positions + lanes] += sign * members.values(rate)[:, :, items].swapaxes(0, 1)
