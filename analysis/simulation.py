@@ -57,9 +57,9 @@ def simulate(
     lists `harvest`, `events`, `drivers` and `random_years`, as in a run file. With `continue_from`, a result or its
     file, the run starts at the time and the biomasses at which that one ended.
 
-    `method` "auto" is the compiled Adams method, which hands a stiff web over to SciPy's Radau. "Adams" never
-    does; "Radau", "BDF" and "LSODA" use that solver from the start. `transient` is the time that the diagnostics
-    leave out of a run with no seasons.
+    `method` "auto" is the compiled Adams method, which hands a stiff web over to SciPy's Radau, and copies the years
+    of a stable annual cycle once it has converged. "Adams" does neither; "Radau", "BDF" and "LSODA" use that solver
+    from the start. `transient` is the time that the diagnostics leave out of a run with no seasons.
 
     What is not given comes from the model: for a web, 100 years, weekly samples and a threshold of 1e-6 g/ha.
     """
