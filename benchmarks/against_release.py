@@ -11,7 +11,7 @@ from statistics import median
 
 RELEASE = "39929d5"
 TASKS = {
-    "The first `simulate` of `demo`, which compiles": ("model = sw.read_model('demo')", "sw.simulate(model)", 3),
+    "The first `simulate` of `demo`, which compiles": ("model = sw.read_model('demo')", "sw.simulate(model)", 7),
     "The annual cycle of 1,450 species, on all cores": (
         "sw.annual_cycle(sw.read_model('meadow')); model = sw.parameterise(sw.synthetic_web(210, 1210, 30))",
         "sw.annual_cycle(model)",

@@ -2,7 +2,8 @@
 
 import gc
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -30,6 +31,18 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function))
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """numba makes millions of objects that live until it is done, and searching them for garbage is wasted time."""
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collects:
+            gc.enable()
+
+
 def entry_point(function: Function) -> Function:
     """For a kernel that Python calls. It is cached on disk together with all that it calls."""
     dispatcher = numba.njit(**_FLAGS)(function)
@@ -41,7 +54,7 @@ def entry_point(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         if dispatcher.overloads:
             return dispatcher(*arguments)
-        with event.install_listener("numba:compile", _Announcer(dispatcher, folder)):
+        with event.install_listener("numba:compile", _Announcer(dispatcher, folder)), _without_garbage_collection():
             return dispatcher(*arguments)
 
     return cast(Function, call)
@@ -53,15 +66,9 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     def __init__(self, dispatcher: Any, folder: Path | None) -> None:
         self.dispatcher = dispatcher
         self.folder = folder
-        self.collects = False
 
     def on_start(self, compilation: Any) -> None:
-        if compilation.data["dispatcher"] is not self.dispatcher:
-            return
-        # numba makes millions of objects that live until it is done, and searching them for garbage is wasted time.
-        self.collects = gc.isenabled()
-        gc.disable()
-        if _Announcer.has_spoken:
+        if compilation.data["dispatcher"] is not self.dispatcher or _Announcer.has_spoken:
             return
         _Announcer.has_spoken = True
         if self.folder is None:
@@ -70,5 +77,4 @@ class _Announcer(event.Listener):  # type: ignore[misc]
             _log.warning("Compiling the engine for this machine. This takes some seconds, once.")
 
     def on_end(self, compilation: Any) -> None:
-        if compilation.data["dispatcher"] is self.dispatcher and self.collects:
-            gc.enable()
+        pass
