@@ -16,9 +16,9 @@ _ROUNDS = 5  # each narrows the bracket over four times
 
 def describe_drift(drift: float) -> str:
     return (
-        f"The highest yield still changes by {100 * drift:+.2g} % within the last part of the run, so it may not last, "
-        "and its "
-        "rate may be too high. Scan with a longer run."
+        f"The highest yield still changes by {100 * drift:+.2g} % within the last part of the run. If the stock is "
+        "still settling, the yield may not last and its rate may be too high: scan with a longer run. If the years "
+        "differ, as with a driver or a cycle, it is only the mean of those few years."
     )
 
 

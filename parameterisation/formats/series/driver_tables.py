@@ -1,5 +1,7 @@
 """Reading a driver's series from a table, whose time can be dates, months, seasons or a count of some unit."""
 
+import calendar
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -26,6 +28,10 @@ _IN_YEARS = {
     "month": 1 / 12,
     "year": 1.0,
 }
+_SHORT_UNITS = {"h": "hour", "hr": "hour", "d": "day", "wk": "week", "mo": "month", "y": "year", "yr": "year"}
+_FAHRENHEIT = re.compile(r"fahrenheit|℉|([°º˚(\[]|deg[a-z]*|temp[a-z]*|\bt)[\s_.]*f(?![a-z])", re.IGNORECASE)
+_PERCENT = {"pct", "perc", "percent", "percentage"}
+_CHANGE = {"change", "anomaly", "deviation", "difference", "increase"}
 _OTHER_NAMES = {"year": ("yr", "years"), "doy": ("day_of_year", "julian_day", "yday")}
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30]) / DAYS_PER_YEAR
 
@@ -44,7 +50,26 @@ def calendar_years(days: Floats) -> Floats:
     return np.asarray(1970 + year.astype(float) + (days - first) / (last - first))
 
 
-def _part_of_year(model: Model, table: Table, rows: Sequence[Row], column: str) -> Floats | None:
+def _full_header(table: Table, column: str) -> str:
+    return f"{table.headers[table.index(column) or 0]} {table.unit_of(column)}"
+
+
+def _words(header: str) -> list[str]:
+    return re.findall("[a-z]+", header.casefold())
+
+
+def _days_of_year(table: Table, rows: Sequence[Row], years: Floats) -> Floats:
+    """As parts of the year. Without calendar years, a day 366 makes every year that long."""
+    days = np.array([row.number("doy", positive=True) for row in rows])
+    is_leap = [calendar.isleap(int(own)) if own >= FIRST_CALENDAR_YEAR else (days >= 366).any() for own in years]
+    lengths = DAYS_PER_YEAR + np.array(is_leap)
+    for at in np.flatnonzero(days >= lengths + 1).tolist():
+        rows[at].fault("doy", f"is {days[at]:g}, and the year has {lengths[at]:g} days. Count from 1 on 1 January.")
+    table.findings.raise_faults()
+    return np.asarray((days - 1) / lengths)
+
+
+def _part_of_year(model: Model, table: Table, rows: Sequence[Row], column: str, years: Floats) -> Floats | None:
     """From 1 January, for a column of seasons, of days of the year, or of months. None for months that are a count."""
     if column == "season":
         own, starts = model.calendar, model.calendar.starts
@@ -54,7 +79,7 @@ def _part_of_year(model: Model, table: Table, rows: Sequence[Row], column: str) 
             own.days_into_year(starts[:1]) / DAYS_PER_YEAR + starts[list(map(own.seasons.index, seasons))] - starts[0]
         )
     if column == "doy":
-        return np.array([(row.number(column, positive=True) - 1) / DAYS_PER_YEAR for row in rows])
+        return _days_of_year(table, rows, years)
     numbered = MONTHS | {str(month): month for month in range(1, 13)}
     months = [numbered.get(row.text(column).casefold().rstrip(".").removesuffix(".0"), 0) for row in rows]
     return _MONTH_STARTS[np.array(months) - 1] if all(months) else None
@@ -63,15 +88,17 @@ def _part_of_year(model: Model, table: Table, rows: Sequence[Row], column: str) 
 def _times(model: Model, table: Table, rows: Sequence[Row], when: list[str], is_named: bool) -> Times:
     last = header_key(when[-1])
     if last in ("season", "doy") or (last, len(when)) == ("month", 1):
-        part = _part_of_year(model, table, rows, last)
+        years = np.array([row.number("year") if len(when) > 1 else 0 for row in rows], float)
+        table.findings.raise_faults()
+        part = _part_of_year(model, table, rows, last, years)
         if part is not None and len(when) == 1:
             return Times(part % 1, "yearly", f"each {'day' if last == 'doy' else last} holding in every year")
         if part is not None:
-            return Times(np.array([row.number("year") for row in rows]) + part, "dates")
+            return Times(years + part, "dates")
     times, has_dates = read_times(table, rows, when, is_named=is_named)
     if has_dates:
         return Times(calendar_years(times), "dates")
-    words = {word.removesuffix("s") for word in header_key(f"{when[0]} {table.unit_of(when[0])}").split("_")}
+    words = {_SHORT_UNITS.get(own := word.removesuffix("s"), own) for word in _words(_full_header(table, when[0]))}
     unit = next((own for own in _IN_YEARS if own in words), "")
     if unit == "year" and len(times) and times.min() >= FIRST_CALENDAR_YEAR:
         return Times(times, "dates")
@@ -84,17 +111,26 @@ def _times(model: Model, table: Table, rows: Sequence[Row], when: list[str], is_
     return Times(times * _IN_YEARS[unit] * model.year_length, "model", f"its {unit}s counted from time 0")
 
 
-def _values(table: Table, rows: Sequence[Row], column: str, are_temperatures: bool) -> Floats:
-    values = np.array([row.number(column, signed=are_temperatures, percent=True) for row in rows])
-    unit = table.unit_of(column) or split_remark(table.headers[table.index(column) or 0])[1]
-    if are_temperatures and header_key(unit).removeprefix("deg").strip("_") in ("f", "fahrenheit"):
-        return np.asarray((values - 32) / 1.8)
-    is_bare = np.array([not row.text(column).endswith("%") for row in rows], bool)
-    return np.where(is_bare & ("%" in unit + column or "percent" in unit.lower()), values / 100, values)
+def _values(table: Table, rows: Sequence[Row], column: str, are_temperatures: bool) -> tuple[Floats, str]:
+    """Factors or °C, and what to say of the column's unit."""
+    header = _full_header(table, column)
+    words, has_sign = _words(header), np.array([row.text(column).endswith("%") for row in rows], bool)
+    is_percent = "%" in header or bool(_PERCENT.intersection(words))
+    is_change = (is_percent or bool(has_sign.any())) and bool(_CHANGE.intersection(words))
+    values = np.array([row.number(column, signed=are_temperatures or is_change, percent=True) for row in rows])
+    if are_temperatures and _FAHRENHEIT.search(header):
+        return (values - 32) / 1.8, "°F"
+    if are_temperatures:
+        table.findings.warn("Read as °C. If the F is for Fahrenheit, write °F", [column] * ("f" in words))
+        return values, ""
+    values = np.where(is_percent & ~has_sign, values / 100, values)
+    if is_change:
+        return 1 + values, "0 % for no change"
+    return values, "100 % for no change" * is_percent
 
 
-def read_driver_table(model: Model, entry: Mapping[str, Any]) -> tuple[Times, Floats]:
-    """In the order of time."""
+def read_driver_table(model: Model, entry: Mapping[str, Any]) -> tuple[Times, Floats, str]:
+    """In the order of time, with what to say of the values' unit."""
     if "column" not in entry or {"time", "factor", "temperature"} & set(entry):
         raise InputError(
             "a 'table' needs the 'column' of its values, and takes the place of 'time' and 'factor'. Give only those."
@@ -119,7 +155,7 @@ def read_driver_table(model: Model, entry: Mapping[str, Any]) -> tuple[Times, Fl
     rows = [row for row in table if row.cell(when[-1]) is not None or row.cell(column) is not None]
     for row, own in ((row, own) for row in rows for own in when if row.cell(own) is None):
         row.fault(own, "is empty. Fill it in, or delete the row.")
-    values = _values(table, rows, column, "q10" in entry)
+    values, unit = _values(table, rows, column, "q10" in entry)
     findings.raise_faults()
     times = _times(model, table, rows, when, bool(named))
     order = times.values.argsort(kind="stable")
@@ -128,4 +164,4 @@ def read_driver_table(model: Model, entry: Mapping[str, Any]) -> tuple[Times, Fl
         rows[order[at + 1]].fault(when[-1], f"this time is already in row {rows[order[at]].label}. {remedy}")
     findings.raise_faults()
     announce(findings.notes)
-    return times._replace(values=times.values[order]), values[order]
+    return times._replace(values=times.values[order]), values[order], unit

@@ -50,11 +50,13 @@ def _in_model_time(model: Model, times: Times, first_year: object) -> tuple[Floa
     day = float(model.calendar.days_into_year(np.zeros(1))[0]) if len(model.calendar.seasons) > 1 else 0.0
     if times.kind == "yearly":  # from the year before time 0, so that a value holds from the start
         return (times.values - 1 - day / DAYS_PER_YEAR) * model.year_length, times.remark
-    first = int(times.values.min()) if first_year is None else require_count("first_year", first_year, 0, 9999)
+    first = int(times.values.min()) if times.values.min() >= FIRST_CALENDAR_YEAR else 0
+    if first_year is not None:
+        first = require_count("first_year", first_year, 0, 9999)
     zero = datetime.date(2001, 1, 1) + datetime.timedelta(day)
     return (
         times.values - first - day / DAYS_PER_YEAR
-    ) * model.year_length, f"dates in which time 0 is {zero.day} {zero:%B} {first}"
+    ) * model.year_length, f"dates in which time 0 is {zero.day} {zero:%B} {first or 'of the year 0'}"
 
 
 def _loaded(model: Model, entry: Any) -> Any:
@@ -66,10 +68,10 @@ def _loaded(model: Model, entry: Any) -> Any:
         entry.get("first_year"),
     )
     if "table" in entry:
-        times, values = read_driver_table(model, entry)
+        times, values, unit = read_driver_table(model, entry)
         loaded["temperature" if "q10" in entry else "factor"] = values.tolist()
         name = "a DataFrame" if hasattr(entry["table"], "columns") else Path(entry["table"]).name
-        source = f"the column {entry['column']} of {name}"
+        source = f"the column {entry['column']} of {name}" + f" ({unit})" * bool(unit)
     elif "column" in entry or "time_column" in entry:
         return entry
     elif (dates := _dates(entry.get("time"))) is not None:

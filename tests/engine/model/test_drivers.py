@@ -73,6 +73,8 @@ def test_temperatures_repeat_and_end():
         "yr,crop (%)\n2001,200\n2002,50\n2003,300\n",
         "year,doy,crop\n2001,1,2\n2002,1,0.5\n2003,1,3\n",
         "time (days),crop\n0,2\n365,0.5\n730,3\n",
+        "time (d),crop (pct)\n0,200\n365,50\n730,300\n",
+        "year,crop (% change)\n2001,+100\n2002,-50\n2003,200\n",
         "time,crop\n0,2\n1,0.5\n2,3\n",
     ],
 )
@@ -96,6 +98,37 @@ def test_months_or_seasons_alone_hold_in_every_year(times, share):
     model = growers(1, seasons={"wet": 73, "dry": 292}, first_season_starts="03-15")
     driver = {"change": "growth_rate", "species": "all", "table": pd.DataFrame({**times, "x": [0, 1]}), "column": "x"}
     np.testing.assert_allclose(factors_in(sw.simulate(model, 3, sample_every=1, scenario={"drivers": [driver]})), share)
+
+
+def driven_by(table, model, years, **keys):
+    driver = {"change": "growth_rate", "species": "all", "table": pd.DataFrame(table), "column": [*table][-1], **keys}
+    return factors_in(sw.simulate(model, years, sample_every=1, scenario={"drivers": [driver]}))[:, 0]
+
+
+@pytest.mark.parametrize("header", ["temp (°F)", "temp °F", "temp_F", "T (ºF)", "air [degF]"])
+def test_fahrenheit(header):
+    found = driven_by({"year": [0, 1, 2], header: [32, 50, 68]}, growers(1), 3, q10=2, reference=10)
+    np.testing.assert_allclose(found, [0.5, 1, 2])
+
+
+def test_another_f_is_not_fahrenheit(caplog):
+    found = driven_by({"year": [0, 1], "station F": [0, 10]}, growers(1), 2, q10=2, reference=10)
+    np.testing.assert_allclose(found, [0.5, 1])
+    assert "Read as °C" in caplog.text
+
+
+def test_days_of_a_leap_year():
+    days = {"year": [2004, 2004, 2005], "doy": [1, 366, 1], "x": [0, 366, 2]}
+    np.testing.assert_allclose(driven_by(days, growers(1), 2), [1, 2])
+    np.testing.assert_allclose(driven_by({"doy": [1, 366], "x": [0, 366]}, growers(1), 2), [1, 1])
+    with pytest.raises(sw.InputError, match="is 366, and the year has 365 days"):
+        driven_by({**days, "year": [2003, 2003, 2005]}, growers(1), 2)
+
+
+def test_seasons_of_the_models_own_years():
+    model = growers(1, seasons={"wet": 73, "dry": 292}, first_season_starts="05-15")
+    found = driven_by({"year": [2, 2], "season": ["wet", "dry"], "x": [6, 1]}, model, 4)
+    np.testing.assert_allclose(found, [1, 1, 2, 1])
 
 
 @pytest.mark.parametrize("as_frame", [False, True])
