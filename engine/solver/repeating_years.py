@@ -1,9 +1,9 @@
 """Passing over the years of a run that has converged to a stable annual cycle.
 
 Three things must hold. Nothing is left in the scenario that differs from year to year. Every species has repeated
-itself for two years, to a tenth of the tolerance. And a disturbance of every species shrinks a hundredfold, which one
-of an unstable cycle, or of a species in slow decline, does not. The last year is then integrated, and stands for the
-others.
+itself for two years, to a tenth of the tolerance. And two disturbances of every species shrink a hundredfold, which
+those of an unstable cycle, or of a species in slow decline, do not. The last year is then integrated, and stands for
+the others.
 """
 
 import math
@@ -20,8 +20,10 @@ from .integration import Integration, Trajectories
 from .packed_run import RunOptions
 
 _FEWEST_YEARS = 30  # that must be left, for the test to pay
-_SAME = 0.1  # of rtol
+_SAME, _AT_LEAST = 0.1, 1e-6  # of rtol; and so little that no drift can undo a disturbance in the years of its test
 _DISTURBANCE, _SHRINKS_TO, _WITHIN_YEARS = 1e-3, 1e-2, 20
+# Multiples of these, less their whole part, spread evenly and follow no order of the species.
+_STRIDES = (5**0.5 - 1) / 2, 2**0.5 - 1
 
 
 def _alike_from(model: Model, end: float) -> float:
@@ -48,19 +50,31 @@ def _restarted(run: Integration, time: float, biomass: Floats) -> Members:
     return Members(replace(run.model, continues=Population(time, log_biomass, now.extinction_time[0])))
 
 
-def _is_stable(run: Integration, time: float, cycle: Floats, years: int) -> tuple[bool, int]:
-    """With the steps that it took to see."""
-    # The golden ratio gives signs that follow no order of the species.
-    signs = np.where(np.arange(len(cycle)) * (5**0.5 - 1) / 2 % 1 < 0.5, 1, -1) * ~run.model.constant
-    times = time + run.model.year_length * np.arange(years + 1)
-    probe = Integration(_restarted(run, time, cycle * np.exp(_DISTURBANCE * signs)), times)
-    for year in range(1, years):
+def _recovers(run: Integration, time: float, cycle: Floats, stride: float) -> tuple[bool, int]:
+    """From one disturbance; with the steps that it took to see."""
+    # The sizes differ, or the balance between two species that are alike would stay untouched.
+    spread = np.arange(1, len(cycle) + 1) * stride % 1 - 0.5
+    sizes = (1.5 * spread + np.copysign(0.25, spread)) * ~run.model.constant
+    times = time + run.model.year_length * np.arange(_WITHIN_YEARS + 1)
+    probe = Integration(_restarted(run, time, cycle * np.exp(_DISTURBANCE * sizes)), times)
+    for year in range(1, _WITHIN_YEARS):
         probe.pause_at = float(times[year])
         if probe.advance():
             break
         if _distance(probe.samples.biomass[year, 0], cycle) <= _SHRINKS_TO * _DISTURBANCE:
             return True, int(probe.progress["accepted_steps"])
     return False, int(probe.progress["accepted_steps"])
+
+
+def _is_stable(run: Integration, time: float, cycle: Floats) -> tuple[bool, int]:
+    """One disturbance can miss an unstable direction by chance."""
+    steps = 0
+    for stride in _STRIDES:
+        recovers, own = _recovers(run, time, cycle, stride)
+        steps += own
+        if not recovers:
+            return False, steps
+    return True, steps
 
 
 def _with_repeats(run: Integration, times: Floats, time: float, cycle: Floats, steps: int) -> Trajectories | None:
@@ -99,7 +113,7 @@ def integrate_until_repeating(
     first = max(_alike_from(model, end), start) / year if may_repeat else math.inf
     marks = year * np.arange(math.ceil(first), end / year - _FEWEST_YEARS) if first < end / year else np.empty(0)
     run = Integration(Members(model), np.append(times, marks), RunOptions(catch_edges=catch_edges))
-    yearly, same, at = run.samples.biomass[len(times) :, 0], _SAME * model.settings.rtol, 8
+    yearly, same, at = run.samples.biomass[len(times) :, 0], min(_SAME * model.settings.rtol, _AT_LEAST), 8
     while at < len(marks):
         run.pause_at = float(marks[at])
         if run.advance():
@@ -116,7 +130,7 @@ def integrate_until_repeating(
         # What is alive at 0 is an empty pool, or too rare for a number and perhaps on its way back.
         if (run.population.alive[0] != (yearly[at] > 0)).any():
             break
-        is_stable, steps = _is_stable(run, float(marks[at]), yearly[at], _WITHIN_YEARS)
+        is_stable, steps = _is_stable(run, float(marks[at]), yearly[at])
         if is_stable and (repeated := _with_repeats(run, times, float(marks[at]), yearly[at], steps)):
             return repeated, float(marks[at])
         at = 2 * at + 10 * _WITHIN_YEARS

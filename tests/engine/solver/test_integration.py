@@ -148,3 +148,9 @@ def test_a_stiff_solver_that_costs_more_gives_the_run_back(monkeypatch):
     chosen, compiled = (sw.simulate(model, 200, method=method, scenario=scenario) for method in ("auto", "Adams"))
     assert (any(trials), chosen["stiff_since"].isnull()) == (True, True)
     np.testing.assert_allclose(chosen["biomass"], compiled["biomass"], rtol=1e-4)
+
+
+def test_results_share_no_labels():
+    model = sw.read_model("meadow")
+    sw.simulate(model, 1)["biomass"].to_pandas().columns.name = "Art"
+    assert sw.simulate(model, 1).indexes["species"].name == "species"

@@ -31,21 +31,26 @@ def test_the_copies_are_the_years_that_they_stand_for(years, sample_every, scena
     np.testing.assert_allclose(np.exp(quick["end_log_biomass"]), np.exp(whole["end_log_biomass"]), rtol=1e-5)
 
 
-def test_a_slow_decline_is_not_hidden():
-    fern = {"initial_biomass": 1, "mortality": 1e-7}
-    result = sw.simulate(sw.build_model({"grass": GRASS, "fern": fern}, seasons=SEASONS), 2000, sample_every=100)
-    assert np.log(result["biomass"][-1, 1]) == pytest.approx(-2e-4, rel=1e-6)
+@pytest.mark.parametrize(("mortality", "rtol"), [(1e-7, None), (-1e-7, None), (2e-4, 1e-2), (-2e-4, 1e-2)])
+def test_a_slow_drift_is_not_hidden(mortality, rtol):
+    fern = {"initial_biomass": 1, "mortality": max(mortality, 0), "growth_rate": max(-mortality, 0)}
+    model = sw.build_model({"fern": fern, "grass": GRASS}, seasons=SEASONS)
+    result = sw.simulate(model, 2000, sample_every=100, rtol=rtol)
+    assert np.log(result["biomass"][-1, 0]) == pytest.approx(-2000 * mortality, rel=1e-6)
 
 
-def test_an_unstable_state_is_left():
+@pytest.mark.parametrize("between", [0, 1, 2, 4, 7, 12, 33, 54])
+def test_an_unstable_state_is_left(between):
     """Two competitors that exclude each other start all but level, which they stay for decades."""
-    rivals = {
-        name: {**GRASS, "initial_biomass": start, "conversion_efficiency": 0, "eats": {other: 0.28}}
-        for name, other, start in (("one", "other", 1), ("other", "one", 1 + 1e-11))
-    }
-    result = sw.simulate(sw.build_model(rivals, seasons=SEASONS, response="type1"), 500, sample_every=1)
-    assert abs(np.log(result["biomass"][40, 0] / result["biomass"][40, 1])) < 1e-7
-    assert result["extinction_time"].notnull().values.tolist() == [True, False]
+    one, other = (
+        {name: {**GRASS, "initial_biomass": start, "conversion_efficiency": 0, "eats": {rival: 0.28}}}
+        for name, rival, start in (("one", "other", 1), ("other", "one", 1 + 1e-11))
+    )
+    species = one | {f"grass {at}": GRASS for at in range(between)} | other
+    result = sw.simulate(sw.build_model(species, seasons=SEASONS, response="type1"), 500, sample_every=1)
+    rivals = result.sel(species=["one", "other"])
+    assert abs(np.log(rivals["biomass"][40, 0] / rivals["biomass"][40, 1])) < 1e-7
+    assert rivals["extinction_time"].notnull().values.tolist() == [True, False]
 
 
 @pytest.mark.parametrize("event", [{"time": 95}, {"time": 0, "every": 45}])
