@@ -61,7 +61,7 @@ def advance(
     Each member has its own steps. At the end of a piece, those that are ahead wait for the others.
     """
     piece = schedule.cursor[PIECE]
-    for _ in range(limits.steps_per_call):
+    for turn in range(limits.steps_per_call):
         earliest, should_repack = np.inf, True
         for member in range(len(system.members)):
             if record[member].status == RUNNING:
@@ -91,7 +91,8 @@ def advance(
             can_step &= plan_step(scratch, record[member], member, longest, stop)
         if not can_step:
             return TROUBLE
-        depth = try_step(system, state, scratch, limits.rtol)
+        # Rates that do not drift are loaded by each fresh start, and otherwise only for newly packed arrays.
+        depth = try_step(system, state, scratch, limits.rtol, system.drifts | (turn == 0))
         any_accepted = False
         for member in range(len(system.members)):
             any_accepted |= judge_step(scratch, record[member], member)

@@ -69,9 +69,9 @@ def _misfit(system: System, state: State, scratch: Scratch, step: _Step, slot: i
 
 
 @inlined
-def _correct(system: System, state: State, scratch: Scratch, step: _Step) -> None:
+def _correct(system: System, state: State, scratch: Scratch, step: _Step, weight_is_new: bool) -> None:
     """One step of Newton's method, with the damping for the Jacobian. It leaves each blend and gain for the next."""
-    hunt(system, state, scratch, step.weight, boolean(True))
+    hunt(system, state, scratch, step.weight, weight_is_new)
     for slot in range(0, len(scratch.trial), WIDTH):
         misfit, damping = _misfit(system, state, scratch, step, slot)
         blend = _BLEND * damping
@@ -107,10 +107,10 @@ def _correct_again(system: System, state: State, scratch: Scratch, step: _Step) 
 
 
 @inlined
-def try_step(system: System, state: State, scratch: Scratch, rtol: float) -> Vector:
+def try_step(system: System, state: State, scratch: Scratch, rtol: float, weight_is_new: bool) -> Vector:
     """Take each member's `scratch.step`, and note the estimated error of its worst species, over what is allowed.
 
-    Returns a bound on how far the predicted curves fall below the thresholds.
+    `weight_is_new` is as for `hunt`. Returns a bound on how far the predicted curves fall below the thresholds.
     """
     length, moves_on = of_members(system, scratch.step, intp(0)), of_members(system, scratch.moves_on, intp(0)) > 0.0
     weight = forcing_weight(system, of_members(system, scratch.end, intp(0)))
@@ -119,7 +119,7 @@ def try_step(system: System, state: State, scratch: Scratch, rtol: float) -> Vec
     set_biomass(system, state, scratch)
     adams_value, backward_slope = set_corrections(state.curve, scratch)
     step = _Step(weight, length, adams_value, backward_slope)
-    _correct(system, state, scratch, step)
+    _correct(system, state, scratch, step, weight_is_new)
     worst, not_finite = _correct_again(system, state, scratch, step)
     of_change = (worst - _ROUNDING) / (_SHARE_OF_CHANGE * largest_by_member(system, travel) + _SLIGHTEST)
     note_largest(system, scratch, np.maximum(worst / rtol, of_change), not_finite)
