@@ -32,6 +32,7 @@ _SHORT_UNITS = {"h": "hour", "hr": "hour", "d": "day", "wk": "week", "mo": "mont
 _FAHRENHEIT = re.compile(r"fahrenheit|℉|([°º˚(\[]|deg[a-z]*|temp[a-z]*|\bt)[\s_.]*f(?![a-z])", re.IGNORECASE)
 _PERCENT = {"pct", "perc", "percent", "percentage"}
 _CHANGE = {"change", "anomaly", "deviation", "difference", "increase"}
+_FALL = {"decline", "decrease", "reduction"}
 _OTHER_NAMES = {"year": ("yr", "years"), "doy": ("day_of_year", "julian_day", "yday")}
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30]) / DAYS_PER_YEAR
 
@@ -116,16 +117,21 @@ def _values(table: Table, rows: Sequence[Row], column: str, are_temperatures: bo
     header = _full_header(table, column)
     words, has_sign = _words(header), np.array([row.text(column).endswith("%") for row in rows], bool)
     is_percent = "%" in header or bool(_PERCENT.intersection(words))
-    is_change = (is_percent or bool(has_sign.any())) and bool(_CHANGE.intersection(words))
+    is_change = (is_percent or bool(has_sign.any())) and bool((_CHANGE | _FALL).intersection(words))
+    is_change &= not re.search(r"(%|percent|pct)[\s_]*of(?![a-z])", header, re.IGNORECASE)
     values = np.array([row.number(column, signed=are_temperatures or is_change, percent=True) for row in rows])
     if are_temperatures and _FAHRENHEIT.search(header):
         return (values - 32) / 1.8, "°F"
     if are_temperatures:
-        table.findings.warn("Read as °C. If the F is for Fahrenheit, write °F", [column] * ("f" in words))
+        table.findings.warn(
+            "Read as °C. If the F is for Fahrenheit, write °F", [column] * ("f" in words and "c" not in words)
+        )
         return values, ""
     values = np.where(is_percent & ~has_sign, values / 100, values)
     if is_change:
-        return 1 + values, "0 % for no change"
+        return (1 - values if _FALL.intersection(words) else 1 + values), "0 % for no change"
+    if is_percent and not (values >= 0.5).any():
+        table.findings.warn("Read with 100 % for no change. If that is 0 %, write change (%) or decline (%)", [column])
     return values, "100 % for no change" * is_percent
 
 

@@ -70,6 +70,8 @@ def _loaded(model: Model, entry: Any) -> Any:
     if "table" in entry:
         times, values, unit = read_driver_table(model, entry)
         loaded["temperature" if "q10" in entry else "factor"] = values.tolist()
+        if unit == "°F" and "reference" in entry:
+            warn(f"The temperatures are in °F, and the reference, {entry['reference']}, is taken in °C. Check it.")
         name = "a DataFrame" if hasattr(entry["table"], "columns") else Path(entry["table"]).name
         source = f"the column {entry['column']} of {name}" + f" ({unit})" * bool(unit)
     elif "column" in entry or "time_column" in entry:

@@ -106,9 +106,19 @@ def driven_by(table, model, years, **keys):
 
 
 @pytest.mark.parametrize("header", ["temp (°F)", "temp °F", "temp_F", "T (ºF)", "air [degF]"])
-def test_fahrenheit(header):
+def test_fahrenheit(header, caplog):
     found = driven_by({"year": [0, 1, 2], header: [32, 50, 68]}, growers(1), 3, q10=2, reference=10)
     np.testing.assert_allclose(found, [0.5, 1, 2])
+    assert "the reference, 10, is taken in °C" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("header", "factors", "warns"),
+    [("decline (%)", [0.9, 0.8], False), ("change (% of baseline)", [0.1, 0.2], True), ("loss (%)", [0.1, 0.2], True)],
+)
+def test_what_a_percentage_is_of(header, factors, warns, caplog):
+    np.testing.assert_allclose(driven_by({"year": [0, 1], header: [10, 20]}, growers(1), 2), factors)
+    assert ("Read with 100 % for no change" in caplog.text) == warns
 
 
 def test_another_f_is_not_fahrenheit(caplog):
