@@ -2,6 +2,7 @@
 
 import threading
 
+import dask
 import pytest
 from distributed import Client, LocalCluster
 
@@ -18,8 +19,11 @@ def client():
         "silence_logs": 50,
         "host": "127.0.0.1",
     }
-    with LocalCluster(n_workers=0, threads_per_worker=1, **options) as cluster, Client(cluster, timeout=1) as client:
-        yield client
+    with LocalCluster(n_workers=0, threads_per_worker=1, **options) as cluster:
+        with Client(cluster, timeout=1) as client:
+            yield client
+        with dask.config.set({"distributed.comm.timeouts.connect": "1s"}):  # or it waits 30 s for a lost scheduler
+            cluster.close()
 
 
 def test_waiting_for_a_worker_is_said(client, monkeypatch):
