@@ -33,30 +33,27 @@ def group_into_blocks(foods: Indices, hunters_of: Partners, foods_of: Partners, 
         while not is_waiting[foods[least_hunted]]:
             least_hunted -= 1
         if place % WIDTH == 0:
-            for at in range(count):  # unlike slices, ranges compile quickly
-                shared[candidates[at]] = 0
+            for food in candidates[:count]:
+                shared[food] = 0
             best, count = foods[most_hunted], 0
         else:
             best = foods[least_hunted]
         best_cost = hunters_of.first[best + 1] - hunters_of.first[best]
-        for at in range(count):
-            food = candidates[at]
+        for food in candidates[:count]:
             cost = hunters_of.first[food + 1] - hunters_of.first[food] - 2 * shared[food]
             if is_waiting[food] and cost < best_cost:
                 best, best_cost = food, cost
         order[place], is_waiting[best] = best, 0
 
         block = place // WIDTH + 1
-        for link in range(hunters_of.first[best], hunters_of.first[best + 1]):
-            hunter = hunters_of.partner[link]
+        for hunter in hunters_of.partner[hunters_of.first[best] : hunters_of.first[best + 1]]:
             if joined_in[hunter] == block:
                 continue
             joined_in[hunter] = block
-            first, end = foods_of.first[hunter] + passed[hunter], foods_of.first[hunter + 1]
-            while first < end and not is_waiting[foods_of.partner[first]]:
-                first, passed[hunter] = first + 1, passed[hunter] + 1
-            for at in range(first, min(first + _LOOKAHEAD, end)):
-                food = foods_of.partner[at]
+            diet = foods_of.partner[foods_of.first[hunter] : foods_of.first[hunter + 1]]
+            while passed[hunter] < len(diet) and not is_waiting[diet[passed[hunter]]]:
+                passed[hunter] += 1
+            for food in diet[passed[hunter] : passed[hunter] + _LOOKAHEAD]:
                 if is_waiting[food]:
                     if not shared[food]:
                         candidates[count], count = food, count + 1
