@@ -7,13 +7,16 @@ PIP := $(BIN)/python -m pip install --quiet --prefer-binary
 INSTALL := $(PIP) --config-settings editable_mode=strict --editable
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-docs lint docs pictures bench
+.PHONY: demo test test-slow test-docs lint docs pictures bench
 
 demo: .venv/installed
 	$(BIN)/seasonweb run demo -o runs/demo.nc --report
 
 test: .venv/installed-dev
-	$(PYTEST) -m 'not manual'
+	$(PYTEST) -m 'not manual and not slow'
+
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow
 
 test-docs: .venv/installed-dev
 	$(PYTEST) -m manual

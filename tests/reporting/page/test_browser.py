@@ -8,6 +8,8 @@ from playwright.sync_api import sync_playwright
 
 import seasonweb as sw
 
+pytestmark = pytest.mark.slow
+
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
