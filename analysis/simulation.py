@@ -12,16 +12,22 @@ from ..engine.model.model import Model, require_model
 from ..engine.model.scenarios.checking import SCENARIO_NOTES, warn_of_timing
 from ..engine.model.settings import SETTING_KEYS, with_settings
 from ..engine.results.netcdf import as_result
-from ..engine.results.stored_model import continued_from
 from ..engine.simulation import run_model
+from ..parameterisation.formats.run_plan import continuing
 from ..parameterisation.formats.series.drivers import with_loaded_scenario
+from ..parameterisation.formats.series.scenario_calendar import warn_of_calendars
 
 
-def _with_users_scenario(model: Model, scenario: Mapping[str, Any] | None) -> Model:
-    """With its warnings said at once."""
-    if scenario is not None:
+def _with_users_scenario(model: Model, scenario: Mapping[str, Any] | None, earlier: xr.Dataset | None = None) -> Model:
+    """With its warnings said at once. `earlier` is a run to continue."""
+    if earlier is not None:
+        model = continuing(model, earlier, scenario)
+    elif scenario is not None:
         model = with_loaded_scenario(model, scenario)
+    if scenario is not None:
         announce(note for note in model.notes if note.startswith(SCENARIO_NOTES))
+    warn_of_timing(model)
+    warn_of_calendars(model)
     return model
 
 
@@ -33,8 +39,7 @@ def checked_settings(
     model = with_settings(model, years, **{key: value for key, value in settings.items() if key != "scenario"})
     if settings.get("sample_every") is not None and not keeps_samples:
         warn("sample_every has no effect here, since no biomass is kept through time.")
-    warn_of_timing(model := _with_users_scenario(model, settings.get("scenario")))
-    return model
+    return _with_users_scenario(model, settings.get("scenario"))
 
 
 def simulate(
@@ -66,10 +71,8 @@ def simulate(
     model = with_settings(
         require_model(model), years, duration, sample_every, rtol, extinction_threshold, method, transient
     )
-    model = _with_users_scenario(model, scenario)
-    if continue_from is not None:
-        model = continued_from(model, as_result(continue_from, needs="annual_biomass"))
-    warn_of_timing(model)
+    earlier = None if continue_from is None else as_result(continue_from, needs="annual_biomass")
+    model = _with_users_scenario(model, scenario, earlier)
     if transient is not None and transient >= model.settings.duration:
         warn(f"transient is {transient:g}, which leaves nothing of the run, so its first half is left out instead.")
     return run_model(model)

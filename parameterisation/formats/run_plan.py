@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...engine.common.errors import InputError, require_choice, require_keys, require_number
 from ...engine.model.model import Model
@@ -14,6 +14,9 @@ from ..rules.estimation import estimate
 from ..rules.options import warn_of_unused_options
 from ..webs.web import Web
 from .series.drivers import with_loaded_scenario
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 OPTION_KEYS = (
     "response",
@@ -60,6 +63,15 @@ def _with_options(model: Model, options: Mapping[str, Any]) -> Model:
     return replace(model, notes=model.notes + findings.notes)
 
 
+def continuing(model: Model, earlier: "xr.Dataset", scenario: Mapping[str, Any] | None) -> Model:
+    """The model from the end of an earlier run on, with any new scenario in that run's calendar."""
+    from ...engine.results.stored_model import continued_from, model_from_result
+
+    if scenario is not None:
+        model = with_loaded_scenario(model, scenario, model_from_result(earlier).scenario)
+    return continued_from(model, earlier)
+
+
 @dataclass(frozen=True)
 class Plan:
     base: Web | Model
@@ -80,13 +92,12 @@ class Plan:
             model = estimate(self.base, options) if isinstance(self.base, Web) else _with_options(self.base, options)
             for settings in self.settings:
                 model = with_settings(model, **settings)
-            if self.scenario is not None:
-                model = with_loaded_scenario(model, self.scenario)
             if self.continue_from is not None:
                 from ...engine.results.netcdf import as_result
-                from ...engine.results.stored_model import continued_from
 
-                model = continued_from(model, as_result(self.continue_from, needs="annual_biomass"))
+                model = continuing(model, as_result(self.continue_from, needs="annual_biomass"), self.scenario)
+            elif self.scenario is not None:
+                model = with_loaded_scenario(model, self.scenario)
         except InputError as error:
             raise error.at(self.place) from None
         return replace(model, provenance=replace(model.provenance, **self.provenance), notes=self.notes + model.notes)
