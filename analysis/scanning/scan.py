@@ -54,6 +54,8 @@ def scan(
     is_linear = ends[0] == 0 or sweep.reference is not None
     spaced = np.linspace if is_linear else np.geomspace
     values = spaced(ends[0], ends[1], require_count("points", points, 2, 10_000))
+    if between is None and sweep.least_step and len(values) > 2:
+        values[1:] = np.geomspace(sweep.least_step, ends[1], len(values) - 1)
     runs = sweep.runs(values)
     ran = runs["failure"] == ""
     thresholds = fate_thresholds(sweep, values[ran], runs["end_log_biomass"][ran] > -np.inf)

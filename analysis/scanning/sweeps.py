@@ -18,6 +18,7 @@ from ..running.jobs import Job, Resources, rows_of, run_job
 from ..running.variation import Factor, resolve
 
 _DAYS = 30.0
+_UNLIKE_PACES = 10  # stocks this many times slower than the range is wide would fall between evenly spaced rates
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Sweep:
     between: tuple[float, float] = (0.5, 2.0)  # by default
     reference: float | None = None  # the value against which gains and losses are taken, if they are
     season: str = ""
+    least_step: float | None = None  # where the default values go from 0 to this, and on by equal ratios
 
     def runs(self, values: Floats) -> Chunk:
         model_at = partial(_with_days, self.season) if self.season else None
@@ -64,6 +66,15 @@ def _of_days(model: Model, name: str, resources: Resources) -> Sweep:
     return Sweep(model, resources, None, "days", (days - reach, days + reach), days, season)
 
 
+def _open_share(model: Model, harvests: list[int]) -> float:
+    """The share of the year in which any of these harvests is open."""
+    seasons = [scenario_of(model).harvests[index].seasons for index in harvests]
+    if not all(seasons):
+        return 1.0
+    open_seasons = sorted({season for listed in seasons for season in listed or ()})
+    return float(model.calendar.fractions[open_seasons].sum())
+
+
 def _of_rate(model: Model, key: str, name: str, resources: Resources) -> Sweep:
     """A harvest of these species at the rate 1, so that a factor is the rate. One that the scenario has keeps its
     times."""
@@ -86,8 +97,14 @@ def _of_rate(model: Model, key: str, name: str, resources: Resources) -> Sweep:
     eaten = np.bincount(model.link_predator, np.nan_to_num(model.observations.intake).sum(axis=0), len(model.species))
     pace = np.maximum(weights @ model.growth_rate, 2 * weights @ model.mortality)
     pace = np.maximum(pace, weights @ model.conversion_efficiency * eaten / model.body_mass / model.period)
-    highest = float(f"{1.2 * pace[species].max():.2g}") or 1 / model.period
-    return Sweep(model, resources, Factor(key, "harvest", items), "rate", (0.0, highest), 0.0)
+    paces = pace[species] / _open_share(model, same)
+    highest = float(f"{1.2 * paces.max():.2g}") or 1 / model.period
+    slowest = paces[paces > 0].min(initial=highest)
+    least_step = None
+    if highest > _UNLIKE_PACES * slowest:
+        least_step = float(f"{slowest / _UNLIKE_PACES:.2g}")
+    factor = Factor(key, "harvest", items)
+    return Sweep(model, resources, factor, meaning="rate", between=(0.0, highest), reference=0.0, least_step=least_step)
 
 
 def sweep_of(model: Model, parameter: object, resources: Resources) -> Sweep:

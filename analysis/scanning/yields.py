@@ -8,10 +8,10 @@ from ...engine.model.takes import Takes, takes_of
 from ...engine.results.variables import Variables, variable
 from ..running.checkpoints import Chunk
 from ..running.effects import relative_change
+from .highest_yield import highest_yield
 from .sweeps import Sweep
 
 SETTLED = 2e-3
-_ROUNDS = 5  # each narrows the bracket over four times
 
 
 def describe_drift(drift: float) -> str:
@@ -37,14 +37,6 @@ def _is_scanned(sweep: Sweep, takes: Takes) -> Flags:
 
 def _means(runs: Chunk) -> Floats:
     return np.asarray(runs["mean_biomass"] * ~np.isinf(runs["end_log_biomass"]))
-
-
-def _best(sweep: Sweep, values: Floats, yields: Floats, is_own: Flags) -> float:
-    for _ in range(_ROUNDS):
-        top = int(np.nanargmax(yields))
-        values = np.linspace(values[max(top - 1, 0)], values[min(top + 1, len(values) - 1)], 8)
-        yields = np.nan_to_num(sweep.runs(values)["catch"][:, is_own].sum(axis=1), nan=-1)
-    return float(values[yields.argmax()])
 
 
 def yield_variables(sweep: Sweep, values: Floats, runs: Chunk) -> Variables:
@@ -73,9 +65,15 @@ def yield_variables(sweep: Sweep, values: Floats, runs: Chunk) -> Variables:
         ),
         "yield": variable("factor", yields, "yearly catch of what is scanned, in the last part of the run", unit),
     }
-    if not (yields > 0).any():
+    best = highest_yield(
+        lambda more: sweep.runs(more)["catch"][:, is_own],
+        values,
+        runs["catch"][:, is_own],
+        is_effort=sweep.factor is not None,
+    )
+    at_best = sweep.runs(np.array([best]))
+    if not at_best["catch"][0, is_own].sum() > 0:
         return variables
-    at_best = sweep.runs(np.array([best := _best(sweep, values, yields, is_own)]))
     drift = at_best["catch_drift"][0, is_own].sum() / at_best["catch"][0, is_own].sum()
     if not abs(drift) <= SETTLED:
         warn(describe_drift(drift))

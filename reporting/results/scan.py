@@ -68,6 +68,8 @@ def _yield_findings(result: xr.Dataset) -> list[str]:
     edge = " That is the end of the range, so the maximum may lie beyond it." * bool(
         np.isclose(best, factors[[0, -1]]).any()
     )
+    if not edge and best < factors[-2] and result["yield"].values[-1] > result["yield"].values[-2]:
+        edge = " The yield rises again at the end of the range, so a higher one may lie beyond it."
     return [
         *findings,
         f"The highest yield is {result['best_yield'].item():.4g} {result.attrs['biomass_unit']} a {span}, at "
@@ -85,9 +87,13 @@ def yield_curve(result: xr.Dataset) -> Figure:
     factors, change = result["factor"].values, 100 * result["change"].values
     figure, grid = panels(1 + ("yield" in result), 2, style.PAGE_WIDTH, 3)
     if "yield" in result:
-        grid[0].plot(factors, result["yield"].values, color=style.INK)
+        curve = result["yield"].to_series()
+        if "best_factor" in result:  # its hump may lie between two points
+            curve.loc[result["best_factor"].item()] = result["best_yield"].item()
+        curve = curve.sort_index()
+        grid[0].plot(curve.index, curve.values, color=style.INK)
         grid[0].set_ylabel(f"Yearly catch ({plain(result.attrs['biomass_unit'])})")
-        style.from_zero(grid[0], np.fmax.reduce(result["yield"].values))
+        style.from_zero(grid[0], curve.max())
     if "best_factor" in result:
         grid[0].plot(result["best_factor"], result["best_yield"], "o", color=style.INK)
         for axes in grid:
