@@ -10,7 +10,8 @@ import numpy as np
 from ...engine.common.arrays import Floats, Indices
 from ...engine.common.errors import InputError, as_list, require_choice, require_ends, require_keys, require_number
 from ...engine.model.members import Members
-from ...engine.model.model import RATES, SPECIES_RATES, Model
+from ...engine.model.model import Model
+from ...engine.model.rates import RATES, SPECIES_RATES
 from ...engine.model.scenarios.checking import scenario_of
 from ...engine.model.scenarios.parts import HARVEST
 from ...engine.model.scenarios.subjects import fleet_transfers, harvest_items

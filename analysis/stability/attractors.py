@@ -13,8 +13,9 @@ import numpy as np
 from ...engine.common.arrays import Flags, Floats
 from ...engine.common.threads import as_finished
 from ...engine.model.members import Members
-from ...engine.model.model import RATES, Model
+from ...engine.model.model import Model
 from ...engine.model.population import Population
+from ...engine.model.rates import RATES
 from ...engine.model.supply import is_supplied
 from ...engine.solver.derivatives import Derivatives
 from ...engine.solver.integration import integrate, integrate_members

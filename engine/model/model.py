@@ -11,6 +11,7 @@ from ..common.arrays import Flags, Floats, Indices
 from ..common.errors import InputError
 from ..common.notebook import html_table
 from .population import Population
+from .rates import BUDGET_RATES, Items
 from .responses import DEFAULT_HILL
 from .seasons import Calendar
 
@@ -24,11 +25,6 @@ IMPORT = "import"  # the resource, and its group, that stands for all food from 
 DEFAULT_EFFICIENCY = 0.1
 WEEKS_PER_YEAR = 52
 METHODS = ("auto", "Adams", "Radau", "BDF", "LSODA")
-# The rates of a species. Each has a value per season.
-SPECIES_RATES = ("growth_rate", "mortality", "self_regulation", "handling_time", "conversion_efficiency")
-# The rates that only a budget needs, each with a value per season, and what they are in any other web.
-BUDGET_RATES = {"inflow": 0.0, "digestibility": 1.0, "typical_factor": 1.0, "transfer_rate": 0.0, "waste_share": 0.0}
-RATES = (*SPECIES_RATES, "discovery_rate", *BUDGET_RATES)
 _UNSET = partial(np.empty, 0)  # the Model then fills in the default
 
 
@@ -156,16 +152,25 @@ class Model:
     continues: Population | None = None  # the end of an earlier run, to start from
 
     def __post_init__(self) -> None:
-        seasons, count, transfers = len(self.calendar.seasons), len(self.species), len(self.transfer_source)
-        sizes = (count, count + len(self.resources), count, transfers, transfers)
-        for (rate, default), size in zip(BUDGET_RATES.items(), sizes, strict=True):
-            if not getattr(self, rate).size:
-                object.__setattr__(self, rate, np.full((seasons, size), default))
+        for rate in BUDGET_RATES:
+            if not getattr(self, rate.name).size:
+                shape = (len(self.calendar.seasons), self.count_of(rate.items))
+                object.__setattr__(self, rate.name, np.full(shape, rate.default))
         if not self.extinct_below.size:
-            object.__setattr__(self, "extinct_below", np.full(count, np.nan))
+            object.__setattr__(self, "extinct_below", np.full(len(self.species), np.nan))
         for entry in fields(self):
             if isinstance(value := getattr(self, entry.name), np.ndarray):
                 value.flags.writeable = False
+
+    def count_of(self, items: Items) -> int:
+        """How many values a rate with these items has in each season."""
+        counts = {
+            "species": len(self.species),
+            "food": len(self.species) + len(self.resources),
+            "link": len(self.link_prey),
+            "transfer": len(self.transfer_source),
+        }
+        return counts[items]
 
     @property
     def foods(self) -> tuple[str, ...]:
@@ -191,9 +196,9 @@ class Model:
 
     @cached_property
     def has_budget_terms(self) -> bool:
-        return bool(len(self.transfer_source)) or any(
-            (getattr(self, rate) != default).any() for rate, default in BUDGET_RATES.items()
-        )
+        if len(self.transfer_source):
+            return True
+        return any((getattr(self, rate.name) != rate.default).any() for rate in BUDGET_RATES)
 
     @cached_property
     def is_living(self) -> Flags:

@@ -6,6 +6,8 @@ import numpy as np
 import xarray as xr
 
 from ..model.model import CATCH, OUTSIDE, Model
+from ..model.rates import BUDGET_RATES
+from .stored_rates import rate_variables, stored_rates
 from .variables import Variables, texts, variable
 
 _ENDS = {OUTSIDE: "", CATCH: "(catch)"}
@@ -21,16 +23,8 @@ def budget_coordinates(model: Model) -> Variables:
 
 
 def budget_variables(model: Model) -> Variables:
-    time, biomass, count = model.time_unit, model.biomass_unit, len(model.species)
-    return {
-        "inflow": variable("season species", model.inflow, "inflow J", f"{biomass}/{time}"),
-        "digestibility": variable("season species", model.digestibility[:, :count], "digestibility d as a food"),
-        "resource_digestibility": variable("season resource", model.digestibility[:, count:], "the same"),
-        "typical_factor": variable("season species", model.typical_factor, "the season's over typical_biomass"),
-        "transfer_rate": variable("season transfer", model.transfer_rate, "τ, of the source's biomass", f"1/{time}"),
-        "waste_share": variable("season transfer", model.waste_share, "w, of the source's intake"),
-        "extinct_below": variable("species", model.extinct_below, "its own extinction threshold, if any", biomass),
-    }
+    threshold = variable("species", model.extinct_below, "its own extinction threshold, if any", model.biomass_unit)
+    return rate_variables(model, BUDGET_RATES) | {"extinct_below": threshold}
 
 
 def budget_fields(result: xr.Dataset) -> dict[str, Any]:
@@ -38,18 +32,12 @@ def budget_fields(result: xr.Dataset) -> dict[str, Any]:
     if "inflow" not in result.attrs.get("contents", "").split():
         return {}
 
-    def numbers(name: str) -> Any:
-        return np.array(result[name].transpose("season", ..., missing_dims="ignore").values, dtype=float)
-
     index_of = {name: at for at, name in _ENDS.items()} | {
         str(name): at for at, name in enumerate(result["species"].values)
     }
     return {
-        **{
-            name: numbers(name)
-            for name in ("inflow", "typical_factor", "transfer_rate", "waste_share", "extinct_below")
-        },
-        "digestibility": np.hstack([numbers("digestibility"), numbers("resource_digestibility")]),
+        **stored_rates(result, BUDGET_RATES),
+        "extinct_below": np.array(result["extinct_below"].values, dtype=float),
         **{
             end: np.array([index_of[str(name)] for name in result[end].values], np.intp)
             for end in ("transfer_source", "transfer_target")

@@ -8,17 +8,16 @@ import numpy as np
 import xarray as xr
 
 from ..common.errors import InputError, listing, warn
-from ..model.model import SPECIES_RATES, Model, Observations, Provenance, RunSettings
+from ..model.model import Model, Observations, Provenance, RunSettings
 from ..model.population import Population
+from ..model.rates import COMMON_RATES
 from ..model.scenarios.checking import scenario_name, scenario_of
 from ..model.seasons import Calendar
 from ..model.supply import needs_format_2
 from .netcdf import file_attributes
 from .stored_budget import budget_coordinates, budget_fields, budget_variables
+from .stored_rates import mass_unit, rate_variables, stored_rates
 from .variables import Variables, texts, variable
-
-# `self_regulation` names the rule in a result, so the rate goes by another name.
-_STORED_AS = {rate: rate for rate in SPECIES_RATES} | {"self_regulation": "self_regulation_rate"}
 
 
 def model_coordinates(model: Model) -> Variables:
@@ -44,14 +43,7 @@ def model_coordinates(model: Model) -> Variables:
 
 def model_variables(model: Model) -> Variables:
     time, biomass, observed = model.time_unit, model.biomass_unit, model.observations
-    mass = "g" if biomass == "g/ha" else "1"
-    rate_names = {
-        "growth_rate": ("growth rate r", f"1/{time}"),
-        "mortality": ("mortality m", f"1/{time}"),
-        "self_regulation": ("self-regulation b", f"1/({time} {biomass})"),
-        "handling_time": ("handling time h", f"{time}/{mass}"),
-        "conversion_efficiency": ("conversion efficiency e", "1"),
-    }
+    mass = mass_unit(model)
     return {
         "season_days": variable("season", model.calendar.days, "length of the season", "day"),
         "census_time": variable("census", model.calendar.census_times, "time of the census, as a fraction of the year"),
@@ -64,16 +56,7 @@ def model_variables(model: Model) -> Variables:
             "species", model.max_growth_rate, "biological maximum of the growth rate", f"1/{time}"
         ),
         "interference": variable("species", model.interference, "interference c"),
-        **{
-            stored: variable("season species", getattr(model, rate), *rate_names[rate])
-            for rate, stored in _STORED_AS.items()
-        },
-        "discovery_rate": variable(
-            "season link",
-            model.discovery_rate,
-            "discovery rate a; a resource has X = 1",
-            f"{mass}/({time} ({biomass})^q)",
-        ),
+        **rate_variables(model, COMMON_RATES),
         "observed_biomass": variable("census species", observed.census_biomass, "observed biomass", biomass),
         "observed_mean_biomass": variable("species", observed.mean_biomass, "observed yearly mean", biomass),
         "observed_intake": variable("season link", observed.intake, "intake of one predator in the season", mass),
@@ -236,10 +219,9 @@ def _model_from(result: xr.Dataset) -> Model:
         response=names("predator_response"),
         interference=numbers("interference"),
         max_growth_rate=numbers("max_growth_rate"),
-        **{rate: numbers(stored, "season", "species") for rate, stored in _STORED_AS.items()},
+        **stored_rates(result, COMMON_RATES),
         link_predator=np.array([index_of[name] for name in names("link_predator")], np.intp),
         link_prey=np.array([index_of[name] for name in names("link_prey")], np.intp),
-        discovery_rate=numbers("discovery_rate", "season", "link"),
         observations=observations_from_result(result),
         **budget_fields(result),
         calibration=str(result["calibration"].item()) if "calibration" in result else "",

@@ -4,6 +4,8 @@ A *position* counts the values alone: lane l of the b-th vector of values is 8 b
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,6 +17,7 @@ from ..kernel.compiler.vector import WIDTH
 from ..kernel.system import DIGESTIBILITY, EFFICIENCY, HANDLING_TIME, INFLOW, NET_GROWTH, SELF_REGULATION
 from ..model.members import Members
 from ..model.model import Model
+from ..model.rates import HARVEST_RATE, RATES, KernelPlace, Rate
 from ..model.scenarios.checking import scenario_of
 from ..model.scenarios.parts import HARVEST
 from ..model.supply import needs_budget_terms
@@ -53,70 +56,117 @@ class PackedRates(NamedTuple):
     wave: Floats
 
 
+class _Where(NamedTuple):
+    """The items of a rate that have a place in one of the kernel's arrays, and those places."""
+
+    items: Indices
+    places: Indices  # of the first member, as if the array had one row
+
+
+def _destinations() -> dict[str, list[tuple[Rate, KernelPlace]]]:
+    """For each of the kernel's arrays, the rates that go into it."""
+    destinations = defaultdict(list)
+    for rate in (*RATES.values(), HARVEST_RATE):
+        for place in rate.places:
+            destinations[place.array].append((rate, place))
+    return destinations
+
+
+_DESTINATIONS = _destinations()
+# The kernel's arrays that have several rows. The others have one.
+_ROWS = {
+    "own_rates": {"net growth": NET_GROWTH, "self-regulation": SELF_REGULATION},
+    "hunting_rates": {"handling time": HANDLING_TIME, "efficiency": EFFICIENCY},
+    "budget_rates": {"inflow": INFLOW, "digestibility": DIGESTIBILITY},
+}
+
+
 class Placing:
-    """It depends on the layout, and on no rate."""
+    """The place of every rate. It depends on the layout, and not on the rates' values."""
 
     def __init__(self, model: Model, layout: Layout, takes: Takes | None = None) -> None:
-        self.layout, self.size = layout, 0
+        self.layout = layout
+        self.size = 0
         self.parts: dict[str, slice] = {}  # of `Schedule.rates`, by the field that each becomes
         self.placements: list[Placement] = []
-        slot, species = layout.slot, np.flatnonzero(layout.present)
-        hunters = species[slot[species] < layout.hunter_size]
+        present = np.flatnonzero(layout.present)
+        species = _Where(present, layout.slot[present])
+        is_hunter = species.places < layout.hunter_size
+        hunters = _Where(present[is_hunter], species.places[is_hunter])
 
-        self._open("own_rates", layout.size, 2)
-        self._put("growth_rate", species, slot[species], NET_GROWTH)
-        self._put("mortality", species, slot[species], NET_GROWTH, -1)
-        self._put("self_regulation", species, slot[species], SELF_REGULATION)
-        for rate, losers in (("transfer_rate", model.transfer_source), (HARVEST, scenario_of(model).harvested[1])):
-            if len(losers):
-                items = np.flatnonzero(layout.present[losers])
-                self._put(rate, items, slot[losers[items]], NET_GROWTH, -1)
-        self._open("hunting_rates", layout.hunter_size, 2)
-        self._put("handling_time", hunters, slot[hunters], HANDLING_TIME)
-        self._put("conversion_efficiency", hunters, slot[hunters], EFFICIENCY)
-        self._open("discovery", WIDTH * len(layout.link_food))
-        self._put("discovery_rate", layout.links, layout.link_lane)
-        self._open("catches", rounded_up(len(takes.species) * layout.members, WIDTH) if takes else 0)
-        if takes:
-            self._put("transfer_rate", takes.transfers, takes.of_transfer * layout.members)
-            self._put(HARVEST, np.arange(len(takes.of_harvest)), takes.of_harvest * layout.members)
-        self.supply = None if layout.offset is None else self._place_budget(model, species, hunters)
+        losses = {
+            "transfer": self._at_their_species(model.transfer_source),
+            "harvest": self._at_their_species(scenario_of(model).harvested[1]),
+        }
+        self._add_array("own_rates", layout.size, {"species": species, **losses})
+        self._add_array("hunting_rates", layout.hunter_size, {"species": hunters})
+        self._add_array("discovery", WIDTH * len(layout.link_food), {"link": _Where(layout.links, layout.link_lane)})
+        self._add_catches(takes)
+        self.supply = None
+        if layout.offset is not None:
+            foods = np.append(present, np.arange(len(model.species), len(layout.slot)))
+            self._add_array(
+                "budget_rates", layout.size, {"species": species, "food": _Where(foods, layout.slot[foods])}
+            )
+            self._add_array("typical_factor", layout.hunter_size, {"species": hunters})
+            self.supply = self._add_supply(model)
 
-    def _open(self, part: str, places: int, rows: int = 1) -> None:
-        self._first, self._rows = self.size, rows
-        self.size += places * rows
-        self.parts[part] = slice(2 * self._first, 2 * self.size)
+    def _at_their_species(self, species_of_item: Indices) -> _Where:
+        """For transfers and harvests, which are losses to a species."""
+        items = np.flatnonzero(self.layout.present[species_of_item])
+        return _Where(items, self.layout.slot[species_of_item[items]])
 
-    def _put(self, rate: str, items: Indices, places: Indices, row: int = 0, sign: float = 1.0) -> None:
-        if self._rows > 1:
-            places = self._rows * places - (self._rows - 1) * (places % WIDTH) + row * WIDTH
-        self.placements.append(Placement(rate, items, self._first + places, sign))
+    def _add_array(self, array: str, length: int, where: Mapping[str, _Where]) -> None:
+        """Make room for one of the kernel's arrays, and place the rates that the table of rates sends there.
 
-    def _place_budget(self, model: Model, species: Indices, hunters: Indices) -> Supply:
-        slot, size = self.layout.slot, self.layout.size
-        foods = np.append(species, np.arange(len(model.species), len(slot)))
-        self._open("budget_rates", size, 2)
-        self._put("inflow", species, slot[species], INFLOW)
-        self._put("digestibility", foods, slot[foods], DIGESTIBILITY)
-        self._open("typical_factor", self.layout.hunter_size)
-        self._put("typical_factor", hunters, slot[hunters])
+        `where` is keyed by the kind of item, or by the name of the row where that is not enough.
+        """
+        rows = _ROWS.get(array, {})
+        row_count = len(rows) or 1
+        first = self.size
+        self.size += length * row_count
+        self.parts[array] = slice(2 * first, 2 * self.size)
+        for rate, destination in _DESTINATIONS[array]:
+            items, places = where.get(destination.row) or where[rate.items]
+            if not len(items):
+                continue
+            if rows:  # the rows of one block stand together
+                places = row_count * places - (row_count - 1) * (places % WIDTH) + rows[destination.row] * WIDTH
+            self.placements.append(Placement(rate.name, items, first + places, destination.sign))
 
-        source, target = model.transfer_source, model.transfer_target
-        is_inside = (target >= 0) & self.layout.present[source] & self.layout.present[np.maximum(target, 0)]
-        moves, wastes = (
-            np.flatnonzero(is_inside & rate.any(axis=0)) for rate in (model.transfer_rate, model.waste_share)
-        )
-        donor, receiver = (
-            np.append(slot[source[moves]], 2 * size + slot[source[wastes]]),
-            slot[target[np.append(moves, wastes)]],
-        )
-        blocks, block = np.unique(receiver * 3 * size + donor - donor % WIDTH, return_inverse=True)
-        receivers, firsts = np.unique(blocks // (3 * size), return_index=True)
-        places = block * WIDTH + donor % WIDTH
-        self._open("supply", WIDTH * len(blocks))
-        self._put("transfer_rate", moves, places[: len(moves)])
-        self._put("waste_share", wastes, places[len(moves) :])
-        return Supply(np.append(firsts, len(blocks)), blocks % (3 * size), receivers)
+    def _add_catches(self, takes: Takes | None) -> None:
+        if takes is None:
+            self.parts["catches"] = slice(0, 0)
+            return
+        members = self.layout.members
+        where = {
+            "transfer": _Where(takes.transfers, takes.of_transfer * members),
+            "harvest": _Where(np.arange(len(takes.of_harvest)), takes.of_harvest * members),
+        }
+        self._add_array("catches", rounded_up(len(takes.species) * members, WIDTH), where)
+
+    def _add_supply(self, model: Model) -> Supply:
+        """A supply block holds what one receiver gets from one block of donors."""
+        layout = self.layout
+        source = model.transfer_source
+        target = model.transfer_target
+        is_inside = (target >= 0) & layout.present[source] & layout.present[np.maximum(target, 0)]
+        moves = np.flatnonzero(is_inside & model.transfer_rate.any(axis=0))
+        wastes = np.flatnonzero(is_inside & model.waste_share.any(axis=0))
+        # `Scratch.food` has three parts: the biomasses, their powers, and the intakes that waste is a share of.
+        food_length = 3 * layout.size
+        donor = np.append(layout.slot[source[moves]], 2 * layout.size + layout.slot[source[wastes]])
+        receiver = layout.slot[target[np.append(moves, wastes)]]
+        lane = donor % WIDTH
+        blocks, block = np.unique(receiver * food_length + donor - lane, return_inverse=True)
+        receivers, firsts = np.unique(blocks // food_length, return_index=True)
+        places = block * WIDTH + lane
+        where = {
+            "from biomass": _Where(moves, places[: len(moves)]),
+            "from intake": _Where(wastes, places[len(moves) :]),
+        }
+        self._add_array("supply", WIDTH * len(blocks), where)
+        return Supply(first_supply=np.append(firsts, len(blocks)), donor=blocks % food_length, receiver=receivers)
 
     def pack(self, members: Members) -> PackedRates:
         with np.errstate(all="ignore"):  # the kernel reports a rate that is not finite
@@ -127,9 +177,11 @@ class Placing:
         model, lanes = members.model, np.arange(self.layout.members)[:, None]
         flat = np.zeros((len(model.calendar.seasons), self.size))
         for rate, items, positions, sign in self.placements:
-            if rate in ("transfer_rate", "waste_share"):  # several can join the same pools
+            if rate == HARVEST:
+                continue
+            if RATES[rate].items == "transfer":  # several can join the same pools
                 np.add.at(flat.T, positions + lanes, sign * members.values(rate)[:, :, items].swapaxes(1, 2))
-            elif rate != HARVEST:
+            else:
                 flat[:, positions + lanes] += sign * members.values(rate)[:, :, items].swapaxes(0, 1)
         if self.supply:  # it is a divisor, also in the spare lanes
             typical = flat[:, self.parts["typical_factor"].start // 2 : self.parts["typical_factor"].stop // 2]

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from seasonweb.engine.model.model import SPECIES_RATES, Model, Observations, Provenance
+from seasonweb.engine.model.model import Model, Observations, Provenance
+from seasonweb.engine.model.rates import SPECIES_RATES
 from seasonweb.engine.model.responses import RESPONSES
 from seasonweb.engine.model.seasons import Calendar
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...common.arrays import Floats, Indices
 from ...common.errors import InputError
+from ..rates import HARVEST_RATE
 
-HARVEST = "harvest_rate"  # as a quantity, with an item for each species of each harvest
+HARVEST = HARVEST_RATE.name  # as a quantity, with an item for each species of each harvest
 _MOST_OCCURRENCES = 1_000_000
 
 

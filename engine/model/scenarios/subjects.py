@@ -8,12 +8,13 @@ import numpy as np
 from ...common.arrays import Indices
 from ...common.errors import InputError, as_list, listing, require_choice
 from ...common.names import match_name
-from ..model import SPECIES_RATES, Model
+from ..model import Model
+from ..rates import CHANGEABLE_RATES
 from ..selection import Selector
 from .parts import HARVEST, Scenario, Subject
 
 SUBJECT_KEYS = ("species", "prey", "fleet", "seasons")
-CHANGEABLE = (*SPECIES_RATES, "discovery_rate", "inflow", "effort")
+CHANGEABLE = (*CHANGEABLE_RATES, "effort")
 
 
 def needed(entry: Mapping[str, Any], key: str) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from ....engine.common.arrays import Floats
 from ....engine.common.errors import suggestion
 from ....engine.common.names import header_key, name_key
-from ....engine.model.model import SPECIES_RATES
+from ....engine.model.rates import SPECIES_RATES
 from ...tables.name_index import NameIndex
 from ...tables.table import Row, Table
 from ...webs.diet_web import Group, Traits

@@ -7,7 +7,8 @@ from typing import Any
 from ....engine.common.errors import InputError, require_keys
 from ....engine.common.names import name_key
 from ....engine.common.notes import announce
-from ....engine.model.model import SPECIES_RATES, Model
+from ....engine.model.model import Model
+from ....engine.model.rates import SPECIES_RATES
 from ...findings import Findings
 from ...tables.sheet import Cell
 from ...tables.table import Table, columns_of

@@ -9,7 +9,8 @@ import tomli_w
 
 from ....engine.common.errors import warn
 from ....engine.common.files import PathLike, as_path, write_folder
-from ....engine.model.model import SPECIES_RATES, Model, require_model
+from ....engine.model.model import Model, require_model
+from ....engine.model.rates import SPECIES_RATES
 from ....engine.model.responses import RESPONSES
 from ....engine.model.supply import needs_format_2
 from ...findings import Findings

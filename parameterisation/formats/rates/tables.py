@@ -15,7 +15,8 @@ from ....engine.common.errors import (
     require_number,
     require_text,
 )
-from ....engine.model.model import DEFAULT_EFFICIENCY, HUNTING_ROLES, ROLES, SPECIES_RATES, Model, Observations
+from ....engine.model.model import DEFAULT_EFFICIENCY, HUNTING_ROLES, ROLES, Model, Observations
+from ....engine.model.rates import SPECIES_RATES
 from ....engine.model.responses import ARENA, DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
 from ....engine.model.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
 from ....engine.model.settings import SETTING_KEYS, with_settings

@@ -11,6 +11,7 @@ import xarray as xr
 from ....analysis.running.effects import relative_change
 from ....engine.common.arrays import Floats
 from ....engine.common.errors import SimulationError, listing
+from ....engine.model.likeness import runs_alike
 from ....engine.model.settings import with_settings
 from ....engine.results.netcdf import require_result
 from ....engine.results.stored_model import calendar_from_result, model_from_result
@@ -52,18 +53,17 @@ class Effects(NamedTuple):
 
 
 def baseline_of(result: xr.Dataset, run: xr.Dataset) -> xr.Dataset | None:
-    """The variant that is the run without its scenario, or else a new run. None if there is no scenario, or that
-    fails."""
+    """The run without its scenario: a variant of the result if one is just that, and otherwise a new run.
+
+    None if there is no scenario, or if the web fails without it.
+    """
     if not run["scenario_events"].item() or np.isnan(run["averaged_since"].item()):
         return None
-    inputs = ["discovery_rate", "self_regulation_rate", "growth_rate", "mortality", "interference", "start_log_biomass"]
-    for other in variant_runs(result).values() if "variant" in result.dims else ():
-        is_alike = all(
-            np.array_equal(other[name], run[name]) for name in (*inputs, "forcing", "response", "seasonality")
-        )
-        if is_alike and not other["scenario_events"].item():
-            return other
     model = replace(model_from_result(run), scenario="")
+    if "variant" in result.dims:
+        for other in variant_runs(result).values():
+            if not other["scenario_events"].item() and runs_alike(model_from_result(other), model):
+                return other
     try:
         return run_model(with_settings(model, sample_every=model.settings.duration))
     except SimulationError:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import seasonweb as sw
-from seasonweb.engine.model.model import RATES
+from seasonweb.engine.model.rates import RATES
 from support.command import seasonweb
 
 HALVES = {"first": 183, "second": 182}

@@ -1,0 +1,48 @@
+"""A model's rates as variables of a result, and back."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+
+from ..common.arrays import Floats
+from ..model.model import Model
+from ..model.rates import Rate
+from .variables import Variables, variable
+
+
+def mass_unit(model: Model) -> str:
+    """Only diet tables, which are in g/ha, have body masses with a unit."""
+    return "g" if model.biomass_unit == "g/ha" else "1"
+
+
+def rate_variables(model: Model, rates: Iterable[Rate]) -> Variables:
+    """A rate of foods is stored in two parts, since a result has one dimension for species and one for resources."""
+    variables = Variables()
+    species_count = len(model.species)
+    for rate in rates:
+        values = getattr(model, rate.name)
+        unit = rate.unit.format(time=model.time_unit, biomass=model.biomass_unit, mass=mass_unit(model))
+        if rate.items == "food":
+            of_species = values[:, :species_count]
+            of_resources = values[:, species_count:]
+            variables[rate.stored_as] = variable("season species", of_species, rate.meaning, unit)
+            variables[f"resource_{rate.stored_as}"] = variable("season resource", of_resources, rate.meaning, unit)
+        else:
+            variables[rate.stored_as] = variable(f"season {rate.items}", values, rate.meaning, unit)
+    return variables
+
+
+def _by_season(result: xr.Dataset, name: str) -> Floats:
+    return np.array(result[name].transpose("season", ...).values, dtype=float)
+
+
+def stored_rates(result: xr.Dataset, rates: Iterable[Rate]) -> dict[str, Floats]:
+    """The Model's fields for these rates."""
+    fields = {}
+    for rate in rates:
+        values = _by_season(result, rate.stored_as)
+        if rate.items == "food":
+            values = np.hstack([values, _by_season(result, f"resource_{rate.stored_as}")])
+        fields[rate.name] = values
+    return fields
