@@ -11,6 +11,7 @@ from ..engine.common.notes import announce
 from ..engine.model.model import Model, require_model
 from ..engine.model.scenarios.checking import SCENARIO_NOTES, warn_of_timing
 from ..engine.model.settings import SETTING_KEYS, with_settings
+from ..engine.results.life_stages import warn_of_stages
 from ..engine.results.netcdf import as_result
 from ..engine.simulation import run_model
 from ..parameterisation.formats.run_plan import continuing
@@ -75,4 +76,6 @@ def simulate(
     model = _with_users_scenario(model, scenario, earlier)
     if transient is not None and transient >= model.settings.duration:
         warn(f"transient is {transient:g}, which leaves nothing of the run, so its first half is left out instead.")
-    return run_model(model)
+    result = run_model(model)
+    warn_of_stages(result)
+    return result

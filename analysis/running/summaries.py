@@ -8,6 +8,7 @@ import xarray as xr
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import warn
 from ...engine.model.model import Model
+from ...engine.results.life_stages import warn_of_stages
 from ...engine.results.stored_model import result_parts
 from ...engine.results.variables import Variables
 from .checkpoints import Chunk
@@ -18,7 +19,9 @@ def study_dataset(
 ) -> xr.Dataset:
     """With the model that was studied, as in the result of a run."""
     variables, coordinates, about = result_parts(model, kind, variables, coordinates)
-    return xr.Dataset(variables, coordinates, about | attributes)
+    result = xr.Dataset(variables, coordinates, about | attributes)
+    warn_of_stages(result)
+    return result
 
 
 def persistence_of(summaries: Chunk, among: Any = True) -> Floats:

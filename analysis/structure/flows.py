@@ -37,6 +37,7 @@ class Flows:
     biomass_unit: str
     flux_unit: str
     basis: str
+    photosynthesis: Floats  # (taxon): the share of a mixotroph's intake that is no diet
     # (season, taxon): what a diet's stated shares lack of the whole, as a flux. Ecopath's trophic levels count it.
     rounding: Floats | float = 0.0
 
@@ -52,7 +53,13 @@ class Flows:
         inside = self.prey < len(self.taxa) - 1
         links: dict[str, Any] = {name: getattr(self, name)[..., inside] for name in ("predator", "prey", "flux")}
         return replace(
-            self, taxa=self.taxa[:-1], role=self.role[:-1], group=self.group[:-1], biomass=self.biomass[:, :-1], **links
+            self,
+            photosynthesis=self.photosynthesis[:-1],
+            taxa=self.taxa[:-1],
+            role=self.role[:-1],
+            group=self.group[:-1],
+            biomass=self.biomass[:, :-1],
+            **links,
         )
 
 
@@ -73,6 +80,7 @@ def _flows(web: DietWeb | Model, links: tuple[Indices, Indices], flux: Floats, b
         biomass_unit=unit,
         flux_unit=f"{unit} per {model.time_unit if model and not model.has_year else 'season'}",
         basis=basis,
+        photosynthesis=np.pad(model.photosynthesis if model else np.zeros(len(web.species)), (0, len(web.resources))),
     )
 
 

@@ -8,6 +8,9 @@ import xarray as xr
 
 from ...engine.common.arrays import Floats, Indices, summed_by
 from ...engine.results.variables import texts, variable
+from ...parameterisation.sources import load_plan
+from ...parameterisation.webs.diet_web import DietWeb
+from .fishing import fishing_of, no_fishing
 from .flows import Flows, flows_of
 from .trophic import MOST_FOR_IMPACTS, trophic_impacts, trophic_levels
 
@@ -97,8 +100,22 @@ def structure(web: "Source") -> xr.Dataset:
 
     `web` is a Web, a Model, or anything that `read_model` takes.
     """
-    metrics = structure_of(flows := flows_of(web))
+    plan = load_plan(web)
+    flows = flows_of(plan)
+    metrics = structure_of(flows)
     if len(flows.taxa) > MOST_FOR_IMPACTS:
         return metrics
-    impacts = variable("season taxon impacted", trophic_impacts(flows), "mixed trophic impact of the taxon")
-    return metrics.assign(trophic_impact=impacts).assign_coords(impacted=metrics["taxon"].values)
+    # Diet tables have no fleets, and need not give rates.
+    is_unfished = isinstance(plan.base, DietWeb) and not plan.scenario
+    fishing = no_fishing(flows) if is_unfished else fishing_of(plan.model(), flows)
+    impacts = trophic_impacts(flows, fishing)
+    taxa = metrics.sizes["taxon"]
+    metrics = metrics.assign(
+        trophic_impact=variable("season taxon impacted", impacts[:, :taxa, :taxa], "mixed trophic impact of the taxon")
+    ).assign_coords(impacted=metrics["taxon"].values)
+    if not fishing.fleets:
+        return metrics
+    return metrics.assign(
+        fleet_impact=variable("season fleet impacted", impacts[:, taxa:, :taxa], "mixed trophic impact of the fleet"),
+        impact_on_fleet=variable("season taxon fleet", impacts[:, :taxa, taxa:], "that of the taxon on the fleet"),
+    ).assign_coords(fleet=variable("fleet", texts(fishing.fleets), "fleet, or name of the harvest"))

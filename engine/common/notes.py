@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from .errors import warn
 
 WARNING = "Check – "
+# Stored webs and results are known to have life stages by these words, which their names follow. Keep them as they are.
+LIFE_STAGES = "Life stages do not age here: each is a group of its own, with its stored biomass"
 
 
 def warnings_in(notes: Iterable[str]) -> list[str]:

@@ -134,6 +134,7 @@ class Model:
     transfer_rate: Floats = field(default_factory=_UNSET)  # τ, (season, transfer): of the source's biomass
     waste_share: Floats = field(default_factory=_UNSET)  # w, (season, transfer): of the source's intake
     extinct_below: Floats = field(default_factory=_UNSET)  # (species): its own threshold, or NaN
+    photosynthesis: Floats = field(default_factory=_UNSET)  # (species): a mixotroph's share, for trophic levels only
 
     hill: float = DEFAULT_HILL
     forcing: str = "sine"
@@ -158,6 +159,8 @@ class Model:
                 object.__setattr__(self, rate.name, np.full(shape, rate.default))
         if not self.extinct_below.size:
             object.__setattr__(self, "extinct_below", np.full(len(self.species), np.nan))
+        if not self.photosynthesis.size:
+            object.__setattr__(self, "photosynthesis", np.zeros(len(self.species)))
         for entry in fields(self):
             if isinstance(value := getattr(self, entry.name), np.ndarray):
                 value.flags.writeable = False

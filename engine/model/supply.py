@@ -54,4 +54,6 @@ def with_the_rare_as_dead(model: Model, end: Population) -> Population:
 def needs_format_2(model: Model) -> bool:
     """Whether files of format 1 cannot hold it."""
     is_new = set(model.role) & set(BUDGET_ROLES) or set(model.response) - {"", *NINE_RESPONSES}
-    return bool(is_new or model.has_budget_terms or not np.isnan(model.extinct_below).all())
+    return bool(
+        is_new or model.has_budget_terms or model.photosynthesis.any() or not np.isnan(model.extinct_below).all()
+    )

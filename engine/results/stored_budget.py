@@ -24,7 +24,8 @@ def budget_coordinates(model: Model) -> Variables:
 
 def budget_variables(model: Model) -> Variables:
     threshold = variable("species", model.extinct_below, "its own extinction threshold, if any", model.biomass_unit)
-    return rate_variables(model, BUDGET_RATES) | {"extinct_below": threshold}
+    photosynthesis = variable("species", model.photosynthesis, "share of a mixotroph's intake that is no diet")
+    return rate_variables(model, BUDGET_RATES) | {"extinct_below": threshold, "photosynthesis": photosynthesis}
 
 
 def budget_fields(result: xr.Dataset) -> dict[str, Any]:
@@ -38,6 +39,7 @@ def budget_fields(result: xr.Dataset) -> dict[str, Any]:
     return {
         **stored_rates(result, BUDGET_RATES),
         "extinct_below": np.array(result["extinct_below"].values, dtype=float),
+        "photosynthesis": np.array(result.get("photosynthesis", []), dtype=float),
         **{
             end: np.array([index_of[str(name)] for name in result[end].values], np.intp)
             for end in ("transfer_source", "transfer_target")

@@ -4,6 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
+from ...engine.common.arrays import Floats
 from ...engine.common.errors import listing, suggestion
 from ...engine.common.names import name_key
 from ...engine.model.model import DIET_ROLES, HUNTING_ROLES
@@ -137,3 +140,11 @@ def max_growth_rate(row: Row, year_length: float = 1.0) -> float:
     elif not math.isnan(daughters + first + last):
         return cole_rate(daughters, first, last) / year_length
     return math.nan
+
+
+def photosynthesis_shares(rows: Sequence[Row]) -> Floats:
+    """Of each row's intake; 0 where it is empty."""
+    shares: Floats = np.nan_to_num(np.array([row.number("photosynthesis") for row in rows], float))
+    for index in np.flatnonzero(shares > 1).tolist():
+        rows[index].fault("photosynthesis", "is above 1. Give the share of the intake, such as 0.6.")
+    return shares

@@ -29,6 +29,7 @@ class Budget(Web):
     own_vulnerability: Floats
     extinct_below: Floats
     consumption: Floats  # the intake that Ecopath states, of which its rounded shares are not quite the whole
+    photosynthesis: Floats  # the share of a mixotroph's intake that is no diet; 0 for others
     flows: BudgetFlows
 
     @property

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from ...analysis.structure.fishing import fishing_of
 from ...analysis.structure.flows import Flows
 from ...analysis.structure.trophic import diet_shares, trophic_levels
 from ...analysis.structure.trophic import trophic_impacts as impacts_of
 from ...engine.common.arrays import Floats
 from ...engine.common.names import match_name
+from ...engine.results.stored_model import model_from_result
 from ..common.run_data import NothingToShowError, one_run, web_flows
 from . import style
 from .style import panels, plain, styled
@@ -91,16 +93,20 @@ def trophic_web(result: xr.Dataset, season: str | None = None) -> Figure:
 
 @styled
 def trophic_impacts(result: xr.Dataset, season: str | None = None) -> Figure:
-    """Mixed trophic impacts in a season, among the 30 taxa that have the most."""
+    """Mixed trophic impacts in a season, among the 30 taxa and fleets that have the most."""
     flows = web_flows(one_run(result))
     at, title = _season(flows, season)
-    impacts = np.nan_to_num(impacts_of(flows)[at])
+    fishing = fishing_of(model_from_result(result), flows)
+    impacts = np.nan_to_num(impacts_of(flows, fishing)[at])
+    flows = flows.without_imports()
+    labels = [*flows.taxa, *(f"{fleet} (fleet)" for fleet in fishing.fleets)]
+    levels = np.append(trophic_levels(flows)[0][at], np.full(len(fishing.fleets), np.inf))  # fleets come first
     shown = np.argsort(-np.linalg.norm(impacts - np.diag(impacts.diagonal()), axis=1), kind="stable")[:_MOST_IMPACTS]
-    shown = shown[np.argsort(-trophic_levels(flows.without_imports())[0][at, shown], kind="stable")]
+    shown = shown[np.argsort(-levels[shown], kind="stable")]
     figure, (axes,) = panels(width=3.6 + 0.18 * len(shown), height=2.4 + 0.18 * len(shown))
     image, names = (
         axes.imshow(impacts[np.ix_(shown, shown)], "RdBu", vmin=-1, vmax=1),
-        [plain(flows.taxa[own]) for own in shown],
+        [plain(labels[index]) for index in shown],
     )
     axes.set_xticks(range(len(shown)), names, rotation=90, size=7)
     axes.set_yticks(range(len(shown)), names, size=7)

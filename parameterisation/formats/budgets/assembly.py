@@ -13,7 +13,7 @@ from ...tables.table import Table
 from ...tables.table_sets import TableSet
 from ...webs.budget import Budget
 from ..settings import SEASONAL_KEYS, given_notes, season_synonyms, seasonal_settings
-from ..species_list import refuse_undeclared, row_limit, spelt_alike
+from ..species_list import photosynthesis_shares, refuse_undeclared, row_limit, spelt_alike
 from .flows_table import read_flows
 from .pools_table import given_roles, pool_index, read_stocks
 
@@ -60,6 +60,7 @@ def budget_from_tables(table_set: TableSet, given: Mapping[str, Any], place: str
         "constant": np.array([row.flag("constant") for row in index.rows], bool),
         "own_vulnerability": np.array([row.number("vulnerability") for row in index.rows]),
         "consumption": np.array([row.number("consumption") for row in index.rows]),
+        "photosynthesis": photosynthesis_shares(index.rows),
         "extinct_below": np.array([row.number("extinct_below") for row in index.rows]),
         "census_error": np.transpose(
             [row.by_season("census_error", calendar.seasons, positive=True) for row in index.rows]

@@ -20,6 +20,7 @@ def budget_tables(budget: Budget) -> tuple[Tables, dict[str, Any]]:
         "vulnerability": budget.vulnerability,
         "extinct_below": budget.extinct_below,
         "consumption": budget.consumption,
+        "photosynthesis": np.where(budget.photosynthesis > 0, budget.photosynthesis, np.nan),
     }
     numbers |= {f"census_error_{name}": own for name, own in zip(calendar.seasons, budget.census_error, strict=True)}
     chosen = {"response": budget.response, "constant": ["true" * bool(held) for held in budget.constant]}

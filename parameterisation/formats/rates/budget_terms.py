@@ -12,7 +12,7 @@ from ....engine.model.seasons import Calendar
 from ...tables.sheet import Cell
 from ...tables.table import Row, Table
 from ...tables.writing import season_columns
-from ..species_list import SpeciesList, spelt_alike
+from ..species_list import SpeciesList, photosynthesis_shares, spelt_alike
 from .columns import or_default, per_season, refuse_unknown_numbers
 
 _ENDS = {"export": OUTSIDE, "catch": CATCH}
@@ -67,6 +67,7 @@ def budget_terms(
         "inflow": or_default(per_season(rows, "inflow", calendar), 0),
         "digestibility": or_default(per_season(species_list.rows, "digestibility", calendar), 1),
         "extinct_below": np.array([row.number("extinct_below") for row in rows]),
+        "photosynthesis": photosynthesis_shares(rows),
         **(_transfers(transfers, species_list, hunts, calendar) if transfers else {}),
     }
 
@@ -80,6 +81,8 @@ def budget_columns(model: Model) -> dict[str, Floats]:
         )
     columns |= season_columns("inflow", seasons, model.inflow) if model.inflow.any() else {}
     columns |= season_columns("digestibility", seasons, model.digestibility) if (model.digestibility != 1).any() else {}
+    if model.photosynthesis.any():
+        columns["photosynthesis"] = model.photosynthesis
     return columns | ({} if np.isnan(model.extinct_below).all() else {"extinct_below": model.extinct_below})
 
 

@@ -1,11 +1,12 @@
 """A balanced Ecopath model as a budget."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ....engine.common.arrays import Floats
+from ....engine.common.notes import LIFE_STAGES
 from ...findings import Findings
 from ...tables.sheet import Cell
 from ..importer import Conversion
@@ -13,7 +14,10 @@ from ..pool_names import distinct_names
 from .balance import balance, dead_matter, detritus_flows
 from .model import CONSUMER, DETRITUS, PRODUCER, EcopathModel
 
-LIFE_STAGES = "Life stages do not age here: each is a group of its own, with its stored biomass"
+
+def _note_stages(model: EcopathModel, names: Sequence[str], findings: Findings) -> None:
+    for group, stock in sorted(model.stages.items()):
+        findings.note(LIFE_STAGES, [f"{names[group]} (of {stock})" if stock else names[group]])
 
 
 def as_budget(model: EcopathModel, given: Mapping[str, Any], findings: Findings) -> Conversion:
@@ -62,5 +66,9 @@ def as_budget(model: EcopathModel, given: Mapping[str, Any], findings: Findings)
             names, model.roles, model.biomass.tolist(), model.consumption.tolist(), strict=True
         )
     ]
+    if model.photosynthesis.any():
+        for pool, share in zip(pools, model.photosynthesis.tolist(), strict=True):
+            pool["photosynthesis"] = share or None
+    _note_stages(model, names, findings)
     settings = {"name": model.name, "biomass_unit": model.biomass_unit, "flow_unit": f"per {model.time_unit}"}
     return Conversion({"pools": pools, "flows": flows}, settings | {"notes": list(findings.notes)})

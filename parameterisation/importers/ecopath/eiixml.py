@@ -13,7 +13,7 @@ from ...findings import Findings
 from ...tables.folders import read_bytes
 from ...tables.table import Table
 from ..importer import Conversion, Importer, first_lines
-from .conversion import LIFE_STAGES, as_budget
+from .conversion import as_budget
 from .grids import only_one
 from .model import CONSUMER, DETRITUS, PRODUCER, EcopathModel
 
@@ -108,6 +108,7 @@ def read_eiixml(path: Path, findings: Findings) -> EcopathModel:
         model.time_unit = {"0": row.text("UnitTimeCustom") or "year", "2": "day"}.get(row.text("UnitTime"), "year")
     types = _numbers(groups, "Type")
     model.roles = [{1: PRODUCER, 2: DETRITUS}.get(own, CONSUMER) for own in types.tolist()]
+    model.photosynthesis = np.where((types > 0) & (types < 1), types, 0)
     for column, field in (_UNKNOWNS | _AMOUNTS).items():
         values = _numbers(groups, column, signed=column in _UNKNOWNS or "Acc" in column)
         setattr(model, field, np.where(values < 0, np.nan, values) if column in _UNKNOWNS else np.nan_to_num(values))
@@ -121,7 +122,7 @@ def read_eiixml(path: Path, findings: Findings) -> EcopathModel:
     model.diet[food, eater], model.fate[eater, food] = (
         np.nan_to_num(_numbers(diets, own)) for own in ("Diet", "DetritusFate")
     )
-    model.imported_share += np.where(types % 1 > 0, np.maximum(1 - model.diet.sum(axis=0) - model.imported_share, 0), 0)
+    model.import_photosynthesis()
     caught, fated = (
         (_indices(own, "FleetID", fleet_of), _indices(own, "GroupID", group_of)) for own in (catches, fates)
     )
@@ -131,7 +132,7 @@ def read_eiixml(path: Path, findings: Findings) -> EcopathModel:
     )
     model.discard_fate[fated] = np.nan_to_num(_numbers(fates, "DiscardFate"))
     model.fate, model.discard_fate = (own * model.has_role(DETRITUS) for own in (model.fate, model.discard_fate))
-    findings.note(LIFE_STAGES, (names[at] for at in sorted(_indices(stages, "GroupID", group_of))))
+    model.stages = dict.fromkeys(_indices(stages, "GroupID", group_of), "")
     findings.raise_faults()
     return model
 

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ....engine.common.arrays import Flags
 from ....engine.common.errors import InputError, suggestion
 from ....engine.common.names import name_key
 from ...findings import Findings
 from ...tables.table import Row
 from ..importer import Conversion, Importer, first_lines
-from .conversion import LIFE_STAGES, as_budget
+from .conversion import as_budget
 from .grids import amounts_in, column_of, only_one, read_grid, text_at
 from .model import CONSUMER, DETRITUS, PRODUCER, EcopathModel
 
@@ -40,6 +41,7 @@ _OPTIONAL = {
     "discards": "discard",
     "other": "other.?prod|accumul|migration",
 }
+_TYPE = "(group)?type$|pp$|photosynthesis"
 _TOTALS = ("sum", "total", "(1 - sum)", "export", "")
 
 
@@ -106,6 +108,29 @@ class _Export:
         model.accumulation_rate[model.accumulation != 0] = model.emigration_rate[model.emigration != 0] = 0
 
 
+def _stages(basic: _Export, has_mortality: Flags, has_production: Flags) -> dict[int, str]:
+    """A stock's stages stand under a heading with no number, and have a total mortality in place of a P/B.
+
+    Nothing else marks where they end, and a stock has at least two.
+    """
+    stages = {}
+    stock = ""
+    group = 0
+    under_heading = 0
+    for row in basic.table:
+        if row not in basic.rows:
+            stock = "" if name_key(basic.label(row)) in _TOTALS else basic.label(row)
+            under_heading = 0
+            continue
+        if under_heading >= 2 and not has_mortality[group]:
+            stock = ""
+        if stock or (has_mortality[group] and not has_production[group]):
+            stages[group] = stock
+        group += 1
+        under_heading += 1
+    return stages
+
+
 def _basic(basic: _Export, fleets: Sequence[str], findings: Findings) -> EcopathModel:
     rows, headers = basic.rows, basic.headers
     title = re.sub(r"[-_ ]?basic.*", "", basic.path.stem, flags=re.IGNORECASE) or basic.path.resolve().parent.name
@@ -117,14 +142,13 @@ def _basic(basic: _Export, fleets: Sequence[str], findings: Findings) -> Ecopath
         for pattern in ("hab(itat)?area", "biomassinhab", "biomass(?!inhab|acc)", "totalmort|zyear", "othermort")
     )
     model.biomass = np.where(np.isnan(whole), in_habitat * np.nan_to_num(area, nan=1), whole)
+    model.stages = _stages(basic, ~np.isnan(mortality), ~np.isnan(model.production))
     model.production = np.where(np.isnan(model.production), mortality, model.production)
     model.ecotrophic = np.where(np.isnan(model.ecotrophic), 1 - other, model.ecotrophic)
     if unit := re.search(r"(?i)biomass[^(/]*\(([^)]+)\)", " ".join(headers)):
         model.biomass_unit = unit[1].replace("^", "").replace("²", "2")
-    findings.note(
-        LIFE_STAGES,
-        [basic.label(row) for row in basic.table if row not in rows and name_key(basic.label(row)) not in _TOTALS],
-    )
+    types = column_of(rows, _column(headers, _TYPE))
+    model.photosynthesis = np.where((types > 0) & (types < 1), types, 0)
     basic.fill_amounts(model)
     return model
 
@@ -154,6 +178,7 @@ def read_exported(files: Sequence[Path], findings: Findings) -> EcopathModel:
     model.imported_share[eaters] = amounts_in(imports, diet.columns).sum(axis=1)
     for eater, column in zip(eaters, diet.columns, strict=True):
         model.diet_places[eater] = f"{diet.path}, column {diet.headers[column]}"
+    model.import_photosynthesis()
     eats = model.diet.any(axis=0) | (model.imported_share > 0) | (model.consumption > 0) | (model.gross_efficiency > 0)
     model.roles = np.where(eats, CONSUMER, np.where(model.production > 0, PRODUCER, DETRITUS)).tolist()
     for kind, own in catches.items():

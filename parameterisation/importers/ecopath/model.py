@@ -17,6 +17,8 @@ class EcopathModel:
         self.name, self.groups, self.places, self.fleets = name, list(groups), list(places), list(fleets)
         self.diet_places = list(places)
         self.roles = [CONSUMER] * count
+        self.photosynthesis: Floats = np.zeros(count)  # the Type of a mixotroph, between 0 and 1
+        self.stages: dict[int, str] = {}  # the groups that are life stages, each with its stock's name if it has one
         self.biomass_unit, self.time_unit = "t/km2", "year"
         self.biomass, self.production, self.consumption = np.full((3, count), np.nan)  # B, P/B and Q/B
         self.ecotrophic, self.gross_efficiency = np.full((2, count), np.nan)  # EE and P/Q
@@ -29,6 +31,11 @@ class EcopathModel:
 
     def has_role(self, role: str) -> Flags:
         return np.asarray(np.array(self.roles) == role)
+
+    def import_photosynthesis(self) -> None:
+        """What a mixotroph's diet lacks of the whole comes from outside, as a producer's growth does."""
+        lacking = np.maximum(1 - self.diet.sum(axis=0) - self.imported_share, 0)
+        self.imported_share += np.where(self.photosynthesis > 0, lacking, 0)
 
     @property
     def eaten(self) -> Floats:

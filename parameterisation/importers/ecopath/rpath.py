@@ -11,8 +11,9 @@ from ....engine.common.errors import InputError, suggestion
 from ....engine.common.names import header_key, name_key
 from ...findings import Findings
 from ..importer import Conversion, Importer, first_lines
-from .conversion import LIFE_STAGES, as_budget
+from .conversion import as_budget
 from .grids import amounts_in, column_of, only_one, read_grid, text_at
+from .life_stages import rpath_stages
 from .model import CONSUMER, DETRITUS, PRODUCER, EcopathModel
 
 _NUMBERS = {
@@ -50,7 +51,8 @@ def _read_base(path: Path, findings: Findings) -> EcopathModel:
         [text_at(row, name) for row in fleets],
     )
     model.roles = [_ROLES.get(own, CONSUMER) for own in types[types != _FLEET].tolist()]
-    model.imported_share = types[types != _FLEET] % 1  # of one that is partly a producer
+    model.photosynthesis = types[types != _FLEET] % 1
+    model.imported_share = model.photosynthesis.copy()  # like a producer's growth, it comes from outside
     for key, field in (_NUMBERS | _ZERO_BY_DEFAULT).items():
         values = column_of(groups, keys.index(key), signed=key == "bioacc")
         setattr(model, field, values if key in _NUMBERS else np.nan_to_num(values))
@@ -69,7 +71,6 @@ def _read_base(path: Path, findings: Findings) -> EcopathModel:
             "The columns of landings go by the order of the fleets' rows, and their headers differ, in", [path.name]
         )
     model.landings, model.discards = np.split(amounts_in(groups, catches), 2)
-    findings.note(LIFE_STAGES, [own for own in model.groups if re.search(r"(?i)\b(juv|adult|larva)|^(juv|adu)", own)])
     return model
 
 
@@ -107,8 +108,10 @@ def read_rpath(files: Sequence[Path], findings: Findings) -> EcopathModel:
     model = _read_base(base, findings)
     diet = only_one([file for file in others if "diet" in file.name.lower()] or others, "Rpath's diet table", base)
     _read_diet(diet, model, findings)
+    model.stages = dict.fromkeys(rpath_stages(model.groups, others, findings), "")
     findings.warn(
-        "Not read, so life stages do not age and no pedigree is used", (file.name for file in others if file != diet)
+        "Its numbers are not read, so life stages do not age and no pedigree is used",
+        (file.name for file in others if file != diet),
     )
     return model
 

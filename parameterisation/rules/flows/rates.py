@@ -138,6 +138,7 @@ def _estimate(budget: Budget, options: Options, findings: Findings) -> dict[str,
         **_transfers(ledger, stock, findings),
         **dict.fromkeys(("resources", "resource_group"), (IMPORT,) * bool(is_import.any())),
         "extinct_below": np.where(np.isnan(budget.extinct_below), fields["extinct_below"], budget.extinct_below),
+        "photosynthesis": budget.photosynthesis,
         "biomass_unit": budget.biomass_unit,
         "observations": observed_stocks(budget, budget.stock, is_away, flow / stock[:, eater], budget.census_error),
     }

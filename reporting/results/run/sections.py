@@ -121,7 +121,7 @@ def _web(run: xr.Dataset) -> Section:
             plot(
                 trophic.trophic_impacts,
                 run,
-                "Direct and indirect effects of feeding, for the taxa with the largest. Blue is a gain.",
+                "Direct and indirect effects of feeding and fishing, for those with the largest. Blue is a gain.",
             )
         )
     blocks += [Grid(title, rows) for title, rows in structure_tables(structure_of(flows)).items()]
