@@ -13,6 +13,7 @@ from ..engine.common.arrays import Floats, Indices
 from ..engine.common.errors import require_count, require_number, require_seed, warn
 from ..engine.common.files import PathLike
 from ..engine.model.model import Model, living_roles, require_model
+from ..engine.model.scenarios.calibrated import warn_of_unharvested_baseline
 from ..engine.model.scenarios.checking import as_json, scenario_of
 from ..engine.model.settings import sample_times
 from ..engine.model.takes import takes_of
@@ -142,6 +143,7 @@ def ensemble(
         warn("risk_below has no effect without a scenario.")
     job = replace(job, trajectories=bool(trajectories), with_catch=takes is not None)
     if model.scenario:
+        warn_of_unharvested_baseline(model)
         job = replace(job, with_baseline=True, risk_below=share, year_keys=partial(_year_keys, seed, per_point))
     summaries = run_job(job, Resources(threads, dask, checkpoint))
 

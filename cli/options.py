@@ -98,6 +98,9 @@ class CalibrationOptions(OptionGroup):
     census_error: Annotated[
         float | None, Option(help="Standard deviation of ln biomass in a census; 0.25 by default.")
     ] = None
+    diet_error: Annotated[
+        float | None, Option(help="The same for an eater's intake and diet in a season; 0.15 by default.")
+    ] = None
     prior: Annotated[
         list[str] | None, Option(metavar="KIND=WIDTH", help="How far, in ln, a kind of rate may be off.")
     ] = None
@@ -113,8 +116,9 @@ class CalibrationOptions(OptionGroup):
                 priors[key or entry] = float(width)
             except ValueError:
                 raise InputError(f"--prior {entry}: write it as growth_rate=0.3, or exposure:birds=2.") from None
-        own = {"census_error": self.census_error, "priors": priors | dict.fromkeys(self.fix or [], 0.0) or None}
-        return {name: value for name, value in own.items() if value is not None}
+        priors |= dict.fromkeys(self.fix or [], 0.0)
+        keywords = {"census_error": self.census_error, "diet_error": self.diet_error, "priors": priors or None}
+        return {name: value for name, value in keywords.items() if value is not None}
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""`calibrate`: the smallest changes of the rates with which a web keeps its censuses."""
+"""`calibrate`: the smallest changes of the rates with which a web keeps its censuses and its diets."""
 
 import math
 from collections.abc import Mapping
@@ -7,130 +7,129 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ...engine.common.arrays import Floats, summed_by
-from ...engine.common.errors import listing, require_number, require_seed, warn
+from ...engine.common.arrays import Floats
+from ...engine.common.errors import require_number, require_seed, warn
 from ...engine.common.notes import WARNING, announce
 from ...engine.common.threads import thread_count
 from ...engine.model.model import Model, require_model
-from ...engine.model.scenarios.checking import SCENARIO_NOTES
 from ...engine.results.diagnostics.fit import constant_log_ratios, share_within
 from ...engine.results.variables import Variables, texts, variable
 from ..running.progress import activity
 from ..running.summaries import study_dataset
-from ..structure.flows import flows_of, has_intakes, modelled_flows
+from ..structure.flows import flows_of, has_intakes
+from .diets import diet_shares, diet_totals, eaten_in, intakes_in
 from .factors import checked_priors
+from .harvests import lasting_harvests, under_harvests
+from .notes import data_notes, diet_notes, earlier_notes, scenario_notes, solution_notes
 from .posterior import Posterior
+from .safeguard import simulated_logs
 from .search import CHECKED_YEARS, Settings, Solution, plain_run, solve
-from .shooting import observed_logs
-from .validation import PREDICTORS, cross_validation, simulated_logs
+from .shooting import Errors, observed_logs
+from .validation import PREDICTORS, cross_validation
 
 DEFAULT_CENSUS_ERROR = 0.25
+DEFAULT_DIET_ERROR = 0.15
 STAGES = ("before", "after")
-_NINETY_PERCENT = 1.6448536269514722
-_MOVED = 0.5
-_NOTE = "Calibrated to the censuses"
+_LARGEST_ERROR = 5
+_AFTER = f"after {CHECKED_YEARS} years from the web's start"
+
+Stage = tuple[Model, xr.Dataset | None]  # a model with its `plain_run`
 
 
 def _factor_variables(solution: Solution, posterior: Posterior) -> Variables:
-    factors = solution.shooting.factors
-    logs, reach = solution.point[: len(factors)], _NINETY_PERCENT * posterior.deviations()
+    low, high = np.exp(posterior.intervals())
+    widths = solution.shooting.factors.width
     return {
-        "factor": variable("parameter", np.exp(logs), "factor on the rate"),
-        "factor_low": variable("parameter", np.exp(logs - reach), "low end of its 90 % interval"),
-        "factor_high": variable("parameter", np.exp(logs + reach), "high end of its 90 % interval"),
+        "factor": variable("parameter", np.exp(solution.log_factors), "factor on the rate"),
+        "factor_low": variable("parameter", low, "low end of its 90 % interval"),
+        "factor_high": variable("parameter", high, "high end of its 90 % interval"),
         "taken": variable(
             "parameter", _taken(solution), "of a food with an exposure: eaten, over what the tables imply"
         ),
-        "prior_width": variable("parameter", factors.width, "standard deviation of ln factor before the data"),
+        "prior_width": variable("parameter", widths, "standard deviation of ln factor before the data"),
     }
-
-
-def _diets(model: Model, run: xr.Dataset | None) -> Floats:
-    """(season, link): what is eaten in the run's average year."""
-    if run is None or not model.has_year:
-        return np.full(model.discovery_rate.shape, np.nan)
-    plain = replace(model, scenario="", continues=None)
-    return modelled_flows(plain, run["week"].values * model.year_length, run["annual_biomass"].values, "").flux
-
-
-def _diet_shift(model: Model, eaten: Floats) -> Floats:
-    """(season, species): the share of a diet that is other food than the table says. One that is empty is all other."""
-    if not has_intakes(model):
-        return np.full(model.growth_rate.shape, np.nan)
-    hunter, count = model.link_predator, len(model.species)
-    totals = [summed_by(hunter, own, count) for own in (model.observations.intake, eaten)]
-    table, simulated = (
-        own / np.maximum(total, 1e-300)[:, hunter]
-        for own, total in zip((model.observations.intake, eaten), totals, strict=True)
-    )
-    return np.where(totals[0] > 0, 1 - summed_by(hunter, np.minimum(table, simulated), count), np.nan)
 
 
 def _taken(solution: Solution) -> Floats:
     """(factor): for an exposure, what is eaten of the food after the calibration, over what the tables imply."""
-    factors, model = solution.shooting.factors, solution.model
+    factors = solution.shooting.factors
+    model = solution.model
     if not has_intakes(model):
         return np.full(len(factors), np.nan)
-    eaten, implied = (
-        np.bincount(model.link_prey, own.sum(axis=0), len(model.foods))
-        for own in (_diets(model, solution.run), flows_of(model).flux)
-    )
-    return np.where(factors.kind == "exposure", (eaten / np.where(implied > 0, implied, np.nan))[factors.taxon], np.nan)
+    eaten = np.bincount(model.link_prey, eaten_in(model, solution.run).sum(axis=0), len(model.foods))
+    implied = np.bincount(model.link_prey, flows_of(model).flux.sum(axis=0), len(model.foods))
+    ratios = eaten / np.where(implied > 0, implied, np.nan)
+    return np.where(factors.kind == "exposure", ratios[factors.taxon], np.nan)
 
 
-def _moved_diets(model: Model, shifts: Floats) -> list[str]:
-    """`shifts` are (stage, season, species)."""
-    before, after = np.nan_to_num(shifts).max(axis=1)
-    moved = texts(model.species)[(after > _MOVED) & (after > before)]
-    text = (
-        "The calibration leaves over half of a diet as other food than the table says, so doubt scenarios that hang on"
-    )
-    return [f"{WARNING}{text}: {listing(moved)}."] * bool(len(moved))
-
-
-def _stage_variables(stages: list[tuple[Model, xr.Dataset | None]]) -> Variables:
+def _diet_variables(stages: list[Stage]) -> Variables:
+    """They are NaN where the table gives no diet. A simulated diet that is empty is all other food."""
     model = stages[0][0]
-    observed, starts = observed_logs(model), model.initial_biomass > 0
-    is_datum = ~np.isnan(observed)
-    ratios = np.array([simulated_logs(*own)[is_datum] - observed[is_datum] for own in stages]) / math.log(10)
-    missing = np.full(len(starts), np.nan)
-    died = np.array([missing if run is None else run["extinction_time"].values for _, run in stages])
-    constant = constant_log_ratios(np.exp(observed))[is_datum]
-    after = f"after {CHECKED_YEARS} years from the web's start"
+    shares = np.full((len(stages), *model.discovery_rate.shape), np.nan)
+    shifts = np.full((len(stages), *model.growth_rate.shape), np.nan)
+    intake_ratios = shifts.copy()
+    if has_intakes(model):
+        observed_shares = diet_shares(model, model.observations.intake)
+        observed_totals = diet_totals(model, model.observations.intake)
+        is_diet = observed_totals > 0
+        for number, stage in enumerate(stages):
+            intakes = intakes_in(*stage)
+            simulated_shares = diet_shares(model, intakes)
+            overlap = diet_totals(model, np.minimum(observed_shares, simulated_shares))
+            shares[number] = np.where(is_diet[:, model.link_predator], simulated_shares, np.nan)
+            shifts[number, is_diet] = 1 - overlap[is_diet]
+            intake_ratios[number, is_diet] = diet_totals(model, intakes)[is_diet] / observed_totals[is_diet]
     return {
+        "diet_shift": variable(
+            "stage season species", shifts, "share of the simulated diet that is other food than in the table"
+        ),
+        "intake_ratio": variable(
+            "stage season species", intake_ratios, "simulated intake of one eater, over that in the table"
+        ),
+        "diet_share": variable("stage season link", shares, "share of the food in its eater's simulated diet"),
+    }
+
+
+def _survival_variables(stages: list[Stage]) -> Variables:
+    model = stages[0][0]
+    died = np.full((len(stages), len(model.species)), np.nan)
+    persistence = np.full(len(stages), np.nan)
+    for number, (_, run) in enumerate(stages):
+        if run is not None:
+            died[number] = run["extinction_time"].values
+            persistence[number] = run["persistence"].item()
+    return {
+        "extinction_time": variable("stage species", died, "time of extinction", model.time_unit),
+        "persistence": variable("stage", persistence, f"share of the species that survive, {_AFTER}"),
+    }
+
+
+def _census_variables(stages: list[Stage]) -> Variables:
+    model = stages[0][0]
+    observed = observed_logs(model)
+    is_datum = ~np.isnan(observed)
+    ratios = np.array([simulated_logs(*stage)[is_datum] - observed[is_datum] for stage in stages]) / math.log(10)
+    constant = constant_log_ratios(np.exp(observed))[is_datum]
+    variables = {
         "observation_biomass": variable(
             "observation", np.exp(observed[is_datum]), "observed biomass", model.biomass_unit
         ),
         "log_ratio": variable(
-            "stage observation", ratios, f"log10 of simulated over observed {after}; -inf if extinct"
+            "stage observation", ratios, f"log10 of simulated over observed {_AFTER}; -inf if extinct"
         ),
-        "extinction_time": variable("stage species", died, "time of extinction", model.time_unit),
-        "persistence": variable(
-            "stage",
-            [np.nan if run is None else run["persistence"].item() for _, run in stages],
-            f"share of the species that survive, {after}",
-        ),
+        **_survival_variables(stages),
         "fit_all_rms": variable("stage", np.sqrt((ratios**2).mean(axis=1)), "root mean square of all log10 ratios"),
-        **{
-            f"fit_all_within_factor_{factor}": variable(
-                "stage",
-                [share_within(own, factor) for own in ratios],
-                f"share of all observations within a factor of {factor}",
-            )
-            for factor in (2, 10)
-        },
-        **{
-            f"fit_constant_within_factor_{factor}": variable(
-                "", share_within(constant, factor), "the same for a constant for each species"
-            )
-            for factor in (2, 10)
-        },
-        "diet_shift": variable(
-            "stage season species",
-            [_diet_shift(model, _diets(*own)) for own in stages],
-            "share of the simulated diet that is other food than in the table",
-        ),
     }
+    for factor in (2, 10):
+        shares = [share_within(of_stage, factor) for of_stage in ratios]
+        variables[f"fit_all_within_factor_{factor}"] = variable(
+            "stage", shares, f"share of all observations within a factor of {factor}"
+        )
+    for factor in (2, 10):
+        variables[f"fit_constant_within_factor_{factor}"] = variable(
+            "", share_within(constant, factor), "the same for a constant for each species"
+        )
+    return variables
 
 
 def validation_variables(misses: Floats) -> Variables:
@@ -149,101 +148,22 @@ def validation_variables(misses: Floats) -> Variables:
     }
 
 
-def _notes(model: Model, solution: Solution, census_error: float) -> list[str]:
-    counts = (~np.isnan(observed_logs(model))).sum(axis=0)
-    notes = [f"{_NOTE}, with a census error of {census_error:g} where the table gives none."]
-    for count, text in (
-        (1, "One observation, which fixes its level and not its seasons"),
-        (0, "No observation, so only its neighbours' bear on it"),
-    ):
-        if len(few := texts(model.species)[(counts == count) & (model.initial_biomass > 0)]):
-            notes.append(f"{text}: {listing(few)}.")
-    if solution.stabilised.any():
-        notes.append(
-            "Given more self-regulation than its fit needs, so that the web keeps to its cycle: "
-            f"{listing(texts(model.species)[solution.stabilised])}."
-        )
-    for reason in dict.fromkeys(solution.problems.values()):
-        names = listing(model.species[at] for at, own in solution.problems.items() if own == reason)
-        notes.append(f"{WARNING}Not held on a stable cycle, since {reason}: {names}.")
-    if not solution.has_converged:
-        notes.append(
-            f"{WARNING}The calibration was still improving after {solution.iterations} steps, so smaller changes "
-            "may serve."
-        )
-    return notes
+def _checked_errors(model: Model, census_error: object, diet_error: object) -> Errors:
+    census = require_number("census_error", census_error, high=_LARGEST_ERROR, above=True)
+    diet = DEFAULT_DIET_ERROR
+    if diet_error is not None:
+        diet = require_number("diet_error", diet_error, high=_LARGEST_ERROR, above=True)
+    if has_intakes(model) and model.observations.intake.any():
+        return Errors(census=census, diet=diet)
+    if diet_error is not None:
+        warn("diet_error has no effect, since the model has no observed diets.")
+    return Errors(census=census, diet=None)
 
 
-def _as_past(note: str) -> str:
-    """A warning about the estimated rates is not repeated for the calibrated ones."""
-    is_past = note.startswith(WARNING) and not note.startswith(SCENARIO_NOTES)
-    return f"Before calibration: {note.removeprefix(WARNING)}" if is_past else note
-
-
-def checked_calibration(model: Model, census_error: object, priors: object, threads: int | None) -> Settings:
-    error = require_number("census_error", census_error, high=5, above=True)
-    return Settings(checked_priors(model, {} if priors is None else priors), error, thread_count(threads))
-
-
-def calibrate(
-    model: Model,
-    census_error: float = DEFAULT_CENSUS_ERROR,
-    *,
-    priors: Mapping[str, float] | None = None,
-    cross_validate: bool = False,
-    seed: int = 1,
-    threads: int | None = None,
-) -> xr.Dataset:
-    """Find the smallest changes of the rates that put each observed species on a stable cycle through its censuses.
-
-    `census_error` is the standard deviation of ln biomass in a census, where the table gives none: a smaller one buys a
-    closer fit with larger changes. `priors` give the standard deviation of ln factor for a kind of rate, which can be
-    narrowed: {"growth_rate": 0.3, "exposure:birds": 0}. 0 fixes the rate.
-
-    `cross_validate` blanks each observation in turn in five folds, which `seed` draws, and scores its prediction.
-
-    The result has the factors with their intervals, and the fit before and after. `read_model(result)` is the
-    calibrated model, and `ensemble(calibrated, "calibration")` draws others that the data allow.
-    """
-    model, seed = require_model(model), require_seed(seed)
-    settings = checked_calibration(model, census_error, priors, threads)
-    if model.calibration:
-        warn(
-            "The model is calibrated already, so its censuses count twice, and the intervals are around its new rates."
-        )
-    is_datum, variables, coordinates = ~np.isnan(observed_logs(model)), Variables(), Variables()
-    with activity("Calibrating") as tell:
-        before = plain_run(model)
-        solution = solve(model, settings, before, tell)
-        posterior = Posterior(solution.shooting, solution.jacobian, solution.point, settings.census_error)
-        variables |= _factor_variables(solution, posterior) | _stage_variables(
-            [(model, before), (solution.model, solution.run)]
-        )
-        record, notes = (
-            posterior.record(settings.priors, settings.census_error),
-            _notes(model, solution, settings.census_error),
-        )
-        notes += _moved_diets(model, variables["diet_shift"][1])
-        del posterior  # it is large
-        if cross_validate:
-            variables |= validation_variables(cross_validation(model, settings, seed, tell)[:, is_datum])
-            coordinates["predictor"] = variable("predictor", texts(PREDICTORS), "what predicts")
-            blind = (
-                f"{WARNING}With no tables to estimate the rates from, they may rest on the left-out values, which "
-                "flatters both models."
-            )
-            notes += [blind] * (model.reestimate is None)
-    announce(notes)
-    factors, (rows, species) = solution.shooting.factors, np.nonzero(is_datum)
-    variables |= {
-        "problem": variable(
-            "species",
-            texts([solution.problems.get(at, "") for at in range(len(model.species))]),
-            "why it is not held on a stable cycle; empty if it is",
-        ),
-        "largest_multiplier": variable("", solution.multiplier, "modulus of the cycle's largest Floquet multiplier"),
-    }
-    coordinates |= {
+def _coordinates(model: Model, solution: Solution) -> Variables:
+    factors = solution.shooting.factors
+    rows, species = np.nonzero(~np.isnan(observed_logs(model)))
+    return {
         "stage": variable("stage", texts(STAGES), "before or after the calibration"),
         "parameter": variable("parameter", texts(factors.labels), "what a factor scales"),
         "parameter_kind": variable("parameter", texts(factors.kind.tolist()), "its kind"),
@@ -251,7 +171,106 @@ def calibrate(
         "observation_species": variable("observation", texts(model.species)[species], "species"),
         "observation_census": variable("observation", texts([*model.calendar.censuses, "yearly mean"])[rows], "census"),
     }
-    calibrated = replace(solution.model, calibration=record, notes=(*map(_as_past, model.notes), *notes))
-    return study_dataset(
-        calibrated, "calibration", variables, coordinates, seed=seed, census_error=settings.census_error
+
+
+def _cycle_variables(model: Model, solution: Solution) -> Variables:
+    problems = [solution.problems.get(species, "") for species in range(len(model.species))]
+    return {
+        "problem": variable("species", texts(problems), "why it is not held on a stable cycle; empty if it is"),
+        "largest_multiplier": variable("", solution.multiplier, "modulus of the cycle's largest Floquet multiplier"),
+    }
+
+
+def calibrate(
+    model: Model,
+    census_error: float = DEFAULT_CENSUS_ERROR,
+    *,
+    diet_error: float | None = None,
+    priors: Mapping[str, float] | None = None,
+    cross_validate: bool = False,
+    seed: int = 1,
+    threads: int | None = None,
+) -> xr.Dataset:
+    """Adjust the rates as little as possible, so that a stable annual cycle matches the censuses and the diets.
+
+    No conversion efficiency rises above 1, or above its own value where that is higher. The result loses no species
+    that the uncalibrated web keeps, and is no further from the censuses. A harvest that lasts the whole run is part
+    of the calibrated year. The rest of the scenario is left out of the fit with a warning, and applies afterwards.
+
+    Parameters
+    ----------
+    model : Model
+        A model with observed biomasses.
+    census_error : float, default 0.25
+        The standard deviation of ln biomass in a census, where the table gives none. A smaller one buys a closer fit
+        with larger changes.
+    diet_error : float, default 0.15
+        The standard deviation of ln intake, for one eater in one season. A food with the share p of a diet has the
+        error ``diet_error * sqrt(p)`` in that share. A smaller one holds the diets closer to their table.
+    priors : dict, optional
+        The standard deviation of ln factor for a kind of rate, which can be narrowed to some species:
+        ``{"growth_rate": 0.3, "exposure:birds": 0}``. 0 fixes the rate.
+    cross_validate : bool, default False
+        Also blank each census in turn, in five folds, and score its prediction.
+    seed : int, default 1
+        Draws the folds.
+    threads : int, optional
+        By default, one for each core. It changes no number.
+
+    Returns
+    -------
+    xarray.Dataset
+        The factors with their intervals, and the fit before and after. ``read_model(result)`` is the calibrated model,
+        and ``ensemble(calibrated, "calibration")`` draws others that the data allow.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> result = sw.calibrate(sw.read_model("meadow"))
+    >>> result["persistence"].sel(stage="after").item()
+    1.0
+    """
+    model = require_model(model)
+    seed = require_seed(seed)
+    errors = _checked_errors(model, census_error, diet_error)
+    settings = Settings(
+        priors=checked_priors(model, {} if priors is None else priors), errors=errors, threads=thread_count(threads)
     )
+    if model.calibration:
+        warn(
+            "The model is calibrated already, so its censuses count twice, and the intervals are around its new rates."
+        )
+    counted = under_harvests(model, lasting_harvests(model))  # the web as it was when the censuses were made
+    with activity("Calibrating") as tell:
+        before = plain_run(counted)
+        solution = solve(counted, settings, before, tell)
+        posterior = Posterior(solution.shooting, solution.jacobian, solution.point)
+        record = posterior.record(settings.priors)
+        stages = [(counted, before), (solution.model, solution.run)]
+        variables = _factor_variables(solution, posterior) | _census_variables(stages) | _diet_variables(stages)
+        del posterior  # it is large
+        coordinates = _coordinates(model, solution)
+        notes = data_notes(model, errors) + scenario_notes(model) + solution_notes(model, solution)
+        notes += diet_notes(model, variables["diet_shift"][1])
+        if cross_validate:
+            is_datum = ~np.isnan(observed_logs(model))
+            variables |= validation_variables(cross_validation(counted, settings, seed, tell)[:, is_datum])
+            coordinates["predictor"] = variable("predictor", texts(PREDICTORS), "what predicts")
+            if model.reestimate is None:
+                notes.append(
+                    f"{WARNING}With no tables to estimate the rates from, they may rest on the left-out values, which "
+                    "flatters both models."
+                )
+    announce(notes)
+    calibrated = replace(
+        solution.model,
+        scenario=model.scenario,
+        continues=model.continues,
+        calibration=record,
+        notes=(*earlier_notes(model), *notes),
+    )
+    attributes = {"seed": seed, "census_error": errors.census}
+    if errors.diet is not None:
+        attributes["diet_error"] = errors.diet
+    variables |= _cycle_variables(model, solution)
+    return study_dataset(calibrated, "calibration", variables, coordinates, **attributes)

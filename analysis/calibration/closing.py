@@ -9,31 +9,50 @@ from .factors import SWINGS
 from .linear_algebra import Anderson, LeastMove
 from .shooting import Shooting
 
-_MOST_ROUNDS, _LONGEST_MOVE, _CLOSED = 25, 0.7, 1e-5
-_START_WIDTH = 0.3
+_MOST_ROUNDS = 25
+_LONGEST_MOVE = 0.7  # of a logarithm, in one round
+_CLOSED = 1e-5  # the length of the vector of gaps
+_START_WIDTH = 0.3  # how freely a log biomass moves, against the widths of the factors
+_GAP_ERROR = 1e-4
 
 
-def closed(shooting: Shooting, jacobian: Any, origin: Floats, points: Floats, tolerance: float = _CLOSED) -> Floats:
-    """`jacobian` is that at `origin`. Each of `points` is moved apart from the others, and keeps its best round."""
-    count, factors = len(shooting.data), shooting.factors
+def _least_moves(shooting: Shooting, jacobian: Any, origin: Floats, points: Floats) -> list[LeastMove]:
+    factors = shooting.factors
     starts = (0, len(origin) - len(factors))
     variances = np.pad(factors.width, starts, constant_values=_START_WIDTH) ** 2
     # A rate is in proportion to its factor, and so is its effect.
     scales = np.exp((points - origin) * np.pad(~np.isin(factors.kind, list(SWINGS)), starts))
-    errors = np.full(starts[1], 1e-4)
-    moves = [LeastMove(jacobian[count:] * scale, variances, errors) for scale in scales]
+    errors = np.full(starts[1], _GAP_ERROR)
+    return [LeastMove(jacobian[shooting.gaps] * scale, variances, errors) for scale in scales]
+
+
+def closed(shooting: Shooting, jacobian: Any, origin: Floats, points: Floats, tolerance: float = _CLOSED) -> Floats:
+    """`jacobian` is that at `origin`. Each of `points` is moved apart from the others, and keeps its best round.
+
+    The points keep to the caps on the efficiencies, before and after.
+    """
+    caps = shooting.caps
+    moves = _least_moves(shooting, jacobian, origin, points)
     accelerated = [Anderson() for _ in points]
-    best, smallest, points = points.copy(), np.full(len(points), np.inf), points.copy()
+    points = points.copy()
+    best = points.copy()
+    smallest = np.full(len(points), np.inf)
     waiting = np.arange(len(points))
     for _ in range(_MOST_ROUNDS):
-        for member, gaps in zip(waiting, shooting.misses(points[waiting])[:, count:], strict=True):
-            if (size := np.linalg.norm(gaps)) < smallest[member]:
-                best[member], smallest[member] = points[member], size
+        for member, gaps in zip(waiting, shooting.misses(points[waiting])[:, shooting.gaps], strict=True):
+            point = points[member].copy()
+            size = np.linalg.norm(gaps)
+            if size < smallest[member]:
+                best[member] = point
+                smallest[member] = size
             if np.isnan(size):
-                points[member] = (points[member] + (origin if np.isinf(smallest[member]) else best[member])) / 2
+                last_good = origin if np.isinf(smallest[member]) else best[member]
+                points[member] = caps.lowered((point + last_good) / 2)
                 continue
-            move = accelerated[member](points[member], points[member] - moves[member](gaps)) - points[member]
-            points[member] += np.clip(move, -_LONGEST_MOVE, _LONGEST_MOVE)
-        if not len(waiting := np.flatnonzero(smallest > tolerance)):
+            proposal = caps.nearest(point - moves[member](gaps), moves[member])
+            move = accelerated[member](point, proposal) - point
+            points[member] = caps.lowered(point + np.clip(move, -_LONGEST_MOVE, _LONGEST_MOVE))
+        waiting = np.flatnonzero(smallest > tolerance)
+        if len(waiting) == 0:
             break
     return best

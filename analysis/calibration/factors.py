@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.common.arrays import Flags, Floats, Indices
+from ...engine.common.arrays import Flags, Floats, Indices, summed_by
 from ...engine.common.errors import InputError, require_choice, require_number
 from ...engine.model.model import BUDGET_ROLES, IMPORT, Model
 from ...engine.model.seasons import FIRST_SEASON_MIDDLE, Calendar
@@ -34,8 +34,23 @@ KINDS = {
     "efficiency_shift": Kind("conversion_efficiency", 0.5),
 }
 SWINGS = {"seasonal_swing": np.cos, "seasonal_shift": np.sin, "efficiency_swing": np.cos, "efficiency_shift": np.sin}
+EFFICIENCY_KINDS = [name for name, kind in KINDS.items() if kind.rate == "conversion_efficiency"]
 # A predator's food is in the web already. With the prey's width, one can swing a hundredfold between its censuses.
 _HUNTERS_SWING = 0.3
+
+
+def efficiency_caps(model: Model) -> Floats:
+    """(season, species): the highest conversion efficiency e that a calibration may give.
+
+    It is at most 1, and growth and waste together may not exceed the intake: e d + Σ w ≤ 1, for the most digestible of
+    the eater's foods. An efficiency that the model already has above that is its own cap.
+    """
+    shape = model.conversion_efficiency.shape
+    digestibility = np.zeros(shape)
+    np.maximum.at(digestibility.T, model.link_predator, model.digestibility[:, model.link_prey].T)
+    not_wasted = 1 - summed_by(model.transfer_source, model.waste_share, len(model.species))
+    conserving = np.divide(not_wasted, digestibility, out=np.ones(shape), where=digestibility > 0)
+    return np.asarray(np.maximum(np.minimum(conserving, 1), model.conversion_efficiency))
 
 
 def in_seasons(kind: str, calendar: Calendar) -> Floats:
@@ -125,26 +140,50 @@ class Factors:
     def _columns(self) -> dict[str, Indices]:
         return {kind: own for kind in KINDS if len(own := np.flatnonzero(self.kind == kind))}
 
-    def rates(self, log_factors: Floats) -> dict[str, Floats]:
-        """The arrays of the Model for each row of `log_factors`, as `Members` takes them."""
-        model, logs, swings = self.model, dict[str, Floats](), dict[str, Floats]()
-        for kind, columns in self._columns.items():
-            by_food, rate = np.zeros((len(log_factors), 1, len(model.foods))), KINDS[kind].rate
-            by_food[:, 0, self.taxon[columns]] = log_factors[:, columns]
-            own = by_food if kind == "exposure" else by_food[:, :, : len(model.species)]
+    def _by_food(self, kind: str, log_factors: Floats) -> Floats:
+        """(member, 1, food): the log factors of one kind, and 0 for a food that has none."""
+        columns = self._columns[kind]
+        by_food = np.zeros((len(log_factors), 1, len(self.model.foods)))
+        by_food[:, 0, self.taxon[columns]] = log_factors[:, columns]
+        return by_food
+
+    def log_scales(self, rate: str, log_factors: Floats) -> Floats:
+        """(member, season or 1, item of the rate): ln of what the factors together do to one array of the Model."""
+        model = self.model
+        level = np.zeros((len(log_factors), 1, len(model.foods)))
+        swings = []
+        for kind in self._columns:
+            if KINDS[kind].rate != rate:
+                continue
             if kind in SWINGS:
-                swings[rate] = swings.get(rate, 0.0) + own * in_seasons(kind, model.calendar)[:, None]
+                swings.append(self._by_food(kind, log_factors) * in_seasons(kind, model.calendar)[:, None])
             else:
-                logs[rate] = own[:, :, model.transfer_source] * _is_natural(model) if kind == "transfer" else own
-        for rate, swing in swings.items():  # it moves the rate between the seasons, and keeps the yearly mean
-            mean = (model.calendar.time_weights(model.forcing)[:, None] * np.exp(swing)).sum(axis=1, keepdims=True)
-            logs[rate] = logs.get(rate, 0.0) + swing - np.log(mean)
-        return {
-            rate: getattr(model, rate)
-            * (np.exp(own)[:, :, model.link_prey] if rate == "discovery_rate" else np.exp(own))
-            for rate, own in logs.items()
-        }
+                level = self._by_food(kind, log_factors)
+        if swings:  # they move the rate between the seasons, and keep the yearly mean of its factor
+            swing = np.sum(swings, axis=0)
+            weights = model.calendar.time_weights(model.forcing)[:, None]
+            level = level + swing - np.log((weights * np.exp(swing)).sum(axis=1, keepdims=True))
+        if rate == "discovery_rate":
+            return level[:, :, model.link_prey]
+        if rate == "transfer_rate":
+            return np.asarray(level[:, :, model.transfer_source] * _is_natural(model))
+        return level[:, :, : len(model.species)]
+
+    def rates(self, log_factors: Floats) -> dict[str, Floats]:
+        """The arrays of the Model for each row of `log_factors`, as `Members` takes them.
+
+        They are smooth in the factors, as derivatives need, so they ignore the caps.
+        """
+        scaled = dict.fromkeys(KINDS[kind].rate for kind in self._columns)
+        return {rate: getattr(self.model, rate) * np.exp(self.log_scales(rate, log_factors)) for rate in scaled}
+
+    def capped_rates(self, log_factors: Floats) -> dict[str, Floats]:
+        """As `rates`, where not even rounding takes an efficiency over its cap."""
+        rates = self.rates(log_factors)
+        if "conversion_efficiency" in rates:
+            rates["conversion_efficiency"] = np.minimum(rates["conversion_efficiency"], efficiency_caps(self.model))
+        return rates
 
     def applied(self, log_factors: Floats) -> Model:
-        rates = {rate: own[0] for rate, own in self.rates(log_factors[None]).items()}
+        rates = {rate: by_member[0] for rate, by_member in self.capped_rates(log_factors[None]).items()}
         return replace(self.model, reestimate=None, **rates)

@@ -4,6 +4,7 @@ That the year closes on itself is one more set of observations, whose error shri
 times over in a year, are far from linear. So each unknown has a damping of its own, which SciPy's optimisers lack.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ _FIRST_GAP_ERROR, _LAST_GAP_ERROR, _TIGHTENING = 0.3, 0.01, 3.0
 _START_WIDTH = 2.0  # the start has no prior: this only scales its damping
 _LONGEST_MOVE, _LEAST_DAMPING = 2.0, 0.1
 _MOST_ITERATIONS, _MOST_TRIES, _MOST_RUNS = 50, 10, 6
+_MOST_SETBACKS = 2  # runs in a row that do not improve a step
 _SETTLED = 1e-3  # the share of the cost that a step must gain
 
 
@@ -50,29 +52,41 @@ class Optimiser:
     def _cost(self, point: Floats, misses: Floats) -> float:
         _, centres, widths = self.objective
         cost = ((misses / self._errors) ** 2).sum() + (((point[: len(widths)] - centres) / widths) ** 2).sum()
-        return float(np.nan_to_num(cost, nan=np.inf))
+        return math.inf if np.isnan(cost) else float(cost)
+
+    def _damped_prior(self) -> tuple[Floats, Floats]:
+        """The centre and the variances of the prior and the damping together, for each entry of the point."""
+        starts = (0, len(self.point) - len(self.objective.widths))
+        has_prior = np.pad(np.ones(len(self.objective.widths)), starts)
+        weight = has_prior + self._damping * self._own_damping
+        variances = np.pad(self.objective.widths, starts, constant_values=_START_WIDTH) ** 2 / weight
+        centre = self.point + (np.pad(self.objective.centres, starts) - self.point) * has_prior / weight
+        return centre, variances
 
     def _try(self) -> tuple[_Trial, float]:
-        """A damped step, and its expected cost. Runs are cheap, so a few correct it for its curvature."""
-        starts, damping = (0, len(self.point) - len(self.objective.widths)), self._damping * self._own_damping
-        has_prior = np.pad(np.ones(len(self.objective.widths)), starts)
-        variances = np.pad(self.objective.widths, starts, constant_values=_START_WIDTH) ** 2 / (has_prior + damping)
-        centre = self.point + (np.pad(self.objective.centres, starts) - self.point) * has_prior / (has_prior + damping)
-        move, accelerated = LeastMove(self.jacobian, variances, self._errors), Anderson()
+        """A damped step within the caps, and its expected cost. Runs are cheap, so a few correct it for curvature."""
+        caps = self.shooting.caps
+        centre, variances = self._damped_prior()
+        move = LeastMove(self.jacobian, variances, self._errors)
+        accelerated = Anderson()
         best = last = _Trial(np.inf, self.point, self.misses)
-        expected, setbacks = np.inf, 0
+        expected = np.inf
+        setbacks = 0
         for run in range(_MOST_RUNS):
-            point = centre + move(self.jacobian @ (last.point - centre) - last.misses)
-            if run:
-                point = accelerated(last.point, point)
-            else:
+            point = caps.nearest(centre + move(self.jacobian @ (last.point - centre) - last.misses), move)
+            if run == 0:
                 expected = self._cost(point, self.misses + self.jacobian @ (point - self.point))
-            point = self.point + np.clip(point - self.point, -_LONGEST_MOVE, _LONGEST_MOVE)
+            else:
+                point = accelerated(last.point, point)
+            point = caps.lowered(self.point + np.clip(point - self.point, -_LONGEST_MOVE, _LONGEST_MOVE))
             misses = self.shooting.misses(point[None], rough=True)[0]
             last = _Trial(self._cost(point, misses), point, misses)
-            setbacks = 0 if last.cost < (1 - _SETTLED) * best.cost else setbacks + 1
-            best = last if last.cost < best.cost or not run else best
-            if setbacks == 2 or np.isinf(last.cost) or last.cost < (1 + _SETTLED) * expected:
+            setbacks += 1
+            if last.cost < (1 - _SETTLED) * best.cost:
+                setbacks = 0
+            if run == 0 or last.cost < best.cost:
+                best = last
+            if setbacks == _MOST_SETBACKS or np.isinf(last.cost) or last.cost < (1 + _SETTLED) * expected:
                 break
         return best, expected
 

@@ -5,71 +5,98 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError, SimulationError
 from ...engine.model.members import Members
 from ...engine.model.model import Model
+from ...engine.model.scenarios.calibrated import calibrated_harvests
 from .closing import closed
-from .factors import Factors
+from .factors import EFFICIENCY_KINDS, Factors
+from .harvests import lasting_harvests, under_harvests
 from .jacobian import Differences
-from .linear_algebra import LeastMove, dense
-from .shooting import Shooting
+from .linear_algebra import LeastMove
+from .shooting import Errors, Shooting
 
-_START_WIDTH, _GAP_ERROR = 10.0, 1e-3  # no prior on the start, and a year that closes
-_COLUMNS_AT_ONCE, _DRAWS_CLOSED = 1000, 0.01
+_START_WIDTH = 10.0  # in effect, no prior on the start
+_GAP_ERROR = 1e-3  # in effect, a year that closes
+_DRAWS_CLOSED = 0.01  # the length of a draw's vector of gaps
+_NINETY_PERCENT = 1.6448536269514722  # standard deviations to either side
 
 
 class Posterior:
-    def __init__(self, shooting: Shooting, jacobian: Any, point: Floats, census_error: float) -> None:
-        self.shooting, self.point = shooting, point
+    def __init__(self, shooting: Shooting, jacobian: Any, point: Floats) -> None:
+        self.shooting = shooting
+        self.point = point
         starts = (0, len(point) - len(shooting.factors))
         self._widths = np.pad(shooting.factors.width, starts, constant_values=_START_WIDTH)
-        self._errors = np.pad(shooting.errors(census_error), starts, constant_values=_GAP_ERROR)
+        self._errors = np.pad(shooting.data_errors, starts, constant_values=_GAP_ERROR)
         self._move = LeastMove(jacobian, self._widths**2, self._errors)
 
     @classmethod
     def of(cls, model: Model, threads: int | None) -> "Posterior":
-        """Of a calibrated model, as factors on its own rates. One Jacobian takes less than storing the covariance."""
+        """Of a calibrated model, as factors on its own rates. One Jacobian takes less than storing the covariance.
+
+        It rests on the data and the harvests that the record names, whatever scenario the model has been given since.
+        A record with no `diet_error` is of a fit to the censuses alone.
+        """
         if not model.calibration:
             raise InputError(
                 "vary is 'calibration', and this model has none. Give the result of `calibrate` as the web."
             )
         record = json.loads(model.calibration)
         start = np.array(record["cycle_start"], float)
-        shooting = Shooting(Factors.of(model, record["priors"], ~np.isnan(start)), ~np.isnan(start))
-        point = np.append(np.zeros(len(shooting.factors)), start[shooting.residents])
+        residents = ~np.isnan(start)
+        factors = Factors.of(under_harvests(model, calibrated_harvests(model)), record["priors"], residents)
+        shooting = Shooting(factors, residents, Errors(census=record["census_error"], diet=record.get("diet_error")))
+        point = np.append(np.zeros(len(factors)), start[residents])
         if np.isnan(shooting.misses(point[None])).any():
             raise SimulationError("The calibrated year cannot be run. Calibrate again.", np.nan, "")
-        return cls(shooting, Differences(shooting, threads).at(point), point, record["census_error"])
+        return cls(shooting, Differences(shooting, threads).at(point), point)
 
-    def record(self, priors: Mapping[str, float], census_error: float) -> str:
+    def record(self, priors: Mapping[str, float]) -> str:
         """What `of` reads."""
-        start = self.shooting.start(self.point[None])[0].tolist()
-        start = [own if resident else None for own, resident in zip(start, self.shooting.residents, strict=True)]
-        return json.dumps({"priors": priors, "census_error": census_error, "cycle_start": start}, ensure_ascii=False)
+        shooting = self.shooting
+        start = shooting.start(self.point[None])[0].astype(object)
+        start[~shooting.residents] = None
+        record = {
+            "priors": priors,
+            "census_error": shooting.errors.census,
+            "diet_error": shooting.errors.diet,
+            "harvests": lasting_harvests(shooting.factors.model),
+            "cycle_start": start.tolist(),
+        }
+        return json.dumps(record, ensure_ascii=False)
 
-    def deviations(self) -> Floats:
-        """Of the log factors."""
-        count, explained = len(self.shooting.factors), []
-        for first in range(0, count, _COLUMNS_AT_ONCE):
-            own = slice(first, min(first + _COLUMNS_AT_ONCE, count))
-            columns = dense(self._move.jacobian[:, own]) * self._widths[own]
-            explained += list(
-                (solve_triangular(self._move.cholesky[0], columns, lower=True, check_finite=False) ** 2).sum(axis=0)
-            )
-        return np.asarray(self._widths[:count] * np.sqrt(np.clip(1 - np.array(explained), 0, 1)))
+    def intervals(self) -> Floats:
+        """(low or high, factor): the 90 % intervals of the log factors.
+
+        An interval ends early where that factor, with the others as fitted, would take an efficiency over its cap.
+        """
+        factors = self.shooting.factors
+        fitted = self.point[: len(factors)]
+        reach = _NINETY_PERCENT * self._move.deviations(len(factors))
+        ends = np.array([fitted - reach, fitted + reach])
+        for end in ends:
+            for kind in EFFICIENCY_KINDS:
+                is_kind = factors.kind == kind
+                end[is_kind] = self.shooting.caps.as_far_as_allowed(fitted, np.where(is_kind, end, fitted))[is_kind]
+        return ends
 
     def draw(self, seed: int, members: range) -> Floats:
-        """(member, factor). A draw of the prior is pulled to a draw of the data, and then has its year closed again."""
+        """(member, factor). A draw of the prior is pulled to a draw of the data and under the caps.
+
+        Its year is then closed again.
+        """
         points = []
         for member in members:
             rng = np.random.default_rng([seed, member])
-            free, noise = rng.normal(0, self._widths), rng.normal(0, self._errors)
-            points.append(self.point + free - self._move(self._move.jacobian @ free + noise))
+            free = rng.normal(0, self._widths)
+            noise = rng.normal(0, self._errors)
+            point = self.point + free - self._move(self._move.jacobian @ free + noise)
+            points.append(self.shooting.caps.nearest(point, self._move))
         points_closed = closed(self.shooting, self._move.jacobian, self.point, np.array(points), _DRAWS_CLOSED)
         return np.exp(points_closed[:, : len(self.shooting.factors)])
 
     def members(self, model: Model, draws: Floats) -> Members:
-        return Members(model, len(draws), self.shooting.factors.rates(np.log(draws)))
+        return Members(model, len(draws), self.shooting.factors.capped_rates(np.log(draws)))

@@ -1,6 +1,7 @@
 """From a model to its calibration: optimise, see whether the web keeps to the cycle, and mend what does not."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -17,20 +18,27 @@ from .factors import Factors
 from .jacobian import Differences
 from .linear_algebra import dense
 from .optimiser import Objective, Optimiser
-from .shooting import Shooting, observed_logs
+from .safeguard import census_misfit, harm, survivors
+from .shooting import Errors, Shooting, observed_logs
 
 CHECKED_YEARS = 200
-_MOST_ROUNDS, _OPEN_GAP, _UNCHANGED = 5, 0.02, 1e-3
+_MOST_ROUNDS = 5
+_OPEN_GAP = 0.02  # in ln biomass over a year
+_UNCHANGED = 1e-3  # in ln biomass
 # A species that unsettles the web gets a prior on its self-regulation that is this much higher, and this narrow.
-_RAISE, _RAISED_WIDTH = 1.0, 0.2
+_RAISE = 1.0
+_RAISED_WIDTH = 0.2
 _ELSEWHERE = 0.3  # in ln biomass
 _INCREDIBLE = 6.0  # widths of its prior
+_SHARES_TRIED = (0.75, 0.5, 0.25, 0.1)  # of the log factors, where the whole of them does harm
+
+Tell = Callable[[str], None]
 
 
 @dataclass(frozen=True)
 class Settings:
     priors: Mapping[str, float]
-    census_error: float
+    errors: Errors
     threads: int | None
 
 
@@ -38,31 +46,38 @@ class Solution(NamedTuple):
     shooting: Shooting
     point: Floats
     jacobian: Any
+    gaps: Floats  # (resident): what is left of the change in ln biomass over the year
     multiplier: float  # the largest modulus
     problems: dict[int, str]  # by species
     stabilised: Flags
     iterations: int
     has_converged: bool
     run: xr.Dataset | None  # of the calibrated model, from the web's start
+    share_applied: float = 1.0  # of the log factors of the best fit
+    harm_avoided: str = ""  # what the whole of them would do
+
+    @property
+    def log_factors(self) -> Floats:
+        return self.point[: len(self.shooting.factors)]
 
     @property
     def model(self) -> Model:
-        return self.shooting.factors.applied(self.point[: len(self.shooting.factors)])
+        return self.shooting.factors.applied(self.log_factors)
 
 
 def plain_run(model: Model) -> xr.Dataset | None:
-    """With no scenario, for long enough to settle. None if it fails."""
+    """For long enough to settle. None if it fails."""
     duration = CHECKED_YEARS * model.year_length if model.has_year else model.settings.duration
     settings = replace(model.settings, duration=duration, sample_every=duration)
     try:
-        return simulate(replace(model, scenario="", continues=None, settings=settings))
+        return simulate(replace(model, settings=settings))
     except SimulationError:
         return None
 
 
 def _unstable(shooting: Shooting, jacobian: Any) -> tuple[float, list[int]]:
     """The largest multiplier, and the species that take most part in the disturbances that grow."""
-    monodromy = dense(jacobian[len(shooting.data) :, len(shooting.factors) :]) + np.eye(shooting.residents.sum())
+    monodromy = dense(jacobian[shooting.gaps, len(shooting.factors) :]) + np.eye(shooting.residents.sum())
     largest = float(np.abs(np.linalg.eigvals(monodromy)).max())
     if largest < 1:
         return largest, []
@@ -92,101 +107,193 @@ def _off_the_cycle(shooting: Shooting, point: Floats, run: xr.Dataset | None) ->
     )
 
 
-def _first_point(shooting: Shooting, before: xr.Dataset | None) -> tuple[Floats, bool]:
-    """The web's own start; or its own cycle, and True, if that already goes through the censuses."""
-    unchanged, residents = np.zeros(len(shooting.factors)), shooting.residents
-    if before is not None and np.isfinite(own := before["end_log_biomass"].values[residents]).all():
-        point = np.append(unchanged, own)
-        if np.abs(shooting.misses(point[None])).max() < _UNCHANGED:
-            return point, True
-    return np.append(unchanged, np.log(shooting.factors.model.initial_biomass[residents])), False
+def _unchanged_point(shooting: Shooting, run: xr.Dataset | None = None) -> Floats:
+    """No change of any rate. A species starts where `run` ends if it survives that, and else at the web's start."""
+    start = np.log(shooting.factors.model.initial_biomass[shooting.residents])
+    if run is not None:
+        end = run["end_log_biomass"].values[shooting.residents]
+        start = np.where(np.isfinite(end), end, start)
+    return np.append(np.zeros(len(shooting.factors)), start)
 
 
-def _rounds(
-    shooting: Shooting, settings: Settings, before: xr.Dataset | None, tell: Callable[[str], None]
-) -> tuple[Solution, Floats]:
-    """The best solution for these residents, and the gap that is left in each one's year."""
-    factors, (point, is_fit) = shooting.factors, _first_point(shooting, before)
-    differences = Differences(shooting, settings.threads, lambda share: tell(""))
-    objective = Objective(shooting.errors(settings.census_error), np.zeros(len(factors)), factors.width.copy())
-    optimiser = Optimiser(differences, objective, point)
-    if np.isnan(optimiser.misses).any():
-        raise CalibrationError("The first year cannot be run, so there is nothing to start from. `run` says why.")
-    found: list[tuple[Solution, Floats]] = []
-    stabilised = np.zeros(len(shooting.residents), bool)
-    for _ in range(_MOST_ROUNDS):
-        has_converged = (is_fit and not found) or optimiser.run(tell)
-        if optimiser.jacobian is not None:
-            point = closed(shooting, optimiser.jacobian, optimiser.point, optimiser.point[None])[0]
-        tell("checking the cycle")
-        jacobian, gaps = differences.at(point), shooting.misses(point[None])[0, len(shooting.data) :]
-        multiplier, swinging = _unstable(shooting, jacobian)
-        run = plain_run(factors.applied(point[: len(factors)]))
-        problems = dict.fromkeys(swinging, f"the cycle is unstable in it, with a multiplier of {multiplier:.3g}")
-        problems = problems or _off_the_cycle(shooting, point, run)
-        found.append(
-            (
-                Solution(
-                    shooting,
-                    point,
-                    jacobian,
-                    multiplier,
-                    problems,
-                    stabilised.copy(),
-                    optimiser.iterations,
-                    has_converged,
-                    run,
-                ),
-                gaps,
-            )
-        )
-        raised = np.flatnonzero((factors.kind == "self_regulation") & np.isin(factors.taxon, list(problems)))
-        if not len(raised) or np.abs(gaps).max() > _OPEN_GAP:
-            break
-        objective.centres[raised], objective.widths[raised] = point[raised] + _RAISE, _RAISED_WIDTH
-        stabilised[factors.taxon[raised]] = True
-    return min(found, key=lambda own: (len(own[0].problems), own[0].multiplier * (own[0].multiplier >= 1)))
+def _fits_already(shooting: Shooting, before: xr.Dataset | None) -> bool:
+    """Whether the web's own cycle goes through the censuses."""
+    if before is None or not survivors(before)[shooting.residents].all():
+        return False
+    misses = np.abs(shooting.misses(_unchanged_point(shooting, before)[None])[0])
+    return bool(np.append(misses[: len(shooting.censuses)], misses[shooting.gaps]).max() < _UNCHANGED)
+
+
+def _examined(differences: Differences, point: Floats, run: xr.Dataset | None) -> Solution:
+    """The solution at a point, with its stability. `run` is the `plain_run` of its rates."""
+    shooting = differences.shooting
+    jacobian = differences.at(point)
+    multiplier, swinging = _unstable(shooting, jacobian)
+    problems = dict.fromkeys(swinging, f"the cycle is unstable in it, with a multiplier of {multiplier:.3g}")
+    return Solution(
+        shooting=shooting,
+        point=point,
+        jacobian=jacobian,
+        gaps=shooting.misses(point[None])[0, shooting.gaps],
+        multiplier=multiplier,
+        problems=problems or _off_the_cycle(shooting, point, run),
+        stabilised=np.zeros(len(shooting.residents), bool),
+        iterations=0,
+        has_converged=True,
+        run=run,
+    )
 
 
 def _held_by_force(solution: Solution) -> dict[int, str]:
     """A predator with no food, say, stays on a cycle if it all but stops dying."""
     factors = solution.shooting.factors
-    logs = solution.point[: len(factors)]
-    return {
-        int(
-            factors.taxon[at]
-        ): f"it would take a factor of {np.exp(logs[at]):.2g} on its {factors.kind[at]}, which is beyond belief"
-        for at in np.flatnonzero(
-            (np.abs(logs) > _INCREDIBLE * factors.width + np.log(2)) & (factors.taxon < len(factors.model.species))
+    logs = solution.log_factors
+    is_incredible = np.abs(logs) > _INCREDIBLE * factors.width + np.log(2)
+    reasons = {}
+    for column in np.flatnonzero(is_incredible & (factors.taxon < len(factors.model.species))):
+        reasons[int(factors.taxon[column])] = (
+            f"it would take a factor of {np.exp(logs[column]):.2g} on its {factors.kind[column]}, "
+            "which is beyond belief"
         )
-    }
+    return reasons
 
 
-def solve(model: Model, settings: Settings, before: xr.Dataset | None, tell: Callable[[str], None]) -> Solution:
-    """`before` is the model's `plain_run`. A species that was not observed is kept only if it survives that."""
-    is_observed, is_free = ~np.isnan(observed_logs(model)).all(axis=0), (model.initial_biomass > 0) & ~model.constant
-    if not (is_observed & is_free).any():
+def _open_gaps(solution: Solution) -> dict[int, float]:
+    """By species, the gaps that stand out. The smaller ones may only follow from these."""
+    sizes = np.abs(solution.gaps)
+    is_open = sizes > max(_OPEN_GAP, sizes.max() / 3)
+    species = np.flatnonzero(solution.shooting.residents)[is_open]
+    return dict(zip(species.tolist(), solution.gaps[is_open].tolist(), strict=True))
+
+
+def _describe_gap(gap: float) -> str:
+    direction = "falls" if gap < 0 else "rises"
+    with np.errstate(over="ignore"):
+        return f"with the rates that may change, it still {direction} by a factor of {np.exp(abs(gap)):.3g} a year"
+
+
+class _Search:
+    def __init__(self, model: Model, settings: Settings, before: xr.Dataset | None, tell: Tell) -> None:
+        self.model = model
+        self.settings = settings
+        self.before = before
+        self.tell = tell
+        self.is_observed = ~np.isnan(observed_logs(model)).all(axis=0)
+        self.is_free = (model.initial_biomass > 0) & ~model.constant
+
+    def harm_of(self, run: xr.Dataset | None) -> str:
+        return harm(self.model, self.before, run, self.settings.errors.census)
+
+    def _differences(self, factors: Factors, residents: Flags) -> Differences:
+        shooting = Shooting(factors, residents, self.settings.errors)
+        return Differences(shooting, self.settings.threads, lambda share: self.tell(""))
+
+    def _rank(self, solution: Solution) -> tuple[bool, int, float]:
+        """The lower the better."""
+        return bool(self.harm_of(solution.run)), len(solution.problems), max(solution.multiplier, 1)
+
+    def _rounds(self, residents: Flags, start_from: xr.Dataset | None) -> Solution:
+        """The best solution for these residents. Each round gives more self-regulation to those with a problem."""
+        factors = Factors.of(self.model, self.settings.priors, residents)
+        if len(factors) == 0:
+            raise CalibrationError("Every rate that could change is fixed, so there is nothing to calibrate. Free one.")
+        differences = self._differences(factors, residents)
+        shooting = differences.shooting
+        fits_already = _fits_already(shooting, self.before)
+        point = _unchanged_point(shooting, self.before if fits_already else start_from)
+        objective = Objective(errors=shooting.data_errors, centres=np.zeros(len(factors)), widths=factors.width.copy())
+        optimiser = Optimiser(differences, objective, point)
+        if np.isnan(optimiser.misses).any():
+            raise CalibrationError("The first year cannot be run, so there is nothing to start from. `run` says why.")
+
+        found: list[Solution] = []
+        stabilised = np.zeros(len(residents), bool)
+        for _ in range(_MOST_ROUNDS):
+            has_converged = True
+            if found or not fits_already:
+                has_converged = optimiser.run(self.tell)
+                point = closed(shooting, optimiser.jacobian, optimiser.point, optimiser.point[None])[0]
+            self.tell("checking the cycle")
+            solution = _examined(differences, point, plain_run(factors.applied(point[: len(factors)])))
+            found.append(
+                solution._replace(
+                    stabilised=stabilised.copy(), iterations=optimiser.iterations, has_converged=has_converged
+                )
+            )
+            has_problem = np.isin(factors.taxon, list(solution.problems))
+            raised = np.flatnonzero(has_problem & (factors.kind == "self_regulation"))
+            if len(raised) == 0 or np.abs(solution.gaps).max() > _OPEN_GAP:
+                break
+            objective.centres[raised] = point[raised] + _RAISE
+            objective.widths[raised] = _RAISED_WIDTH
+            stabilised[factors.taxon[raised]] = True
+        return min(found, key=self._rank)
+
+    def best_fit(self, start_from: xr.Dataset | None = None) -> Solution:
+        """The search starts at the end of the run `start_from`, or else at the web's start.
+
+        A species whose year cannot close would drag the others' rates with it. So it is given up, unless the
+        uncalibrated web keeps it.
+        """
+        residents = self.is_free
+        is_kept = np.zeros(len(residents), bool)
+        if self.before is not None:
+            residents = self.is_free & (self.is_observed | survivors(self.before, self.model.settings.duration))
+            is_kept = survivors(self.before)
+        starts_empty = np.flatnonzero(self.is_observed & (self.model.initial_biomass == 0))
+        left_out = dict.fromkeys(starts_empty.tolist(), "it starts at 0")
+        while True:
+            solution = self._rounds(residents, start_from)
+            gaps = _open_gaps(solution)
+            reasons = {species: _describe_gap(gap) for species, gap in gaps.items()}
+            given_up = [species for species, gap in gaps.items() if gap < 0 and not is_kept[species]]
+            residents = residents & ~np.isin(np.arange(len(residents)), given_up)
+            if not given_up or not (self.is_observed & residents).any():
+                return solution._replace(problems=solution.problems | _held_by_force(solution) | left_out | reasons)
+            left_out |= {species: reasons[species] for species in given_up}
+
+    def held_back(self, harmful: Solution, before: xr.Dataset) -> Solution:
+        """The share of a harmful solution's changes that fits best and does no harm. That may be none of them."""
+        factors = harmful.shooting.factors
+        tried = {0.0: (np.zeros(len(factors)), before)}
+        for share in _SHARES_TRIED:
+            log_factors = harmful.shooting.caps.lowered(share * harmful.log_factors)
+            run = plain_run(factors.applied(log_factors))
+            if run is not None and not self.harm_of(run):
+                tried[share] = (log_factors, run)
+        share = min(tried, key=lambda share: census_misfit(self.model, tried[share][1], self.settings.errors.census))
+        log_factors, run = tried[share]
+
+        residents = self.is_free & survivors(run)
+        if not residents.any():
+            residents = harmful.shooting.residents
+        differences = self._differences(factors, residents)
+        point = _unchanged_point(differences.shooting, run)
+        point[: len(factors)] = log_factors
+        solution = _examined(differences, point, run)
+        dead = np.flatnonzero(self.is_observed & ~survivors(run))
+        problems = solution.problems | {species: _describe_gap(gap) for species, gap in _open_gaps(solution).items()}
+        problems |= dict.fromkeys(dead.tolist(), "it dies, as it does without calibration")
+        return solution._replace(problems=problems, share_applied=share, harm_avoided=self.harm_of(harmful.run))
+
+
+def solve(model: Model, settings: Settings, before: xr.Dataset | None, tell: Tell) -> Solution:
+    """The calibration of a model whose scenario has only lasting harvests. `before` is its `plain_run`.
+
+    The solution is no worse than that run. A species that was not observed is on the cycle only if it survives there.
+    """
+    search = _Search(model, settings, before, tell)
+    if not (search.is_observed & search.is_free).any():
         raise CalibrationError(
             f"{model.provenance.title}: has no observed biomass of a species that can change, so there is nothing to "
             "calibrate to. Start from tables with censuses, or give the species observed_<census> or observed_mean."
         )
-    persists = is_free if before is None else np.isfinite(before["end_log_biomass"].values)
-    residents = is_free & (is_observed | persists)
-    left_out = dict.fromkeys(np.flatnonzero(is_observed & (model.initial_biomass == 0)).tolist(), "it starts at 0")
-    while True:
-        factors = Factors.of(model, settings.priors, residents)
-        if not len(factors):
-            raise CalibrationError("Every rate that could change is fixed, so there is nothing to calibrate. Free one.")
-        solution, gaps = _rounds(Shooting(factors, residents), settings, before, tell)
-        # One whose year cannot close would drag the others' rates with it.
-        is_open = np.abs(gaps) > max(_OPEN_GAP, np.abs(gaps).max() / 3)
-        reasons = {
-            int(at): f"with the rates that may change, it still {'falls' if gap < 0 else 'rises'} by a factor of "
-            f"{np.exp(abs(gap)):.3g} a year"
-            for at, gap in zip(np.flatnonzero(residents)[is_open], gaps[is_open], strict=True)
-        }
-        falling = np.isin(np.arange(len(residents)), np.flatnonzero(residents)[is_open & (gaps < 0)])
-        if not falling.any() or not (is_observed & residents & ~falling).any():
-            return solution._replace(problems=solution.problems | _held_by_force(solution) | left_out | reasons)
-        left_out |= {at: reason for at, reason in reasons.items() if falling[at]}
-        residents = residents & ~falling
+    solution = search.best_fit()
+    if before is None or not search.harm_of(solution.run):
+        return solution
+    # The web's own cycle is a safer start than its censuses, since the year closes there.
+    with suppress(CalibrationError):
+        solution = search.best_fit(start_from=before)
+    if not search.harm_of(solution.run):
+        return solution
+    return search.held_back(solution, before)

@@ -1,7 +1,8 @@
-"""One year from a start, for given factors: how far it is from the censuses, and from closing on itself."""
+"""One year from a start, for given factors: how far it is from the data, and from closing on itself."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,10 +11,20 @@ from ...engine.model.members import Members
 from ...engine.model.model import WEEKS_PER_YEAR, Model
 from ...engine.results.diagnostics.fit import observed_rows
 from ...engine.solver.integration import integrate_members
+from ..structure.flows import has_intakes
+from .caps import Caps
+from .diets import DietData
 from .factors import Factors
 
 _ROUGH, _FINE = 1e-5, 1e-7  # tolerances for differences, and for the misses themselves
 _MOST_STEPS = 100_000
+
+
+class Errors(NamedTuple):
+    """The standard deviations of the data."""
+
+    census: float  # of ln biomass, where the table gives none
+    diet: float | None  # of ln intake, and of a share as `DietData` measures it. With None, diets are no data
 
 
 def observed_logs(model: Model) -> Floats:
@@ -26,17 +37,34 @@ def observed_logs(model: Model) -> Floats:
 class Shooting:
     """A *point* is the log factors, and then the log biomasses of the `residents` at the start of the year.
 
-    Its *misses* are ln(simulated/observed) for each datum, and then each resident's change in ln over the year.
+    Its *misses* are ln(simulated/observed) for each census, then those of the diets, and last the *gaps*: each
+    resident's change in ln over the year. The year runs under the scenario of the factors' model.
     """
 
     factors: Factors
     residents: Flags  # the species of the cycle, less those that are held constant
+    errors: Errors
 
     @cached_property
     def _model(self) -> Model:
         model = self.factors.model
-        settings = replace(model.settings, duration=self.span, extinction_threshold=0.0, method="Adams")
-        return replace(model, settings=settings, scenario="", continues=None)
+        settings = replace(model.settings, duration=self.span, extinction_threshold=0.0, method="Adams", rtol=_FINE)
+        return replace(model, settings=settings)
+
+    @cached_property
+    def _rough_model(self) -> Model:
+        return replace(self._model, settings=replace(self._model.settings, rtol=_ROUGH))
+
+    @cached_property
+    def caps(self) -> Caps:
+        return Caps(self.factors)
+
+    @cached_property
+    def _diets(self) -> DietData | None:
+        model = self._model
+        if self.errors.diet is None or not has_intakes(model) or not model.observations.intake.any():
+            return None
+        return DietData(model, self.residents | (model.constant & (model.initial_biomass > 0)))
 
     @cached_property
     def span(self) -> float:
@@ -50,12 +78,22 @@ class Shooting:
         return np.asarray(~np.isnan(observed_logs(self._model)) & self.residents)
 
     @cached_property
-    def data(self) -> Floats:
+    def censuses(self) -> Floats:
+        """ln of each observed biomass."""
         return np.asarray(observed_logs(self._model)[self.is_datum])
 
-    def errors(self, census_error: float) -> Floats:
-        """σ of each datum: the table's own, or else this one."""
-        return np.nan_to_num(self._model.observations.error[self.is_datum], nan=census_error)
+    @cached_property
+    def data_errors(self) -> Floats:
+        """σ of each miss that is no gap."""
+        of_censuses = np.nan_to_num(self._model.observations.error[self.is_datum], nan=self.errors.census)
+        if self._diets is None:
+            return of_censuses
+        return np.append(of_censuses, np.full(len(self._diets.eater_of_miss), self.errors.diet))
+
+    @property
+    def gaps(self) -> slice:
+        """Where they are among the misses."""
+        return slice(len(self.data_errors), None)
 
     def start(self, points: Floats) -> Floats:
         """(member, species)"""
@@ -66,15 +104,31 @@ class Shooting:
 
     def misses(self, points: Floats, *, rough: bool = False) -> Floats:
         """(member, miss); NaN for a member whose year fails."""
-        model = replace(self._model, settings=replace(self._model.settings, rtol=_ROUGH if rough else _FINE))
-        censuses, start = len(model.calendar.censuses), self.start(points)
-        weeks = np.arange(0, WEEKS_PER_YEAR, 2 if rough else 1) / WEEKS_PER_YEAR
-        times = self.span * np.concatenate([model.calendar.census_times, weeks, [1]])
+        model = self._model
+        weeks = np.arange(WEEKS_PER_YEAR)
+        if rough:
+            model = self._rough_model
+            weeks = weeks[::2]
+        counting_times = self.span * np.append(model.calendar.census_times, weeks / WEEKS_PER_YEAR)
+        feeding_times = np.empty(0) if self._diets is None else self._diets.times
+        start = self.start(points)
         members = Members(model, len(points), self.factors.rates(points[:, : len(self.factors)]), start)
+        times = np.concatenate([counting_times, feeding_times, [self.span]])
         run = integrate_members(members, times, most_steps=_MOST_STEPS)
-        simulated = np.hstack([run.biomass[:, :censuses], run.biomass[:, censuses:-1].mean(axis=1, keepdims=True)])
-        gaps = run.end.log_biomass[:, self.residents] - start[:, self.residents]
-        return np.hstack([np.log(np.maximum(simulated[:, self.is_datum], 1e-300)) - self.data, gaps])
+
+        misses = [self._census_misses(run.biomass[:, : len(counting_times)])]
+        if self._diets is not None:
+            misses.append(self._diets.misses(members, run.biomass[:, len(counting_times) : -1]))
+        misses.append(run.end.log_biomass[:, self.residents] - start[:, self.residents])
+        joined = np.hstack(misses)
+        joined[~np.isfinite(joined).all(axis=1)] = np.nan
+        return joined
+
+    def _census_misses(self, biomass: Floats) -> Floats:
+        """`biomass` is (member, time, species): at each census, and then at even times through the year."""
+        censuses = len(self._model.calendar.censuses)
+        simulated = np.hstack([biomass[:, :censuses], biomass[:, censuses:].mean(axis=1, keepdims=True)])
+        return np.asarray(np.log(np.maximum(simulated[:, self.is_datum], 1e-300)) - self.censuses)
 
     @cached_property
     def taxon_of_entry(self) -> Indices:
@@ -82,4 +136,7 @@ class Shooting:
 
     @cached_property
     def species_of_miss(self) -> Indices:
-        return np.concatenate([np.nonzero(self.is_datum)[1], np.flatnonzero(self.residents)])
+        species = [np.nonzero(self.is_datum)[1]]
+        if self._diets is not None:
+            species.append(self._diets.eater_of_miss)
+        return np.concatenate([*species, np.flatnonzero(self.residents)])

@@ -6,27 +6,16 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import xarray as xr
 
 from ...engine.common.arrays import Flags, Floats
 from ...engine.common.errors import CalibrationError
 from ...engine.model.model import Model
+from .safeguard import simulated_logs
 from .search import Settings, plain_run, solve
 from .shooting import observed_logs
 
 PREDICTORS = ("calibrated", "uncalibrated", "constant")
 FOLDS = 5
-
-
-def simulated_logs(model: Model, run: xr.Dataset | None) -> Floats:
-    """(census or mean, species); −inf for the dead, and for all if the run failed."""
-    if run is None:
-        return np.full(observed_logs(model).shape, -np.inf)
-    simulated = np.vstack([run["census_biomass"].values, run["mean_biomass"].values]) * np.isfinite(
-        run["end_log_biomass"].values
-    )
-    with np.errstate(divide="ignore"):
-        return np.asarray(np.log(simulated))
 
 
 def _folds(is_datum: Flags, seed: int) -> np.ndarray:
@@ -49,9 +38,8 @@ def without(model: Model, blanked: Flags) -> Model:
     is_own = (np.array(model.role) == "predator") & (observed.census_biomass[0] == observed.mean_biomass)
     is_own &= (observed.census_biomass > 0).sum(axis=0) == 2
     mean = np.where(is_own, census[0], census.any(axis=0))
-    return replace(
-        model.reestimate(np.where(np.vstack([census, mean, census.any(axis=0)]), np.nan, 1)), settings=model.settings
-    )
+    blind = model.reestimate(np.where(np.vstack([census, mean, census.any(axis=0)]), np.nan, 1))
+    return replace(blind, settings=model.settings, scenario=model.scenario)
 
 
 def _in_fold(tell: Callable[[str], None], number: int, stage: str) -> None:

@@ -143,7 +143,7 @@ def compare(
 
     `calibrate` calibrates each variant first, and says how much its rates had to change. It also scores how well each
     predicts left-out data, which takes five times as long again, unless `cross_validate` is False. A dict gives
-    its `census_error` and `priors`.
+    its `census_error`, `diet_error` and `priors`.
 
     The result is that of `simulate` with a `variant` dimension. A variant that has no rates, or cannot be run, has its
     reason in `failure`, and the others are not affected. If none runs, the first one's error is raised.

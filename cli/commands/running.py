@@ -75,7 +75,9 @@ def compare(
     from ...parameterisation.sources import all_plans
 
     if calibration.given and not calibrate:
-        raise InputError("--census-error, --prior and --fix are options of a calibration. Add --calibrate.")
+        raise InputError(
+            "--census-error, --diet-error, --prior and --fix are options of a calibration. Add --calibrate."
+        )
     plans = all_plans(source)
     destination = Destination(output, report, plans.values())
     destination.deliver(

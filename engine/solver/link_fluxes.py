@@ -1,5 +1,7 @@
 """The flux on each link at given biomasses, from the kernel's own equations."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..common.arrays import Floats
@@ -9,10 +11,22 @@ from ..model.members import Members
 from ..model.model import Model
 from ..model.population import Population
 from ..model.timeline import on_events, timeline_of
-from .layout import plan_layout
+from .layout import Layout, plan_layout
 from .packing import make_scratch, pack_state, pack_system
 from .placing import Placing
 from .scheduling import Scheduler
+
+
+def _link_places(layout: Layout) -> LinkPlaces:
+    """For the first member's links and species, then for the second's, and so on."""
+    block, lane = np.divmod(layout.link_lane, WIDTH)
+    member = np.arange(layout.members)[:, None]
+    return LinkPlaces(
+        rate=(layout.link_lane + member).ravel(),
+        food=(layout.link_food[block] + lane + member).ravel(),
+        hunter=(layout.link_hunter[block] + member).ravel(),
+        species=layout.species_places.ravel(),
+    )
 
 
 def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
@@ -20,10 +34,7 @@ def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
     everyone = Population.of(np.ones(len(model.species)))
     layout = plan_layout(model, everyone.alive, with_offsets=False)
     placing, state, scratch = Placing(model, layout), pack_state(model, layout, everyone), make_scratch(layout)
-    block, lane = np.divmod(layout.link_lane, WIDTH)
-    places = LinkPlaces(
-        layout.link_lane, layout.link_food[block] + lane, layout.link_hunter[block], layout.species_places[0]
-    )
+    places = _link_places(layout)
     timeline = timeline_of(model, float(times.min(initial=model.start_time)), float(times.max(initial=model.end_time)))
     packed = placing.pack(Members(model))
     system, scheduler = pack_system(Members(model), placing, packed), Scheduler(Members(model), timeline)
@@ -38,3 +49,37 @@ def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
         )
         flux[rows] = own
     return flux
+
+
+class MemberFluxes:
+    """The fluxes of many members of a model with no scenario, at the same ascending `times`."""
+
+    def __init__(self, model: Model, times: Floats) -> None:
+        self._model = model
+        self._times = times
+        self._everyone = Population.of(np.ones(len(model.species)))
+        self._layout = plan_layout(model, self._everyone.alive, WIDTH, with_offsets=False)
+        self._placing = Placing(model, self._layout)
+        self._places = _link_places(self._layout)
+        self._timeline = timeline_of(model, model.start_time, max(float(times[-1]), model.end_time))
+
+    def __call__(self, members: Members, biomass: Floats) -> Floats:
+        """(member, time, link), for a biomass (member, time, species)."""
+        members = replace(members, model=self._model)
+        groups = []
+        for first in range(0, members.count, WIDTH):
+            chosen = np.minimum(first + np.arange(WIDTH), members.count - 1)  # spare lanes repeat the last
+            groups.append(self._of_group(members.subset(chosen), biomass[chosen]))
+        return np.concatenate(groups)[: members.count]
+
+    def _of_group(self, group: Members, biomass: Floats) -> Floats:
+        packed = self._placing.pack(group)
+        system = pack_system(group, self._placing, packed)
+        state = pack_state(self._model, self._layout, self._everyone)
+        scheduler = Scheduler(group, self._timeline)
+        schedule = scheduler.schedule(self._placing, packed, next(scheduler.windows()))
+        # The kernel takes the members side by side, as if they were further species and links.
+        side_by_side = np.ascontiguousarray(biomass.swapaxes(0, 1)).reshape(len(self._times), -1)
+        flux = np.empty((len(self._times), len(self._places.rate)))
+        link_fluxes(system, state, make_scratch(self._layout), schedule, self._times, side_by_side, self._places, flux)
+        return flux.reshape(len(self._times), WIDTH, -1).swapaxes(0, 1)

@@ -7,9 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
+from ...analysis.calibration.diets import diet_shares
 from ...analysis.calibration.factors import KINDS, SWINGS, in_seasons
+from ...analysis.calibration.notes import CALIBRATED, HELD_BACK, INCLUDES_HARVESTS, LEAVES_OUT
+from ...engine.common.arrays import Floats
 from ...engine.common.errors import listing
-from ...engine.results.stored_model import calendar_from_result
+from ...engine.common.notes import WARNING
+from ...engine.results.stored_model import calendar_from_result, model_from_result
 from ..common.formatting import count, number, percent
 from ..common.run_data import DoesNotApplyError, NothingToShowError, of_kind
 from ..figures import style
@@ -22,7 +26,12 @@ from .common.study import StudySummary, study_kind
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_TOLD, _LISTED, _SLIGHT = 5, 60, 1.05
+_TOLD = 5  # changes, in sentences
+_LISTED = 60  # changes, in the table
+_SLIGHT = 1.05  # a factor
+_DIETS_LISTED = 10
+_SLIGHT_SHIFT = 0.05  # of a diet
+_NO_VALUE = "–"
 _KINDS = {
     "growth_rate": "growth rate",
     "conversion_efficiency": "conversion efficiency",
@@ -165,50 +174,139 @@ def _validation(result: xr.Dataset) -> tuple[list[str], list[Grid]]:
     return [sentence], [Grid("Cross-validation", table, note=note)]
 
 
-def _diets(result: xr.Dataset) -> list[str]:
+def _diet_fit(result: xr.Dataset) -> list[str]:
     before, after = result["diet_shift"].values
     if np.isnan(after).all():
         return []
-    season, hunter = np.unravel_index(np.nanargmax(after), after.shape)
-    was = f" Before, it was {percent(np.nanmedian(before))}." if not np.isnan(before).all() else ""
-    return [
-        f"In the median diet, {percent(np.nanmedian(after))} is other food than the table says.{was} The most is "
-        f"{percent(after[season, hunter])}, for {result['species'].values[hunter]} in "
+    season, eater = np.unravel_index(np.nanargmax(after), after.shape)
+    sentences = [f"In the median diet, {percent(np.nanmedian(after))} is other food than the table says."]
+    if not np.isnan(before).all():
+        sentences.append(f"Before, it was {percent(np.nanmedian(before))}.")
+    sentences.append(
+        f"The most is {percent(after[season, eater])}, for {result['species'].values[eater]} in "
         f"{result['season'].values[season]}."
+    )
+    return [" ".join(sentences)]
+
+
+def _within_factor_2(ratios: Floats) -> str:
+    """Of the ratios that are not NaN."""
+    ratios = ratios[~np.isnan(ratios)]
+    if len(ratios) == 0:
+        return _NO_VALUE
+    return percent(float(np.mean((ratios >= 1 / 2) & (ratios <= 2))))
+
+
+def _quantile(shares: Floats, quantile: float) -> str:
+    if np.isnan(shares).all():
+        return _NO_VALUE
+    return percent(float(np.nanquantile(shares, quantile)))
+
+
+def _fit_table(result: xr.Dataset) -> list[Grid]:
+    """The diets beside the censuses. A calibration that was stored without its intakes has no row for them."""
+    shifts = result["diet_shift"].values
+    if np.isnan(shifts).all():
+        return []
+    rows = [
+        ["data", "before", "after"],
+        ["censuses within a factor of 2", *map(percent, result["fit_all_within_factor_2"].values)],
     ]
+    if "intake_ratio" in result:
+        rows.append(["intakes within a factor of 2", *map(_within_factor_2, result["intake_ratio"].values)])
+    for name, quantile in (("median", 0.5), ("90th percentile", 0.9), ("worst", 1.0)):
+        rows.append([f"other food in a diet, {name}", *(_quantile(of_stage, quantile) for of_stage in shifts)])
+    return [Grid("Censuses and diets", rows)]
+
+
+def _observed_shares(result: xr.Dataset) -> Floats:
+    """(season, link)"""
+    model = model_from_result(result)
+    return diet_shares(model, model.observations.intake)
+
+
+def _moved_diets_table(result: xr.Dataset) -> list[Grid]:
+    if "diet_share" not in result:
+        return []
+    after = result.sel(stage="after")
+    shifts = np.nan_to_num(after["diet_shift"].values)
+    furthest = np.argsort(-shifts, axis=None, kind="stable")[:_DIETS_LISTED]
+    observed = _observed_shares(result)
+    simulated = after["diet_share"].values
+    rows = [["eater", "season", "food that gains most", "in the table", "simulated", "other food", "intake"]]
+    for season, eater in zip(*np.unravel_index(furthest, shifts.shape), strict=True):
+        if shifts[season, eater] < _SLIGHT_SHIFT:
+            break
+        name = str(result["species"].values[eater])
+        links = np.flatnonzero(result["link_predator"].values == name)
+        link = links[np.argmax(simulated[season, links] - observed[season, links])]
+        rows.append(
+            [
+                name,
+                str(result["season"].values[season]),
+                str(result["link_prey"].values[link]) if simulated[season, link] > 0 else _NO_VALUE,
+                percent(observed[season, link]),
+                percent(simulated[season, link]),
+                percent(shifts[season, eater]),
+                f"× {after['intake_ratio'].values[season, eater]:.2f}",
+            ]
+        )
+    return [Grid("The diets that are furthest from their table", rows, text_columns=3)]
+
+
+def _changes_by_kind(result: xr.Dataset) -> Grid:
+    sizes = np.exp(np.abs(np.log(result["factor"].values)))
+    kinds = result["parameter_kind"].values
+    rows = [["kind", "rates", "median", "largest"]]
+    for kind in dict.fromkeys(kinds):
+        chosen = sizes[kinds == kind]
+        rows.append([_KINDS[kind], str(len(chosen)), f"{np.median(chosen):.2f}", number(chosen.max())])
+    return Grid("Changes by kind, as factors up or down", rows)
+
+
+def _largest_changes(largest: list[xr.Dataset]) -> Grid:
+    rows = [["species", "rate", "factor", "from", "to"]]
+    for change in largest:
+        factors = [change[name].item() for name in ("factor", "factor_low", "factor_high")]
+        shown = [number(factor, ".2g" if factor < 10 else ",.0f") for factor in factors]
+        rows.append([change["parameter_taxon"].item(), _KINDS[change["parameter_kind"].item()], *shown])
+    return Grid("The largest changes, with 90 % intervals", rows, text_columns=2)
+
+
+def _setting(result: xr.Dataset) -> str:
+    setting = f"{describe_run(result).partition('; ')[2]}; census error {result.attrs['census_error']:g}"
+    if "diet_error" in result.attrs:
+        setting += f", diet error {result.attrs['diet_error']:g}"
+    return setting
+
+
+def _conditions(result: xr.Dataset) -> list[str]:
+    """The notes on the scenario's part in the fit, and on changes that were held back."""
+    notes = [note.removeprefix(WARNING) for note in result["notes"].item().splitlines()]
+    latest = max((place for place, note in enumerate(notes) if note.startswith(CALIBRATED)), default=0)
+    return [note for note in notes[latest:] if note.startswith((INCLUDES_HARVESTS, LEAVES_OUT, HELD_BACK))]
 
 
 def summarise(result: xr.Dataset) -> StudySummary:
-    largest, (validation, validation_table) = _largest(result), _validation(result)
-    changes = list(dict.fromkeys(_change(result, own) for own in largest[:_TOLD])) or [
-        "No rate had to change by over 5 %."
-    ]
-    sizes, kinds = np.exp(np.abs(np.log(result["factor"].values))), result["parameter_kind"].values
-    by_kind = [
-        [
-            _KINDS[kind],
-            str((kinds == kind).sum()),
-            f"{np.median(sizes[kinds == kind]):.2f}",
-            number(sizes[kinds == kind].max()),
-        ]
-        for kind in dict.fromkeys(kinds)
-    ]
-    rows = [
-        [
-            own["parameter_taxon"].item(),
-            _KINDS[own["parameter_kind"].item()],
-            *(number(own[name].item(), ".2g" if own[name] < 10 else ",.0f") for name in own.data_vars),
-        ]
-        for own in largest
-    ]
+    largest = _largest(result)
+    validation, validation_table = _validation(result)
+    changes = list(dict.fromkeys(_change(result, change) for change in largest[:_TOLD]))
+    conditions = _conditions(result)
+    if not changes and not any(note.startswith(HELD_BACK) for note in conditions):
+        changes = ["No rate had to change by over 5 %."]
     tables = [
+        *_fit_table(result),
         *validation_table,
-        Grid("Changes by kind, as factors up or down", [["kind", "rates", "median", "largest"], *by_kind]),
-        Grid("The largest changes, with 90 % intervals", [["species", "rate", "factor", "from", "to"], *rows], 2),
+        *_moved_diets_table(result),
+        _changes_by_kind(result),
+        _largest_changes(largest),
     ]
-    setting = f"{describe_run(result).partition('; ')[2]}; census error {result.attrs['census_error']:g}"
-    findings = [*_holding(result), _fit(result), *validation, *changes, *_diets(result)]
-    return StudySummary("The calibration", setting, findings, [table for table in tables if len(table.rows) > 1])
+    return StudySummary(
+        title="The calibration",
+        setting=_setting(result),
+        findings=[*_holding(result), *conditions, _fit(result), *_diet_fit(result), *validation, *changes],
+        tables=[table for table in tables if len(table.rows) > 1],
+    )
 
 
 def _against_the_field(result: xr.Dataset, titles: list[str], ratios: np.ndarray, up: str) -> Figure:
@@ -248,6 +346,28 @@ def calibration_fit(result: xr.Dataset) -> Figure:
 
 
 @styled
+def calibration_diets(result: xr.Dataset) -> Figure:
+    """Of `calibrate`: each food's simulated share of a diet against its share in the table, before and after."""
+    if "diet_share" not in of_kind(result, "calibration") or result["diet_share"].isnull().all():
+        raise DoesNotApplyError("This calibration holds no diets. Calibrate a web that has a table of diets or flows.")
+    observed = 100 * _observed_shares(result)
+    roles = result["role"].sel(species=result["link_predator"].values).values
+    roles = np.broadcast_to(roles, observed.shape).ravel()
+    figure, grid = panels(2, 2, style.PAGE_WIDTH, 4.2, sharex=True, sharey=True)
+    for axes, stage in zip(grid, result["stage"].values, strict=True):
+        at_stage = result.sel(stage=stage)
+        axes.plot([0, 100], [0, 100], color=style.GREY, linewidth=0.8)
+        scatter_by_role(axes, roles, observed.ravel(), 100 * at_stage["diet_share"].values.ravel())
+        median = _quantile(at_stage["diet_shift"].values, 0.5)
+        axes.set_title(f"{stage.capitalize()}: {median} other food in the median diet")
+    figure.supxlabel("Share of the diet in the table (%)")
+    figure.supylabel("Simulated share of the diet (%)")
+    if len(set(roles)) > 1:
+        style.key(figure, style.role_key(roles.tolist()))
+    return figure
+
+
+@styled
 def calibration_changes(result: xr.Dataset) -> Figure:
     """Of `calibrate`: the largest factors, with their 90 % intervals."""
     largest = _largest(of_kind(result, "calibration"))[:MOST_BARS]
@@ -279,6 +399,8 @@ KIND = study_kind(
         calibration_fit: "Each observation against a long run from the web's start. The band is a factor of 2; marks "
         "beyond the "
         "axes stand at their edge.",
+        calibration_diets: "Each mark is one food of one eater in one season, in the same runs. A mark above the line "
+        "is a food that the eater takes more of than its table says.",
         calibration_changes: "What had to change most. A large change whose interval is far from 1 is a doubt "
         "about the "
         "field data.",

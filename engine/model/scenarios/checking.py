@@ -12,6 +12,7 @@ from ...common.errors import InputError, as_list, listing, require_keys, require
 from ...common.notes import WARNING
 from ..model import BUDGET_ROLES, Model
 from ..selection import Selector
+from .calibrated import MADE_UNDER, dropped_harvest_notes
 from .drivers import read_driver, read_random_years, span_warnings
 from .events import read_event, read_harvest
 from .moving_seasons import season_spans
@@ -22,6 +23,7 @@ LISTS = ("harvest", "events", "drivers", "random_years")
 SCENARIO_NOTES = (
     *(f"{WARNING}The {kind} " for kind in ("event at time", "driver of", "random years")),
     "The driver of ",
+    WARNING + MADE_UNDER,
 )
 
 _Part = TypeVar("_Part")
@@ -100,6 +102,7 @@ def with_scenario(model: Model, given: Mapping[str, Any]) -> Model:
     """The model with this scenario in place of its own. An empty one is the baseline."""
     notes = [note for note in model.notes if not note.startswith(SCENARIO_NOTES)]
     scenario = _read(model, given, notes)
+    notes += dropped_harvest_notes(model, scenario)
     if once := [own for own in scenario.lengthenings if own.timing.every == np.inf]:
         season_spans(model, once, max(own.timing.time + own.over for own in once))  # to see that every season is left
     text = json.dumps(given, ensure_ascii=False, default=as_json) if any(scenario) else ""

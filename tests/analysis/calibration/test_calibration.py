@@ -72,12 +72,15 @@ def test_every_response_comes_closer_to_the_censuses(response):
     assert run["fit_rms"] < min(0.2, result["fit_all_rms"].sel(stage="before"))
 
 
-def test_bialowieza_keeps_its_species_and_its_censuses(bialowieza):
+@pytest.mark.slow
+def test_bialowieza_keeps_its_species_its_censuses_and_its_diets(bialowieza):
     result = sw.calibrate(sw.parameterise(bialowieza))
     run = sw.simulate(sw.read_model(result), 200)
     assert (run["persistence"], run["fit_compared"], run["dynamics"]) == (1, 360, "annual")
     assert run["fit_rms"] <= 0.2
-    assert run["fit_all_within_factor_2"] >= 0.88
+    assert run["fit_all_within_factor_2"] >= 0.9
+    other_food = np.nanquantile(result["diet_shift"].sel(stage="after"), [0.5, 0.9, 1])
+    assert (other_food <= [0.12, 0.25, 0.35]).all()
     assert abs(np.log(result["factor"])).groupby("parameter_kind").median().max() <= np.log(2)
 
 
