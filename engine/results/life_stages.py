@@ -4,11 +4,24 @@ An import names them in a note, which every stored form of the web, its rates an
 """
 
 import json
+import re
 
 import xarray as xr
 
 from ..common.errors import warn
 from ..common.notes import LIFE_STAGES
+
+# All that some stored imports from Rpath say of their stages.
+_UNREAD_STANZAS = re.compile(r"Not read, so life stages do not age .*: .*stanza", re.IGNORECASE)
+
+
+def _named_stages(notes: list[str]) -> str:
+    for note in notes:
+        if note.startswith(LIFE_STAGES):
+            return note.removeprefix(f"{LIFE_STAGES}: ")
+    if any(map(_UNREAD_STANZAS.search, notes)):
+        return "those in Rpath's table of stanzas."
+    return ""
 
 
 def _asks_what_if(result: xr.Dataset) -> bool:
@@ -23,8 +36,7 @@ def stage_warning(result: xr.Dataset) -> str:
     """Empty unless the result has life stages, and reports how they respond to a change."""
     if "notes" not in result:
         return ""
-    notes = (note for text in result["notes"].values.flat for note in str(text).splitlines())
-    stages = next((note.removeprefix(f"{LIFE_STAGES}: ") for note in notes if note.startswith(LIFE_STAGES)), "")
+    stages = _named_stages([note for text in result["notes"].values.flat for note in str(text).splitlines()])
     if not stages or not _asks_what_if(result):
         return ""
     return (

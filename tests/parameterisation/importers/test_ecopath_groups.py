@@ -97,14 +97,21 @@ def test_the_page_warns_of_life_stages(tmp_path):
     assert NOT_LINKED in (tmp_path / "page.html").read_text("utf-8")
 
 
-def test_a_stored_note_is_enough(tmp_path):
+@pytest.mark.parametrize(
+    ("note", "named"),
+    [
+        ("Life stages do not age here: each is a group of its own, with its stored biomass: Basses.", "Basses"),
+        ("Check – Not read, so life stages do not age and no pedigree is used: reef_stanzas.csv.", "stanzas"),
+    ],
+)
+def test_a_stored_note_is_enough(note, named, tmp_path):
     sw.save_web(sw.read_web(CORAL), tmp_path / "web")
     assert NOT_LINKED not in sw.summary(sw.simulate(sw.read_model(tmp_path / "web"), 1, scenario=HARVEST))
     (tmp_path / "web/web.toml").write_text(
-        'biomass_unit = "t/km2"\nflow_unit = "per year"\nseasons = { year = 365 }\n'
-        'notes = ["Life stages do not age here: each is a group of its own, with its stored biomass: Basses."]\n'
+        f'biomass_unit = "t/km2"\nflow_unit = "per year"\nseasons = {{ year = 365 }}\nnotes = ["{note}"]\n',
+        "utf-8",
     )
-    assert "Basses" in sw.summary(sw.simulate(sw.read_model(tmp_path / "web"), 1, scenario=HARVEST))
+    assert named in sw.summary(sw.simulate(sw.read_model(tmp_path / "web"), 1, scenario=HARVEST))
 
 
 @pytest.mark.parametrize(
