@@ -2,33 +2,34 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...engine.common.arrays import Floats, Indices
 from ...engine.common.errors import InputError, as_list, require_choice, require_ends, require_keys, require_number
+from ...engine.model.deaths import death_rates, death_transfers
 from ...engine.model.members import Members
 from ...engine.model.model import Model
-from ...engine.model.rates import RATES, SPECIES_RATES
+from ...engine.model.rates import CHANGEABLE_RATES, RATES
 from ...engine.model.scenarios.checking import scenario_of
 from ...engine.model.scenarios.parts import HARVEST
 from ...engine.model.scenarios.subjects import fleet_transfers, harvest_items
 from ...engine.model.selection import Selector
+from ...engine.model.vulnerability import discovery_factors, has_vulnerability, interference_from, vulnerabilities
 
 QUANTITIES = (
-    *SPECIES_RATES,
-    "discovery_rate",
-    "inflow",
+    *CHANGEABLE_RATES,
+    "vulnerability",
     "effort",
     "harvest",
     "initial_biomass",
     "observed_biomass",
     "growth_at_fixed_capacity",
 )
-# A quantity that stands for several, which get the same factor.
-_JOINT = {
+# The rates that a quantity scales, where that is not just the rate of its own name.
+_SCALED_RATES = {
     "growth_at_fixed_capacity": ("growth_rate", "self_regulation"),
     "effort": ("transfer_rate",),
     "harvest": (HARVEST,),
@@ -71,13 +72,20 @@ def _links(model: Model, chosen: Indices) -> Indices:
     return np.flatnonzero(own if own.any() else np.isin(model.link_prey, chosen))
 
 
+def values_of(model: Model, quantity: str) -> Floats | None:
+    """(season or 1, item): what a factor of 1 on the quantity stands for, if the model has such numbers."""
+    if quantity == "mortality":
+        return death_rates(model)
+    if quantity == "vulnerability":
+        return np.nan_to_num(vulnerabilities(model))[None]
+    if hasattr(model, quantity):
+        return np.atleast_2d(getattr(model, quantity))
+    return None
+
+
 def resolve(model: Model, key: object) -> Factor:
     """The factor that a key such as "growth_rate:rodents" names."""
     quantity, _, name = (part.strip() for part in str(key).partition(":"))
-    if quantity == "vulnerability":
-        raise InputError(
-            "the rates are estimated anew for each vulnerability. Use `compare`, as with --vulnerability 1.5,2,5."
-        )
     require_choice("quantity", quantity, QUANTITIES)
     if quantity == "observed_biomass" and model.reestimate is None:
         raise InputError("only a web's tables have field data to vary. Start from them, or vary initial_biomass.")
@@ -91,8 +99,14 @@ def resolve(model: Model, key: object) -> Factor:
         targets = np.unique(np.concatenate([_links(model, selector.foods(own)) for own in names]))
     else:
         targets = selector.species(names)
-    if quantity != "observed_biomass":
-        targets = targets[np.atleast_2d(getattr(model, _JOINT.get(quantity, [quantity])[0]))[:, targets].any(axis=0)]
+    if quantity == "vulnerability" and not has_vulnerability(model)[targets].any():
+        raise InputError(
+            "only an eater with the response foraging-arena has a vulnerability, and this names none. "
+            "Use that response, or vary the discovery_rate."
+        )
+    values = values_of(model, "growth_rate" if quantity == "growth_at_fixed_capacity" else quantity)
+    if values is not None:
+        targets = targets[values[:, targets].any(axis=0)]
     if not len(targets):
         raise InputError(f"{quantity} is 0 for all that this names, so a factor would change nothing. Choose another.")
     return Factor(str(key), quantity, targets)
@@ -124,6 +138,21 @@ def _factor(model: Model, key: object, how: object, *, shared: bool) -> Factor:
     return Factor(named.key, named.quantity, named.targets, **settings)
 
 
+def require_vulnerabilities_above_1(model: Model, factors: Sequence[Factor]) -> None:
+    """At 1, an eater could not eat more however many of its kind there were, and the arena has no rates."""
+    lowest = vulnerabilities(model)
+    for factor in factors:
+        if factor.quantity == "vulnerability":
+            lowest[factor.targets] *= factor.low
+    if (lowest <= 1).any():
+        eater = int(np.nanargmin(lowest))
+        vulnerability = vulnerabilities(model)[eater]
+        raise InputError(
+            f"The vulnerability of {model.species[eater]} is {vulnerability:.4g}, and the lowest factor would make it "
+            f"{lowest[eater]:.4g}. It must stay above 1, so keep the factors above {1 / vulnerability:.4g}."
+        )
+
+
 def factors_of(model: Model, vary: object, *, shared: bool = False) -> list[Factor]:
     """In the order given. With `shared`, each key is one factor for all that it names."""
     if not isinstance(vary, Mapping) or not vary:
@@ -140,6 +169,7 @@ def factors_of(model: Model, vary: object, *, shared: bool = False) -> list[Fact
             faults += error.at(f"vary, {key}").faults
     if faults:
         raise InputError(*faults)
+    require_vulnerabilities_above_1(model, factors)
     return factors
 
 
@@ -167,25 +197,54 @@ def draw(factors: Sequence[Factor], seed: int, per_point: int, members: range) -
     return np.hstack(columns)
 
 
+def _scales(model: Model, factors: Sequence[Factor], draws: Floats) -> dict[str, Floats]:
+    """For each rate or other quantity that is varied, its factors as (member, item)."""
+    scales: dict[str, Floats] = {}
+
+    def scale_of(name: str) -> Floats:
+        if name == HARVEST:
+            size = len(scenario_of(model).harvested[0])
+        else:
+            size = model.count_of(RATES[name].items if name in RATES else "species")
+        return scales.setdefault(name, np.ones((len(draws), size)))
+
+    first_column = 0
+    for factor in factors:
+        drawn = draws[:, first_column : first_column + factor.columns]
+        first_column += factor.columns
+        for name in _SCALED_RATES.get(factor.quantity, [factor.quantity]):
+            scale_of(name)[:, factor.targets] *= drawn
+    if "mortality" in scales:
+        transfers = death_transfers(model, np.arange(len(model.species)))
+        if len(transfers):
+            scale_of("transfer_rate")[:, transfers] *= scales["mortality"][:, model.transfer_source[transfers]]
+    return scales
+
+
+def _with_vulnerabilities(members: Members, scale: Floats) -> Members:
+    """`scale` is (member, species). Each eater keeps its flows at the typical biomasses."""
+    model = members.model
+    interference = np.where(scale == 1, model.interference, interference_from(scale * vulnerabilities(model)))
+    on_links = discovery_factors(model.link_predator, model.interference, interference)
+    discovery_rate = members.values("discovery_rate") * on_links[:, None]
+    return members.with_values({"interference": interference, "discovery_rate": discovery_rate})
+
+
 def scaled(model: Model, factors: Sequence[Factor], draws: Floats) -> Members:
     """The members that these draws make. Field data are scaled first, and the other factors apply to the new rates."""
-    scales: dict[str, Floats] = {}
-    for factor, own in zip(
-        factors, np.split(draws, np.cumsum([factor.columns for factor in factors]), axis=1), strict=False
-    ):
-        sizes = {"discovery_rate": len(model.link_prey), "effort": len(model.transfer_source)}
-        sizes["harvest"] = len(scenario_of(model).harvested[0])
-        size = sizes.get(factor.quantity, len(model.species))
-        for quantity in _JOINT.get(factor.quantity, [factor.quantity]):
-            scales.setdefault(quantity, np.ones((len(draws), size)))[:, factor.targets] *= own
-    members, log_start = Members(model, len(draws)), model.start.log_biomass
+    scales = _scales(model, factors, draws)
+    members = Members(model, len(draws))
+    log_start = model.start.log_biomass
     if "observed_biomass" in scales and model.reestimate:
         estimates = [model.reestimate(row) for row in scales.pop("observed_biomass")]
         members = members.with_values(
-            {name: np.array([getattr(own, name) for own in estimates]) for name in _ESTIMATED}
+            {name: np.array([getattr(estimate, name) for estimate in estimates]) for name in _ESTIMATED}
         )
-        log_start = log_start if model.continues else np.array([own.start.log_biomass for own in estimates])
+        if not model.continues:
+            log_start = np.array([estimate.start.log_biomass for estimate in estimates])
+    if "vulnerability" in scales:
+        members = _with_vulnerabilities(members, scales.pop("vulnerability"))
     with np.errstate(divide="ignore"):
         log_start = log_start + np.log(scales.pop("initial_biomass", np.ones((len(draws), 1))))
     rates = {name: members.values(name) * scale[:, None] for name, scale in scales.items()}
-    return Members(model, len(draws), {**members.own, **rates}, log_start)
+    return replace(members.with_values(rates), log_start=log_start)

@@ -1,6 +1,7 @@
 """`scan`: one parameter through a range, with the thresholds located."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ...engine.model.model import Model, require_model
 from ...engine.results.variables import texts, variable
 from ..running.jobs import Resources
 from ..running.summaries import persistence_of, study_dataset
+from ..running.variation import require_vulnerabilities_above_1
 from ..simulation import checked_settings
 from ..stability.annual_cycle import verdict
 from ..stability.attractors import Attractor
@@ -51,6 +53,8 @@ def scan(
     model, factor = sweep.model, sweep.factor
     scales_data = factor is not None and factor.quantity == "observed_biomass"
     ends = require_ends("between", sweep.between if between is None else between, above_zero=scales_data)
+    if factor is not None:
+        require_vulnerabilities_above_1(model, [replace(factor, low=ends[0])])
     is_linear = ends[0] == 0 or sweep.reference is not None
     spaced = np.linspace if is_linear else np.geomspace
     values = spaced(ends[0], ends[1], require_count("points", points, 2, 10_000))

@@ -13,11 +13,15 @@ from ...engine.model.model import Model
 from ...engine.model.scenarios.checking import scenario_of, with_scenario
 from ...engine.model.selection import Selector
 from ...engine.model.takes import takes_of
+from ...engine.model.vulnerability import vulnerabilities
 from ..running.checkpoints import Chunk
 from ..running.jobs import Job, Resources, rows_of, run_job
 from ..running.variation import Factor, resolve
 
 _DAYS = 30.0
+# By default, a vulnerability of 2 is scanned from 1.2 to 10. It must stay above 1.
+_TOWARD_DONOR_CONTROL = 0.2
+_MOST_VULNERABILITY_FACTOR = 5.0
 _UNLIKE_PACES = 10  # stocks this many times slower than the range is wide would fall between evenly spaced rates
 
 
@@ -119,6 +123,10 @@ def sweep_of(model: Model, parameter: object, resources: Resources) -> Sweep:
     if quantity == "harvest" and not scenario_of(model).harvests:
         raise InputError("name the species to harvest, as in harvest:rodents.")
     factor = resolve(model, parameter)
+    if quantity == "vulnerability":
+        lowest = float(vulnerabilities(model)[factor.targets].min())
+        least_factor = (1 + _TOWARD_DONOR_CONTROL * (lowest - 1)) / lowest
+        return Sweep(model, resources, factor, between=(least_factor, _MOST_VULNERABILITY_FACTOR))
     return (
         Sweep(model, resources, factor, between=(0.0, 5.0), reference=0.0)
         if quantity in ("harvest", "effort")

@@ -10,7 +10,7 @@ from ...engine.common.arrays import Floats
 from ...engine.common.errors import SimulationError, listing
 from ...engine.model.model import Model
 from ...engine.model.population import Population
-from ..running.variation import Factor, scaled
+from ..running.variation import Factor, scaled, values_of
 from ..stability.annual_cycle import settled_guess, verdict
 from ..stability.attractors import Attractor, AttractorFinder
 from .sweeps import Sweep
@@ -124,7 +124,8 @@ class Branch:
 
 def own_value(model: Model, factor: Factor) -> float:
     """What a factor of 1 stands for, if that is one number."""
-    if not hasattr(model, factor.quantity):
+    values = values_of(model, factor.quantity)
+    if values is None:
         return np.nan
-    values = np.atleast_2d(getattr(model, factor.quantity))[:, factor.targets]
+    values = values[:, factor.targets]
     return float(values.flat[0]) if (values == values.flat[0]).all() else np.nan

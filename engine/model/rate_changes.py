@@ -33,7 +33,8 @@ class _EventRates:
 
     def _apply(self, values: Floats, event: Event) -> None:
         seasons, items = self.places[event]
-        values[:, seasons, items] = values[:, seasons, items] * event.factor + event.addend
+        shares = 1.0 if event.subject.shares is None else event.subject.shares[seasons[:, 0]]
+        values[:, seasons, items] = values[:, seasons, items] * event.factor + event.addend * shares
 
     def at(self, times: Floats) -> Floats:
         """(time, member, season, item). Times under the same events are worked out once."""
@@ -103,12 +104,14 @@ class RateChanges:
                 yield own.subject, np.where(holds[:, None, None], factors[(times / self.model.period).astype(int)], 1)
 
     def _is_open(self, times: Floats, seasons: Indices) -> Flags:
-        """(time, item of HARVEST)"""
+        """(time, item of HARVEST). A species that is away cannot be caught."""
         each = [
             (own.start <= times) & (times < own.end) & (own.seasons is None or np.isin(seasons, own.seasons))
             for own in self.scenario.harvests
         ]
-        return np.transpose(each)[:, self.scenario.harvested[0]]
+        harvest, species = self.scenario.harvested
+        is_present = ~self.model.observations.away[:, species]
+        return np.asarray(np.transpose(each)[:, harvest] & is_present[seasons])
 
     def _change(self, rate: str, pieces: slice, out: Floats) -> None:
         """Into `out`, (piece, 2, member, item): at the start of the piece's segment, and how that changes over it."""

@@ -81,7 +81,8 @@ def timeline_of(model: Model, start: float, end: float) -> Timeline:
         moving = [own for own in scenario.lengthenings if own.shifts.any()]
         spans = season_spans(model, moving, end) if moving else _steady(year)
         cuts = np.concatenate([spans.start, *_moments(model, scenario, end)])
-        by_season = any(harvest.seasons for harvest in scenario.harvests)
+        has_closed_season = any(harvest.seasons for harvest in scenario.harvests)
+        by_season = has_closed_season or bool(model.observations.away[:, scenario.harvested[1]].any())
         timeline = _in_pieces(calendar, model.forcing, spans, cuts, by_season, start, end)
     # With one season, nothing bounds a step.
     return (

@@ -11,6 +11,7 @@ from ...engine.common.errors import InputError, require_choice, require_number
 from ...engine.model.responses import ARENA, DEFAULT_HILL, RESPONSES
 from ...engine.model.seasons import FORCINGS, Calendar
 from ...engine.model.selection import Selector
+from ...engine.model.vulnerability import interference_from
 from ..findings import Findings
 from ..webs.web import Web, names_where
 
@@ -91,7 +92,7 @@ def _with_arenas(
     )
     if given.get("interference") is not None:
         findings.warn("The vulnerability holds over the interference for", names_where(web, is_set & ~produces))
-    return responses, np.where(is_set, 1 / (most - 1), np.where(produces, 1.0, strengths))
+    return responses, np.where(is_set, interference_from(most), np.where(produces, 1.0, strengths))
 
 
 @dataclass(frozen=True, eq=False)

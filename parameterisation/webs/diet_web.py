@@ -19,6 +19,7 @@ class Traits(NamedTuple):
     juvenile_intake_g: Floats
     birth_rate: Floats
     interference: Floats
+    vulnerability: Floats
 
 
 class Biomass(NamedTuple):
@@ -59,6 +60,10 @@ class DietWeb(Web):
     @property
     def interference(self) -> Floats:
         return self.traits.interference
+
+    @property
+    def vulnerability(self) -> Floats:
+        return self.traits.vulnerability
 
 
 def own_or(web: DietWeb, rate: str, estimate: Floats) -> Floats:

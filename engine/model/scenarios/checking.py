@@ -10,6 +10,7 @@ import numpy as np
 
 from ...common.errors import InputError, as_list, listing, require_keys, require_text, warn
 from ...common.notes import WARNING
+from ..deaths import death_rates
 from ..model import BUDGET_ROLES, Model
 from ..selection import Selector
 from .calibrated import MADE_UNDER, dropped_harvest_notes
@@ -21,7 +22,7 @@ from .parts import HARVEST, Event, Lengthening, Scenario
 LISTS = ("harvest", "events", "drivers", "random_years")
 # How the notes on a scenario start.
 SCENARIO_NOTES = (
-    *(f"{WARNING}The {kind} " for kind in ("event at time", "driver of", "random years")),
+    *(f"{WARNING}The {kind} " for kind in ("event at time", "driver of", "random years", "harvest")),
     "The driver of ",
     WARNING + MADE_UNDER,
 )
@@ -50,7 +51,7 @@ def _read(model: Model, given: object, notes: list[str]) -> Scenario:
                 faults.extend(error.at(f"scenario.{key}, entry {number}").faults)
 
     first = Scenario(tuple(each("harvest", lambda entry, _: read_harvest(model, selector, entry))))
-    events = list(each("events", lambda entry, _: read_event(model, selector, entry)))
+    events = [event for read in each("events", lambda entry, _: read_event(model, selector, entry)) for event in read]
     drivers = list(each("drivers", lambda entry, _: read_driver(model, selector, entry, first, notes)))
     years = list(each("random_years", lambda entry, number: read_random_years(model, selector, entry, first, number)))
     if faults:
@@ -75,10 +76,10 @@ def _idle_factors(model: Model, scenario: Scenario) -> Iterator[str]:
         *((f"{own.label} multiplies", own.subject) for own in scenario.drivers),
         *(("random years multiply", own.subject) for own in scenario.random_years),
     ]
-    for what, (quantity, targets, seasons) in factors:
+    for what, (quantity, targets, seasons, _) in factors:
         if quantity in ("biomass", "transfer_rate", HARVEST):
             continue
-        is_set = getattr(model, quantity) != 0
+        is_set = (death_rates(model) if quantity == "mortality" else getattr(model, quantity)) != 0
         for event in scenario.events:
             is_set[:, event.subject.targets[: None if event.subject.quantity == quantity and event.addend else 0]] = (
                 True
@@ -94,6 +95,20 @@ def _idle_factors(model: Model, scenario: Scenario) -> Iterator[str]:
             yield f"{WARNING}The {what} a {quantity} of 0, which does nothing, for {whose}. {remedy}"
 
 
+def _idle_harvests(model: Model, scenario: Scenario) -> Iterator[str]:
+    """A warning for each harvest that is only open while some of its species are away."""
+    for harvest in scenario.harvests:
+        open_seasons = list(harvest.seasons or range(len(model.calendar.seasons)))
+        is_missed = model.observations.away[open_seasons][:, harvest.species].all(axis=0)
+        if is_missed.any():
+            names = listing((model.species[index] for index in harvest.species[is_missed]), 10)
+            seasons = listing(model.calendar.seasons[season] for season in open_seasons)
+            yield (
+                f"{WARNING}The harvest in {seasons} catches nothing of those that are away then: {names}. "
+                "Open it in another season, or change their mortality for deaths elsewhere."
+            )
+
+
 def as_json(value: Any) -> Any:
     return np.asarray(value if hasattr(value, "dtype") else list(value)).tolist()
 
@@ -106,7 +121,11 @@ def with_scenario(model: Model, given: Mapping[str, Any]) -> Model:
     if once := [own for own in scenario.lengthenings if own.timing.every == np.inf]:
         season_spans(model, once, max(own.timing.time + own.over for own in once))  # to see that every season is left
     text = json.dumps(given, ensure_ascii=False, default=as_json) if any(scenario) else ""
-    changed = replace(model, scenario=text, notes=tuple(dict.fromkeys([*notes, *_idle_factors(model, scenario)])))
+    changed = replace(
+        model,
+        scenario=text,
+        notes=tuple(dict.fromkeys([*notes, *_idle_factors(model, scenario), *_idle_harvests(model, scenario)])),
+    )
     _checked[changed] = scenario
     return changed
 
@@ -127,7 +146,7 @@ def warn_of_timing(model: Model) -> None:
     """Where the scenario and the length of the run do not fit."""
     scenario, end = scenario_of(model), model.end_time
     timings = [*(own.timing for own in scenario.events), *(own.timing for own in scenario.lengthenings)]
-    if late := [f"{timing.time:g}" for timing in timings if timing.time >= end]:
+    if late := dict.fromkeys(f"{timing.time:g}" for timing in timings if timing.time >= end):
         warn(f"The run ends at {end:g}, so the events at {listing(late)} do not happen in it.")
     if late := [f"{own.start:g}" for own in scenario.harvests + scenario.random_years if own.start >= end]:
         warn(f"The run ends at {end:g}, so what starts from {listing(late)} does not happen in it.")

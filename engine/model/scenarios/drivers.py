@@ -113,7 +113,9 @@ def read_driver(
 def _owners(model: Model, entry: Mapping[str, Any], subject: Subject, scenario: Scenario) -> Indices:
     """(target): the species, or the fleet, whose years it has."""
     if subject.quantity == "transfer_rate":
-        return np.unique(model.transfer_fleet, return_inverse=True)[1][subject.targets]
+        fleets = np.array(model.transfer_fleet, str)
+        fleet_numbers = len(model.foods) + np.unique(fleets, return_inverse=True)[1]  # counted after the foods
+        return np.where(fleets == "", model.transfer_source, fleet_numbers)[subject.targets]
     if subject.quantity == "discovery_rate":
         return (model.link_prey if "prey" in entry and "species" not in entry else model.link_predator)[subject.targets]
     return scenario.harvested[0][subject.targets] if subject.quantity == HARVEST else subject.targets

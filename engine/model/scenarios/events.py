@@ -12,7 +12,7 @@ from ..model import Model
 from ..seasons import DAYS_PER_YEAR
 from ..selection import Selector
 from .parts import Event, Harvest, Lengthening, Subject, Timing
-from .subjects import SUBJECT_KEYS, needed, one_of, rate_subject, seasons_of
+from .subjects import SUBJECT_KEYS, needed, one_of, rate_subjects, seasons_of
 
 _TIMING = ("time", "every", "until")
 _ACTIONS = {
@@ -60,7 +60,7 @@ def _lengthening(model: Model, entry: Mapping[str, Any], timing: Timing) -> Leng
     return Lengthening(shifts, over, timing)
 
 
-def read_event(model: Model, selector: Selector, entry: Mapping[str, Any]) -> Event | Lengthening:
+def read_event(model: Model, selector: Selector, entry: Mapping[str, Any]) -> list[Event] | list[Lengthening]:
     require_keys(entry, dict.fromkeys([*_TIMING, *_ACTIONS, *(key for keys in _ACTIONS.values() for key in keys)]))
     action = one_of(entry, tuple(_ACTIONS))
     require_keys(entry, (action, *_TIMING, *_ACTIONS[action]))
@@ -72,16 +72,19 @@ def read_event(model: Model, selector: Selector, entry: Mapping[str, Any]) -> Ev
         spans["until"] = require_number("until", entry["until"], time, above=True)
     timing = Timing(time, **spans)
     if action == "lengthen":
-        return _lengthening(model, entry, timing)
+        return [_lengthening(model, entry, timing)]
     if action != "change":
         factor = (
             require_number("factor", needed(entry, "factor")) if action == "scale" else float(action == "introduce")
         )
         added = require_number("biomass", needed(entry, "biomass"), above=True) if action == "introduce" else 0.0
-        return Event(Subject("biomass", selector.species(entry[action])), factor, added, timing)
+        return [Event(Subject("biomass", selector.species(entry[action])), factor, added, timing)]
 
-    subject, how = rate_subject(model, selector, entry, entry["change"]), one_of(entry, ("factor", "value"))
-    if (subject.quantity, how) == ("transfer_rate", "value"):
+    subjects = rate_subjects(model, selector, entry, entry["change"])
+    how = one_of(entry, ("factor", "value"))
+    if entry["change"] == "effort" and how == "value":
         raise InputError("effort has no unit here. Give a 'factor' on today's.")
-    amount = require_number(how, entry[how], -math.inf if subject.quantity == "growth_rate" else 0)
-    return Event(subject, *((amount, 0.0) if how == "factor" else (0.0, amount)), timing)
+    amount = require_number(how, entry[how], -math.inf if entry["change"] == "growth_rate" else 0)
+    if how == "factor":
+        return [Event(subject, factor=amount, addend=0.0, timing=timing) for subject in subjects]
+    return [Event(subject, factor=0.0, addend=amount, timing=timing) for subject in subjects]

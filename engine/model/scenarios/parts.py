@@ -50,6 +50,8 @@ class Subject(NamedTuple):
     quantity: str  # "biomass" or a rate
     targets: Indices  # species; links for the discovery rate, transfers for theirs, and items for HARVEST
     seasons: tuple[int, ...] | None = None
+    # (season, target): the share of a value that each target gets when an event sets one. By default each gets all.
+    shares: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ import numpy as np
 from ...common.arrays import Indices
 from ...common.errors import InputError, as_list, listing, require_choice
 from ...common.names import match_name
+from ..deaths import death_rates, death_transfers
 from ..model import Model
 from ..rates import CHANGEABLE_RATES
 from ..selection import Selector
@@ -66,10 +67,42 @@ def _rate_targets(model: Model, selector: Selector, entry: Mapping[str, Any], ra
     return links
 
 
-def rate_subject(model: Model, selector: Selector, entry: Mapping[str, Any], rate: object) -> Subject:
+def _death_subjects(model: Model, species: Indices, seasons: tuple[int, ...] | None) -> list[Subject]:
+    """The mortality, and the deaths that go to detritus. A value that is set is split among them as the deaths are."""
+    transfers = death_transfers(model, species)
+    if not len(transfers):
+        return [Subject("mortality", species, seasons)]
+    deaths = death_rates(model)
+    divisor = np.where(deaths > 0, deaths, 1)
+    leaving = np.where(deaths > 0, model.mortality / divisor, 1)[:, species]
+    to_detritus = model.transfer_rate[:, transfers] / divisor[:, model.transfer_source[transfers]]
+    return [Subject("mortality", species, seasons, leaving), Subject("transfer_rate", transfers, seasons, to_detritus)]
+
+
+def _link_subject(model: Model, links: Indices, seasons: tuple[int, ...] | None) -> Subject:
+    """A value that is set does not open a link in a season in which its predator or its food is away."""
+    is_away = np.pad(model.observations.away, ((0, 0), (0, len(model.resources))))
+    is_closed = is_away[:, model.link_predator[links]] | is_away[:, model.link_prey[links]]
+    return Subject("discovery_rate", links, seasons, np.where(is_closed, 0.0, 1.0))
+
+
+def rate_subjects(model: Model, selector: Selector, entry: Mapping[str, Any], rate: object) -> list[Subject]:
+    """What changes with a rate as users name it."""
+    if rate == "vulnerability":
+        raise InputError(
+            "the vulnerability cannot change during a run. Set it for the whole run, as an option or in the tables, "
+            "or change the discovery_rate."
+        )
     rate = require_choice("rate", rate, CHANGEABLE)
     targets = _rate_targets(model, selector, entry, rate)
-    return Subject("transfer_rate" if rate == "effort" else rate, targets, seasons_of(model, entry))
+    seasons = seasons_of(model, entry)
+    if rate == "mortality":
+        return _death_subjects(model, targets, seasons)
+    if rate == "discovery_rate":
+        return [_link_subject(model, targets, seasons)]
+    if rate == "effort":
+        return [Subject("transfer_rate", targets, seasons)]
+    return [Subject(rate, targets, seasons)]
 
 
 def harvest_items(scenario: Scenario, names: object = "all", species: Indices | None = None) -> Indices:
@@ -90,8 +123,11 @@ def driven_subjects(model: Model, selector: Selector, entry: Mapping[str, Any], 
     if as_list(needed(entry, "change")) != ["harvest"]:
         if "harvest" in as_list(entry["change"]):
             raise InputError("a harvest is changed in an entry of its own. Split this one.")
-        rates = [require_choice("rate", rate, (*CHANGEABLE, "harvest")) for rate in as_list(entry["change"]) or [""]]
-        return [rate_subject(model, selector, entry, rate) for rate in dict.fromkeys(rates)]
+        rates = as_list(entry["change"]) or [""]
+        for rate in rates:
+            if rate != "vulnerability":  # which gets an error of its own
+                require_choice("rate", rate, (*CHANGEABLE, "harvest"))
+        return [subject for rate in dict.fromkeys(rates) for subject in rate_subjects(model, selector, entry, rate)]
     if odd := [key for key in ("prey", "seasons") if key in entry]:
         raise InputError(f"'{odd[0]}' does not go with a change of a harvest, which has its own seasons. Leave it out.")
     species = selector.species(entry.get("species", "all"))

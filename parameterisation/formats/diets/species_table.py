@@ -76,6 +76,8 @@ def read_traits(table: Table, species_list: SpeciesList, seasons: Sequence[str])
             value = row.number(column, needed_for=name if needed else "", positive=column in _ABOVE_ZERO)
             if role == "prey" and column not in ("body_mass_g", "growth_rate") and not math.isnan(value):
                 table.findings.warn(f"Only predators use {column}, so it was ignored for", [name])
+            elif column == "vulnerability" and value <= 1:
+                row.fault(column, "is not above 1. Give 2 for the default, or more for a tighter control.")
             else:
                 values[field, at] = value
     if lacks_some and len(table.findings.faults) > faults_before:

@@ -17,7 +17,7 @@ from .tables import model_from_tables
 
 _SPECIES_KEYS = (
     *("initial_biomass", "eats", *SPECIES_RATES, "carrying_capacity", "max_intake"),
-    *("role", "group", "response", "interference", "constant", "body_mass", "typical_biomass"),
+    *("role", "group", "response", "interference", "vulnerability", "constant", "body_mass", "typical_biomass"),
     *("max_growth_rate", *LIFE_HISTORY),
     *("inflow", "digestibility", "transfers", "waste", "extinct_below"),
 )

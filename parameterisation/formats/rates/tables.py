@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from ....engine.model.rates import SPECIES_RATES
 from ....engine.model.responses import ARENA, DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
 from ....engine.model.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
 from ....engine.model.settings import SETTING_KEYS, with_settings
+from ....engine.model.vulnerability import discovery_factors, interference_from
 from ...findings import Findings
 from ...rules.options import (
     REGULATION_RULES,
@@ -118,6 +120,20 @@ def _discovery_rates(rows: Sequence[Row], calendar: Calendar, handling_time: Flo
     return rates
 
 
+def _with_vulnerabilities(model: Model, rows: Sequence[Row], vulnerability: Floats) -> Model:
+    """A vulnerability sets the interference of an eater in the arena.
+
+    A row that also has an interference, as in a saved folder of rates, has its discovery rates for that interference.
+    They are then rescaled, so that the eater keeps its flows at the typical biomasses.
+    """
+    is_given = ~np.isnan(vulnerability) & (np.array(model.response) == ARENA)
+    interference = np.where(is_given, interference_from(vulnerability), model.interference)
+    states_interference = np.array([row.cell("interference") is not None for row in rows], bool)
+    rated_at = np.where(states_interference, model.interference, interference)
+    discovery_rate = model.discovery_rate * discovery_factors(model.link_predator, rated_at, interference)
+    return replace(model, interference=interference, discovery_rate=discovery_rate)
+
+
 def model_from_tables(
     species: Table,
     links: Table,
@@ -181,6 +197,14 @@ def model_from_tables(
             np.transpose([row.by_season("census_error", (*calendar.censuses, "mean"), positive=True) for row in rows]),
         ),
     }
+    vulnerability = column("vulnerability")
+    for index in np.flatnonzero(vulnerability <= 1):
+        rows[index].fault("vulnerability", "is not above 1. Give 2 for the default, or more for a tighter control.")
+    has_no_arena = ~np.isnan(vulnerability) & (np.array(responses) != ARENA)
+    findings.warn(
+        "Only the response foraging-arena has a vulnerability, so it was ignored for",
+        [species_list.names[index] for index in np.flatnonzero(has_no_arena)],
+    )
     for key in ("response", "interference"):
         if key in given and all(
             row.text(key) not in ("", str(given[key])) for row, hunting in zip(rows, hunts, strict=True) if hunting
@@ -233,6 +257,7 @@ def model_from_tables(
         link_prey=prey,
         **(parts | rates | options),
     )
+    model = _with_vulnerabilities(model, rows, vulnerability)
     with findings.collecting(place):
         model = with_settings(model, **{key: given[key] for key in SETTING_KEYS if key in given})
         model = with_loaded_scenario(model, given.get("scenario", {}))
