@@ -11,8 +11,11 @@ from .population import Population
 from .responses import NINE_RESPONSES
 from .scenarios.checking import scenario_of
 
-# Its offset is what a pool is given in this share of a year, and at least the second share of its start.
-_OFFSET_TIME, _LEAST_OFFSET = 1e-8, 1e-10
+# An offset is what the pool is given in this share of a year.
+OFFSET_TIME = 1e-8
+_LEAST_SHARE_OF_START = 1e-10
+# A biomass far below its pool's offset is lost in rounding, so a pool that could recover from it has next to none.
+_SLIGHTEST_OFFSET = 1e-250
 
 
 def _highest_inflow(model: Model) -> Floats:
@@ -33,14 +36,28 @@ def is_supplied(model: Model) -> Flags:
     return np.asarray(supplied & ~model.constant)
 
 
-def offsets(model: Model) -> Floats:
+def _can_recover(model: Model) -> Flags:
+    """(species): the living, and the pools that pass biomass on to them, as a seed bank does."""
+    passes_on = (model.transfer_target >= 0) & model.transfer_rate.any(axis=0)
+    source = model.transfer_source[passes_on]
+    target = model.transfer_target[passes_on]
+    can_recover = model.is_living.copy()
+    while not can_recover[donors := source[can_recover[target]]].all():
+        can_recover[donors] = True
+    return can_recover
+
+
+def usual_offsets(model: Model) -> Floats:
     """(species): the c of ln(X + c), which the kernel integrates so that X can be 0."""
-    start, inside = model.initial_biomass, model.transfer_target >= 0
-    size = np.where(start > 0, start, np.median(start[start > 0]) if start.any() else 1)
+    start = model.initial_biomass
+    typical_start = np.median(start[start > 0]) if start.any() else 1
+    size = np.where(start > 0, start, typical_start)
+    inside = model.transfer_target >= 0
     given = model.transfer_rate.max(axis=0) * size[model.transfer_source]
     supply = _highest_inflow(model) + np.bincount(model.transfer_target[inside], given[inside], len(size))
     year = model.year_length if model.has_year else 1
-    return np.maximum(_OFFSET_TIME * year * supply, _LEAST_OFFSET * size) * is_supplied(model)
+    offsets = np.maximum(OFFSET_TIME * year * supply, _LEAST_SHARE_OF_START * size)
+    return np.where(_can_recover(model), _SLIGHTEST_OFFSET, offsets) * is_supplied(model)
 
 
 def with_the_rare_as_dead(model: Model, end: Population) -> Population:

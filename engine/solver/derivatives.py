@@ -30,7 +30,7 @@ class Derivatives:
     @classmethod
     def at_start(cls, model: Model) -> "Derivatives":
         """At the model's start, and of ln X itself, also for pools that are supplied."""
-        layout = plan_layout(model, model.start.alive, with_offsets=False)
+        layout = plan_layout(model, model.start.alive)
         placing, scheduler = (
             Placing(model, layout),
             Scheduler(Members(model), timeline_of(model, model.start_time, model.start_time + 1e-9)),

@@ -12,7 +12,7 @@ from ..common.threads import stop_if_cancelled
 from ..kernel import loop
 from ..kernel.compiler.vector import WIDTH
 from ..kernel.schedule import PIECE
-from ..kernel.step_control import FAILED, RUNNING, STEP_TOO_SMALL
+from ..kernel.step_control import FAILED, NOT_FINITE, RUNNING, STEP_TOO_SMALL
 from ..model.members import Members
 from ..model.model import Model
 from ..model.population import Population
@@ -20,6 +20,7 @@ from .failures import FailedState, explain
 from .packed_run import PLAIN, PackedRun, RunOptions
 from .packing import carry_curve
 from .placing import Placing
+from .refilling import end_refilling, start_refilling
 from .stiff import TOO_DEAR, Trial, advance_stiffly
 
 # A run that would need more steps than this at its present pace is stopped.
@@ -92,10 +93,14 @@ class Integration(PackedRun):
         paced_from, paced_steps = self.record["time"].copy(), 0
         while True:
             stop_if_cancelled()
-            limits = self.limits._replace(pause_at=self.pause_at)
+            end_refilling(self)
+            refilled_at = self.refilled_at[self.record["status"] == RUNNING].min(initial=np.inf)
+            limits = self.limits._replace(pause_at=min(self.pause_at, float(refilled_at)))
             outcome = loop.advance(
                 self.system, self.state, self.scratch, self.schedule, self.samples, limits, self.record
             )
+            if outcome == loop.PASSED and limits.pause_at < self.pause_at:
+                continue
             if outcome in (loop.ARRIVED, loop.PASSED):
                 return
             if outcome == loop.REPACK:
@@ -104,7 +109,9 @@ class Integration(PackedRun):
                 carry_curve(self.state, self.layout, *earlier)
             elif outcome == loop.TROUBLE:
                 for member, status in enumerate(self.record["status"].tolist()):
-                    if status not in (RUNNING, FAILED):
+                    if status in (STEP_TOO_SMALL, NOT_FINITE) and start_refilling(self, member):
+                        self.record["status"][member] = RUNNING
+                    elif status not in (RUNNING, FAILED):
                         self._fail(member, status)
             elif self.options.most_steps:
                 for late in np.flatnonzero(

@@ -9,7 +9,7 @@ from ..kernel.compiler.vector import WIDTH
 from ..kernel.grouping import Partners, group_into_blocks
 from ..model.model import Model
 from ..model.responses import RESPONSES
-from ..model.supply import needs_budget_terms, offsets
+from ..model.supply import needs_budget_terms, usual_offsets
 
 
 class Layout(NamedTuple):
@@ -29,7 +29,7 @@ class Layout(NamedTuple):
     link_hunter: Indices  # (link block), ascending
     link_food: Indices  # (link block)
     indices: dict[str, Any]  # the fields of System that hold places
-    offset: Floats | None  # (species), as `BudgetTerms` has it; None where those are not needed
+    offset: Floats | None  # (species): the usual offsets of supplied pools; None if no `BudgetTerms` are needed
 
 
 def rounded_up(count: int, multiple: int) -> int:
@@ -70,7 +70,7 @@ def _slots(
     return slot, block_response
 
 
-def plan_layout(model: Model, alive: Flags, members: int = 1, *, with_offsets: bool = True) -> Layout:
+def plan_layout(model: Model, alive: Flags, members: int = 1) -> Layout:
     """For one member or eight. The species that are not `alive` lose their links, and share one spare slot."""
     present = np.concatenate([alive, np.ones(len(model.resources), bool)])
     links = np.flatnonzero(present[model.link_predator] & present[model.link_prey])
@@ -99,7 +99,7 @@ def plan_layout(model: Model, alive: Flags, members: int = 1, *, with_offsets: b
     indices: dict[str, Any] = {name: np.asarray(values, np.uint32) for name, values in places.items()}
     indices |= {"members": (0,) * members, "hill": float(model.hill) if sigmoid.any() else 1.0}
     species_places = slot[: len(alive)] + np.arange(members)[:, None]
-    offset = offsets(model) * with_offsets if needs_budget_terms(model) else None
+    offset = usual_offsets(model) if needs_budget_terms(model) else None
     return Layout(
         members,
         alive,

@@ -32,7 +32,7 @@ def _link_places(layout: Layout) -> LinkPlaces:
 def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
     """(time, link), for a biomass (time, species). The end of a run counts as before any event at that time."""
     everyone = Population.of(np.ones(len(model.species)))
-    layout = plan_layout(model, everyone.alive, with_offsets=False)
+    layout = plan_layout(model, everyone.alive)
     placing, state, scratch = Placing(model, layout), pack_state(model, layout, everyone), make_scratch(layout)
     places = _link_places(layout)
     timeline = timeline_of(model, float(times.min(initial=model.start_time)), float(times.max(initial=model.end_time)))

@@ -15,7 +15,7 @@ from ..model.members import Members
 from ..model.model import Model
 from ..model.population import LOG_HUGE, Population
 from ..model.scenarios.checking import scenario_of
-from ..model.supply import is_supplied, needs_budget_terms
+from ..model.supply import is_supplied, needs_budget_terms, usual_offsets
 from ..model.takes import takes_of
 from ..model.timeline import on_events, timeline_of
 from .budget_packing import without_offset
@@ -77,6 +77,10 @@ class PackedRun:
         self._scheduler = Scheduler(members, timeline)
         self._windows = self._scheduler.windows()
         self._window = next(self._windows)
+        self.offsets = np.zeros((members.count, count))  # `refilling.py` raises them for a while
+        if needs_budget_terms(model):
+            self.offsets[:] = usual_offsets(model)
+        self.refilled_at = np.full(members.count, np.inf)  # when each member gets its usual offsets back
         self._may_come = np.zeros(count, bool)
         for event in scenario_of(model).pulses:
             self._may_come[event.subject.targets] |= event.addend > 0
@@ -97,9 +101,10 @@ class PackedRun:
             self._placings[key] = placing
         layout = self.layout = placing.layout
         self._rates = placing.pack(self.members)
+        self.place_offsets()
         self.system, self.scratch = pack_system(self.members, placing, self._rates), make_scratch(layout)
         self.state, self.schedule = (
-            pack_state(model, layout, population),
+            pack_state(model, layout, population, self.offsets),
             self._scheduler.schedule(placing, self._rates, self._window, piece),
         )
         if self._takes:
@@ -117,6 +122,16 @@ class PackedRun:
             or max(_WORK_PER_CALL // max(len(layout.link_food) + layout.size // WIDTH, 100), 10),
         )
 
+    def place_offsets(self) -> None:
+        """Copy `offsets` to the kernel's arrays, with the levels below which supplied pools count as extinct."""
+        if self.layout.offset is None:
+            return
+        places = self.layout.species_places
+        thresholds = self.model.thresholds
+        can_be_rare = (self.offsets > 0) & (thresholds > 0)
+        self._rates.offset[places] = self.offsets
+        self._rates.log_rare[places[can_be_rare]] = np.log((thresholds + self.offsets)[can_be_rare])
+
     @property
     def population(self) -> Population:
         """(member, species), at the time of the member that is furthest."""
@@ -124,5 +139,5 @@ class PackedRun:
         log_biomass = np.where(state.alive[places], state.log_biomass[places], -np.inf)
         extinction_time = np.where(self.layout.present, state.extinction_time[places], self._packed.extinction_time)
         if self.layout.offset is not None:
-            log_biomass = without_offset(log_biomass, self.layout.offset)
+            log_biomass = without_offset(log_biomass, self.offsets)
         return Population(float(self.record["time"].max()), log_biomass, extinction_time)

@@ -4,6 +4,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from ..common.arrays import Floats
 from ..kernel.compiler.vector import WIDTH
 from ..kernel.system import DEGREE, Curve, Scratch, State, System
 from ..model.members import Members
@@ -30,7 +31,7 @@ def pack_system(members: Members, placing: Placing, packed: PackedRates) -> Syst
             interference=by_slot[2, : layout.hunter_size],
             wave=packed.wave,
             drifts=len(model.calendar.seasons) > 1 and model.forcing == "sine",
-            budget=pack_budget(members, placing, rates),
+            budget=pack_budget(members, placing, packed),
             **layout.indices,
         )
 
@@ -47,7 +48,8 @@ def make_scratch(layout: Layout) -> Scratch:
     return scratch
 
 
-def pack_state(model: Model, layout: Layout, population: Population) -> State:
+def pack_state(model: Model, layout: Layout, population: Population, offsets: Floats | None = None) -> State:
+    """`offsets` are (member, species). Without them, the state holds ln X itself, also for supplied pools."""
     size = layout.size
     by_slot, (adams, step), by_k = aligned_zeros(3, size), aligned_zeros(2, WIDTH), aligned_zeros(2, DEGREE, WIDTH)
     curve = Curve(aligned_zeros(size // WIDTH, DEGREE, WIDTH), by_slot[1], by_slot[2], adams, by_k[0], by_k[1], step)
@@ -56,8 +58,9 @@ def pack_state(model: Model, layout: Layout, population: Population) -> State:
     )
     places, alive = layout.species_places, population.alive
     log_biomass, thresholds = population.log_biomass, model.thresholds
-    if layout.offset is not None:
-        log_biomass, thresholds = with_offset(log_biomass, layout.offset), thresholds * (layout.offset == 0)
+    if offsets is not None and offsets.any():
+        log_biomass = with_offset(log_biomass, offsets)
+        thresholds = np.where(offsets[0] > 0, 0.0, thresholds)  # a supplied pool is not removed when it is rare
     state.extinction_time[places] = population.extinction_time
     state.log_biomass[places] = np.where(alive, log_biomass, 0)
     state.log_threshold[places] = np.log(thresholds, out=np.full(len(thresholds), -np.inf), where=thresholds > 0)

@@ -49,11 +49,13 @@ class Supply(NamedTuple):
 
 
 class PackedRates(NamedTuple):
-    """The last fields of a Schedule. The rates are empty until a piece is entered."""
+    """The arrays that a Schedule shares with the System."""
 
     by_segment: Floats
-    rates: Floats
+    rates: Floats  # empty until a piece is entered
     wave: Floats
+    offset: Floats  # by slot; 0 until a run places its offsets
+    log_rare: Floats  # by slot
 
 
 class _Where(NamedTuple):
@@ -170,7 +172,13 @@ class Placing:
 
     def pack(self, members: Members) -> PackedRates:
         with np.errstate(all="ignore"):  # the kernel reports a rate that is not finite
-            return PackedRates(self._by_segment(members), aligned_zeros(2 * self.size), np.zeros(2))
+            return PackedRates(
+                by_segment=self._by_segment(members),
+                rates=aligned_zeros(2 * self.size),
+                wave=np.zeros(2),
+                offset=aligned_zeros(self.layout.size),
+                log_rare=np.full(self.layout.size, -np.inf),
+            )
 
     def _by_segment(self, members: Members) -> Floats:
         """`Schedule.by_segment`, with no harvest."""

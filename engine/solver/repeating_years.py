@@ -1,9 +1,9 @@
 """Passing over the years of a run that has converged to a stable annual cycle.
 
 Three things must hold. Nothing is left in the scenario that differs from year to year. Every species has repeated
-itself for two years, to a tenth of the tolerance. And two disturbances of every species shrink a hundredfold, which
-those of an unstable cycle, or of a species in slow decline, do not. The last year is then integrated, and stands for
-the others.
+itself for two years, to a tenth of the tolerance. And a disturbance of every species shrinks a millionfold, which that
+of an unstable cycle, or of a species in slow decline, does not. The last year is then integrated, and stands for the
+others.
 """
 
 import math
@@ -21,9 +21,12 @@ from .packed_run import RunOptions
 
 _FEWEST_YEARS = 30  # that must be left, for the test to pay
 _SAME, _AT_LEAST = 0.1, 1e-6  # of rtol; and so little that no drift can undo a disturbance in the years of its test
-_DISTURBANCE, _SHRINKS_TO, _WITHIN_YEARS = 1e-3, 1e-2, 20
-# Multiples of these, less their whole part, spread evenly and follow no order of the species.
-_STRIDES = (5**0.5 - 1) / 2, 2**0.5 - 1
+_DISTURBANCE = 1e-3  # in ln biomass: small enough to be linear, and large against the errors of a run
+_SHRINKS_TO = 1e-2  # in one round of the test of stability
+_WITHIN_YEARS = 20  # for one round
+_SHRINKS_IN_ALL = 1e-6
+# Its multiples, less their whole part, spread evenly and follow no order of the species.
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def _alike_from(model: Model, end: float) -> float:
@@ -50,31 +53,43 @@ def _restarted(run: Integration, time: float, biomass: Floats) -> Members:
     return Members(replace(run.model, continues=Population(time, log_biomass, now.extinction_time[0])))
 
 
-def _recovers(run: Integration, time: float, cycle: Floats, stride: float) -> tuple[bool, int]:
-    """From one disturbance; with the steps that it took to see."""
-    # The sizes differ, or the balance between two species that are alike would stay untouched.
-    spread = np.arange(1, len(cycle) + 1) * stride % 1 - 0.5
-    sizes = (1.5 * spread + np.copysign(0.25, spread)) * ~run.model.constant
+def _after_recovery(run: Integration, time: float, cycle: Floats, disturbance: Floats) -> tuple[Floats | None, int]:
+    """What is left of a disturbance of ln biomass once it has shrunk, or None if it does not; and the steps taken."""
     times = time + run.model.year_length * np.arange(_WITHIN_YEARS + 1)
-    probe = Integration(_restarted(run, time, cycle * np.exp(_DISTURBANCE * sizes)), times)
+    probe = Integration(_restarted(run, time, cycle * np.exp(disturbance)), times)
+    left = None
     for year in range(1, _WITHIN_YEARS):
         probe.pause_at = float(times[year])
         if probe.advance():
             break
-        if _distance(probe.samples.biomass[year, 0], cycle) <= _SHRINKS_TO * _DISTURBANCE:
-            return True, int(probe.progress["accepted_steps"])
-    return False, int(probe.progress["accepted_steps"])
+        biomass = probe.samples.biomass[year, 0]
+        if _distance(biomass, cycle) <= _SHRINKS_TO * _DISTURBANCE:
+            left = np.log(np.divide(biomass, cycle, out=np.ones(len(cycle)), where=cycle > 0))
+            break
+    return left, int(probe.progress["accepted_steps"])
 
 
 def _is_stable(run: Integration, time: float, cycle: Floats) -> tuple[bool, int]:
-    """One disturbance can miss an unstable direction by chance."""
+    """Whether the cycle is stable, and the steps that it took to see.
+
+    A disturbance can be almost free of an unstable direction, and then shrinks at first. So what is left of it is
+    magnified and tried again, as in the power method: each round raises the share of such a direction a hundredfold.
+    """
+    # The sizes differ, or the balance between two species that are alike would stay untouched.
+    spread = np.arange(1, len(cycle) + 1) * _GOLDEN_RATIO % 1 - 0.5
+    disturbance = _DISTURBANCE * (1.5 * spread + np.copysign(0.25, spread)) * ~run.model.constant
+    shrunk_to = 1.0
     steps = 0
-    for stride in _STRIDES:
-        recovers, own = _recovers(run, time, cycle, stride)
-        steps += own
-        if not recovers:
+    while True:
+        left, probe_steps = _after_recovery(run, time, cycle, disturbance)
+        steps += probe_steps
+        if left is None:
             return False, steps
-    return True, steps
+        share_left = np.abs(left).max() / _DISTURBANCE
+        shrunk_to *= share_left
+        if shrunk_to <= _SHRINKS_IN_ALL:
+            return True, steps
+        disturbance = left / share_left
 
 
 def _with_repeats(run: Integration, times: Floats, time: float, cycle: Floats, steps: int) -> Trajectories | None:

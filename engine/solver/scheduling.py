@@ -6,7 +6,8 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..kernel.compiler.vector import WIDTH
-from ..kernel.schedule import Edits, Pulses, Schedule
+from ..kernel.pulses import Pulses
+from ..kernel.schedule import Edits, Schedule
 from ..model.members import Members
 from ..model.rate_changes import RateChanges
 from ..model.scenarios.checking import scenario_of
@@ -45,20 +46,24 @@ class Scheduler:
             first += len(items)
         return Edits(np.concatenate(places), np.concatenate(columns), np.concatenate(signs), changes)
 
-    def _hits(self, placing: Placing, edges: slice) -> Pulses:
-        model, layout = self.model, placing.layout
+    def _hits(self, placing: Placing, packed: PackedRates, edges: slice) -> Pulses:
+        layout = placing.layout
         targets = [event.subject.targets[layout.present[event.subject.targets]] for event in self._pulses]
-        species, counts = np.concatenate([_NONE, *targets]), np.array([0, *map(len, targets)])
-        numbers = np.zeros((len(species), 4))
-        if len(species):
-            numbers[:, 2] = 0 if layout.offset is None else layout.offset[species]
-            with np.errstate(divide="ignore"):
-                numbers[:, :2] = np.log([(event.factor, event.addend) for event in self._pulses]).repeat(
-                    counts[1:], axis=0
-                )
-                numbers[:, 3] = np.log((model.thresholds[species] + numbers[:, 2]) * (model.thresholds[species] > 0))
+        species = np.concatenate([_NONE, *targets])
+        hit_counts = np.array([len(hit) for hit in targets], np.intp)
+        with np.errstate(divide="ignore"):
+            log_factors = np.log([event.factor for event in self._pulses])
+            log_addends = np.log([event.addend for event in self._pulses])
         return Pulses(
-            self._first[edges], self._events, counts.cumsum(), layout.slot[species], model.constant[species], numbers
+            first_event=self._first[edges],
+            event=self._events,
+            first_hit=np.append(0, hit_counts.cumsum()),
+            slot=layout.slot[species],
+            is_constant=self.model.constant[species],
+            log_factor=log_factors.repeat(hit_counts),
+            log_addend=log_addends.repeat(hit_counts),
+            offset=packed.offset,
+            log_rare=packed.log_rare,
         )
 
     def schedule(
@@ -68,11 +73,13 @@ class Scheduler:
         (pieces, changes), timeline = window, self.timeline
         edges = slice(pieces.start, pieces.stop + 1)
         return Schedule(
-            timeline.times[edges],
-            timeline.segment[pieces],
-            timeline.waves[pieces],
-            self._edits(placing, changes),
-            self._hits(placing, edges),
-            np.array([piece, -1]),
-            *packed,
+            times=timeline.times[edges],
+            segment=timeline.segment[pieces],
+            waves=timeline.waves[pieces],
+            edits=self._edits(placing, changes),
+            pulses=self._hits(placing, packed, edges),
+            cursor=np.array([piece, -1]),
+            by_segment=packed.by_segment,
+            rates=packed.rates,
+            wave=packed.wave,
         )

@@ -16,6 +16,7 @@ from ..kernel.step_control import NOT_FINITE, RUNNING, STEP_TOO_SMALL, UNBOUNDED
 from ..model.population import LOG_TINY
 from .derivatives import Derivatives
 from .packed_run import PackedRun
+from .refilling import end_refilling, start_refilling
 
 # Up to this many species, a dense Jacobian is the faster.
 _DENSE_SPECIES = 200
@@ -106,7 +107,7 @@ def _biomass_at(
     """(time, species)"""
     rows, own = np.tile(run.population.biomass[0], (len(times), 1)), derivatives.species
     if curve is not None:
-        log_biomass, offset = curve(times).T, 0 if run.layout.offset is None else run.layout.offset[own]
+        log_biomass, offset = curve(times).T, run.offsets[0, own]
         rows[:, own] = np.maximum(np.where(log_biomass > LOG_TINY, np.exp(log_biomass), 0) - offset, 0)
     return rows
 
@@ -182,11 +183,14 @@ def _follow(run: PackedRun, derivatives: Derivatives, solver: Any, trial: Trial 
 
 def advance_stiffly(run: PackedRun, method: str, trial: Trial | None) -> int:
     """Take a single run through its window, and return its status."""
-    derivatives, schedule = None, run.schedule
+    derivatives = None
+    schedule = run.schedule
     while (time := run.progress["time"]) < schedule.times[-1]:
         piece = int(schedule.cursor[PIECE] + (time >= schedule.times[schedule.cursor[PIECE] + 1]))
         enter(run.state, schedule, piece)
-        until = float(schedule.times[piece + 1])
+        end_refilling(run)
+        start_refilling(run, member=0)  # SciPy's solvers are slow to give up, so this does not wait until they do
+        until = min(float(schedule.times[piece + 1]), float(run.refilled_at[0]))
         if derivatives is None or not np.array_equal(np.sort(derivatives.slots), np.flatnonzero(run.state.free)):
             derivatives = Derivatives(run.model, run.layout, run.system, run.state, run.scratch)
         if not len(derivatives.slots):

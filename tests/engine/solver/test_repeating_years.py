@@ -61,3 +61,18 @@ def test_a_later_event_still_happens(event):
         for own in ("auto", "Adams")
     )
     np.testing.assert_array_equal(quick["biomass"], whole["biomass"])
+
+
+@pytest.mark.parametrize("count", [8, 19, 21, 34])
+def test_mixing_patches_leave_their_tipping_point(count):
+    """Each follows x' = x (0.11 − 0.01 x − 0.2/(1 + x)), which falls from just below 1.
+
+    Mixing damps every disturbance but that of the mean, of which an uneven one has next to nothing.
+    """
+    names = [f"patch {number}" for number in range(count)]
+    patch = {"initial_biomass": 0.999995, "growth_rate": 0.11, "self_regulation": 0.01}
+    grazer = {"initial_biomass": 1, "constant": True, "handling_time": 5}
+    species = {name: patch | {"transfers": {other: 0.15 for other in names if other != name}} for name in names}
+    species |= {f"grazer of {name}": grazer | {"eats": {name: 0.2}} for name in names}
+    result = sw.simulate(sw.build_model(species, seasons={"all": 365}, response="type2"), 500, sample_every=10)
+    assert result["extinction_time"].sel(species=names).notnull().all()
