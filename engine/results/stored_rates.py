@@ -1,6 +1,7 @@
 """A model's rates as variables of a result, and back."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -37,7 +38,7 @@ def _by_season(result: xr.Dataset, name: str) -> Floats:
     return np.array(result[name].transpose("season", ...).values, dtype=float)
 
 
-def stored_rates(result: xr.Dataset, rates: Iterable[Rate]) -> dict[str, Floats]:
+def stored_rates(result: xr.Dataset, rates: Iterable[Rate]) -> dict[str, Any]:
     """The Model's fields for these rates."""
     fields = {}
     for rate in rates:

@@ -58,7 +58,7 @@ class MemberFluxes:
         self._model = model
         self._times = times
         self._everyone = Population.of(np.ones(len(model.species)))
-        self._layout = plan_layout(model, self._everyone.alive, WIDTH, with_offsets=False)
+        self._layout = plan_layout(model, self._everyone.alive, WIDTH)
         self._placing = Placing(model, self._layout)
         self._places = _link_places(self._layout)
         self._timeline = timeline_of(model, model.start_time, max(float(times[-1]), model.end_time))

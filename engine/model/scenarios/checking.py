@@ -146,7 +146,7 @@ def warn_of_timing(model: Model) -> None:
     """Where the scenario and the length of the run do not fit."""
     scenario, end = scenario_of(model), model.end_time
     timings = [*(own.timing for own in scenario.events), *(own.timing for own in scenario.lengthenings)]
-    if late := dict.fromkeys(f"{timing.time:g}" for timing in timings if timing.time >= end):
+    if late := list(dict.fromkeys(f"{timing.time:g}" for timing in timings if timing.time >= end)):
         warn(f"The run ends at {end:g}, so the events at {listing(late)} do not happen in it.")
     if late := [f"{own.start:g}" for own in scenario.harvests + scenario.random_years if own.start >= end]:
         warn(f"The run ends at {end:g}, so what starts from {listing(late)} does not happen in it.")
