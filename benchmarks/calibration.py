@@ -1,4 +1,4 @@
-"""Calibration: its fit and speed on the reference web, its intervals on webs whose truth is known, and a large web."""
+"""Calibration: its fit and speed on the reference web, its intervals on webs whose truth is known, and budgets."""
 
 import logging
 import resource
@@ -7,32 +7,107 @@ import time
 from pathlib import Path
 
 import numpy as np
-from common import median_seconds, reference_web
+from common import SHARED, median_seconds, reference_web
 
 import seasonweb as sw
 from seasonweb.engine.model.responses import NINE_RESPONSES
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.efficiencies import efficiencies_of
 from support.twin_webs import twin
 
-TWINS, CENSUS_ERROR, YEARS = 24, 0.25, 100
+TWINS = 24
+CENSUS_ERROR = 0.25
+YEARS = 100
+DRAWS = 200
+BUDGETS = {
+    "Cypress": ["florida/CYPWET.DAT", "florida/CYPDRY.DAT"],
+    "Mangrove": ["florida/MANGWET.DAT", "florida/MANGDRY.DAT"],
+    "Richards Bay, nitrogen": ["richards-bay/Richards_Bay_N_Summer.scor", "richards-bay/Richards_Bay_N_Winter.scor"],
+}
+ROUNDING = 1e-9
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(*titles: str) -> None:
+    print()
+    print_row(*titles)
+    print("|---" * len(titles) + "|")
+
+
+def other_food(shifts: np.ndarray) -> str:
+    median, ninetieth, worst = 100 * np.nanquantile(shifts, [0.5, 0.9, 1])
+    return f"{median:.0f}, {ninetieth:.0f} and {worst:.0f} %"
 
 
 def responses() -> None:
     web = reference_web()
-    print(
-        "\n| Response | Survive | RMS of log10 | Within a factor of 2 | Largest median factor | Multiplier |\n"
-        + "|---" * 6
-        + "|"
+    print_header(
+        "Response",
+        "Survive",
+        "RMS of log10",
+        "Within a factor of 2",
+        "Other food: median, 90th percentile and worst",
+        "Largest median factor",
+        "Multiplier",
     )
     for response in NINE_RESPONSES:
         result = sw.calibrate(sw.parameterise(web, response))
-        run = sw.simulate(sw.read_model(result), 200)
+        after = result.sel(stage="after")
         medians = np.exp(abs(np.log(result["factor"])).groupby("parameter_kind").median())
-        print(
-            f"| {response} | {run['extinction_time'].isnull().sum().item()} | {run['fit_rms'].item():.3f} | "
-            f"{100 * run['fit_all_within_factor_2'].item():.0f} % | {medians.max().item():.2f} | "
-            f"{result['largest_multiplier'].item():.3f} |"
+        print_row(
+            response,
+            after["extinction_time"].isnull().sum().item(),
+            f"{after['fit_all_rms'].item():.3f}",
+            f"{100 * after['fit_all_within_factor_2'].item():.1f} %",
+            other_food(after["diet_shift"].values),
+            f"{medians.max().item():.2f}",
+            f"{result['largest_multiplier'].item():.3f}",
+        )
+
+
+def validation() -> None:
+    result = sw.calibrate(sw.parameterise(reference_web()), cross_validate=True)
+    print_header("Predictor", "Median miss, log10", "Within a factor of 2")
+    for predictor in result["predictor"].values:
+        scores = result.sel(predictor=predictor)
+        share = scores["validation_within_factor_2"].item()
+        print_row(predictor, f"{scores['validation_median_miss'].item():.3f}", f"{100 * share:.0f} %")
+
+
+def budgets() -> None:
+    """The efficiencies of the draws are worked out here from their factors, so that no clipping can hide an excess."""
+    print_header(
+        "Budget",
+        "RMS of log10, before and after",
+        "Other food: median, 90th percentile and worst",
+        "Efficiencies over their caps, in the result and the draws",
+        "Members that fail",
+        "Members that lose a pool",
+        "Highest mean biomass of a member, over the pool's largest stock",
+    )
+    for name, files in BUDGETS.items():
+        paths = [SHARED / "public" / file for file in files]
+        if not all(path.exists() for path in paths):
+            print(f"{name} is left out: its files are not in {SHARED / 'public'}.")
+            continue
+        model = sw.parameterise(sw.read_web(paths, seasons={"first": 183, "second": 182}))
+        result = sw.calibrate(model)
+        calibrated = sw.read_model(result)
+        members = sw.ensemble(calibrated, "calibration", DRAWS)
+        drawn = [efficiencies_of(calibrated, factors) for _, factors in members["factor"].to_pandas().iterrows()]
+        caps = np.maximum(model.conversion_efficiency, 1) + ROUNDING
+        print_row(
+            name,
+            "{:.3f} and {:.3f}".format(*result["fit_all_rms"].values),
+            other_food(result["diet_shift"].sel(stage="after").values),
+            f"{(calibrated.conversion_efficiency > caps).sum()} and {(np.array(drawn) > caps).sum()}",
+            (members["failure"] != "").sum().item(),
+            (members["persistence"] < 1).sum().item(),
+            f"{(members['mean_biomass'] / result['observed_biomass'].max('census')).max().item():.3g}",
         )
 
 
@@ -85,5 +160,5 @@ def large() -> None:
 
 if __name__ == "__main__":
     logging.getLogger("seasonweb").setLevel(logging.ERROR)
-    for part in sys.argv[1:] or ["responses", "speed", "twins", "large"]:
+    for part in sys.argv[1:] or ["responses", "validation", "speed", "twins", "budgets", "large"]:
         globals()[part]()

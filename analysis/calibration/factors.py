@@ -161,6 +161,7 @@ class Factors:
                 level = self._by_food(kind, log_factors)
         if swings:  # they move the rate between the seasons, and keep the yearly mean of its factor
             swing = np.sum(swings, axis=0)
+            swing -= swing.max(axis=1, keepdims=True)  # it cancels below, and keeps a wild trial from overflowing
             weights = model.calendar.time_weights(model.forcing)[:, None]
             level = level + swing - np.log((weights * np.exp(swing)).sum(axis=1, keepdims=True))
         if rate == "discovery_rate":

@@ -85,32 +85,42 @@ def _swing(result: xr.Dataset, name: str, rate: str) -> str:
     )
 
 
-def _change(result: xr.Dataset, own: xr.Dataset) -> str:
+def _exposure(result: xr.Dataset, change: xr.Dataset) -> str:
+    name = change["parameter_taxon"].item()
+    factor = change["factor"].item()
+    taken = result["taken"].sel(parameter=change["parameter"]).item()
+    if factor < 1 and 0 < taken < 1 / _SLIGHT:
+        amount = f"can take only {percent(taken)} of"
+    elif factor > 1 and taken > _SLIGHT:
+        amount = f"must take {taken:.1f} times"
+    else:
+        return f"{name} must be {_times(factor, 'easier', 'harder')} to find: check its shares, or the census."
+    return (
+        f"{_eaters(result, name)} {amount} the {name} that the tables imply (exposure × {factor:.2g}): check that "
+        "share, or the census."
+    )
+
+
+def _change(result: xr.Dataset, change: xr.Dataset) -> str:
     """What a factor means, and what to check in the field data."""
-    kind, name, factor = own["parameter_kind"].item(), own["parameter_taxon"].item(), own["factor"].item()
+    kind = change["parameter_kind"].item()
+    name = change["parameter_taxon"].item()
     if kind == "exposure":
-        taken = result["taken"].sel(parameter=own["parameter"]).item()
-        if not np.log(taken) * np.log(factor) > 0 or max(taken, 1 / taken) < _SLIGHT:
-            return f"{name} must be {_times(factor, 'easier', 'harder')} to find: check its shares, or the census."
-        amount = f"can take only {percent(taken)} of" if taken < 1 else f"must take {taken:.1f} times"
-        implied = f"that the tables imply (exposure × {factor:.2g})"
-        return f"{_eaters(result, name)} {amount} the {name} {implied}: check that share, or the census."
+        return _exposure(result, change)
     if kind in SWINGS:
         return _swing(result, name, KINDS[kind].rate)
-    return {
-        "growth_rate": f"{name} must grow {_times(factor, 'faster', 'slower')} than its life history gives: check "
-        "that, or "
-        "whether it moves in and out.",
-        "conversion_efficiency": f"{name} must make {_times(factor, 'more', 'less')} of its food: check its intake and "
-        "body mass.",
-        "self_regulation": f"{name} must limit itself {_times(factor, 'more', 'less')} strongly: check its highest "
-        "biomass, "
-        "and its "
-        "losses to predators.",
-        "mortality": f"{name} must die {_times(factor, 'faster', 'slower')}: check its longevity, or its losses.",
-        "transfer": f"{name} must lose {_times(factor, 'more', 'less')} to other pools: check those flows.",
-        "inflow": f"{name} must get {_times(factor, 'more', 'less')} from outside: check its imports.",
-    }[kind]
+    factor = change["factor"].item()
+    faster = _times(factor, "faster", "slower")
+    more = _times(factor, "more", "less")
+    must = {
+        "growth_rate": f"grow {faster} than its life history gives: check that, or whether it moves in and out",
+        "conversion_efficiency": f"make {more} of its food: check its intake and body mass",
+        "self_regulation": f"limit itself {more} strongly: check its highest biomass, and its losses to predators",
+        "mortality": f"die {faster}: check its longevity, or its losses",
+        "transfer": f"lose {more} to other pools: check those flows",
+        "inflow": f"get {more} from outside: check its imports",
+    }
+    return f"{name} must {must[kind]}."
 
 
 def _holding(result: xr.Dataset) -> list[str]:
