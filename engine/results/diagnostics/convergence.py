@@ -45,6 +45,10 @@ def swings_more(log_biomass: Floats, noise: Floats) -> Flags:
     return np.asarray((late > _GROWING * early) & (late > 10 * noise) & (late > _ROUNDING))
 
 
-def uneven_fractions(count: int) -> Floats:
+def golden_fractions(count: int) -> Floats:
     """Steps of the golden ratio, which keep time with no cycle: they see one that evenly spaced samples miss."""
-    return np.sort(np.arange(1, count + 1) * (5**0.5 - 1) / 2 % 1)
+    return np.arange(1, count + 1) * (5**0.5 - 1) / 2 % 1
+
+
+def uneven_fractions(count: int) -> Floats:
+    return np.sort(golden_fractions(count))

@@ -7,7 +7,7 @@ from ...model.model import WEEKS_PER_YEAR, Model
 from ...model.timeline import jump_times
 from ..variables import Variables
 from .abundance import abundance_distributions, present_variables
-from .convergence import TOLERANCE, uneven_fractions
+from .convergence import TOLERANCE, golden_fractions, uneven_fractions
 from .fit import fit
 from .period import period_variables, yearly_periods, yearly_times
 from .persistence import persistence
@@ -36,8 +36,15 @@ class DiagnosticSampler:
         stretch = model.year_length if model.has_year else rest[-1] - rest[0]
         uneven = model.end_time - stretch * uneven_fractions(_UNEVEN_SAMPLES * (1 if model.has_year else 4))
         self._rest = slice(self._within_years.size, self._within_years.size + len(rest))
-        self._uneven = slice(self._rest.stop, None)
-        self.times = np.concatenate([self._within_years.ravel(), rest, uneven]).clip(model.start_time, model.end_time)
+        self._uneven = slice(self._rest.stop, self._rest.stop + len(uneven))
+        # Even samples can keep in step with a repeated event, and so see only its troughs. The mean then takes its own,
+        # one at an uneven place in each gap.
+        scattered = np.empty(0)
+        if not model.has_year and (self._jumps > rest[0]).any():
+            scattered = rest[:-1] + np.diff(rest) * golden_fractions(len(rest) - 1)
+        self._scattered = slice(self._uneven.stop, None)
+        times = np.concatenate([self._within_years.ravel(), rest, uneven, scattered])
+        self.times = times.clip(model.start_time, model.end_time)
 
     @property
     def since(self) -> float:
@@ -55,7 +62,10 @@ class DiagnosticSampler:
         """`biomass` is (time, species), at `times`."""
         if not self.model.has_year:
             even = biomass[self._rest]
-            return with_uneven_samples(late_biomass(self.times[self._rest], even), even, biomass[self._uneven])
+            late = with_uneven_samples(late_biomass(self.times[self._rest], even), even, biomass[self._uneven])
+            if len(scattered := biomass[self._scattered]):
+                return late._replace(mean=scattered.mean(axis=0))
+            return late
         years = self._within_years
         by_year = biomass[: years.size].reshape(*years.shape, biomass.shape[1])
         found = seasonal_biomass(self.model, years, by_year)
