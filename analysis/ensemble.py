@@ -22,6 +22,7 @@ from ..engine.results.variables import Variables, texts, variable
 from .running.checkpoints import Chunk
 from .running.effects import QUANTILES, effect_variables, risk_parts
 from .running.jobs import Job, Resources, run_job
+from .running.overrides import warn_of_overridden
 from .running.summaries import persistence_of, study_dataset, warn_of_failures
 from .running.variation import draw, factors_of, grid_points
 from .simulation import checked_settings
@@ -81,6 +82,7 @@ def _job(model: Model, vary: object, members: int | None, seed: int) -> tuple[Jo
     """With what each draw scales, and the members at each point of the grid."""
     has_years = bool(scenario_of(model).random_years)
     factors = [] if has_years and vary in (None, {}) else factors_of(model, vary)
+    warn_of_overridden(model, factors)
     per_point = _member_count(
         members, DEFAULT_MEMBERS if has_years or not all(factor.grid for factor in factors) else 1
     )

@@ -15,6 +15,7 @@ from ..engine.model.scenarios.checking import as_json
 from ..engine.results.variables import texts, variable
 from .running.checkpoints import Chunk
 from .running.jobs import Job, Resources, rows_of, run_job
+from .running.overrides import warn_of_overridden
 from .running.summaries import persistence_of, study_dataset, warn_of_failures
 from .running.variation import factors_of
 from .simulation import checked_settings
@@ -105,6 +106,7 @@ def sensitivity(
         raise InputError(
             f"vary, {unfit[0]}: Sobol indices need a range. Give a number such as 0.1, or two factors between."
         )
+    warn_of_overridden(model, factors)
     samples = 1 << (require_count("samples", samples, 8, 2**20) - 1).bit_length()
     low, high = np.array([(factor.low, factor.high) for factor in factors]).T
     points = design(low, high, samples, seed).reshape(-1, len(factors))

@@ -11,10 +11,11 @@ from ...engine.common.errors import InputError, require_count, require_ends
 from ...engine.model.model import Model, require_model
 from ...engine.results.variables import texts, variable
 from ..running.jobs import Resources
+from ..running.overrides import warn_of_overridden
 from ..running.summaries import persistence_of, study_dataset
 from ..running.variation import require_vulnerabilities_above_1
 from ..simulation import checked_settings
-from ..stability.annual_cycle import verdict
+from ..stability.annual_cycle import parts_outside_a_cycle, verdict
 from ..stability.attractors import Attractor
 from .sweeps import sweep_of
 from .thresholds import Branch, fate_thresholds, own_value
@@ -42,8 +43,9 @@ def scan(
     yield curve with its maximum, and each species' gain or loss.
 
     Each point is a run, which gives the bifurcation diagram and the factors at which a species' fate changes. For up to
-    30 species and no scenario, the cycle or equilibrium is followed too, and the factors at which it changes stability,
-    gains or loses a species, or jumps are located to seven digits. `settings` are those of `simulate`.
+    30 species, and a scenario that `annual_cycle` takes, the cycle or equilibrium is followed too. The factors at which
+    it changes stability, gains or loses a species, or jumps are located to seven digits. `settings` are those of
+    `simulate`.
     """
     model, resources = checked_settings(require_model(model), years, settings), Resources(threads)
     try:
@@ -60,12 +62,14 @@ def scan(
     values = spaced(ends[0], ends[1], require_count("points", points, 2, 10_000))
     if between is None and sweep.least_step and len(values) > 2:
         values[1:] = np.geomspace(sweep.least_step, ends[1], len(values) - 1)
+    if factor:
+        warn_of_overridden(model, [factor])
     runs = sweep.runs(values)
     ran = runs["failure"] == ""
     thresholds = fate_thresholds(sweep, values[ran], runs["end_log_biomass"][ran] > -np.inf)
 
     found: list[Attractor | None] = [None] * len(values)
-    is_followed = len(model.species) <= MOST_FOLLOWED and not model.scenario and sweep.reference is None
+    is_followed = len(model.species) <= MOST_FOLLOWED and not parts_outside_a_cycle(model) and sweep.reference is None
     if factor and is_followed:
         branch = Branch(model, factor, np.fmax(np.fmax.reduce(runs["maximum_biomass"]), model.initial_biomass))
         found = branch.follow(values)

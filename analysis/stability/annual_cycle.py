@@ -1,5 +1,6 @@
 """`annual_cycle`: the periodic orbit, how stable it is, and why the others died."""
 
+import json
 import math
 from typing import Any
 
@@ -7,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ...engine.common.arrays import Floats
-from ...engine.common.errors import InputError
+from ...engine.common.errors import InputError, as_list
 from ...engine.model.model import WEEKS_PER_YEAR, Model, require_model
+from ...engine.model.scenarios.checking import LISTS, scenario_of
 from ...engine.model.settings import with_settings
 from ...engine.results.variables import variable
 from ...engine.solver.integration import integrate
@@ -23,9 +25,23 @@ MOST_SPECIES = 3000
 _NEUTRAL, _ROUNDING = 1e-7, 1e-10
 
 
-def require_no_scenario(model: Model) -> None:
-    if model.scenario:
-        raise InputError("The model has a scenario, whose events a cycle cannot hold. Leave it out (scenario = {}).")
+def parts_outside_a_cycle(model: Model) -> list[str]:
+    """The entries of the scenario that are not the same in every year: all but the harvests that never end."""
+    given = json.loads(model.scenario or "{}")
+    parts = []
+    for number, harvest in enumerate(scenario_of(model).harvests, 1):
+        if harvest.start > 0 or harvest.end < math.inf:
+            parts.append(f"scenario.harvest, entry {number}")
+    parts += [f"scenario.{key}" for key in LISTS if key != "harvest" and as_list(given.get(key, []))]
+    return parts
+
+
+def _require_like_years(model: Model) -> None:
+    if parts := parts_outside_a_cycle(model):
+        raise InputError(
+            f"{'; '.join(parts)}: a cycle needs every year to be the same, so its scenario can hold only harvests with "
+            "no 'from' or 'until'. Leave the rest out, or look at a run of the scenario."
+        )
 
 
 def settled_guess(model: Model) -> tuple[Floats, Floats]:
@@ -96,9 +112,10 @@ def annual_cycle(
     links.
 
     A model with no seasons gives its equilibrium and eigenvalues. `verdict` says whether what was found is stable.
+    A scenario can hold harvests with no `from` or `until`, which count in `own_growth`. Any other part is refused.
     """
     model = checked_settings(require_model(model), years, settings)
-    require_no_scenario(model)
+    _require_like_years(model)
     if len(model.species) > MOST_SPECIES:
         raise InputError(
             f"The model has {len(model.species):,} species, and a cycle is sought for up to "

@@ -16,6 +16,7 @@ from ...engine.model.members import Members
 from ...engine.model.model import Model
 from ...engine.model.population import Population
 from ...engine.model.rates import RATES
+from ...engine.model.scenarios.checking import scenario_of
 from ...engine.model.supply import is_supplied
 from ...engine.solver.derivatives import Derivatives
 from ...engine.solver.integration import integrate, integrate_members
@@ -55,6 +56,10 @@ class Attractor(NamedTuple):
 
 
 def is_forced(model: Model) -> bool:
+    """Whether the rates change through the year. A harvest keeps to its seasons, whatever the `seasonality`."""
+    for harvest in scenario_of(model).harvests:
+        if harvest.seasons or model.observations.away[:, harvest.species].any():
+            return True
     varying = (np.ptp(getattr(model, rate), axis=0).any() for rate in RATES)
     return model.seasonality > 0 and any(varying)
 
@@ -66,7 +71,7 @@ def started_at(model: Model, log_biomass: Floats, span: Span | None = None) -> M
         model.settings, duration=end - begin, rtol=_RTOL, extinction_threshold=0.0, sample_every=None, transient=None
     )
     start = Population(begin, log_biomass, np.full(len(log_biomass), np.nan))
-    return replace(model, settings=settings, continues=start, scenario="")
+    return replace(model, settings=settings, continues=start)
 
 
 def with_invaders(model: Model, log_biomass: Floats) -> Model:

@@ -126,7 +126,9 @@ def summarise(result: xr.Dataset) -> StudySummary:
         )
     findings.append(f"{count(result.sizes['threshold'], 'threshold')} in this range.")
     if not any(result["verdict"].values) and "change" not in result:
-        findings.append("Stability is not followed: that takes a model of up to 30 species with no scenario.")
+        findings.append(
+            "Stability is not followed: that takes a model of up to 30 species, with no scenario but lasting harvests."
+        )
     columns = (result[f"threshold_{name}"].values for name in ("change", "factor", "error", "value"))
     rows = [
         [str(what), f"{factor:.6g}", f"± {error:.0e}", number(value, ".6g")]
