@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..engine.common.arrays import Floats
-from ..engine.common.errors import InputError, SimulationError, listing, warn
+from ..engine.common.arrays import Floats, Indices
+from ..engine.common.errors import InputError, SimulationError, as_list, listing, warn
 from ..engine.common.files import PathLike
 from ..engine.model.model import Model, require_model
 from ..engine.model.scenarios.checking import scenario_of
@@ -22,6 +22,21 @@ from .simulation import checked_settings
 def _without_one(count: int, members: range) -> Floats:
     """Member 0 is the whole web."""
     return np.asarray(np.array(members)[:, None] != np.arange(1, count + 1), dtype=float)
+
+
+def _removable(model: Model, species: Any) -> Indices:
+    """Those that are there at the start. Detritus is removed only where it is named."""
+    names = as_list(species)
+    chosen = Selector(model).species(names)
+    is_present = model.start.alive[chosen]
+    if not is_present.any():
+        raise InputError(f"None of {listing(names)} is alive at the start. Name some that are.")
+    if names == ["all"]:
+        return chosen[is_present & model.is_living[chosen]]
+    if not is_present.all():
+        absent = listing(texts(model.species)[chosen[~is_present]], 8)
+        warn(f"Not alive at the start, and so not removed: {absent}.")
+    return chosen[is_present]
 
 
 def removals(
@@ -40,10 +55,7 @@ def removals(
     reverse. The other keywords are those of `ensemble`.
     """
     model = checked_settings(require_model(model), years, settings)
-    removed = Selector(model).species(species)
-    removed = removed[(model.start.alive & (model.is_living | (species != "all")))[removed]]
-    if not len(removed):
-        raise InputError(f"None of {species} is alive at the start. Name some that are.")
+    removed = _removable(model, species)
     added = [at for event in scenario_of(model).pulses if event.addend for at in event.subject.targets]
     if len(back := np.intersect1d(removed, np.array(added, int))):
         warn(f"The scenario introduces {listing(texts(model.species)[back])}, also after a removal.")

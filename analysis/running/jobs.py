@@ -128,8 +128,9 @@ class Job:
         # The diagnostics work species by species, so the members can stand side by side as if they were species.
         side_by_side = run.biomass[:, len(kept) + monthly.size :].swapaxes(0, 1).reshape(len(sampler.times), -1)
         seasonal, shape = sampler.seasonal(side_by_side), run.end.log_biomass.shape
-        started = np.broadcast_to((model.initial_biomass > 0) & model.is_living, shape)
-        started = started if model.continues else started & members.start().alive
+        # Persistence counts from time 0, also in a continued run, but not a species that the member goes without.
+        is_left_out = model.start.alive & ~members.start().alive
+        started = (model.initial_biomass > 0) & model.is_living & ~is_left_out
         return {
             "started": started,
             "end_log_biomass": with_the_rare_as_dead(model, run.end).log_biomass,

@@ -3,11 +3,12 @@
 import json
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from ...engine.common.arrays import Floats
-from ...engine.common.errors import InputError
+from ...engine.common.errors import InputError, as_list
 from ...engine.common.names import match_name, name_key
 from ...engine.model.model import Model
 from ...engine.model.scenarios.checking import scenario_of, with_scenario
@@ -79,6 +80,25 @@ def _open_share(model: Model, harvests: list[int]) -> float:
     return float(model.calendar.fractions[open_seasons].sum())
 
 
+def _named_apart(model: Model, scanned: list[int], name: str) -> dict[str, str]:
+    """A new name for the scanned harvests, if one is needed. Catches of one species under one name are added up, so the
+    yield would otherwise hold those of a harvest that is not scanned."""
+    scenario = scenario_of(model)
+    chosen = [harvest for index, harvest in enumerate(scenario.harvests) if index in scanned]
+    others = [harvest for index, harvest in enumerate(scenario.harvests) if index not in scanned]
+    for harvest, other in product(chosen, others):
+        if harvest.name != other.name or not np.isin(harvest.species, other.species).any():
+            continue
+        changes = [*_given(model, "drivers")[1], *_given(model, "random_years")[1]]
+        if any("fleet" in entry and as_list(entry["change"]) == ["harvest"] for entry in changes):
+            raise InputError(
+                f"another harvest named '{harvest.name}' takes {name} too, so their catches cannot be told apart. Give "
+                "each harvest a name of its own."
+            )
+        return {"name": f"harvest of {name}"}
+    return {}
+
+
 def _of_rate(model: Model, key: str, name: str, resources: Resources) -> Sweep:
     """A harvest of these species at the rate 1, so that a factor is the rate. One that the scenario has keeps its
     times."""
@@ -86,13 +106,14 @@ def _of_rate(model: Model, key: str, name: str, resources: Resources) -> Sweep:
     names = [name] if selector.knows(name) else name.split("+")
     species, harvests = selector.species(names), scenario_of(model).harvests
     same = [at for at, harvest in enumerate(harvests) if np.array_equal(harvest.species, species)] or [len(entries)]
+    changes = {"rate": 1, **_named_apart(model, same, name)}
     entries += [{"species": names, "name": f"harvest of {name}"}] * (len(entries) in same)
     model = with_scenario(
         model,
         {
             "name": f"harvest of {name}",
             **scenario,
-            "harvest": [{**own, "rate": 1} if at in same else own for at, own in enumerate(entries)],
+            "harvest": [{**own, **changes} if at in same else own for at, own in enumerate(entries)],
         },
     )
     items = np.flatnonzero(np.isin(scenario_of(model).harvested[0], same))
