@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...engine.common.arrays import Floats
+from ...engine.common.arrays import Flags, Floats
 from ...engine.common.errors import InputError, SimulationError
 from ...engine.model.members import Members
 from ...engine.model.model import Model
@@ -21,6 +22,8 @@ from .shooting import Errors, Shooting
 _START_WIDTH = 10.0  # in effect, no prior on the start
 _GAP_ERROR = 1e-3  # in effect, a year that closes
 _DRAWS_CLOSED = 0.01  # the length of a draw's vector of gaps
+_WIDE_GAP = np.log(2)  # a species that still doubles or halves in a year
+_MOST_ATTEMPTS = 8  # at a draw. The last one stands, whatever its faults
 _NINETY_PERCENT = 1.6448536269514722  # standard deviations to either side
 
 
@@ -83,20 +86,37 @@ class Posterior:
                 end[is_kind] = self.shooting.caps.as_far_as_allowed(fitted, np.where(is_kind, end, fitted))[is_kind]
         return ends
 
-    def draw(self, seed: int, members: range) -> Floats:
-        """(member, factor). A draw of the prior is pulled to a draw of the data and under the caps.
+    def _drawn_point(self, rng: np.random.Generator) -> Floats:
+        """A draw of the prior, pulled to a draw of the data and under the caps."""
+        free = rng.normal(0, self._widths)
+        noise = rng.normal(0, self._errors)
+        point = self.point + free - self._move(self._move.jacobian @ free + noise)
+        return self.shooting.caps.nearest(point, self._move)
 
-        Its year is then closed again.
+    def _faults(self, points: Floats) -> Flags:
+        """(member, resident): its year is far from closed, or it dies at once from the web's start."""
+        gaps = self.shooting.misses(points, rough=True)[:, self.shooting.gaps]
+        return np.asarray(~(np.abs(gaps) < _WIDE_GAP) | self.shooting.dies_at_once(points))
+
+    @cached_property
+    def _fitted_faults(self) -> Flags:
+        return self._faults(self.point[None])
+
+    def draw(self, seed: int, members: range) -> Floats:
+        """(member, factor). Each draw has its year closed again.
+
+        The Gaussian reaches rates that the data rule out, so a draw with a fault that the fit lacks is made again.
         """
-        points = []
-        for member in members:
-            rng = np.random.default_rng([seed, member])
-            free = rng.normal(0, self._widths)
-            noise = rng.normal(0, self._errors)
-            point = self.point + free - self._move(self._move.jacobian @ free + noise)
-            points.append(self.shooting.caps.nearest(point, self._move))
-        points_closed = closed(self.shooting, self._move.jacobian, self.point, np.array(points), _DRAWS_CLOSED)
-        return np.exp(points_closed[:, : len(self.shooting.factors)])
+        generators = [np.random.default_rng([seed, member]) for member in members]
+        points = np.empty((len(members), len(self.point)))
+        waiting = np.arange(len(members))
+        for _ in range(_MOST_ATTEMPTS):
+            drawn = np.array([self._drawn_point(generators[member]) for member in waiting])
+            points[waiting] = closed(self.shooting, self._move.jacobian, self.point, drawn, _DRAWS_CLOSED)
+            waiting = waiting[(self._faults(points[waiting]) & ~self._fitted_faults).any(axis=1)]
+            if len(waiting) == 0:
+                break
+        return np.exp(points[:, : len(self.shooting.factors)])
 
     def members(self, model: Model, draws: Floats) -> Members:
         return Members(model, len(draws), self.shooting.factors.capped_rates(np.log(draws)))

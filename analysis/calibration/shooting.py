@@ -124,6 +124,14 @@ class Shooting:
         joined[~np.isfinite(joined).all(axis=1)] = np.nan
         return joined
 
+    def dies_at_once(self, points: Floats) -> Flags:
+        """(member, resident): in a first year from the web's own start. All do in a member whose year fails."""
+        model = self.factors.model
+        model = replace(model, settings=replace(model.settings, duration=self.span, method="Adams", rtol=_ROUGH))
+        members = Members(model, len(points), self.factors.rates(points[:, : len(self.factors)]))
+        run = integrate_members(members, np.array([0, self.span]), most_steps=_MOST_STEPS)
+        return np.asarray(~np.isfinite(run.end.log_biomass[:, self.residents]))
+
     def _census_misses(self, biomass: Floats) -> Floats:
         """`biomass` is (member, time, species): at each census, and then at even times through the year."""
         censuses = len(self._model.calendar.censuses)

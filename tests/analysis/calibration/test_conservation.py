@@ -117,3 +117,13 @@ def test_a_search_that_ends_further_from_the_censuses_changes_nothing(monkeypatc
     assert "further from its censuses, so the rates are left as they were" in caplog.text
     assert (result["factor"] == 1).all()
     assert "No rate had to change" not in sw.summary(result)
+
+
+def test_no_draw_kills_a_counted_species_in_its_first_year():
+    """The census allows a capacity under the threshold of extinction, and the hares reach it within weeks."""
+    hare = {"initial_biomass": 2, "growth_rate": 100, "carrying_capacity": 2, "observed_mean": 2}
+    model = sw.build_model({"hare": hare}, seasons={"all": 365})
+    model = replace(model, settings=replace(model.settings, extinction_threshold=1))
+    members = sw.ensemble(sw.read_model(sw.calibrate(model, 2)), "calibration", 64, years=5)
+    assert (members["persistence"] == 1).all()
+    assert members["mean_biomass"].min() < 1.2
