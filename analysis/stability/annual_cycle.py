@@ -1,6 +1,5 @@
 """`annual_cycle`: the periodic orbit, how stable it is, and why the others died."""
 
-import json
 import math
 from typing import Any
 
@@ -8,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from ...engine.common.arrays import Floats
-from ...engine.common.errors import InputError, as_list
+from ...engine.common.errors import InputError
 from ...engine.model.model import WEEKS_PER_YEAR, Model, require_model
-from ...engine.model.scenarios.checking import LISTS, scenario_of
+from ...engine.model.scenarios.entries import Entry, parts_left_out
 from ...engine.model.settings import with_settings
 from ...engine.results.variables import variable
 from ...engine.solver.integration import integrate
@@ -25,22 +24,19 @@ MOST_SPECIES = 3000
 _NEUTRAL, _ROUNDING = 1e-7, 1e-10
 
 
+def _is_in_every_year(key: str, entry: Entry) -> bool:
+    return key == "harvest" and not entry.get("from") and "until" not in entry
+
+
 def parts_outside_a_cycle(model: Model) -> list[str]:
-    """The entries of the scenario that are not the same in every year: all but the harvests that never end."""
-    given = json.loads(model.scenario or "{}")
-    parts = []
-    for number, harvest in enumerate(scenario_of(model).harvests, 1):
-        if harvest.start > 0 or harvest.end < math.inf:
-            parts.append(f"scenario.harvest, entry {number}")
-    parts += [f"scenario.{key}" for key in LISTS if key != "harvest" and as_list(given.get(key, []))]
-    return parts
+    return parts_left_out(model, _is_in_every_year)
 
 
 def _require_like_years(model: Model) -> None:
     if parts := parts_outside_a_cycle(model):
         raise InputError(
-            f"{'; '.join(parts)}: a cycle needs every year to be the same, so its scenario can hold only harvests with "
-            "no 'from' or 'until'. Leave the rest out, or look at a run of the scenario."
+            "A cycle needs every year to be the same, so its scenario can hold only harvests with no 'from' or "
+            f"'until'. Look at a run instead, or leave these out: {'; '.join(parts)}."
         )
 
 

@@ -7,7 +7,9 @@ import networkx as nx
 
 from ...engine.common.files import PathLike, as_path, check_replaceable, replacing
 from ...engine.common.names import match_name
+from ...parameterisation.sources import load_plan
 from .flows import flows_of
+from .left_out import warn_of_whole_scenario
 
 if TYPE_CHECKING:
     from ...parameterisation.sources import Source
@@ -18,7 +20,9 @@ def to_networkx(web: "Source", season: str | None = None) -> nx.DiGraph:
 
     Every taxon is a node, with `role`, `group` and, unless it is a resource, `biomass`.
     """
-    flows = flows_of(web).without_imports()
+    plan = load_plan(web)
+    warn_of_whole_scenario(plan)
+    flows = flows_of(plan).without_imports()
     at = 0 if season is None else flows.seasons.index(match_name("season", season, flows.seasons))
     graph = nx.DiGraph(
         name=flows.title, season=flows.seasons[at], weight_unit=flows.flux_unit, biomass_unit=flows.biomass_unit

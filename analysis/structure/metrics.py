@@ -12,6 +12,7 @@ from ...parameterisation.sources import load_plan
 from ...parameterisation.webs.diet_web import DietWeb
 from .fishing import fishing_of, no_fishing
 from .flows import Flows, flows_of
+from .left_out import warn_of_all_but_fishing
 from .trophic import MOST_FOR_IMPACTS, trophic_impacts, trophic_levels
 
 if TYPE_CHECKING:
@@ -101,6 +102,7 @@ def structure(web: "Source") -> xr.Dataset:
     `web` is a Web, a Model, or anything that `read_model` takes.
     """
     plan = load_plan(web)
+    warn_of_all_but_fishing(plan)
     flows = flows_of(plan)
     metrics = structure_of(flows)
     if len(flows.taxa) > MOST_FOR_IMPACTS:

@@ -60,9 +60,13 @@ def _lengthening(model: Model, entry: Mapping[str, Any], timing: Timing) -> Leng
     return Lengthening(shifts, over, timing)
 
 
+def action_of(entry: Mapping[str, Any]) -> str:
+    return one_of(entry, tuple(_ACTIONS))
+
+
 def read_event(model: Model, selector: Selector, entry: Mapping[str, Any]) -> list[Event] | list[Lengthening]:
     require_keys(entry, dict.fromkeys([*_TIMING, *_ACTIONS, *(key for keys in _ACTIONS.values() for key in keys)]))
-    action = one_of(entry, tuple(_ACTIONS))
+    action = action_of(entry)
     require_keys(entry, (action, *_TIMING, *_ACTIONS[action]))
     time = require_number("time", needed(entry, "time"))
     spans = {key: require_number(key, entry[key], above=True) for key in ("every", "lasts") if key in entry}
