@@ -42,9 +42,10 @@ def test_a_harvest_counts_in_the_growth_when_rare():
 def test_the_cycle_under_a_harvest_of_a_migrant():
     """With no seasonality, only the harvest's pause while the birds are away can make a cycle."""
     model = sw.read_model("lagoon", seasonality=0)
-    scenario = {"harvest": [{"species": "Sandpipers", "rate": 0.3}]}
-    run = sw.simulate(model, 400, rtol=1e-8, scenario=scenario)
+    scenario = {"harvest": [{"species": "Sandpipers", "rate": 0.1}]}
+    run = sw.simulate(model, 1000, rtol=1e-8, scenario=scenario)
     cycle = sw.annual_cycle(model, scenario=scenario)
+    assert cycle["verdict"] == "stable cycle"
     np.testing.assert_allclose(cycle["biomass"], run["biomass"][-53:], rtol=1e-5)
 
 
