@@ -49,6 +49,7 @@ def test_the_cycle_under_a_harvest_of_a_migrant():
     np.testing.assert_allclose(cycle["biomass"], run["biomass"][-53:], rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_scan_finds_the_growth_rate_that_a_harvest_takes_away():
     result = sw.scan(deer(), "growth_rate", (0.2, 1), 4, scenario=hunting(0.4))
     invasion = result["threshold_factor"].values[result["threshold_kind"].values == "invasion"]
