@@ -9,6 +9,7 @@ import xarray as xr
 from ..engine.common.arrays import Floats, Indices
 from ..engine.common.errors import InputError, SimulationError, as_list, listing, warn
 from ..engine.common.files import PathLike
+from ..engine.model.members import Members
 from ..engine.model.model import Model, require_model
 from ..engine.model.scenarios.checking import scenario_of
 from ..engine.model.selection import Selector
@@ -22,6 +23,13 @@ from .simulation import checked_settings
 def _without_one(count: int, members: range) -> Floats:
     """Member 0 is the whole web."""
     return np.asarray(np.array(members)[:, None] != np.arange(1, count + 1), dtype=float)
+
+
+def _members_without(removed: Indices, model: Model, is_kept: Floats) -> Members:
+    """`is_kept` is (member, removed species). One that is left out stays out, even if it has an inflow."""
+    log_start = np.tile(model.start.log_biomass, (len(is_kept), 1))
+    log_start[:, removed] = np.where(is_kept > 0, log_start[:, removed], -np.inf)
+    return Members(model, len(is_kept), log_start=log_start)
 
 
 def _removable(model: Model, species: Any) -> Indices:
@@ -60,10 +68,14 @@ def removals(
     if len(back := np.intersect1d(removed, np.array(added, int))):
         warn(f"The scenario introduces {listing(texts(model.species)[back])}, also after a removal.")
     factor = Factor("removal", "initial_biomass", removed, shared=False)
-    runs = run_job(
-        Job(model, [factor], len(removed) + 1, partial(_without_one, len(removed))),
-        Resources(threads, dask, checkpoint),
+    job = Job(
+        model=model,
+        factors=[factor],
+        count=len(removed) + 1,
+        draws=partial(_without_one, len(removed)),
+        members_of=partial(_members_without, removed),
     )
+    runs = run_job(job, Resources(threads, dask, checkpoint))
     if runs["failure"][0]:
         raise SimulationError(runs["failure"][0], np.nan, "")
     whole, *alive = runs["end_log_biomass"] > -np.inf

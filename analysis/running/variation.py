@@ -12,11 +12,13 @@ from ...engine.common.errors import InputError, as_list, require_choice, require
 from ...engine.model.deaths import death_rates, death_transfers
 from ...engine.model.members import Members
 from ...engine.model.model import Model
+from ...engine.model.population import LOG_EMPTY
 from ...engine.model.rates import CHANGEABLE_RATES, RATES
 from ...engine.model.scenarios.checking import scenario_of
 from ...engine.model.scenarios.parts import HARVEST
 from ...engine.model.scenarios.subjects import fleet_transfers, harvest_items
 from ...engine.model.selection import Selector
+from ...engine.model.supply import is_supplied
 from ...engine.model.vulnerability import discovery_factors, has_vulnerability, interference_from, vulnerabilities
 
 QUANTITIES = (
@@ -244,7 +246,11 @@ def scaled(model: Model, factors: Sequence[Factor], draws: Floats) -> Members:
             log_start = np.array([estimate.start.log_biomass for estimate in estimates])
     if "vulnerability" in scales:
         members = _with_vulnerabilities(members, scales.pop("vulnerability"))
+    start_factors = scales.pop("initial_biomass", np.ones((len(draws), 1)))
     with np.errstate(divide="ignore"):
-        log_start = log_start + np.log(scales.pop("initial_biomass", np.ones((len(draws), 1))))
+        scaled_start = log_start + np.log(start_factors)
+    # A supplied pool that starts at 0 is empty, and fills. Only a removal keeps it out.
+    is_emptied = (start_factors == 0) & (log_start > -np.inf) & is_supplied(model)
+    log_start = np.where(is_emptied, LOG_EMPTY, scaled_start)
     rates = {name: members.values(name) * scale[:, None] for name, scale in scales.items()}
     return replace(members.with_values(rates), log_start=log_start)

@@ -100,3 +100,11 @@ def test_an_inflow_that_a_driver_raises_from_nothing_late_in_a_run():
     driver = {"change": "inflow", "species": "mud", "time": [0, 2000], "factor": [0, 1e8]}
     result = sw.simulate(sw.build_model({"mud": pool}), duration=2001, scenario={"drivers": [driver]})
     assert result["biomass"][-1, 0] == pytest.approx(2, rel=1e-4)
+
+
+def test_a_member_that_starts_empty_fills_and_a_removed_one_does_not():
+    pools = {name: {"initial_biomass": 5, "inflow": 2, "mortality": 1} for name in ("midges", "gnats")}
+    model = sw.build_model(pools)
+    members = sw.ensemble(model, {"initial_biomass": [0]}, duration=3)
+    np.testing.assert_allclose(np.exp(members["end_log_biomass"]), 2 * -np.expm1(-3), rtol=1e-4)
+    assert sw.removals(model, "midges", duration=3)["mean_biomass"].sel(species="midges") == 0
