@@ -16,7 +16,7 @@ from ....engine.common.errors import (
     require_number,
     require_text,
 )
-from ....engine.model.model import DEFAULT_EFFICIENCY, HUNTING_ROLES, ROLES, Model, Observations
+from ....engine.model.model import CATCH, DEFAULT_EFFICIENCY, HUNTING_ROLES, ROLES, Model, Observations
 from ....engine.model.rates import SPECIES_RATES
 from ....engine.model.responses import ARENA, DEFAULT_HILL, DEFAULT_RESPONSE, RESPONSES
 from ....engine.model.seasons import DAYS_PER_YEAR, FORCINGS, Calendar
@@ -118,6 +118,19 @@ def _discovery_rates(rows: Sequence[Row], calendar: Calendar, handling_time: Flo
         for at in np.flatnonzero(np.isnan(rates).any(axis=0)).tolist():
             rows[at].fault("discovery_rate", "is empty. Give it, or a half_saturation and the predator's max_intake.")
     return rates
+
+
+def _warn_of_losses_while_away(model: Model, findings: Findings) -> None:
+    """Rates that are given hold as they are, so marking a species as away does not close its links or fleets."""
+    is_away = np.pad(model.observations.away, ((0, 0), (0, len(model.resources))))
+    is_eaten = ((model.discovery_rate > 0) & is_away[:, model.link_prey]).any(axis=0)
+    is_caught = ((model.transfer_rate > 0) & is_away[:, model.transfer_source]).any(axis=0)
+    is_caught &= model.transfer_target == CATCH
+    taken = np.union1d(model.link_prey[is_eaten], model.transfer_source[is_caught])
+    findings.warn(
+        "Eaten or caught while it is away. To spare it, give those rates as 0 in that season",
+        [model.species[index] for index in taken],
+    )
 
 
 def _with_vulnerabilities(model: Model, rows: Sequence[Row], vulnerability: Floats) -> Model:
@@ -249,7 +262,6 @@ def model_from_tables(
     if link_rows:
         refuse_unknown_numbers(links)
     findings.raise_faults()
-    options["notes"] = tuple(dict.fromkeys(options["notes"] + findings.notes))
     model = Model(
         **species_list.community,
         response=responses,
@@ -257,6 +269,8 @@ def model_from_tables(
         link_prey=prey,
         **(parts | rates | options),
     )
+    _warn_of_losses_while_away(model, findings)
+    model = replace(model, notes=tuple(dict.fromkeys(model.notes + findings.notes)))
     model = _with_vulnerabilities(model, rows, vulnerability)
     with findings.collecting(place):
         model = with_settings(model, **{key: given[key] for key in SETTING_KEYS if key in given})

@@ -37,3 +37,20 @@ def test_a_discovery_rate_that_is_set_spares_a_food_that_is_away():
     model = sw.build_model(species, seasons=SEASONS, forcing="step", response="type1")
     result = sw.simulate(model, 1, scenario={"events": [{"time": 0, "change": "discovery_rate", "value": 2}]})
     assert result["biomass"][-1, 0] == pytest.approx(np.exp(-2 * 0.6), rel=1e-5)
+
+
+def test_given_rates_that_take_a_species_while_it_is_away_are_named(caplog, tmp_path):
+    migrant = {"initial_biomass": 1, "away_wet": True}
+    species = {
+        "goose": migrant,
+        "duck": migrant | {"transfers": {"catch": 1}},
+        "swan": migrant,
+        "fox": {"initial_biomass": 1, "eats": {"goose": 1, "swan": {"wet": 0, "dry": 1}}},
+    }
+    sw.build_model(species, seasons=SEASONS)
+    assert "as 0 in that season: goose, duck." in caplog.text
+    caplog.clear()
+    for example in ("meadow", "lagoon"):
+        sw.save_rates(sw.read_model(example), tmp_path / example)
+        sw.read_model(tmp_path / example)
+    assert "while it is away" not in caplog.text
