@@ -21,6 +21,7 @@ from ...engine.model.seasons import FORCINGS
 from ...engine.model.settings import SETTING_KEYS, sample_times
 from ...engine.results.stored_model import model_from_result
 from ...parameterisation.formats.run_plan import OPTION_KEYS, Plan
+from ...parameterisation.formats.series.scenario_calendar import warn_of_variants_calendars
 from ...parameterisation.rules.options import REGULATION_RULES
 from ...parameterisation.rules.registry import RULES, rule_name
 from ...parameterisation.sources import NamedPlans, all_plans
@@ -179,6 +180,7 @@ def compare(
     # An option that one variant has no use for is meant for another.
     notes = Counter(note for model in models.values() for note in set(model.notes))
     announce(sorted(note for note in notes if notes[note] == len(models) or note.startswith(SCENARIO_NOTES)))
+    warn_of_variants_calendars(models.values())
     scores, calibrates = {}, isinstance(calibrate, Mapping) or calibrate
     if cross_validate is not None and not calibrates:
         warn("cross_validate has no effect without calibrate.")

@@ -3,7 +3,7 @@
 import datetime
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -139,3 +139,14 @@ def warn_of_calendars(model: Model) -> None:
                     f"In scenario.{key}, until = {entry['until']:g} counts years from time 0, so it ends nothing in "
                     "this run. For the calendar year, run the scenario again from its run file."
                 )
+
+
+def warn_of_variants_calendars(models: Iterable[Model]) -> None:
+    """Each variant's scenario takes its calendar from its own drivers."""
+    calendars = {tuple(stored_first_years(json.loads(model.scenario or "{}"))) for model in models} - {()}
+    if len(calendars) > 1:
+        first_years = sorted({year for calendar in calendars for year in calendar})
+        warn(
+            f"The variants have different calendars, with time 0 in {listing(map(str, first_years))}, so one date "
+            "falls at different times. Give their drivers the same first_year, unless you mean this."
+        )

@@ -111,3 +111,21 @@ def test_a_stored_until_that_was_never_converted_is_named(caplog):
     scenario["drivers"][0]["until"] = 1993
     sw.simulate(sw.read_model(result.assign(scenario_events=json.dumps(scenario))))
     assert "until = 1993 counts years from time 0" in caplog.text
+
+
+@pytest.mark.parametrize(("first_year", "warns"), [("", True), (", first_year = 1990", False)])
+def test_variants_with_different_calendars_are_named(first_year, warns, caplog, tmp_path):
+    driver = 'scenario.drivers = [{{ change = "harvest", time = ["{}-01-01"], factor = [3]{} }}]'
+    lines = [
+        "seasons = { all = 365 }",
+        "years = 6",
+        "species.deer = { initial_biomass = 1e6 }",
+        'scenario.harvest = [{ species = "deer", rate = 1e-6 }]',
+        "[variants.early]",
+        driver.format(1990, ""),
+        "[variants.late]",
+        driver.format(1993, first_year),
+    ]
+    (tmp_path / "dates.toml").write_text("\n".join(lines))
+    sw.compare(tmp_path / "dates.toml")
+    assert ("variants have different calendars, with time 0 in 1990, 1993" in caplog.text) == warns
