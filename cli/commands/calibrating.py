@@ -26,8 +26,8 @@ def calibrate(
     options: o.ModelOptions,
     study: o.StudyOptions,
 ) -> None:
-    """Change the rates the least that keeps the censuses."""
+    """Adjust the rates to match the censuses and diets."""
     from ...analysis.calibration.calibrate import calibrate
 
-    own = {**calibration.given, "cross_validate": cross_validate, "seed": seed}
-    run_study(calibrate, source, output, options, o.RunOptions(), study, **own)
+    keywords = {**calibration.given, "cross_validate": cross_validate, "seed": seed}
+    run_study(calibrate, source, output, options, o.RunOptions(), study, **keywords)
