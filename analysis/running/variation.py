@@ -8,8 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...engine.common.arrays import Floats, Indices
-from ...engine.common.errors import InputError, as_list, require_choice, require_ends, require_keys, require_number
-from ...engine.model.deaths import death_rates, death_transfers
+from ...engine.common.errors import (
+    InputError,
+    as_list,
+    require_choice,
+    require_ends,
+    require_keys,
+    require_number,
+    warn,
+)
+from ...engine.model.deaths import death_rates, death_transfers, faeces_warning
 from ...engine.model.members import Members
 from ...engine.model.model import Model
 from ...engine.model.population import LOG_EMPTY
@@ -111,6 +119,8 @@ def resolve(model: Model, key: object) -> Factor:
         targets = targets[values[:, targets].any(axis=0)]
     if not len(targets):
         raise InputError(f"{quantity} is 0 for all that this names, so a factor would change nothing. Choose another.")
+    if quantity == "mortality" and (warning := faeces_warning(model, targets)):
+        warn(warning)
     return Factor(str(key), quantity, targets)
 
 

@@ -14,13 +14,14 @@ from ...engine.common.arrays import Flags, Floats
 from ...engine.common.threads import as_finished
 from ...engine.model.members import Members
 from ...engine.model.model import Model
-from ...engine.model.population import Population
+from ...engine.model.population import LOG_EMPTY, Population
 from ...engine.model.rates import RATES
 from ...engine.model.scenarios.checking import scenario_of
 from ...engine.model.supply import is_supplied
 from ...engine.solver.derivatives import Derivatives
 from ...engine.solver.integration import integrate, integrate_members
 from .krylov import damped, newton_move
+from .linked_invaders import cut_off_pools, leading_eigenvalues
 
 # A log biomass so low that the species affects nothing.
 RARE = -230.0
@@ -223,7 +224,32 @@ class AttractorFinder:
                 rates = (_with_gains(model, start, rare, (0.0, year)) - start) / year
         else:
             rates = self.drift(model)
-        return np.where(rare & ~self.model.constant, rates, np.nan)
+        rates = np.where(rare & ~self.model.constant, rates, np.nan)
+        linked = cut_off_pools(self.model, np.isinf(log_biomass))
+        if (linked & model.is_living).any():
+            rates[linked] = np.where(model.is_living[linked], self._linked_rates(model, log_biomass, linked), np.nan)
+        return rates
+
+    def _linked_rates(self, model: Model, log_biomass: Floats, linked: Flags) -> Floats:
+        """The invasion rates of absent pools that supply each other. NaN if they do not stay rare for a year."""
+        if not self.forced:
+            start = np.where(linked, RARE, log_biomass)
+            derivatives = Derivatives.at_start(started_at(model, start))
+            levels = start[derivatives.species]
+            # Where all biomasses are equal, this is the matrix of the equations for X itself.
+            matrix = derivatives.jacobian(0.0, levels).toarray() + np.diag(derivatives.slopes(0.0, levels))
+            chosen = linked[derivatives.species]
+            return leading_eigenvalues(matrix[np.ix_(chosen, chosen)])
+        columns = []
+        for pool in np.flatnonzero(linked):
+            start = np.where(linked, LOG_EMPTY, log_biomass)
+            start[pool] = RARE
+            run = integrate(started_at(model, start), np.array([0, model.year_length]))
+            columns.append(run.end.biomass[0, linked] / np.exp(RARE))
+            if run.failures or columns[-1].max() > np.exp(-RARE / 2):
+                return np.full(linked.sum(), np.nan)
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(leading_eigenvalues(np.transpose(columns))) / model.year_length)
 
     def find(self, guess: Floats, eligible: Flags) -> Attractor | None:
         """The attractor near a guess of log biomasses. Those that are `eligible` join it if they can invade."""

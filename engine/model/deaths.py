@@ -7,6 +7,7 @@ changes a species' mortality changes those transfers too.
 import numpy as np
 
 from ..common.arrays import Floats, Indices, summed_by
+from ..common.errors import listing
 from .model import Model
 
 
@@ -26,3 +27,17 @@ def death_rates(model: Model) -> Floats:
     transfers = death_transfers(model, np.arange(species_count))
     to_detritus = summed_by(model.transfer_source[transfers], model.transfer_rate[:, transfers], species_count)
     return np.asarray(model.mortality + to_detritus)
+
+
+def faeces_warning(model: Model, species: Indices) -> str:
+    """For a change of these species' mortality, if their flows to detritus may hold faeces too. Otherwise empty."""
+    senders = np.unique(model.transfer_source[death_transfers(model, species)])
+    has_waste = np.isin(senders, model.transfer_source[model.waste_share.any(axis=0)])
+    in_doubt = senders[(np.array(model.role)[senders] == "consumer") & ~has_waste]
+    if not len(in_doubt):
+        return ""
+    names = listing((model.species[index] for index in in_doubt), 6)
+    return (
+        f"The change of mortality scales all that flows to detritus from {names}. If that includes faeces, as in SCOR "
+        "and Pajek files, the effect is overstated: give the faeces the kind 'waste' in the table of flows."
+    )

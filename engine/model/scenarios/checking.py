@@ -10,7 +10,7 @@ import numpy as np
 
 from ...common.errors import InputError, as_list, listing, require_keys, require_text, warn
 from ...common.notes import WARNING
-from ..deaths import death_rates
+from ..deaths import death_rates, faeces_warning
 from ..model import BUDGET_ROLES, Model
 from ..selection import Selector
 from .calibrated import MADE_UNDER, dropped_harvest_notes
@@ -22,7 +22,10 @@ from .parts import HARVEST, Event, Lengthening, Scenario
 LISTS = ("harvest", "events", "drivers", "random_years")
 # How the notes on a scenario start.
 SCENARIO_NOTES = (
-    *(f"{WARNING}The {kind} " for kind in ("event at time", "driver of", "random years", "harvest")),
+    *(
+        f"{WARNING}The {kind} "
+        for kind in ("event at time", "driver of", "random years", "harvest", "change of mortality")
+    ),
     "The driver of ",
     WARNING + MADE_UNDER,
 )
@@ -118,6 +121,9 @@ def with_scenario(model: Model, given: Mapping[str, Any]) -> Model:
     notes = [note for note in model.notes if not note.startswith(SCENARIO_NOTES)]
     scenario = _read(model, given, notes)
     notes += dropped_harvest_notes(model, scenario)
+    for part in (*scenario.events, *scenario.drivers, *scenario.random_years):
+        if part.subject.quantity == "mortality" and (warning := faeces_warning(model, part.subject.targets)):
+            notes.append(WARNING + warning)
     if once := [own for own in scenario.lengthenings if own.timing.every == np.inf]:
         season_spans(model, once, max(own.timing.time + own.over for own in once))  # to see that every season is left
     text = json.dumps(given, ensure_ascii=False, default=as_json) if any(scenario) else ""

@@ -229,6 +229,8 @@ def model_from_tables(
         for key, value in given.items()
         if (key, value) != ("hill", DEFAULT_HILL) or "format_version" not in given
     }
+    if "format_version" in given:  # it also has a forcing, however many seasons there are
+        stated.pop("forcing", None)
     warn_of_unused_options(stated, responses, calendar, findings)
     warn_of_unused_interference(
         species_list.names[:living], responses, (row.cell("interference") is not None for row in rows), findings

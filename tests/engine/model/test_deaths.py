@@ -65,3 +65,14 @@ def test_random_years_move_both_kinds_of_death_together():
     biomass = sw.simulate(sw.build_model({"moss": moss, "litter": LITTER}), duration=5, scenario=scenario)["biomass"]
     assert abs(np.log(biomass[-1, 0]) + 2) > 0.01
     np.testing.assert_allclose(biomass[:, 1], 0.75 * (1 - biomass[:, 0]), atol=1e-5)
+
+
+def test_a_budget_that_does_not_tell_faeces_from_corpses_gets_a_warning(caplog):
+    scenario = {"events": [{**SNAILS, "time": 0, "factor": 1.5}]}
+    sw.simulate(snail_web(), 1, scenario=scenario)
+    assert "faeces" not in caplog.text
+    snails = {"role": "consumer", "initial_biomass": 1, "eats": {"litter": 1}, "transfers": {"litter": 1}}
+    model = sw.build_model({"Snails": snails, "litter": LITTER})
+    sw.simulate(model, 1, scenario=scenario)
+    sw.ensemble(model, {"mortality": [2]}, years=1)
+    assert caplog.text.count("flows to detritus from Snails. If that includes faeces") == 2
