@@ -59,19 +59,38 @@ class Findings:
             raise self.error()
 
     def note(self, text: str, names: Iterable[str]) -> None:
-        """Notes with one text are joined into one that lists every name. With no names there is no note."""
+        """Note something that holds for each of `names`. It is shown as "text: name, name."
+
+        Notes with the same text are joined into one that lists every name. With no names there is no note.
+        """
         for name in names:
             self._notes.setdefault(text, {})[name] = None
 
+    def note_that(self, sentence: str) -> None:
+        """Add a note that lists no names. It is shown as it is given, so it ends with its own full stop."""
+        self._notes.setdefault(sentence, {})
+
     def warn(self, text: str, names: Iterable[str]) -> None:
-        """A note on something that is legal and may well be a slip. Commands show these unasked."""
+        """Warn, as `note` does, of something that is allowed but may be a mistake. Commands always show warnings."""
         self.note(WARNING + text, names)
 
+    def warn_that(self, sentence: str) -> None:
+        """Add a warning that lists no names. It is shown as it is given, so it ends with its own full stop."""
+        self.note_that(WARNING + sentence)
+
     def absorb(self, other: "Findings") -> None:
+        """Add all the faults, notes and warnings of `other` to these."""
         self.faults += other.faults
         for text, names in other._notes.items():
-            self.note(text, names)
+            self._notes.setdefault(text, {}).update(names)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(f"{text}: {listing(names)}." for text, names in self._notes.items())
+        """The notes and warnings as sentences, in the order in which they were first given."""
+        sentences = []
+        for text, names in self._notes.items():
+            if names:
+                sentences.append(f"{text}: {listing(names)}.")
+            else:
+                sentences.append(text)
+        return tuple(sentences)
