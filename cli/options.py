@@ -21,6 +21,15 @@ OutputFile = Annotated[Path, Option("--output", "-o", help="The netCDF file to w
 OutputFolder = Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="A new or empty folder.")]
 Variant = Annotated[str | None, Option(metavar="NAME", help="One variant of a run file or comparison.")]
 Report = Annotated[bool, Option("--report", help="Also write the page, beside the result and named like it.")]
+BiomassFile = Annotated[
+    Path | None,
+    Option(
+        "--biomass",
+        metavar="FILE",
+        help="Also write the biomass through time to this new .csv or .xlsx file, with a row for each time and a "
+        "column for each species. The headers give the units.",
+    ),
+]
 Hill = Annotated[float | None, Option(help="The exponent of type3; 2 by default.")]
 Threads = Annotated[int | None, Option(help="All cores by default.")]
 Seed = Annotated[int | None, Option(help="1 by default.")]

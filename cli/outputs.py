@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 class Destination:
     """It is checked before the work, so that none is lost to a bad name."""
 
-    def __init__(self, output: Path, report: bool, plans: Iterable["Plan"] = (), *inputs: Path) -> None:
+    def __init__(
+        self, output: Path, report: bool, plans: Iterable["Plan"] = (), *inputs: Path, biomass: Path | None = None
+    ) -> None:
         from ..engine.results.netcdf import check_result_path
 
         read = [*inputs, *(file for plan in plans for file in (plan.result_file, plan.continue_from) if file)]
@@ -37,6 +39,11 @@ class Destination:
             from ..reporting.page.html import check_report_path
 
             check_report_path(self.page)
+        self.biomass = biomass
+        if biomass:
+            from ..reporting.common.biomass_table import check_biomass_path
+
+            check_biomass_path(biomass)
 
     def deliver(self, result: "xr.Dataset") -> None:
         from ..engine.results.netcdf import save_result
@@ -45,6 +52,11 @@ class Destination:
         save_result(result, self.output)
         print(summary(result), flush=True)
         say(f"\nSaved {self.output}")
+        if self.biomass:
+            from ..reporting.common.biomass_table import write_biomass_table
+
+            write_biomass_table(result, self.biomass)
+            say(f"Saved {self.biomass}")
         if self.page:
             from ..reporting.report import report
 

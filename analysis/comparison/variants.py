@@ -113,6 +113,35 @@ def _names(variants: Sequence[_Variant]) -> list[str]:
     return [name if names.count(name) == 1 else f"{name} {at + 1}" for at, name in enumerate(names)]
 
 
+def _given_axes(plans: Mapping[str, Plan], given: Mapping[str, Any], vulnerability: Any) -> dict[str, list[Any]]:
+    """Return the choices that the user asked to compare, as a list for each option."""
+    usual = [RULES[rule_name(plan.base)].defaults.response for plan in plans.values() if isinstance(plan.base, Web)]
+    every = {"response": tuple(dict.fromkeys([*(own for own in usual if own not in NINE_RESPONSES), *NINE_RESPONSES]))}
+    axes = {
+        axis: choices(axis, own, _AXES[axis], with_tables=axis == "response", every=every.get(axis, ()))
+        for axis, own in given.items()
+        if own is not None
+    }
+    axes |= {} if vulnerability is None else {"vulnerability": _vulnerabilities(vulnerability)}
+    return axes
+
+
+def variant_models(plans: Mapping[str, Plan], **options: Any) -> list[Model | None]:
+    """Return the model of each variant that `compare` would run, or None for one that has no rates.
+
+    `options` are those of `parameterise`. The command line uses this to learn the size of a comparison beforehand.
+    """
+    given = {axis: options.pop(axis, None) for axis in _AXES}
+    axes = _given_axes(plans, given, options.pop("vulnerability", None))
+    models: list[Model | None] = []
+    for variant in _variants(plans, axes, options):
+        try:
+            models.append(variant.model())
+        except CalibrationError:
+            models.append(None)
+    return models
+
+
 def _run(task: tuple[int, Model]) -> xr.Dataset | SimulationError:
     try:
         return simulate(task[1])
@@ -160,15 +189,7 @@ def compare(
             plan, settings=(*plan.settings, settings), scenario=plan.scenario if scenario is None else scenario
         )
 
-    usual = [RULES[rule_name(plan.base)].defaults.response for plan in plans.values() if isinstance(plan.base, Web)]
-    every = {"response": tuple(dict.fromkeys([*(own for own in usual if own not in NINE_RESPONSES), *NINE_RESPONSES]))}
-    axes = {
-        axis: choices(axis, own, _AXES[axis], with_tables=axis == "response", every=every.get(axis, ()))
-        for axis, own in given.items()
-        if own is not None
-    }
-    axes |= {} if vulnerability is None else {"vulnerability": _vulnerabilities(vulnerability)}
-    variants = _variants(plans, axes, options)
+    variants = _variants(plans, _given_axes(plans, given, vulnerability), options)
     outcomes: dict[int, xr.Dataset | CalibrationError | SimulationError] = {}
     models = {}
     for at, variant in enumerate(variants):

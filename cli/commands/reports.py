@@ -19,6 +19,7 @@ def report(
     tables: Annotated[
         Path | None, Option(help="Also write the tables: to an .xlsx file, or as CSV to a folder.")
     ] = None,
+    biomass: o.BiomassFile = None,
     figures: Annotated[Path | None, Option(metavar="FOLDER", help="Also write each figure as a file.")] = None,
     kind: Annotated[
         str | None, Option("--format", metavar="KIND", help="Of the figures: pdf (the default), svg or png.")
@@ -26,6 +27,7 @@ def report(
 ) -> None:
     """Write a result as one page that opens offline."""
     from ...engine.results.netcdf import open_result
+    from ...reporting.common.biomass_table import check_biomass_table
     from ...reporting.exports import export_figures, export_tables
     from ...reporting.report import report
 
@@ -37,6 +39,10 @@ def report(
             raise InputError(
                 f"{taken}: exists and may hold your edits, so nothing is written. Delete it, or choose another name."
             )
+    if biomass:
+        if biomass.resolve() in [path.resolve() for path in (output, tables) if path]:
+            raise InputError(f"{biomass}: two outputs have this name. Give --biomass a name of its own.")
+        check_biomass_table(opened, biomass)
     report(opened, output, variant=variant)
     say(f"Saved {output}")
     if tables:
@@ -45,6 +51,9 @@ def report(
     if figures:
         export_figures(opened, figures, kind or "pdf", variant=variant)
         say(f"Saved {figures}")
+    if biomass:
+        export_tables(opened, biomass, biomass=True)
+        say(f"Saved {biomass}")
 
 
 @command(STUDY, "structure demo", "structure demo --graphml winter.graphml --season winter")
