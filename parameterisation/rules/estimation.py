@@ -26,20 +26,53 @@ def parameterise(
     vulnerability: float | Mapping[str, float] | None = None,
     saturation: float | None = None,
 ) -> Model:
-    """Estimate every rate of a web. The model's `notes` list what was assumed where data are missing.
+    """Estimate every rate of a web from its tables.
 
-    `response` is the functional response: a name, or a dict of names by species, group or role. By default it is the
-    species table's, or else "type2". `hill` is the exponent of "type3", 2 by default. `interference`, a number or a
-    dict, is c in the responses that have one.
+    The `notes` of the model list what was assumed where data are missing.
 
-    `self_regulation` is the rule for predators: "model" (the default: from their maximum intake), "data" (from their
-    rise over breeding) or "table" (the column of that name). `forcing` is "sine", the default, or "step".
-    `seasonality`, from 0 to 1, scales each rate's departure from its yearly mean.
+    Parameters
+    ----------
+    web : Web
+        The field data, from `read_web`, `synthetic_web` or `niche_web`.
+    response : str or dict, optional
+        The functional response: one name, or names by species, group or role. It overrides the column of that name.
+        The default is "type2" for diet tables, "foraging-arena" for a budget and for body masses with biomasses, and
+        "type3-interference" for body masses alone.
+    self_regulation : {"model", "data", "table"}, optional
+        How the self-regulation of the predators in diet tables is found: from their maximum intake ("model", the
+        default), from their rise over the breeding season ("data"), or in the column of that name ("table").
+    forcing : {"sine", "step"}, optional
+        Whether the rates move smoothly from season to season, or jump. The default is "step" for a budget and for body
+        masses with biomasses, and otherwise "sine".
+    seasonality : float, default 1
+        A factor from 0 to 1 on each rate's departure from its yearly mean. At 0 the web has no seasons.
+    hill : float, optional
+        The exponent q of the sigmoid responses, from 1 to 10. The default is 2, or 1.2 for body masses alone.
+    interference : float or dict, optional
+        The strength c of interference between predators, in the responses that have it. It has no unit. Each response
+        has its own default, and that for body masses alone is 0.8.
+    vulnerability : float or dict, optional
+        In the foraging arena, the most by which an eater can multiply the mortality that it causes. It must be above 1,
+        and is 2 by default.
+    saturation : float, optional
+        For a budget under another response, the share of its maximum intake that a consumer eats. The default is 0.5.
 
-    For a budget, the defaults are "foraging-arena" and "step". `vulnerability`, a number above 1 or a dict, is the most
-    by which an eater can multiply the mortality that it causes: 2 by default. Under another response, a consumer eats
-    the share `saturation` of its maximum: 0.5 by default. The same holds for body masses with biomasses. For body
-    masses alone, the response is "type3-interference", with a `hill` of 1.2 and an `interference` of 0.8.
+    Returns
+    -------
+    Model
+        The rates, ready for `simulate`.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown, or if no rates can give the observed intakes.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> web = sw.read_web("meadow")
+    >>> sw.parameterise(web, response={"predator": "type2", "Kestrel": "type3"})
+    <Model meadow: 5 species, 6 links, response type2+type3, ... notes>
     """
     if not isinstance(web, Web):
         raise InputError(f"parameterise takes a Web, not {type(web).__name__}. Read one with read_web.")
@@ -59,25 +92,37 @@ def parameterise(
 
 
 def estimate(web: Web, given: Mapping[str, Any]) -> Model:
-    """`parameterise`, with its warnings only in the notes."""
-    findings, rule = Findings(), RULES[rule_name(web)]
+    """Do what `parameterise` does with the keywords `given`, but leave the warnings in the notes, unannounced."""
+    findings = Findings()
+    rule = RULES[rule_name(web)]
     options = checked_options(web, given, rule.defaults, findings)
-    rates = rule.estimate(web, options, findings)
+    estimated_fields = rule.estimate(web, options, findings)
     if findings.faults:
         raise findings.error(CalibrationError)
-    shared: dict[str, Any] = {
-        **{
-            name: getattr(web, name) for name in ("species", "role", "group", "resources", "resource_group", "constant")
-        },
-        **{name: getattr(options, name) for name in ("interference", "hill", "forcing", "seasonality")},
+    common_fields: dict[str, Any] = {
         "provenance": web.settings.provenance,
         "calendar": web.settings.calendar,
+        "species": web.species,
+        "role": web.role,
+        "group": web.group,
+        "resources": web.resources,
+        "resource_group": web.resource_group,
+        "constant": web.constant,
         "response": options.responses,
+        "interference": options.interference,
+        "hill": options.hill,
+        "forcing": options.forcing,
+        "seasonality": options.seasonality,
         "regulation_rule": options.self_regulation,
     }
-    again = None if rule.rescaled is None else partial(_again, rule.rescaled, web, given)
-    return Model(**(shared | rates), notes=web.notes + findings.notes, reestimate=again)
+    reestimate = None
+    if rule.rescaled is not None:
+        reestimate = partial(_estimate_from_scaled_data, rule.rescaled, web, given)
+    # A rule can override a common field, as one does that adds a resource for imports.
+    return Model(**(common_fields | estimated_fields), notes=web.notes + findings.notes, reestimate=reestimate)
 
 
-def _again(rescaled: Callable[[Web, Floats], Web], web: Web, given: Mapping[str, Any], factors: Floats) -> Model:
+def _estimate_from_scaled_data(
+    rescaled: Callable[[Web, Floats], Web], web: Web, given: Mapping[str, Any], factors: Floats
+) -> Model:
     return estimate(rescaled(web, factors), given)

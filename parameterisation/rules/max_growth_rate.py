@@ -4,14 +4,18 @@ import math
 
 
 def cole_rate(daughters: float, first_age: float, last_age: float) -> float:
-    """The r above 0, per year, of Cole's equation: exp(−r) + m exp(−rβ) − m exp(−r(γ + 1)) = 1."""
+    """Solve Cole's equation, exp(−r) + m exp(−rβ) − m exp(−r(γ + 1)) = 1, for the rate r above 0, per year.
+
+    A female has m `daughters` a year, from the age β of her first breeding to the age γ of her last, both in years.
+    """
     from scipy.optimize import brentq
 
-    def balance(rate: float) -> float:
-        # Divided by 1 − exp(−r), which takes out the root at 0.
-        return (
-            daughters * math.exp(-rate * first_age) * math.expm1(-rate * (last_age + 1 - first_age)) / math.expm1(-rate)
-            - 1
-        )
+    breeding_years = last_age + 1 - first_age
 
-    return float(brentq(balance, 1e-300, math.log(daughters * (last_age + 1 - first_age)) / first_age + 1, xtol=1e-14))
+    def balance(rate: float) -> float:
+        # The equation is divided by 1 − exp(−r), which takes out its root at 0.
+        return daughters * math.exp(-rate * first_age) * math.expm1(-rate * breeding_years) / math.expm1(-rate) - 1
+
+    # The rate would be lower than this even if all her daughters were born at her first breeding.
+    too_high = math.log(daughters * breeding_years) / first_age + 1
+    return float(brentq(balance, 1e-300, too_high, xtol=1e-14))

@@ -1,4 +1,4 @@
-"""The options of `parameterise`, checked: above all, each predator's functional response."""
+"""Checking the options of `parameterise`, above all each predator's functional response."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.common.arrays import Floats
+from ...engine.common.arrays import Flags, Floats
 from ...engine.common.errors import InputError, require_choice, require_number
 from ...engine.model.responses import ARENA, DEFAULT_HILL, RESPONSES
 from ...engine.model.seasons import FORCINGS, Calendar
@@ -16,87 +16,24 @@ from ..findings import Findings
 from ..webs.web import Web, names_where
 
 REGULATION_RULES = ("model", "data", "table")
-_SATURATION = 0.5
+_DEFAULT_SATURATION = 0.5
+_DEFAULT_ARENA_INTERFERENCE = 1.0  # that of a vulnerability of 2
 
 
 class Defaults(NamedTuple):
+    """What a set of rules takes for the options that are not given."""
+
     response: str
     forcing: str
-    self_regulation: str = "given"  # where there is no rule to choose
+    self_regulation: str = "given"  # "given" means that there is no rule to choose
     hill: float = DEFAULT_HILL
-    interference: float | None = None  # for its own response, in place of that response's default
-
-
-def require_hill(hill: object) -> float:
-    """Below 1, the risk to each prey would grow without bound as it gets rare."""
-    return require_number("hill", hill, 1, 10)
-
-
-def interferences(responses: Sequence[str], given: Sequence[float | None]) -> Floats:
-    """c for each species: as given, or its response's default; 0 where the response has none."""
-    defaults = [RESPONSES[name].default_interference if name else None for name in responses]
-    pairs = zip(defaults, given, strict=True)
-    return np.array([0.0 if default is None else default if own is None else float(own) for default, own in pairs])
-
-
-def _for_each(web: Web, given: Any, from_table: Sequence[Any]) -> list[Any]:
-    """An option that is one value for all, or a dict by species, group or role. It holds over the table's column."""
-    if isinstance(given, Mapping):
-        return Selector(web).assign(given, from_table)
-    return list(from_table) if given is None else [given] * len(web.species)
-
-
-def _responses(
-    web: Web, response: Any, interference: Any, defaults: Defaults, findings: Findings
-) -> tuple[tuple[str, ...], Floats]:
-    is_predator = np.isin(web.role, ("predator", "consumer"))
-    chosen = _for_each(web, response, [own or defaults.response for own in web.response])
-    responses = tuple(
-        require_choice("response", name, list(RESPONSES)) * int(hunts)
-        for name, hunts in zip(chosen, is_predator, strict=True)
-    )
-    for option, given in (("response", response), ("interference", interference)):
-        for name in given if isinstance(given, Mapping) else ():
-            if not is_predator[Selector(web).species(name)].any():
-                raise InputError(f"{option}: '{name}' names no predator. Name predators, their groups, or 'all'.")
-    replaced = np.array([own not in ("", used) for own, used in zip(web.response, responses, strict=True)])
-    findings.warn("The column response was ignored for", names_where(web, replaced))
-    strengths = _for_each(web, interference, [None if np.isnan(own) else own for own in web.interference])
-    is_for_all = interference is not None and not isinstance(interference, Mapping)
-    is_own = [own is not None and hunts and not is_for_all for own, hunts in zip(strengths, is_predator, strict=True)]
-    warn_of_unused_interference(web.species, responses, is_own, findings)
-    overridden = [own != used and not np.isnan(own) for own, used in zip(web.interference, strengths, strict=True)]
-    findings.warn("The column interference was ignored for", names_where(web, np.array(overridden)))
-    pairs = zip(strengths, responses, strict=True)
-    strengths = [defaults.interference if own is None and name == defaults.response else own for own, name in pairs]
-    return responses, interferences(
-        responses, [own if own is None else require_number("interference", own) for own in strengths]
-    )
-
-
-def _with_arenas(
-    web: Web, responses: tuple[str, ...], strengths: Floats, given: Mapping[str, Any], findings: Findings
-) -> tuple[tuple[str, ...], Floats]:
-    """Producers always have the arena, and a vulnerability V sets its c to 1/(V − 1)."""
-    produces, option = np.array(web.role) == "producer", given.get("vulnerability")
-    responses = tuple(ARENA if own else name for name, own in zip(responses, produces, strict=True))
-    chosen = _for_each(web, option, [None if np.isnan(own) else own for own in web.vulnerability])
-    most = np.array([np.nan if own is None else require_number("vulnerability", own, 1, above=True) for own in chosen])
-    is_set = ~np.isnan(most) & (np.array(responses) == ARENA)
-    findings.warn(
-        "The response has no use for the option", ["vulnerability"] * (option is not None and not is_set.any())
-    )
-    findings.warn(
-        "The column vulnerability was ignored for",
-        names_where(web, ~np.isnan(web.vulnerability) & ((most != web.vulnerability) | ~is_set)),
-    )
-    if given.get("interference") is not None:
-        findings.warn("The vulnerability holds over the interference for", names_where(web, is_set & ~produces))
-    return responses, np.where(is_set, interference_from(most), np.where(produces, 1.0, strengths))
+    interference: float | None = None  # for the default response, in place of that response's own default
 
 
 @dataclass(frozen=True, eq=False)
 class Options:
+    """The options of `parameterise`, checked and with their defaults filled in."""
+
     responses: tuple[str, ...]  # by species; empty for one that does not hunt
     interference: Floats  # by species
     self_regulation: str
@@ -105,49 +42,171 @@ class Options:
     hill: float
     saturation: float  # in a budget, the share of its maximum that a consumer eats
 
+    @property
+    def exponents(self) -> Floats:
+        """The power q to which each species raises the biomass of its foods."""
+        is_sigmoid = [bool(name) and RESPONSES[name].sigmoid for name in self.responses]
+        return np.where(is_sigmoid, self.hill, 1.0)
+
+
+def require_hill(hill: object) -> float:
+    """Check the exponent of the sigmoid responses. Below 1, the risk to a rare prey would grow without bound."""
+    return require_number("hill", hill, 1, 10)
+
+
+def _has_interference(response: str) -> bool:
+    return bool(response) and RESPONSES[response].default_interference is not None
+
+
+def interferences(responses: Sequence[str], given: Sequence[float | None]) -> Floats:
+    """Return c for each species: as given, or else its response's default. It is 0 where the response has none."""
+    strengths = np.zeros(len(responses))
+    for index, (response, strength) in enumerate(zip(responses, given, strict=True)):
+        if _has_interference(response):
+            strengths[index] = RESPONSES[response].default_interference if strength is None else strength
+    return strengths
+
+
+def _by_species(web: Web, option: Any, from_table: Sequence[Any]) -> list[Any]:
+    """Return an option's value for each species.
+
+    The option is one value for all, or a dict by species, group or role. Where it is silent, the table's value stays.
+    """
+    if option is None:
+        return list(from_table)
+    if isinstance(option, Mapping):
+        return Selector(web).assign(option, from_table)
+    return [option] * len(web.species)
+
+
+def _none_where_empty(column: Floats) -> list[float | None]:
+    return [None if np.isnan(value) else value for value in column]
+
+
+def _is_predator(web: Web) -> Flags:
+    return np.isin(web.role, ("predator", "consumer"))
+
+
+def _require_named_predators(web: Web, name: str, option: Any) -> None:
+    """Refuse a key of a dict of options that names no predator."""
+    if not isinstance(option, Mapping):
+        return
+    for key in option:
+        if not _is_predator(web)[Selector(web).species(key)].any():
+            raise InputError(f"{name}: '{key}' names no predator. Name predators, their groups, or 'all'.")
+
+
+def _predators_responses(web: Web, option: Any, default: str, findings: Findings) -> tuple[str, ...]:
+    """Return each species' functional response, which is empty for all but predators and consumers."""
+    named = _by_species(web, option, [in_table or default for in_table in web.response])
+    responses = []
+    for name, is_predator in zip(named, _is_predator(web), strict=True):
+        response = require_choice("response", name, list(RESPONSES))
+        responses.append(response if is_predator else "")
+    _require_named_predators(web, "response", option)
+    is_overridden = [in_table not in ("", used) for in_table, used in zip(web.response, responses, strict=True)]
+    findings.warn("The column response was ignored for", names_where(web, np.array(is_overridden)))
+    return tuple(responses)
+
+
+def _predators_interferences(
+    web: Web, option: Any, responses: Sequence[str], defaults: Defaults, findings: Findings
+) -> Floats:
+    """Return each species' c from the option, the table or the defaults, in that order."""
+    _require_named_predators(web, "interference", option)
+    strengths = _by_species(web, option, _none_where_empty(web.interference))
+    if option is None or isinstance(option, Mapping):  # one value for all need not suit every predator's response
+        is_given = np.array([strength is not None for strength in strengths], bool) & _is_predator(web)
+        warn_of_unused_interference(web.species, responses, is_given, findings)
+    differs = np.array([in_table != used for in_table, used in zip(web.interference, strengths, strict=True)], bool)
+    findings.warn("The column interference was ignored for", names_where(web, differs & ~np.isnan(web.interference)))
+    for index, response in enumerate(responses):
+        if strengths[index] is not None:
+            strengths[index] = require_number("interference", strengths[index])
+        elif response == defaults.response:
+            strengths[index] = defaults.interference
+    return interferences(responses, strengths)
+
+
+def _arena_vulnerabilities(web: Web, option: Any, responses: Sequence[str], findings: Findings) -> Floats:
+    """Return the vulnerability of each eater in the arena for which one is given, and NaN for the other species."""
+    vulnerability = np.full(len(web.species), np.nan)
+    for index, value in enumerate(_by_species(web, option, _none_where_empty(web.vulnerability))):
+        if value is not None:
+            vulnerability[index] = require_number("vulnerability", value, 1, above=True)
+    vulnerability[np.array(responses) != ARENA] = np.nan
+    if option is not None and np.isnan(vulnerability).all():
+        findings.warn("The response has no use for the option", ["vulnerability"])
+    is_ignored = ~np.isnan(web.vulnerability) & (vulnerability != web.vulnerability)
+    findings.warn("The column vulnerability was ignored for", names_where(web, is_ignored))
+    return vulnerability
+
+
+def _responses_and_interferences(
+    web: Web, given: Mapping[str, Any], defaults: Defaults, findings: Findings
+) -> tuple[tuple[str, ...], Floats]:
+    """Producers always have the arena. In the arena, a vulnerability V sets the interference c to 1/(V − 1)."""
+    of_predators = _predators_responses(web, given.get("response"), defaults.response, findings)
+    interference = _predators_interferences(web, given.get("interference"), of_predators, defaults, findings)
+    warn_of_unused_options(given, of_predators, web.settings.calendar, findings)
+    can_saturate = defaults.response == ARENA and bool(set(of_predators) - {"", ARENA, "type1"})
+    if "saturation" in given and not can_saturate:
+        findings.warn("The response has no use for the option", ["saturation"])
+
+    is_producer = np.array(web.role) == "producer"
+    responses = tuple(np.where(is_producer, ARENA, of_predators).tolist())
+    interference[is_producer] = _DEFAULT_ARENA_INTERFERENCE
+    vulnerability = _arena_vulnerabilities(web, given.get("vulnerability"), responses, findings)
+    has_vulnerability = ~np.isnan(vulnerability)
+    if "interference" in given:
+        overridden = names_where(web, has_vulnerability & ~is_producer)
+        findings.warn("The vulnerability overrides the interference for", overridden)
+    return responses, np.where(has_vulnerability, interference_from(vulnerability), interference)
+
 
 def warn_of_unused_options(
     given: Mapping[str, Any], responses: Sequence[str], calendar: Calendar, findings: Findings
 ) -> None:
-    kinds = [RESPONSES[name] for name in set(responses) - {""}]
-    is_used = {
-        "hill": any(kind.sigmoid for kind in kinds),
-        "interference": any(kind.default_interference is not None for kind in kinds),
-    }
-    unused = [option for option in is_used if given.get(option) is not None and not is_used[option]]
-    findings.warn("The response has no use for the option", unused)
-    changed = [
-        option
-        for option, default in (("forcing", "sine"), ("seasonality", 1))
-        if given.get(option) not in (default, None)
-    ]
-    findings.warn("With one season, there is no use for the option", changed * (len(calendar.seasons) == 1))
+    """Warn of the options that play no part under these responses, or with one season."""
+    used = set(responses) - {""}
+    if given.get("hill") is not None and not any(RESPONSES[name].sigmoid for name in used):
+        findings.warn("The response has no use for the option", ["hill"])
+    if given.get("interference") is not None and not any(map(_has_interference, used)):
+        findings.warn("The response has no use for the option", ["interference"])
+    if len(calendar.seasons) == 1:
+        for option, default in (("forcing", "sine"), ("seasonality", 1)):
+            if given.get(option) not in (default, None):
+                findings.warn("With one season, there is no use for the option", [option])
 
 
 def warn_of_unused_interference(
     species: Sequence[str], responses: Sequence[str], is_given: Iterable[bool], findings: Findings
 ) -> None:
-    """`is_given` marks the species that were given one of their own."""
-    cases = zip(species, responses, is_given, strict=True)
-    unused = [name for name, own, given in cases if given and (not own or RESPONSES[own].default_interference is None)]
-    findings.warn("Its response has no interference, so that was ignored for", unused)
+    """Warn of each species that was given an interference although its response has none."""
+    for name, response, was_given in zip(species, responses, is_given, strict=True):
+        if was_given and not _has_interference(response):
+            findings.warn("The response has no interference, so the value was ignored for", [name])
 
 
 def checked_options(web: Web, given: Mapping[str, Any], defaults: Defaults, findings: Findings) -> Options:
-    """`given` are the keywords of `parameterise`."""
+    """Check the keywords that `parameterise` was `given`, and fill in the defaults."""
     given = {option: value for option, value in given.items() if value is not None}
-    rule = require_choice("self-regulation", given.get("self_regulation", "model"), REGULATION_RULES)
+    regulation_rule = require_choice("self-regulation", given.get("self_regulation", "model"), REGULATION_RULES)
     if defaults.self_regulation == "given":
-        rule = "given"
-        findings.warn("This kind of web has no use for the option", ["self_regulation"] * ("self_regulation" in given))
+        regulation_rule = "given"
+        if "self_regulation" in given:
+            findings.warn("This kind of web has no use for the option", ["self_regulation"])
     forcing = require_choice("forcing", given.get("forcing", defaults.forcing), FORCINGS)
     seasonality = require_number("seasonality", given.get("seasonality", 1), high=1)
     hill = require_hill(given.get("hill", defaults.hill))
-    saturation = require_number("saturation", given.get("saturation", _SATURATION), high=0.99, above=True)
-    responses, strengths = _responses(web, given.get("response"), given.get("interference"), defaults, findings)
-    warn_of_unused_options(given, responses, web.settings.calendar, findings)
-    saturates = defaults.response == ARENA and set(responses) - {"", ARENA, "type1"}
-    findings.warn("The response has no use for the option", ["saturation"] * ("saturation" in given and not saturates))
+    saturation = require_number("saturation", given.get("saturation", _DEFAULT_SATURATION), high=0.99, above=True)
+    responses, interference = _responses_and_interferences(web, given, defaults, findings)
     return Options(
-        *_with_arenas(web, responses, strengths, given, findings), rule, forcing, seasonality, hill, saturation
+        responses=responses,
+        interference=interference,
+        self_regulation=regulation_rule,
+        forcing=forcing,
+        seasonality=seasonality,
+        hill=hill,
+        saturation=saturation,
     )

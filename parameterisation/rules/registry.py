@@ -14,4 +14,5 @@ RULES = {
 
 
 def rule_name(web: Web) -> str:
+    """Return the name of the set of rules for this kind of web."""
     return next(name for name, rule in RULES.items() if rule.applies_to(web))

@@ -10,9 +10,11 @@ from .options import Defaults, Options
 
 
 class Rule(NamedTuple):
+    """A way to turn one kind of web into rates."""
+
     applies_to: Callable[[Web], bool]
-    # The fields of the Model that hold numbers: rates, links, biomasses and observations.
+    # Returns the fields of the Model that hold numbers: rates, links, biomasses and observations.
     estimate: Callable[[Any, Options, Findings], dict[str, Any]]
-    # The web with its field data scaled, as `Model.reestimate` takes the factors. None where it has none.
+    # Returns the web with its field data scaled by the factors of `Model.reestimate`. None if it has no field data.
     rescaled: Callable[[Any, Floats], Web] | None
     defaults: Defaults

@@ -9,66 +9,105 @@ from ..rules.masses.diets import masses_by_level, reach_a_base
 from ..tables.sheet import Cell
 from ..webs.web import Web
 
-_MOST_SPECIES, _TRIES, _REDRAWS = 2000, 2000, 200
+_MOST_SPECIES = 2000
+_MOST_WEBS = 2000  # that are drawn in search of one with the wanted connectance
+_MOST_REDRAWS = 200  # of the unconnected species of one web
 _TOLERANCE = 0.03  # of the number of links
 
 
-def _traits(rng: np.random.Generator, count: int, connectance: float) -> Floats:
-    """(niche value, low end of the diet, high end; species)"""
+def _draw_niches(rng: np.random.Generator, count: int, connectance: float) -> Floats:
+    """Return three rows by species: its niche value, and the lowest and the highest niche value that it eats."""
     niche = rng.random(count)
     width = niche * rng.beta(1, 0.5 / connectance - 1, count)
     centre = rng.uniform(width / 2, np.minimum(niche, 1 - width / 2))
     return np.array([niche, centre - width / 2, centre + width / 2])
 
 
-def _links(traits: Floats) -> tuple[Indices, Indices]:
-    """For species in the order of their niche values. The first eats nothing."""
-    first, last = traits[0].searchsorted(traits[1:])
-    foods = (last - first) * (np.arange(len(first)) > 0)
-    predator = np.repeat(np.arange(len(first)), foods)
-    return predator, np.arange(len(predator)) - (foods.cumsum() - foods - first)[predator]
+def _links(niches: Floats) -> tuple[Indices, Indices]:
+    """Return the predator and the prey of each link, for species in the order of their niche values."""
+    niche, lowest_eaten, highest_eaten = niches
+    first_food = niche.searchsorted(lowest_eaten)
+    food_count = niche.searchsorted(highest_eaten) - first_food
+    food_count[0] = 0  # so that the web has a producer
+    predator = np.repeat(np.arange(len(niche)), food_count)
+    first_link = food_count.cumsum() - food_count
+    place_in_diet = np.arange(len(predator)) - first_link[predator]
+    return predator, first_food[predator] + place_in_diet
 
 
-def _sound_links(rng: np.random.Generator, count: int, connectance: float) -> tuple[Indices, Indices] | None:
-    """A species with no link to another, or no path to a producer, is drawn again."""
-    traits = _traits(rng, count, connectance)
-    for _ in range(_REDRAWS):
-        traits = traits[:, traits[0].argsort()]
-        predator, prey = _links(traits)
-        is_linked = np.bincount(np.append(predator, prey), np.tile(predator != prey, 2), count) > 0
-        is_unsound = ~(is_linked & reach_a_base(predator, prey, count))
-        if not is_unsound.any():
+def _draw_connected_links(rng: np.random.Generator, count: int, connectance: float) -> tuple[Indices, Indices] | None:
+    """Draw a web, and draw again each species with no link to another or no path to a producer. None if that fails."""
+    niches = _draw_niches(rng, count, connectance)
+    for _ in range(_MOST_REDRAWS):
+        niches = niches[:, niches[0].argsort()]
+        predator, prey = _links(niches)
+        joins_two = predator != prey
+        is_linked = np.bincount(np.append(predator[joins_two], prey[joins_two]), minlength=count) > 0
+        is_cut_off = ~(is_linked & reach_a_base(predator, prey, count))
+        if not is_cut_off.any():
             return predator, prey
-        traits[:, is_unsound] = _traits(rng, int(is_unsound.sum()), connectance)
+        niches[:, is_cut_off] = _draw_niches(rng, int(is_cut_off.sum()), connectance)
     return None
 
 
-def niche_web(species: int = 50, connectance: float = 0.15, seed: int = 1, *, mass_ratio: float = 100.0) -> Web:
-    """A made-up web of body masses and links, for the rule `bioenergetic`.
+def _draw_links(count: int, connectance: float, seed: int) -> tuple[Indices, Indices]:
+    """Draw webs until one has the wanted number of links."""
+    rng = np.random.default_rng(seed)
+    wanted = connectance * count**2
+    if wanted >= count:  # fewer links could hardly connect all species
+        for _ in range(_MOST_WEBS):
+            links = _draw_connected_links(rng, count, connectance)
+            if links and abs(len(links[0]) - wanted) <= max(_TOLERANCE * wanted, 1):
+                return links
+    raise InputError(
+        f"The niche model gives no sound web of {count} species and about {wanted:.0f} links. "
+        f"Ask for a connectance from {min(1.5 / count, 0.3):.2g} to 0.35, or for more species."
+    )
 
-    Its links over the square of `species` are within 3 % of `connectance`, or within one link. Every consumer has a
-    path to a producer. Producers weigh 1 g, and body mass grows `mass_ratio` times with each trophic level.
+
+def niche_web(species: int = 50, connectance: float = 0.15, seed: int = 1, *, mass_ratio: float = 100.0) -> Web:
+    """Make up a web of body masses and links by the niche model.
+
+    Every consumer has a path to a producer. The web has no biomasses, so it runs under the rule `bioenergetic`.
+
+    Parameters
+    ----------
+    species : int, default 50
+        The number of species, from 3 to 2,000.
+    connectance : float, default 0.15
+        The number of links over the square of the number of species, up to 0.45. The web comes within 3 % of it, or
+        within one link.
+    seed : int, default 1
+        The same seed gives the same web.
+    mass_ratio : float, default 100
+        The factor by which body mass grows with each trophic level. Producers weigh 1 g.
+
+    Returns
+    -------
+    Web
+        The web, ready for `parameterise` or `save_web`.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> sw.parameterise(sw.niche_web(20, connectance=0.15))
+    <Model niche web (synthetic): 20 species, ... links, response type3-interference, ... notes>
     """
-    count, seed = require_count("species", species, 3, _MOST_SPECIES), require_seed(seed)
+    count = require_count("species", species, 3, _MOST_SPECIES)
+    seed = require_seed(seed)
     connectance = require_number("connectance", connectance, high=0.45, above=True)
     mass_ratio = require_number("mass_ratio", mass_ratio, 1e-3, 1e6)
-    rng, wanted = np.random.default_rng(seed), connectance * count**2
-    for _ in range(_TRIES if wanted >= count else 0):
-        links = _sound_links(rng, count, connectance)
-        if links and abs(len(links[0]) - wanted) <= max(_TOLERANCE * wanted, 1):
-            break
-    else:
-        remedy = f"Ask for a connectance from {min(1.5 / count, 0.3):.2g} to 0.35, or for more species."
-        raise InputError(
-            f"The niche model gives no sound web of {count} species and about {wanted:.0f} links. {remedy}"
-        )
-    eats, masses = np.isin(np.arange(count), links[0]), masses_by_level(*links, count, mass_ratio)
-    names = [f"{'Consumer' if own else 'Producer'} {at + 1:0{len(str(count))}}" for at, own in enumerate(eats)]
-    rows: list[dict[str, Cell]] = [
-        {"species": name, "metabolism": "invertebrate" if own else "producer", "body_mass_g": float(f"{mass:.6g}")}
-        for name, own, mass in zip(names, eats, masses, strict=True)
-    ]
+    predator, prey = _draw_links(count, connectance, seed)
+    is_consumer = np.isin(np.arange(count), predator)
+    masses = masses_by_level(predator, prey, count, mass_ratio)
+    digits = len(str(count))
+    rows: list[dict[str, Cell]] = []
+    for index, mass in enumerate(masses):
+        label, metabolism = ("Consumer", "invertebrate") if is_consumer[index] else ("Producer", "producer")
+        name = f"{label} {index + 1:0{digits}}"
+        rows.append({"species": name, "metabolism": metabolism, "body_mass_g": float(f"{mass:.6g}")})
     diet: list[dict[str, Cell]] = [
-        {"predator": names[eater], "prey": names[food]} for eater, food in zip(*links, strict=True)
+        {"predator": rows[eater]["species"], "prey": rows[food]["species"]}
+        for eater, food in zip(predator, prey, strict=True)
     ]
     return web_from_records({"species": rows, "diet": diet}, {"name": "niche web", "seed": seed})

@@ -5,147 +5,164 @@ from typing import Any
 
 import numpy as np
 
-from ....engine.common.arrays import Flags, Floats, summed_by
-from ....engine.model.model import CATCH, IMPORT, OUTSIDE
+from ....engine.common.arrays import Flags, Floats
+from ....engine.model.model import CATCH, IMPORT, OUTSIDE, Observations
 from ....engine.model.responses import ARENA
 from ...findings import Findings
-from ...webs.budget import ACCUMULATION, EXPORT, IMMIGRATION, IMPORTED, LANDED, RESPIRATION, Budget
+from ...webs.budget import ACCUMULATION, EXPORT, IMPORTED, LANDED, RESPIRATION, Budget
 from ...webs.web import names_where
 from ..options import Defaults, Options
 from ..rule import Rule
-from .feeding import biomass_fields, feeding_fields, observed_stocks, present_stocks, scaled_stocks
+from .feeding import Feeding, biomass_fields, feeding_fields, present_stocks, seasonal_intakes
+from .ledger import Ledger
 
-_OUT_OF_BALANCE = 0.01
-
-
-class _Ledger:
-    """A budget's flows, without those of the pools that are away, and sums over them."""
-
-    def __init__(self, budget: Budget, is_away: Flags) -> None:
-        self.budget, self.count, flows = budget, len(budget.species), budget.flows
-        self.is_living = np.array(budget.role) != "detritus"
-        self.source, self.target = flows.source, flows.target
-        self.amount = flows.amount * ~(self._of(is_away, self.source) | self._of(is_away, self.target))
-        is_linear = flows.is_waste | flows.is_transfer | (self.source == IMMIGRATION)
-        self.is_feeding = self._of(self.is_living, self.target) & ~is_linear
-        self.is_breathing = self._of(self.is_living, self.source) & (self.target == RESPIRATION)
-        self.intake = self.into(self.is_feeding)
-
-    @staticmethod
-    def _of(pools: Flags, ends: np.ndarray) -> Flags:
-        return np.asarray(pools[..., np.maximum(ends, 0)] & (ends >= 0))
-
-    def into(self, chosen: Flags | bool) -> Floats:
-        """(season, pool)"""
-        own = chosen & (self.target >= 0)
-        return summed_by(self.target[own], self.amount[:, own], self.count)
-
-    def out_of(self, chosen: Flags | bool) -> Floats:
-        own = chosen & (self.source >= 0)
-        return summed_by(self.source[own], self.amount[:, own], self.count)
+_OUT_OF_BALANCE = 0.01  # of a pool's gains
+_CLEARLY_ABOVE_1 = 1.001  # a ratio, allowing for the rounding of published flows
 
 
-def _note_the_unbalanced(ledger: _Ledger, findings: Findings) -> None:
-    """A living pool that states no respiration has only to make ends meet."""
-    gains, losses = ledger.into(True), ledger.out_of(True)
-    is_open = ledger.is_living & (ledger.out_of(ledger.is_breathing) == 0)
-    gap, names = np.where(is_open, np.maximum(losses - gains, 0), losses - gains), ledger.budget.species
-    for season, own, gained in zip(ledger.budget.settings.calendar.seasons, gap, gains, strict=True):
-        named = (
-            f"{names[at]} ({f'{own[at] / gained[at]:+,.1%}'.replace('%', ' %') if gained[at] else 'no gains'})"
-            for at in np.flatnonzero(abs(own) > _OUT_OF_BALANCE * gained)
+def _note_unbalanced_pools(ledger: Ledger, findings: Findings) -> None:
+    budget = ledger.budget
+    gains = ledger.into()
+    deficit = ledger.out_of() - gains
+    # A living pool that states no respiration may respire any surplus.
+    may_have_surplus = ledger.is_living & (ledger.out_of(ledger.is_breathing) == 0)
+    deficit = np.where(may_have_surplus, np.maximum(deficit, 0), deficit)
+    for season, pool in np.argwhere(abs(deficit) > _OUT_OF_BALANCE * gains):
+        size = "no gains"
+        if gains[season, pool]:
+            size = f"{deficit[season, pool] / gains[season, pool]:+,.1%}".replace("%", " %")
+        season_name = budget.settings.calendar.seasons[season]
+        findings.note(
+            f"Out of balance in {season_name}, so the rates close the gap (losses less gains, as a share of the gains)",
+            [f"{budget.species[pool]} ({size})"],
         )
-        findings.note(f"Out of balance in {season}, as losses over gains, and closed by the rule", named)
+    wastes_too_much = (ledger.out_of(ledger.is_waste) > _CLEARLY_ABOVE_1 * ledger.intake).any(axis=0)
     findings.warn(
-        "Its waste is more than its intake, which makes matter from nothing",
-        names_where(ledger.budget, (ledger.out_of(ledger.budget.flows.is_waste) > 1.001 * ledger.intake).any(axis=0)),
+        "Its waste is more than its intake, which makes matter from nothing", names_where(budget, wastes_too_much)
     )
 
 
-def _closing(ledger: _Ledger, stock: Floats, findings: Findings) -> dict[str, Floats]:
-    """The efficiency of a pool that eats makes its season a steady state. For another, a loss or an inflow does."""
-    budget, flows, eats = ledger.budget, ledger.budget.flows, ledger.intake > 0
-    needed = ledger.out_of(~ledger.is_breathing & ~flows.is_waste) - ledger.into(~ledger.is_feeding)
-    efficiency = np.divide(np.maximum(needed, 0), ledger.intake, out=np.zeros(stock.shape), where=eats)
-    shortfall = np.where(eats, 0, np.maximum(needed, 0))
-    leaves = (ledger.target == EXPORT) & ~flows.is_waste & (np.array(flows.fleet, str) == "")
-    leaves |= (ledger.target == RESPIRATION) & ~ledger.is_breathing
+def _closing_fields(ledger: Ledger, stock: Floats, findings: Findings) -> dict[str, Floats]:
+    """Return the rates that make each season a steady state.
+
+    A pool that eats gets the efficiency that covers its losses. Any other pool gets an inflow for its shortfall, and
+    a surplus leaves in proportion to biomass.
+    """
+    budget = ledger.budget
+    eats = ledger.intake > 0
+    net_loss = ledger.out_of(~ledger.is_breathing & ~ledger.is_waste) - ledger.into(~ledger.is_feeding)
+    to_cover = np.maximum(net_loss, 0)
+    surplus = np.maximum(-net_loss, 0)
+    efficiency = np.divide(to_cover, ledger.intake, out=np.zeros(stock.shape), where=eats)
+    shortfall = np.where(eats, 0, to_cover)
+    is_export = (ledger.target == EXPORT) & ~ledger.is_waste & (ledger.fleet == "")
+    is_decay = (ledger.target == RESPIRATION) & ~ledger.is_breathing
+    is_inflow = ~ledger.is_feeding & (ledger.source < 0)
+
     highest = efficiency.max(axis=0)
     findings.warn(
-        "Loses more than it takes in, so its efficiency is above 1",
-        (f"{budget.species[at]} ({highest[at]:.3g})" for at in np.flatnonzero(highest > 1.001)),
+        "These pools lose more than they take in, so their efficiency is above 1",
+        [f"{budget.species[pool]} ({highest[pool]:.3g})" for pool in np.flatnonzero(highest > _CLEARLY_ABOVE_1)],
     )
     findings.warn(
-        "Living, with losses and no intake, so a constant inflow feeds it",
+        "These living pools have losses and no intake, so a constant inflow feeds them",
         names_where(budget, ledger.is_living & shortfall.any(axis=0)),
     )
     findings.warn(
-        "No flow leaves it but respiration, so it never changes",
-        names_where(budget, (eats & (needed == 0)).all(axis=0)),
+        "No flow leaves these pools but respiration, so they never change",
+        names_where(budget, (eats & (net_loss == 0)).all(axis=0)),
     )
-    findings.warn(
-        "No flows, so no part in the web", names_where(budget, ~(ledger.into(True) + ledger.out_of(True)).any(axis=0))
-    )
+    has_flows = (ledger.into() + ledger.out_of()).any(axis=0)
+    findings.warn("These pools have no flows, so they play no part in the web", names_where(budget, ~has_flows))
     return {
         "conversion_efficiency": efficiency,
-        "mortality": (ledger.out_of(leaves) + np.maximum(-needed, 0)) / stock,
-        "inflow": ledger.into(~ledger.is_feeding & (ledger.source < 0)) + shortfall,
+        "mortality": (ledger.out_of(is_export | is_decay) + surplus) / stock,
+        "inflow": ledger.into(is_inflow) + shortfall,
     }
 
 
-def _transfers(ledger: _Ledger, stock: Floats, findings: Findings) -> dict[str, Any]:
-    flows, fleet = ledger.budget.flows, np.array(ledger.budget.flows.fleet, str)
-    stays = (ledger.target >= 0) & (ledger.target != ledger.source)
-    own = ~ledger.is_feeding & (ledger.source >= 0) & (stays | (ledger.target == LANDED) | (fleet != ""))
-    own &= flows.amount.any(axis=0)
-    source, target, amount, is_waste = (
-        ledger.source[own],
-        ledger.target[own],
-        ledger.amount[:, own],
-        flows.is_waste[own],
-    )
+def _transfer_fields(ledger: Ledger, stock: Floats, findings: Findings) -> dict[str, Any]:
+    """Return the Model's transfers: the flows, other than feeding, that reach another pool or that a fleet causes."""
+    reaches_a_pool = (ledger.target >= 0) & (ledger.target != ledger.source)
+    is_fished = (ledger.target == LANDED) | (ledger.fleet != "")
+    is_transfer = ~ledger.is_feeding & (ledger.source >= 0) & (reaches_a_pool | is_fished)
+    is_transfer &= ledger.budget.flows.amount.any(axis=0)
+    source = ledger.source[is_transfer]
+    target = ledger.target[is_transfer]
+    amount = ledger.amount[:, is_transfer]
+    is_waste = ledger.is_waste[is_transfer]
     intake = ledger.intake[:, source]
-    for at in np.unique(source[(is_waste & (amount > 0) & (intake == 0)).any(axis=0)]):
+
+    is_waste_of_nothing = (is_waste & (amount > 0) & (intake == 0)).any(axis=0)
+    for pool in np.unique(source[is_waste_of_nothing]):
         findings.fault(
-            ledger.budget.species[at], "has waste in a season in which it eats nothing. Leave out the kind 'waste'."
+            ledger.budget.species[pool], "has waste in a season in which it eats nothing. Leave out the kind 'waste'."
         )
+    end_outside = np.where(target == LANDED, CATCH, OUTSIDE)
     return {
         "transfer_source": source,
-        "transfer_target": np.where(target >= 0, target, np.where(target == LANDED, CATCH, OUTSIDE)),
-        "transfer_fleet": tuple(fleet[own].tolist()),
-        "transfer_rate": amount * ~is_waste / stock[:, source],
-        "waste_share": np.divide(amount * is_waste, intake, out=np.zeros(amount.shape), where=intake > 0),
+        "transfer_target": np.where(target >= 0, target, end_outside),
+        "transfer_fleet": tuple(ledger.fleet[is_transfer].tolist()),
+        "transfer_rate": np.where(is_waste, 0.0, amount / stock[:, source]),
+        "waste_share": np.divide(amount, intake, out=np.zeros(amount.shape), where=is_waste & (intake > 0)),
     }
+
+
+def _feeding_links(ledger: Ledger) -> Feeding:
+    """An import is feeding on one resource, which follows the pools."""
+    is_link = ledger.is_feeding & ledger.budget.flows.amount.any(axis=0)
+    source = ledger.source[is_link]
+    food = np.where(source == IMPORTED, len(ledger.budget.species), source)
+    return Feeding(eater=ledger.target[is_link], food=food, flow=ledger.amount[:, is_link])
+
+
+def _observations(budget: Budget, is_away: Flags, intake: Floats) -> Observations:
+    """The stocks are the censuses, one for each season. A budget has no yearly means."""
+    calendar = budget.settings.calendar
+    season_of_census = [calendar.seasons.index(census) for census in calendar.censuses]
+    no_means = np.full(len(budget.species), np.nan)
+    census = np.where(is_away, 0, budget.stock)[season_of_census]
+    error = np.vstack([budget.census_error[season_of_census], no_means])
+    return Observations.of(calendar, census, no_means, intake, away=is_away, error=error)
 
 
 def _estimate(budget: Budget, options: Options, findings: Findings) -> dict[str, Any]:
     stock, is_away = present_stocks(budget, budget.stock, findings)
-    ledger = _Ledger(budget, is_away)
-    _note_the_unbalanced(ledger, findings)
-    drifts = ledger.out_of(ledger.target == ACCUMULATION).any(axis=0)
-    findings.note("Accumulates, and so drifts from its stock", names_where(budget, drifts))
+    ledger = Ledger(budget, is_away)
+    _note_unbalanced_pools(ledger, findings)
+    accumulates = ledger.out_of(ledger.target == ACCUMULATION).any(axis=0)
+    findings.note("These pools accumulate, and so drift from their stocks", names_where(budget, accumulates))
     if "producer" not in budget.role:
-        findings.note("Every living pool takes from another, so to have producers, give them the role", ["producer"])
-    links = ledger.is_feeding & budget.flows.amount.any(axis=0)
-    eater, flow, is_import = ledger.target[links], ledger.amount[:, links], ledger.source[links] == IMPORTED
+        findings.note_that("Every living pool takes from another, so none is a producer unless you give it that role.")
+    feeding = _feeding_links(ledger)
+    has_imports = (feeding.food == len(budget.species)).any()
+    resources = (IMPORT,) if has_imports else ()
     fields = biomass_fields(stock, is_away)
     return {
         **fields,
-        **feeding_fields(
-            budget, eater, np.where(is_import, ledger.count, ledger.source[links]), flow, stock, options, findings
-        ),
-        **_closing(ledger, stock, findings),
-        **_transfers(ledger, stock, findings),
-        **dict.fromkeys(("resources", "resource_group"), (IMPORT,) * bool(is_import.any())),
+        **feeding_fields(feeding, stock, options, findings),
+        **_closing_fields(ledger, stock, findings),
+        **_transfer_fields(ledger, stock, findings),
+        "resources": resources,
+        "resource_group": resources,
         "extinct_below": np.where(np.isnan(budget.extinct_below), fields["extinct_below"], budget.extinct_below),
         "photosynthesis": budget.photosynthesis,
         "biomass_unit": budget.biomass_unit,
-        "observations": observed_stocks(budget, budget.stock, is_away, flow / stock[:, eater], budget.census_error),
+        "observations": _observations(budget, is_away, seasonal_intakes(budget, feeding, stock)),
     }
 
 
 def _rescaled(budget: Budget, factors: Floats) -> Budget:
-    return replace(budget, stock=scaled_stocks(budget, budget.stock, factors))
+    """Scale the stocks by factors that are by species, or by (census, species)."""
+    calendar = budget.settings.calendar
+    if factors.ndim == 2:
+        factors = factors[[calendar.censuses.index(season) for season in calendar.seasons]]
+    return replace(budget, stock=budget.stock * factors)
 
 
-RULE = Rule(lambda web: isinstance(web, Budget), _estimate, _rescaled, Defaults(ARENA, "step"))
+RULE = Rule(
+    applies_to=lambda web: isinstance(web, Budget),
+    estimate=_estimate,
+    rescaled=_rescaled,
+    defaults=Defaults(response=ARENA, forcing="step"),
+)

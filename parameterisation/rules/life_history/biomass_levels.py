@@ -1,6 +1,5 @@
 """The biomasses that the rates rest on. Each rule takes the first value that exists, and notes a fallback."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +12,8 @@ from ...webs.web import names_where
 
 @dataclass(frozen=True)
 class BiomassLevels:
+    """In g/ha, by species unless said otherwise."""
+
     typical: Floats  # X̄
     in_season: Floats  # X^z, (season, species)
     start: Floats
@@ -21,70 +22,105 @@ class BiomassLevels:
     observed: Floats  # (census, species): what the fit compares with
 
 
+def _above_zero(values: Floats) -> Floats:
+    return np.where(values > 0, values, np.nan)
+
+
+class _BiomassTable:
+    """A web's biomasses, with the rules that fill their gaps."""
+
+    def __init__(self, web: DietWeb, findings: Findings) -> None:
+        self.web = web
+        self.findings = findings
+        self.calendar = web.settings.calendar
+        self.is_predator = np.array(web.role) == "predator"
+        self.census_count = (~np.isnan(web.biomass.census)).sum(axis=0)
+        self.largest_census = _above_zero(np.fmax.reduce(web.biomass.census, axis=0))
+
+    def _census(self, name: str) -> Floats:
+        if not name:
+            return np.full(len(self.web.species), np.nan)
+        return np.asarray(self.web.biomass.census[self.calendar.censuses.index(name)])
+
+    def _filled(self, values: Floats, fallback: Floats, note: str, *, matters: Flags | bool = True) -> Floats:
+        """Fill the gaps in `values` from `fallback`, with a note for the species to which that `matters`."""
+        is_filled = np.isnan(values) & ~np.isnan(fallback)
+        self.findings.note(note, names_where(self.web, is_filled & matters))
+        return np.where(is_filled, fallback, values)
+
+    def typical(self) -> Floats:
+        divisor = np.where(self.census_count > 0, self.census_count, np.nan)
+        census_mean = np.nansum(self.web.biomass.census, axis=0) / divisor
+        note = "The table has no mean, so the typical biomass is the mean of the censuses for"
+        return self._filled(self.web.biomass.mean, census_mean, note)
+
+    def in_season(self, season: str, typical: Floats) -> Floats:
+        is_eaten = np.isin(np.arange(len(typical)), self.web.diet.prey)
+        note = f"The table has no {season} biomass, so the typical biomass is used for"
+        return self._filled(self._census(season), typical, note, matters=is_eaten)
+
+    def start(self, typical: Floats) -> Floats:
+        first = self.calendar.censuses[0]
+        if self.calendar.census_times[0]:
+            self.findings.note("No census falls at time 0, so the run starts from the next one", [first])
+        note = f"The table has no {first} biomass above 0, so the run starts from the typical biomass for"
+        return self._filled(_above_zero(self._census(first)), typical, note)
+
+    def note_low_maxima(self) -> None:
+        is_low = ~self.is_predator & (self.web.biomass.max < self.largest_census)
+        self.findings.note(
+            "The max is below a census, and is still the carrying capacity", names_where(self.web, is_low)
+        )
+
+    def capacity(self) -> Floats:
+        biomass = self.web.biomass
+        is_prey = ~self.is_predator
+        ratios = (biomass.max / biomass.mean)[is_prey]
+        ratios = ratios[~np.isnan(ratios)]
+        ratio = np.mean(ratios) if len(ratios) else np.nan
+        no_max = "The table has no max, so the carrying capacity is"
+        no_census = "The table has no max or census, so the carrying capacity is"
+        fallbacks = (
+            (self.largest_census, f"{no_max} the largest census for"),
+            (biomass.mean * ratio, f"{no_census} {ratio:.3g} × the mean (the average max/mean of other prey) for"),
+            (biomass.mean, f"{no_census} the mean for"),
+        )
+        capacity = biomass.max
+        for fallback, note in fallbacks:
+            capacity = self._filled(capacity, fallback, note, matters=is_prey)
+        return capacity
+
+    def post_breeding(self, typical: Floats, *, is_used: bool) -> Floats:
+        level = _above_zero(self._census(self.calendar.post_breeding_census))
+        for fallback, name in ((self.largest_census, "largest census"), (typical, "typical biomass")):
+            note = f"The table has no post-breeding census, so the {name} is used for"
+            level = self._filled(level, fallback, note, matters=self.is_predator & is_used)
+        return level
+
+    def observed(self) -> Floats:
+        """Return the censuses. A predator with only a mean and a post-breeding census has the mean as its first."""
+        biomass = self.web.biomass
+        has_both = ~np.isnan(self._census(self.calendar.post_breeding_census) + biomass.mean)
+        takes_mean = self.is_predator & has_both & (self.census_count == 1) & np.isnan(biomass.census[0])
+        note = f"The fit takes the mean as the {self.calendar.censuses[0]} biomass"
+        self.findings.note(note, names_where(self.web, takes_mean))
+        observed = biomass.census.copy()
+        observed[0, takes_mean] = biomass.mean[takes_mean]
+        return observed
+
+
 def biomass_levels(web: DietWeb, findings: Findings, *, uses_post_breeding: bool) -> BiomassLevels:
-    calendar, (census, mean, highest) = web.settings.calendar, web.biomass
-    everyone, is_predator = np.ones(len(mean), bool), np.array(web.role) == "predator"
-    missing = np.full(len(mean), np.nan)
-
-    def first_of(wanted: Floats, fallbacks: Sequence[tuple[Floats, str]], among: Flags) -> Floats:
-        for values, note in fallbacks:
-            findings.note(note, names_where(web, among & np.isnan(wanted) & ~np.isnan(values)))
-            wanted = np.where(np.isnan(wanted), values, wanted)
-        return wanted
-
-    def at_census(name: str) -> Floats:
-        return census[calendar.censuses.index(name)] if name else missing
-
-    def above_zero(values: Floats) -> Floats:
-        return np.where(values > 0, values, np.nan)
-
-    counted = (~np.isnan(census)).sum(axis=0)
-    census_mean = np.nansum(census, axis=0) / np.where(counted > 0, counted, np.nan)
-    largest = above_zero(np.fmax.reduce(census, axis=0))
-    typical = first_of(mean, [(census_mean, "No mean, so the typical biomass is the mean of the censuses")], everyone)
-
-    eaten = np.isin(np.arange(len(mean)), web.diet.prey)
-    in_season = [
-        first_of(at_census(season), [(typical, f"No {season} biomass, so the typical one stands in")], eaten)
-        for season in calendar.seasons
-    ]
-    first = calendar.censuses[0]
-    if calendar.census_times[0]:
-        findings.note("No census falls at time 0, so the run starts from the next one", [first])
-    start = first_of(
-        above_zero(census[0]), [(typical, f"No {first} biomass above 0, so the start is the typical one")], everyone
-    )
-
-    has_both = ~is_predator & ~np.isnan(highest / mean)
-    ratio = np.mean((highest / mean)[has_both]) if has_both.any() else np.nan
-    findings.note(
-        "The max is below a census, and is still the carrying capacity",
-        names_where(web, ~is_predator & (highest < largest)),
-    )
-    capacity_fallbacks = [
-        (largest, "No max, so the carrying capacity is the largest census"),
-        (
-            mean * ratio,
-            f"No max or census, so the carrying capacity is {ratio:.3g} × mean, the average max/mean of other prey",
-        ),
-        (mean, "No max or census, so the carrying capacity is the mean"),
-    ]
-
-    after = calendar.post_breeding_census
-    post_breeding_fallbacks = [
-        (largest, "No post-breeding census, so the largest census stands in"),
-        (typical, "No post-breeding census, so the typical biomass stands in"),
-    ]
-
-    observed = census.copy()
-    spring_is_mean = is_predator & (counted == 1) & ~np.isnan(at_census(after) + mean) & np.isnan(census[0])
-    observed[0, spring_is_mean] = mean[spring_is_mean]
-    findings.note(f"The fit takes the mean as the {first} biomass", names_where(web, spring_is_mean))
+    """Work out every biomass that the rates rest on."""
+    table = _BiomassTable(web, findings)
+    typical = table.typical()
+    in_season = np.array([table.in_season(season, typical) for season in web.settings.calendar.seasons])
+    start = table.start(typical)
+    table.note_low_maxima()
     return BiomassLevels(
         typical=typical,
-        in_season=np.array(in_season),
+        in_season=in_season,
         start=start,
-        capacity=first_of(highest, capacity_fallbacks, ~is_predator),
-        post_breeding=first_of(above_zero(at_census(after)), post_breeding_fallbacks, is_predator & uses_post_breeding),
-        observed=observed,
+        observed=table.observed(),
+        capacity=table.capacity(),
+        post_breeding=table.post_breeding(typical, is_used=uses_post_breeding),
     )

@@ -1,6 +1,5 @@
 """Discovery rates, matched to the observed intakes."""
 
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from ....engine.model.responses import RESPONSES
 from ....engine.model.seasons import DAYS_PER_YEAR
 from ...findings import Findings
 from ...webs.diet_web import DietWeb
+from ..options import Options
 from .handling_times import handling_times
 from .intakes import Links
 
@@ -16,37 +16,44 @@ from .intakes import Links
 _SATURATED = 1 - 1e-9
 
 
-def discovery_rates(
-    web: DietWeb, links: Links, response: Sequence[str], interference: Floats, hill: float, findings: Findings
-) -> Floats:
-    """The rates at which each response gives back the observed intakes (eq. 6, 15, 16)."""
-    calendar, handling_time = web.settings.calendar, handling_times(web)
-    yearly_pace = links.intake / calendar.fractions[:, None]
-    total = summed_by(links.predator, yearly_pace, len(web.species))  # I
-    encounters_per_intake = np.zeros_like(total)
-    exponent = np.ones(len(web.species))
-    for at in np.unique(links.predator):
-        kind, fill = RESPONSES[response[at]], handling_time[:, at] * total[:, at]
-        ceiling = kind.ceiling(interference[at])
-        saturated = np.flatnonzero(fill > _SATURATED * ceiling)
-        for season in saturated:
-            has_own = not np.isnan(web.own_rates["handling_time"][season, at])
-            column, remedy = (
-                ("handling_time", "Lower handling_time")
-                if has_own
-                else ("birth_rate", "Raise birth_rate or juvenile_intake_g")
-            )
-            lower = " Or lower the interference." if ceiling < 1 else ""
+def discovery_rates(web: DietWeb, links: Links, options: Options, findings: Findings) -> Floats:
+    """Return the rates (season, link) at which each response gives back the observed intakes (eq. 6, 15, 16)."""
+    calendar = web.settings.calendar
+    handling_time = handling_times(web)
+    yearly_intake = links.intake / calendar.fractions[:, None]  # at the season's pace
+    total_intake = summed_by(links.predator, yearly_intake, len(web.species))  # I
+    encounters_per_intake = np.zeros_like(total_intake)  # α/I
+    for predator in np.unique(links.predator):
+        name = options.responses[predator]
+        interference = options.interference[predator]
+        saturation = handling_time[:, predator] * total_intake[:, predator]
+        ceiling = RESPONSES[name].ceiling(interference)
+        saturated_seasons = np.flatnonzero(saturation > _SATURATED * ceiling)
+        if not len(saturated_seasons):
+            encounters_per_intake[:, predator] = RESPONSES[name].per_intake(saturation, interference)
+        for season in saturated_seasons:
+            daily = total_intake[season, predator] / DAYS_PER_YEAR
+            most_daily = ceiling / handling_time[season, predator] / DAYS_PER_YEAR
+            column, remedy = _remedy_for_saturation(web, predator, season, ceiling)
             findings.fault(
-                f"{web.places[at]}, column {column}",
-                f"{web.species[at]} eats {total[season, at] / DAYS_PER_YEAR:.4g} g a day in {calendar.seasons[season]}"
-                f", and under {response[at]} it must stay below its maximum of "
-                f"{ceiling / handling_time[season, at] / DAYS_PER_YEAR:.4g} g, so no discovery rate gives that "
-                f"intake. {remedy}, or lower days_{calendar.seasons[season]}.{lower}",
+                f"{web.places[predator]}, column {column}",
+                f"{web.species[predator]} eats {daily:.4g} g a day in {calendar.seasons[season]}, and under {name} it "
+                f"must stay below its maximum of {most_daily:.4g} g, so no discovery rate gives that intake. {remedy}",
             )
-        if not len(saturated):
-            encounters_per_intake[:, at] = kind.per_intake(fill, interference[at])
-        exponent[at] = hill if kind.sigmoid else 1
-    available = np.where(links.intake > 0, links.food_biomass, 1) ** exponent[links.predator]
-    rates: Floats = yearly_pace * encounters_per_intake[:, links.predator] / available
-    return rates
+    food_biomass = np.where(links.intake > 0, links.food_biomass, 1)  # a food that is not eaten may be absent
+    encounters = yearly_intake * encounters_per_intake[:, links.predator]
+    return np.asarray(encounters / food_biomass ** options.exponents[links.predator])
+
+
+def _remedy_for_saturation(web: DietWeb, predator: int, season: int, ceiling: float) -> tuple[str, str]:
+    """Return the column that sets a predator's maximum intake, and a sentence on what to change."""
+    if np.isnan(web.own_rates["handling_time"][season, predator]):
+        column = "birth_rate"
+        remedy = "Raise birth_rate or juvenile_intake_g"
+    else:
+        column = "handling_time"
+        remedy = "Lower handling_time"
+    remedy += f", or lower days_{web.settings.calendar.seasons[season]}."
+    if ceiling < 1:
+        remedy += " Or lower the interference."
+    return column, remedy

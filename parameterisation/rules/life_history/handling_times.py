@@ -8,7 +8,8 @@ from ...webs.diet_web import DietWeb, own_or
 
 
 def handling_times(web: DietWeb) -> Floats:
-    """h in years per g (eq. 13); 0 for prey. (season, species)."""
+    """Return h in years per g, as (season, species). It is 0 for prey."""
     traits = web.traits
-    most = DAYS_PER_YEAR * (traits.daily_intake_g + traits.birth_rate * traits.juvenile_intake_g)
-    return own_or(web, "handling_time", np.nan_to_num(1 / most))
+    # A predator eats most while it feeds its young too.
+    greatest_intake = DAYS_PER_YEAR * (traits.daily_intake_g + traits.birth_rate * traits.juvenile_intake_g)
+    return own_or(web, "handling_time", np.nan_to_num(1 / greatest_intake))

@@ -4,48 +4,69 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....engine.common.arrays import Floats, Indices, summed_by
+from ....engine.common.arrays import Flags, Floats, Indices, summed_by
 from ...findings import Findings
 from ...webs.diet_web import DietWeb
 from ...webs.web import names_where
 from .biomass_levels import BiomassLevels
 
+# How far a diet's shares may add up from the whole, before that is noted, and before it gets a warning.
+_NOTED_GAP = 0.005
+_SUSPECT_GAP = 0.1
+_PERCENT_FROM = 10  # shares that add up to this or more are taken for percent, and less for fractions
+
 
 class Links(NamedTuple):
+    """The links that have an intake in some season."""
+
     predator: Indices
     prey: Indices
     intake: Floats  # G in g per predator and season, (season, link)
     food_biomass: Floats  # X^z, (season, link)
 
 
-def intakes(web: DietWeb, levels: BiomassLevels, findings: Findings) -> Links:
-    """Eq. 1, for the links that have an intake in some season."""
-    calendar, (predator, prey, share) = web.settings.calendar, web.diet
-    foods, is_predator = web.species + web.resources, np.array(web.role) == "predator"
-    totals = summed_by(predator, share, len(web.species))
-    days = np.where(np.isnan(web.days_present), np.array(calendar.days)[:, None], web.days_present)
-    intake = (
-        web.traits.daily_intake_g[predator] * share / np.where(totals > 0, totals, 1)[:, predator] * days[:, predator]
+def _link_names(web: DietWeb, is_named: Flags) -> list[str]:
+    foods = web.species + web.resources
+    pairs = zip(web.diet.prey[is_named], web.diet.predator[is_named], strict=True)
+    return [f"{foods[prey]} for {foods[predator]}" for prey, predator in pairs]
+
+
+def _note_odd_diets(web: DietWeb, season: int, totals: Floats, findings: Findings) -> None:
+    """Note what was assumed of the diets in one season. `totals` are each species' shares, added up."""
+    name = web.settings.calendar.seasons[season]
+    is_predator = np.array(web.role) == "predator"
+    feeds = is_predator & (totals > 0)
+    findings.note(f"These have no diet in {name}, so they do not feed then", names_where(web, is_predator & ~feeds))
+    lacks_days = feeds & np.isnan(web.days_present[season])
+    findings.note(f"These have no days_{name}, so they are present all season", names_where(web, lacks_days))
+    whole = np.where(totals < _PERCENT_FROM, 1, 100)
+    gap = np.abs(totals / whole - 1)
+    findings.note(f"The {name} diet was scaled to add up to 100 %", names_where(web, feeds & (gap > _NOTED_GAP)))
+    findings.warn(
+        f"The {name} shares add up to far from 100 or 1, so a food may be missing or mistyped",
+        [f"{web.species[index]} ({totals[index]:.3g})" for index in np.flatnonzero(feeds & (gap > _SUSPECT_GAP))],
     )
-    food_biomass = np.hstack([levels.in_season, np.ones((len(days), len(web.resources)))])[:, prey]
 
-    def link_names(links: Indices) -> list[str]:
-        return [f"{foods[prey[link]]} for {foods[predator[link]]}" for link in links]
 
-    for index, season in enumerate(calendar.seasons):
-        feeds = is_predator & (totals[index] > 0)
-        findings.note(f"No diet in {season}, so no feeding then", names_where(web, is_predator & ~feeds))
-        findings.note(
-            f"No days_{season}, so present all season", names_where(web, feeds & np.isnan(web.days_present[index]))
-        )
-        # A total is taken for a fraction or for percent, whichever it is nearer to.
-        off = np.abs(totals[index] / np.where(totals[index] < 10, 1, 100) - 1)
-        findings.note(f"The {season} diet was scaled to add up to 100 %", names_where(web, feeds & (off > 0.005)))
-        far = [f"{web.species[at]} ({totals[index, at]:.3g})" for at in np.flatnonzero(feeds & (off > 0.1))]
-        findings.warn(f"The {season} shares add up to far from 100 or 1, so a food may be missing or mistyped", far)
-        absent = np.flatnonzero((intake[index] > 0) & (food_biomass[index] == 0))
-        findings.note(f"Absent in {season}, so not eaten then although the diet lists it", link_names(absent))
-        intake[index, absent] = 0
-    kept = intake.any(axis=0)
-    findings.note("No intake in any season, so the link was dropped", link_names(np.flatnonzero(~kept)))
-    return Links(predator[kept], prey[kept], intake[:, kept], food_biomass[:, kept])
+def intakes(web: DietWeb, levels: BiomassLevels, findings: Findings) -> Links:
+    """Work out each link's intake as daily intake × share of the diet × days present (eq. 1)."""
+    calendar = web.settings.calendar
+    predator = web.diet.predator
+    prey = web.diet.prey
+    totals = summed_by(predator, web.diet.share, len(web.species))
+    whole_diet = np.where(totals > 0, totals, 1)
+    days = np.where(np.isnan(web.days_present), np.array(calendar.days)[:, None], web.days_present)
+    intake = web.traits.daily_intake_g[predator] * web.diet.share / whole_diet[:, predator] * days[:, predator]
+    resource_biomass = np.ones((len(calendar.seasons), len(web.resources)))
+    food_biomass = np.hstack([levels.in_season, resource_biomass])[:, prey]
+
+    for season, name in enumerate(calendar.seasons):
+        _note_odd_diets(web, season, totals[season], findings)
+        is_absent = (intake[season] > 0) & (food_biomass[season] == 0)
+        findings.note(f"Absent in {name}, so not eaten then although the diet lists it", _link_names(web, is_absent))
+        intake[season, is_absent] = 0
+    is_kept = intake.any(axis=0)
+    findings.note("These links have no intake in any season, so they were dropped", _link_names(web, ~is_kept))
+    return Links(
+        predator=predator[is_kept], prey=prey[is_kept], intake=intake[:, is_kept], food_biomass=food_biomass[:, is_kept]
+    )

@@ -8,37 +8,50 @@ from ...webs.diet_web import DietWeb
 from ...webs.web import names_where
 from .biomass_levels import BiomassLevels
 from .intakes import Links
-from .vital_rates import efficiencies, mortalities
+from .vital_rates import efficiencies
 
-# The generator lets some prey lose up to this multiple of their growth. Only beyond it has someone changed a unit.
+# In a synthetic web, some prey lose up to this multiple of their growth. Only a greater loss suggests a wrong unit.
 _SUSPECT_LOSS = 5
 
 
-def warn_of_the_implausible(
-    web: DietWeb, levels: BiomassLevels, links: Links, growth_rate: Floats, forcing: str, findings: Findings
-) -> None:
-    """At the observed biomasses and intakes, over a year."""
-    count, mass, is_predator = len(web.species), web.traits.body_mass_g, np.array(web.role) == "predator"
-    foods, weights = web.species + web.resources, web.settings.calendar.time_weights(forcing)
-    linked = np.bincount(np.concatenate([links.predator, links.prey]), minlength=len(foods)) > 0
-    findings.warn("No links, so no part in the web", [foods[at] for at in np.flatnonzero(~linked)])
-
-    own_growth = weights @ (growth_rate - mortalities(web))
-    gain = np.bincount(links.predator, (links.intake * efficiencies(web)[:, links.predator]).sum(axis=0), count) / mass
-    starving = is_predator & ~web.constant & (own_growth + gain < 0)
+def _warn_of_starving_predators(web: DietWeb, links: Links, net_growth: Floats, findings: Findings) -> None:
+    converted = (links.intake * efficiencies(web)[:, links.predator]).sum(axis=0)
+    gain = np.bincount(links.predator, converted, len(web.species)) / web.traits.body_mass_g  # per year
+    starves = (np.array(web.role) == "predator") & ~web.constant & (net_growth + gain < 0)
     findings.warn(
         "What it eats cannot cover its mortality; check its intake, days present and body mass",
-        names_where(web, starving),
+        names_where(web, starves),
     )
 
-    eaten = links.intake * (levels.typical / mass)[links.predator] / np.where(links.intake > 0, links.food_biomass, 1)
-    loss = np.bincount(links.prey, eaten.sum(axis=0), len(foods))[:count]
-    worst_first = np.argsort(-loss / np.maximum(own_growth, 1e-300))
-    overeaten = worst_first[(~is_predator & ~web.constant & (loss > np.maximum(own_growth, 0)))[worst_first]]
+
+def _warn_of_overeaten_prey(
+    web: DietWeb, levels: BiomassLevels, links: Links, net_growth: Floats, findings: Findings
+) -> None:
+    species_count = len(web.species)
+    predators_per_ha = (levels.typical / web.traits.body_mass_g)[links.predator]
+    share_eaten = links.intake * predators_per_ha / np.where(links.intake > 0, links.food_biomass, 1)
+    loss = np.bincount(links.prey, share_eaten.sum(axis=0), species_count)[:species_count]  # per year
+    is_overeaten = (np.array(web.role) != "predator") & ~web.constant & (loss > np.maximum(net_growth, 0))
+    worst_first = np.argsort(-loss / np.maximum(net_growth, 1e-300))
     is_field_data = web.settings.provenance.seed is None
-    for at in overeaten:
-        named = [f"{web.species[at]} (loses {loss[at]:.3g} a year, grows {own_growth[at]:.3g})"]
-        if is_field_data or loss[at] > _SUSPECT_LOSS * own_growth[at]:
+    for prey in worst_first[is_overeaten[worst_first]]:
+        named = [f"{web.species[prey]} (loses {loss[prey]:.3g} a year, grows {net_growth[prey]:.3g})"]
+        if is_field_data or loss[prey] > _SUSPECT_LOSS * net_growth[prey]:
             findings.warn("Eaten faster than it can grow, which often means a wrong unit of biomass", named)
         else:
             findings.note("Eaten faster than it can grow, so it will fall below its observed biomass", named)
+
+
+def warn_of_the_implausible(
+    web: DietWeb, levels: BiomassLevels, links: Links, net_growth: Floats, findings: Findings
+) -> None:
+    """Warn of species that could not keep their observed biomass through a year at the observed intakes.
+
+    `net_growth` is each species' yearly mean of growth less mortality.
+    """
+    foods = web.species + web.resources
+    link_count = np.bincount(np.concatenate([links.predator, links.prey]), minlength=len(foods))
+    unlinked = [foods[index] for index in np.flatnonzero(link_count == 0)]
+    findings.warn("These have no links, so they play no part in the web", unlinked)
+    _warn_of_starving_predators(web, links, net_growth, findings)
+    _warn_of_overeaten_prey(web, levels, links, net_growth, findings)

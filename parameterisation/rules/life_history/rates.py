@@ -1,4 +1,4 @@
-"""The life-history rules, in their order."""
+"""The rule `life-history`, which applies the other files of this folder in their order."""
 
 from dataclasses import replace
 from typing import Any
@@ -13,53 +13,65 @@ from ...webs.diet_web import Biomass, DietWeb
 from ...webs.web import names_where
 from ..options import Defaults, Options
 from ..rule import Rule
-from .biomass_levels import biomass_levels
+from .biomass_levels import BiomassLevels, biomass_levels
 from .discovery_rates import discovery_rates
 from .handling_times import handling_times
-from .intakes import intakes
+from .intakes import Links, intakes
 from .plausibility import warn_of_the_implausible
 from .self_regulation import self_regulations
 from .vital_rates import efficiencies, growth_rates, mortalities
 
 
+def _observations(web: DietWeb, levels: BiomassLevels, links: Links) -> Observations:
+    is_away = (web.days_present == 0) & (np.array(web.role) == "predator")
+    # Where the first census is missing, the mean may stand for it, and then so does the mean's error.
+    error = web.census_error.copy()
+    lacks_first = np.isnan(web.biomass.census[0])
+    error[0, lacks_first] = np.fmin(error[0], error[-1])[lacks_first]
+    calendar = web.settings.calendar
+    return Observations.of(calendar, levels.observed, web.biomass.mean, links.intake, away=is_away, error=error)
+
+
 def _estimate(web: DietWeb, options: Options, findings: Findings) -> dict[str, Any]:
     for rate, values in web.own_rates.items():
-        if rate != "self_regulation":
-            findings.note(
-                f"The table's own {rate} holds over the estimate", names_where(web, ~np.isnan(np.fmax.reduce(values)))
-            )
+        if rate != "self_regulation":  # which only the rule `table` reads
+            is_given = ~np.isnan(values).all(axis=0)
+            findings.note(f"The table's own {rate} overrides the estimate for", names_where(web, is_given))
     levels = biomass_levels(web, findings, uses_post_breeding=options.self_regulation != "table")
     links = intakes(web, levels, findings)
-    discovery_rate = discovery_rates(web, links, options.responses, options.interference, options.hill, findings)
+    discovery_rate = discovery_rates(web, links, options, findings)
     growth_rate = growth_rates(web, options.forcing, findings)
-    regulation = self_regulations(web, levels, growth_rate, options.self_regulation, options.forcing, findings)
-    warn_of_the_implausible(web, levels, links, growth_rate, options.forcing, findings)
-    away, error = (web.days_present == 0) & (np.array(web.role) == "predator"), web.census_error.copy()
-    error[0] = np.where(
-        np.isnan(web.biomass.census[0]), np.fmin(error[0], error[-1]), error[0]
-    )  # the mean stands for it
+    mortality = mortalities(web)
+    regulation = self_regulations(web, levels, growth_rate, options, findings)
+    net_growth = web.settings.calendar.time_weights(options.forcing) @ (growth_rate - mortality)
+    warn_of_the_implausible(web, levels, links, net_growth, findings)
     return {
         "max_growth_rate": web.max_growth_rate,
         "body_mass": web.traits.body_mass_g,
         "initial_biomass": levels.start,
         "typical_biomass": levels.typical,
         "growth_rate": growth_rate,
-        "mortality": mortalities(web),
+        "mortality": mortality,
         "self_regulation": regulation,
         "handling_time": handling_times(web),
         "conversion_efficiency": efficiencies(web),
         "link_predator": links.predator,
         "link_prey": links.prey,
         "discovery_rate": discovery_rate,
-        "observations": Observations.of(
-            web.settings.calendar, levels.observed, web.biomass.mean, links.intake, away, error
-        ),
+        "observations": _observations(web, levels, links),
     }
 
 
 def _rescaled(web: DietWeb, factors: Floats) -> DietWeb:
-    scaled = np.vstack(web.biomass) * factors
-    return replace(web, biomass=Biomass(scaled[:-2], scaled[-2], scaled[-1]))
+    """Scale the biomasses by factors that are by species, or have a row for each census, the mean and the max."""
+    biomass = web.biomass
+    *census, mean, highest = np.vstack([biomass.census, biomass.mean, biomass.max]) * factors
+    return replace(web, biomass=Biomass(census=np.array(census), mean=mean, max=highest))
 
 
-RULE = Rule(lambda web: isinstance(web, DietWeb), _estimate, _rescaled, Defaults(DEFAULT_RESPONSE, "sine", "model"))
+RULE = Rule(
+    applies_to=lambda web: isinstance(web, DietWeb),
+    estimate=_estimate,
+    rescaled=_rescaled,
+    defaults=Defaults(response=DEFAULT_RESPONSE, forcing="sine", self_regulation="model"),
+)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ....engine.common.arrays import Floats
+from ....engine.common.arrays import Flags, Floats
 from ...findings import Findings
 from ...webs.diet_web import DietWeb, own_or
 from ...webs.web import names_where
+from ..options import Options
 from .biomass_levels import BiomassLevels
 from .handling_times import handling_times
 from .vital_rates import efficiencies, is_breeding, mortalities
@@ -14,63 +15,81 @@ from .vital_rates import efficiencies, is_breeding, mortalities
 _HEADROOM = 1.5
 
 
-def _predator_regulation(web: DietWeb, levels: BiomassLevels, rule: str, weights: Floats, findings: Findings) -> Floats:
-    is_predator = np.array(web.role) == "predator"
-    regulation = np.full(len(web.species), np.nan)
-    needs_model = is_predator
-    if rule == "data":  # eq. 21
-        breeding_share = web.settings.calendar.fractions[is_breeding(web)].sum()
-        regulation = np.log(levels.post_breeding / levels.start) / (breeding_share * levels.typical)
-        needs_model = is_predator & ~(regulation > 0)
-        findings.note(
-            "No rise over breeding in the data, so self-regulation follows 'model'", names_where(web, needs_model)
-        )
-
+def _from_maximum_intake(
+    web: DietWeb, levels: BiomassLevels, is_needed: Flags, season_weights: Floats, findings: Findings
+) -> Floats:
+    """Apply the rule `model` (eq. 22). A fault is raised only for the predators for which it `is_needed`."""
     handling_time = handling_times(web)
-    best_gain = (
-        weights @ (efficiencies(web) / np.where(handling_time > 0, handling_time, np.nan)) / web.traits.body_mass_g
-    )
-    mortality = weights @ mortalities(web)
-    starves = needs_model & ~(best_gain > mortality)
-    for at in np.flatnonzero(starves & ~web.constant):
+    greatest_production = efficiencies(web) / np.where(handling_time > 0, handling_time, np.nan)
+    best_gain = season_weights @ greatest_production / web.traits.body_mass_g
+    mortality = season_weights @ mortalities(web)
+    starves = is_needed & ~(best_gain > mortality)
+    for predator in np.flatnonzero(starves & ~web.constant):
         findings.fault(
-            f"{web.places[at]}, column daily_intake_g",
-            f"at its maximum intake {web.species[at]} gains {best_gain[at]:.3g} of its biomass a year and loses "
-            f"{mortality[at]:.3g}, so 'model' finds no self-regulation. Check daily_intake_g, body_mass_g and "
-            "longevity_years (or your own rates), or give a self_regulation and use 'table'.",
+            f"{web.places[predator]}, column daily_intake_g",
+            f"at its maximum intake {web.species[predator]} gains {best_gain[predator]:.3g} of its biomass a year and "
+            f"loses {mortality[predator]:.3g}, so 'model' finds no self-regulation. Check daily_intake_g, body_mass_g "
+            "and longevity_years (or your own rates), or give a self_regulation and use 'table'.",
         )
-    return np.where(
-        needs_model, np.where(starves, 0, best_gain - mortality) / (_HEADROOM * levels.post_breeding), regulation
+    return np.asarray(np.where(starves, 0, best_gain - mortality) / (_HEADROOM * levels.post_breeding))
+
+
+def _from_rise_over_breeding(web: DietWeb, levels: BiomassLevels) -> Floats:
+    """Apply the rule `data` (eq. 21)."""
+    breeding_share = web.settings.calendar.fractions[is_breeding(web)].sum()
+    return np.asarray(np.log(levels.post_breeding / levels.start) / (breeding_share * levels.typical))
+
+
+def _of_predators(web: DietWeb, levels: BiomassLevels, rule: str, season_weights: Floats, findings: Findings) -> Floats:
+    is_predator = np.array(web.role) == "predator"
+    if rule == "model":
+        return _from_maximum_intake(web, levels, is_predator, season_weights, findings)
+    from_data = _from_rise_over_breeding(web, levels)
+    has_no_rise = is_predator & ~(from_data > 0)
+    findings.note(
+        "The data show no rise over breeding, so the self-regulation follows the rule 'model' for",
+        names_where(web, has_no_rise),
     )
+    return np.where(has_no_rise, _from_maximum_intake(web, levels, has_no_rise, season_weights, findings), from_data)
+
+
+def _from_table(web: DietWeb, of_prey: Floats, findings: Findings) -> Floats:
+    regulation = own_or(web, "self_regulation", of_prey)
+    for species in np.flatnonzero(np.isnan(regulation).any(axis=0)):
+        findings.fault(
+            f"{web.places[species]}, column self_regulation",
+            f"{web.species[species]} has no value, and the rule 'table' needs one. Give it, or use 'model' or 'data'.",
+        )
+    return regulation
+
+
+def _warn_of_unread_column(web: DietWeb, findings: Findings) -> None:
+    column = web.own_rates["self_regulation"]
+    is_ignored = ~np.isnan(column).all(axis=0)
+    if web.settings.provenance.seed is not None:
+        # A synthetic web comes with one value for each predator, so only what someone added is worth a warning.
+        differs_by_season = np.fmax.reduce(column) != column.min(axis=0)
+        is_ignored &= differs_by_season | (np.array(web.role) != "predator")
+    findings.warn("Only the rule 'table' reads self_regulation, so it was ignored for", names_where(web, is_ignored))
 
 
 def self_regulations(
-    web: DietWeb, levels: BiomassLevels, growth_rate: Floats, rule: str, forcing: str, findings: Findings
+    web: DietWeb, levels: BiomassLevels, growth_rate: Floats, options: Options, findings: Findings
 ) -> Floats:
-    """b in ha/(g year): r̄/K for prey, and by the rule for predators. Only `table` reads the table's own values."""
-    is_predator, weights = np.array(web.role) == "predator", web.settings.calendar.time_weights(forcing)
-    of_prey = np.where(is_predator, np.nan, weights @ growth_rate / levels.capacity)
-    if rule == "table":
-        regulation = own_or(web, "self_regulation", of_prey)
-        for at in np.flatnonzero(np.isnan(regulation).any(axis=0)):
-            findings.fault(
-                f"{web.places[at]}, column self_regulation",
-                f"{web.species[at]} has no value, and the rule 'table' needs one. Give it, or use 'model' or 'data'.",
-            )
+    """Return b in ha/(g year), as (season, species): r̄/K for prey, and by the chosen rule for predators."""
+    is_predator = np.array(web.role) == "predator"
+    season_weights = web.settings.calendar.time_weights(options.forcing)
+    of_prey = np.where(is_predator, np.nan, season_weights @ growth_rate / levels.capacity)
+    if options.self_regulation == "table":
+        regulation = _from_table(web, of_prey, findings)
     else:
-        unused = ~np.isnan(web.own_rates["self_regulation"]).all(axis=0)
-        varies = np.fmax.reduce(web.own_rates["self_regulation"]) != web.own_rates["self_regulation"].min(axis=0)
-        is_typed = web.settings.provenance.seed is None  # the generator writes the column for every predator
-        findings.warn(
-            "Only the rule 'table' reads self_regulation, so it was ignored for",
-            names_where(web, unused & (varies | ~is_predator | is_typed)),
-        )
-        all_year = np.where(is_predator, _predator_regulation(web, levels, rule, weights, findings), of_prey)
-        regulation = np.tile(all_year, (len(weights), 1))
-    for at in np.flatnonzero((regulation < 0).any(axis=0) & ~is_predator):
+        _warn_of_unread_column(web, findings)
+        of_predators = _of_predators(web, levels, options.self_regulation, season_weights, findings)
+        regulation = np.tile(np.where(is_predator, of_predators, of_prey), (len(season_weights), 1))
+    for prey in np.flatnonzero((regulation < 0).any(axis=0) & ~is_predator):
         findings.fault(
-            f"{web.places[at]}, column growth_rate",
-            f"the growth rates of {web.species[at]} average below 0, so it has no carrying capacity. Raise them, "
+            f"{web.places[prey]}, column growth_rate",
+            f"the growth rates of {web.species[prey]} average below 0, so it has no carrying capacity. Raise them, "
             "or give its losses as a mortality.",
         )
     return regulation

@@ -9,45 +9,57 @@ from ...findings import Findings
 from ...webs.diet_web import DietWeb, own_or
 from ...webs.web import names_where
 
+_MASS_EXPONENT = -0.25  # growth rates fall with this power of body mass (eq. 18)
+
 
 def _mean_growth_rates(web: DietWeb, findings: Findings) -> Floats:
-    """r̄ per year: the species' own, or its group's scaled by body mass (eq. 18)."""
-    rates, mass = web.traits.growth_rate.copy(), web.traits.body_mass_g
-    needs_rate = np.isnan(rates) & np.isnan(web.own_rates["growth_rate"]).any(axis=0) & (np.array(web.role) == "prey")
-    groups = np.array(web.group)
+    """Return r̄ per year: the species' own, or else its group's, scaled by body mass (eq. 18)."""
+    rates = web.traits.growth_rate.copy()
+    mass = web.traits.body_mass_g
+    lacks_a_season = np.isnan(web.own_rates["growth_rate"]).any(axis=0)
+    needs_rate = np.isnan(rates) & lacks_a_season & (np.array(web.role) == "prey")
+    group_names = np.array(web.group)
     for name, group in web.groups.items():
-        members = needs_rate & (groups == name)
+        members = needs_rate & (group_names == name)
         if not members.any():
             continue
-        rate, reference = group.growth_rate, group.reference_mass_g
-        if math.isnan(rate):
-            rate = math.log((group.max_offspring + 2) / 2)
+        group_rate = group.growth_rate
+        if math.isnan(group_rate):
+            group_rate = math.log((group.max_offspring + 2) / 2)  # a pair and its young, over the pair
             findings.note("The group's growth rate comes from max_offspring", [name])
-        if math.isnan(reference):
-            reference = float(mass[members].mean())
-            findings.note("No reference_mass_g, so the group's rate holds at its mean body mass", [name])
-        rates[members] = rate * (mass[members] / reference) ** -0.25
-    findings.note("No growth_rate, so it is the group's, scaled by body mass", names_where(web, needs_rate))
+        reference_mass = group.reference_mass_g
+        if math.isnan(reference_mass):
+            reference_mass = float(mass[members].mean())
+            findings.note("The group has no reference_mass_g, so its rate holds at its mean body mass", [name])
+        rates[members] = group_rate * (mass[members] / reference_mass) ** _MASS_EXPONENT
+    findings.note(
+        "These have no growth_rate, so they take their group's, scaled by body mass", names_where(web, needs_rate)
+    )
     return np.nan_to_num(rates)
 
 
 def is_breeding(web: DietWeb) -> Flags:
+    """Say for each season whether prey breed in it."""
     return np.isin(web.settings.calendar.seasons, web.settings.breeding_seasons)
 
 
 def growth_rates(web: DietWeb, forcing: str, findings: Findings) -> Floats:
-    """r: one value in the breeding seasons and 0 in the others, with the yearly mean r̄."""
+    """Return r as (season, species): one value in the breeding seasons and 0 in the others, with the yearly mean r̄."""
     breeding = is_breeding(web)
-    if ((np.array(web.role) == "prey") & np.isnan(web.own_rates["growth_rate"])).any():
+    is_estimated = (np.array(web.role) == "prey") & np.isnan(web.own_rates["growth_rate"])
+    if is_estimated.any():
         findings.note("Prey breed in the breeding_seasons", web.settings.breeding_seasons)
-    timing = breeding / web.settings.calendar.time_weights(forcing)[breeding].sum()
-    return own_or(web, "growth_rate", np.outer(timing, _mean_growth_rates(web, findings)))
+    breeding_share = web.settings.calendar.time_weights(forcing)[breeding].sum()
+    rate_over_mean = np.where(breeding, 1 / breeding_share, 0.0)
+    return own_or(web, "growth_rate", np.outer(rate_over_mean, _mean_growth_rates(web, findings)))
 
 
 def mortalities(web: DietWeb) -> Floats:
-    """m per year (eq. 19); 0 for prey."""
+    """Return m per year, as (season, species): 1/longevity for predators (eq. 19), and 0 for prey."""
     return own_or(web, "mortality", np.nan_to_num(1 / web.traits.longevity_years))
 
 
 def efficiencies(web: DietWeb) -> Floats:
-    return own_or(web, "conversion_efficiency", web.settings.conversion_efficiency * (np.array(web.role) == "predator"))
+    """Return e as (season, species). It is 0 for prey."""
+    from_settings = np.where(np.array(web.role) == "predator", web.settings.conversion_efficiency, 0.0)
+    return own_or(web, "conversion_efficiency", from_settings)

@@ -5,16 +5,27 @@ from typing import Any
 
 import numpy as np
 
+from ....engine.common.arrays import Flags
 from ....engine.common.errors import InputError
 from ....engine.model.model import Observations, RunSettings
-from ....engine.model.responses import RESPONSES
 from ...findings import Findings
 from ...webs.mass_web import ANIMALS, MassWeb
 from ...webs.web import names_where
 from ..options import Defaults, Options
 from ..rule import Rule
 from .diets import diet_shares, reach_a_base, warn_of_empty_links
-from .scaling import deaths, kinds_of, lacks, note_estimates, own_or, warming, warn_of_odd_masses, yearly_rates
+from .scaling import (
+    MASS_EXPONENT,
+    digestibilities,
+    given_or,
+    lacks,
+    metabolisms,
+    names_or_all,
+    other_deaths,
+    temperature_factors,
+    warn_of_odd_masses,
+    yearly_rates,
+)
 
 # The defaults of the R package ATNr, by their keys in the settings.
 CONSTANTS = {
@@ -25,91 +36,114 @@ CONSTANTS = {
     "producer_digestibility": 0.545,
     "animal_digestibility": 0.906,
 }
-_HILL, _INTERFERENCE, _DURATION = 1.2, 0.8, 2000.0
+_HILL = 1.2
+_INTERFERENCE = 0.8
+_DURATION = 2000.0  # of a run with no seasons, in units of the smallest producer's growth
 
 
-def _time_scale(web: MassWeb, smallest: int, findings: Findings) -> tuple[float, dict[str, Any]]:
-    """The smallest producer's growth rate, and the Model's time: in units of that rate, or with seasons in years."""
+def _time_scale(web: MassWeb, smallest_producer: int, findings: Findings) -> tuple[float, dict[str, Any]]:
+    """Return the smallest producer's growth rate, and the Model's fields for the unit of time.
+
+    With seasons, time is in years. Without them it is in units of that growth rate, which is then 1.
+    """
     if not web.settings.calendar.censuses:
-        return 1.0, {"time_unit": "time unit", "year_length": math.nan, "settings": RunSettings(_DURATION)}
-    growth = web.constants.get("producer_growth", float(yearly_rates(web)[smallest]))
-    if "producer_growth" not in web.constants:
-        findings.note("No producer_growth, so by its body mass the smallest producer has", [f"{growth:.3g} a year"])
+        return 1.0, {"time_unit": "time unit", "year_length": math.nan, "settings": RunSettings(duration=_DURATION)}
+    if "producer_growth" in web.constants:
+        return web.constants["producer_growth"], {}
+    growth = float(yearly_rates(web)[smallest_producer])
+    findings.note_that(
+        f"The settings give no producer_growth, so by its body mass the smallest producer grows at {growth:.3g} a year."
+    )
     return growth, {}
 
 
-def _warn_of_the_hungry(web: MassWeb, findings: Findings) -> None:
-    links, count = web.links, len(web.species)
-    eats = np.bincount(links.predator, minlength=count) > 0
+def _warn_of_unfed_consumers(web: MassWeb, findings: Findings) -> None:
+    links = web.links
+    species_count = len(web.species)
+    has_food = np.bincount(links.predator, minlength=species_count) > 0
     findings.warn(
         "A consumer with no food in the table, so it dies out. Add its links, or make it a producer",
-        names_where(web, np.isin(kinds_of(web), ANIMALS) & ~eats),
+        names_where(web, np.isin(metabolisms(web), ANIMALS) & ~has_food),
     )
-    findings.warn(
-        "None of its food comes from a producer, so it dies out",
-        names_where(web, ~reach_a_base(links.predator, links.prey, len(web.metabolism))[:count]),
+    reaches_a_base = reach_a_base(links.predator, links.prey, len(web.metabolism))[:species_count]
+    findings.warn("None of its food comes from a producer, so it dies out", names_where(web, ~reaches_a_base))
+
+
+def _note_estimates(web: MassWeb, is_producer: Flags, findings: Findings) -> None:
+    everyone = np.ones(len(web.species), bool)
+    for text, column, among, plural in (
+        ("Respiration follows from body mass for", "respiration", everyone, "species"),
+        ("Growth follows from body mass for", "growth_rate", is_producer, "producers"),
+        ("The run starts from a biomass of 1 for", "initial_biomass", everyone, "species"),
+    ):
+        findings.note(text, names_or_all(web, lacks(web, column), among=among, plural=plural))
+
+
+def _no_observations(web: MassWeb, link_count: int) -> Observations:
+    calendar = web.settings.calendar
+    return Observations.of(
+        calendar,
+        np.full((len(calendar.censuses), len(web.species)), np.nan),
+        np.full(len(web.species), np.nan),
+        np.full((len(calendar.seasons), link_count), np.nan),
     )
 
 
 def _estimate(web: MassWeb, options: Options, findings: Findings) -> dict[str, Any]:
-    links, count, produces = web.links, len(web.species), kinds_of(web) == "producer"
-    constants, seasons = CONSTANTS | web.constants, len(web.settings.calendar.seasons)
-    if not produces.any():
+    links = web.links
+    species_count = len(web.species)
+    constants = CONSTANTS | web.constants
+    is_producer = metabolisms(web) == "producer"
+    if not is_producer.any():
         raise InputError("The web has no producer and no biomasses. Give its plants the metabolism producer.")
-    _warn_of_the_hungry(web, findings)
-    # Only ratios count here, and made-up webs give their producers and invertebrates any mass.
-    warn_of_odd_masses(web, findings, ("ectotherm", "endotherm"))
-    smallest = int(np.where(produces, web.body_mass_g, np.inf).argmin())
-    growth, time = _time_scale(web, smallest, findings)
-    scaled = growth * (web.body_mass_g / web.body_mass_g[smallest]) ** -0.25 * warming(web, findings)
-    everyone = np.ones(count, bool)
-    note_estimates(
-        web, "Respiration follows from body mass for", lacks(web, "respiration"), everyone, "species", findings
-    )
-    note_estimates(web, "Growth follows from body mass for", lacks(web, "growth_rate"), produces, "producers", findings)
-    note_estimates(web, "Starts at a biomass of 1", lacks(web, "initial_biomass"), everyone, "species", findings)
-    respiration = own_or(web, "respiration", constants["metabolic_rate"] * scaled)
-    growth_rate = own_or(web, "growth_rate", scaled) * produces
-    most = respiration * own_or(web, "max_consumption", constants["max_consumption"]) * ~produces  # x y
-    exponent = np.array([options.hill if name and RESPONSES[name].sigmoid else 1 for name in options.responses])
-    half = own_or(web, "half_saturation", constants["half_saturation"])[0] ** exponent  # B0^q
-    shares = diet_shares(links, np.ones(links.share.shape), count)
+    _warn_of_unfed_consumers(web, findings)
+    # Only the ratios of masses count here, and made-up webs give their producers and invertebrates any mass.
+    warn_of_odd_masses(web, findings, checked=("ectotherm", "endotherm"))
+
+    smallest_producer = int(np.where(is_producer, web.body_mass_g, np.inf).argmin())
+    fastest_growth, time_fields = _time_scale(web, smallest_producer, findings)
+    relative_mass = web.body_mass_g / web.body_mass_g[smallest_producer]
+    rate_by_mass = fastest_growth * relative_mass**MASS_EXPONENT * temperature_factors(web, findings)
+    _note_estimates(web, is_producer, findings)
+    respiration = given_or(web, "respiration", constants["metabolic_rate"] * rate_by_mass)  # x
+    growth_rate = np.where(is_producer, given_or(web, "growth_rate", rate_by_mass), 0.0)  # r
+    intake_over_respiration = given_or(web, "max_consumption", constants["max_consumption"])  # y
+    greatest_intake = np.where(is_producer, 0.0, respiration * intake_over_respiration)
+    half_saturation = given_or(web, "half_saturation", constants["half_saturation"])[0] ** options.exponents  # B0^q
+
+    shares = diet_shares(links, np.ones(links.share.shape), species_count)
     warn_of_empty_links(web, shares, findings)
     is_used = shares.any(axis=0)
-    by_kind = np.where(
-        np.isin(web.metabolism, ANIMALS), constants["animal_digestibility"], constants["producer_digestibility"]
+    discovery_rate = (greatest_intake / half_saturation)[:, links.predator] * shares
+    digestibility = digestibilities(
+        web, of_animals=constants["animal_digestibility"], of_others=constants["producer_digestibility"]
     )
-    blank = np.full(count, np.nan)
     return {
-        **time,
-        "response": tuple("" if own else name for name, own in zip(options.responses, produces, strict=True)),
-        "interference": options.interference * ~produces,
-        "body_mass": np.ones(count),
-        "max_growth_rate": blank,
-        "initial_biomass": own_or(web, "initial_biomass", 1.0)[0],
-        "typical_biomass": half,
+        **time_fields,
+        # Here the producers grow logistically, and do not feed on an import as in a budget.
+        "response": tuple(np.where(is_producer, "", options.responses).tolist()),
+        "interference": np.where(is_producer, 0.0, options.interference),
+        "body_mass": np.ones(species_count),
+        "max_growth_rate": np.full(species_count, np.nan),
+        "initial_biomass": given_or(web, "initial_biomass", 1.0)[0],
+        "typical_biomass": half_saturation,
         "growth_rate": growth_rate,
-        "self_regulation": growth_rate / own_or(web, "carrying_capacity", constants["carrying_capacity"]),
-        "mortality": respiration + deaths(web),
-        "handling_time": np.divide(1, most, out=np.zeros(most.shape), where=most > 0),
-        "conversion_efficiency": own_or(web, "conversion_efficiency", 1.0) * ~produces,
-        "digestibility": np.tile(np.where(np.isnan(web.digestibility), by_kind, web.digestibility), (seasons, 1)),
+        "self_regulation": growth_rate / given_or(web, "carrying_capacity", constants["carrying_capacity"]),
+        "mortality": respiration + other_deaths(web),
+        "handling_time": np.divide(1, greatest_intake, out=np.zeros(greatest_intake.shape), where=greatest_intake > 0),
+        "conversion_efficiency": np.where(is_producer, 0.0, given_or(web, "conversion_efficiency", 1.0)),
+        "digestibility": np.tile(digestibility, (len(web.settings.calendar.seasons), 1)),
         "link_predator": links.predator[is_used],
         "link_prey": links.prey[is_used],
-        "discovery_rate": ((most / half)[:, links.predator] * shares)[:, is_used],
+        "discovery_rate": discovery_rate[:, is_used],
         "biomass_unit": "units",
-        "observations": Observations.of(
-            web.settings.calendar,
-            np.full((len(web.settings.calendar.censuses), count), np.nan),
-            blank,
-            np.full((seasons, is_used.sum()), np.nan),
-        ),
+        "observations": _no_observations(web, int(is_used.sum())),
     }
 
 
 RULE = Rule(
-    lambda web: isinstance(web, MassWeb) and web.stocks is None,
-    _estimate,
-    None,
-    Defaults("type3-interference", "sine", hill=_HILL, interference=_INTERFERENCE),
+    applies_to=lambda web: isinstance(web, MassWeb) and web.stocks is None,
+    estimate=_estimate,
+    rescaled=None,
+    defaults=Defaults(response="type3-interference", forcing="sine", hill=_HILL, interference=_INTERFERENCE),
 )

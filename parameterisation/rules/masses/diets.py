@@ -1,5 +1,7 @@
 """Diet shares where a table gives only some, and the intakes that they imply."""
 
+from typing import Any
+
 import numpy as np
 
 from ....engine.common.arrays import Flags, Floats, Indices, summed_by
@@ -7,98 +9,123 @@ from ....engine.common.errors import listing
 from ...findings import Findings
 from ...webs.mass_web import Links, MassWeb
 
+# A loop of links that needs this much of its own intake, or more, cannot be fed.
+_WHOLE_INTAKE = 1 - 1e-9
+_LOOP_REMEDY = "Give that link a smaller share in the diet table, delete it, or check the biomasses."
 
-def diet_shares(links: Links, weight: Floats, count: int) -> Floats:
-    """(season, link). What the given shares leave goes to the other links by their `weight`.
 
-    A link with a weight of 0 is closed.
+def diet_shares(links: Links, weight: Floats, species_count: int) -> Floats:
+    """Return each link's share of its eater's diet, as (season, link).
+
+    What the table's own shares leave goes to the other links in proportion to their `weight`. A link with a weight of
+    0 is closed, whatever its share.
     """
-    is_open, is_given = weight > 0, ~np.isnan(links.share)
+    is_given = ~np.isnan(links.share)
     given = np.nan_to_num(links.share)
-    total = summed_by(links.predator, given, count)
-    rest = np.maximum(1 - total, 0)
-    open_weight = summed_by(links.predator, weight * ~is_given, count)
-    per_weight = np.divide(rest, open_weight, out=np.zeros(rest.shape), where=open_weight > 0)
-    shares = np.where(is_given, given, weight * per_weight[:, links.predator]) * is_open
-    sums = summed_by(links.predator, shares, count)[:, links.predator]
-    return np.asarray(np.divide(shares, sums, out=np.zeros(shares.shape), where=sums > 0))
+    share_left = np.maximum(1 - summed_by(links.predator, given, species_count), 0)
+    weight_left = summed_by(links.predator, np.where(is_given, 0, weight), species_count)
+    share_per_weight = np.divide(share_left, weight_left, out=np.zeros(share_left.shape), where=weight_left > 0)
+    shares = np.where(is_given, given, weight * share_per_weight[:, links.predator])
+    shares[weight <= 0] = 0
+    totals = summed_by(links.predator, shares, species_count)[:, links.predator]
+    return np.asarray(np.divide(shares, totals, out=np.zeros(shares.shape), where=totals > 0))
 
 
 def warn_of_empty_links(web: MassWeb, shares: Floats, findings: Findings) -> None:
-    foods, links = web.species + web.resources, web.links
+    foods = web.species + web.resources
+    is_empty = ~shares.any(axis=0)
+    pairs = zip(web.links.predator[is_empty], web.links.prey[is_empty], strict=True)
     findings.warn(
         "No share of the diet is left for the link, so it was dropped",
-        (f"{foods[links.predator[at]]} on {foods[links.prey[at]]}" for at in np.flatnonzero(~shares.any(axis=0))),
+        [f"{foods[predator]} on {foods[prey]}" for predator, prey in pairs],
     )
 
 
 def reach_a_base(predator: Indices, prey: Indices, count: int) -> Flags:
-    """(taxon): whether a chain of its foods ends at one that has no food."""
+    """Say for each of `count` taxa whether a chain of its foods ends at a taxon that eats nothing."""
     reaches = np.bincount(predator, minlength=count) == 0
-    while (found := predator[reaches[prey] & ~reaches[predator]]).size:
-        reaches[found] = True
-    return np.asarray(reaches)
+    while True:
+        newly_reaching = predator[reaches[prey] & ~reaches[predator]]
+        if not len(newly_reaching):
+            return np.asarray(reaches)
+        reaches[newly_reaching] = True
 
 
 def masses_by_level(predator: Indices, prey: Indices, count: int, ratio: float) -> Floats:
-    """`ratio` to the power of the trophic level less 1, with equal shares. Every taxon must reach a base."""
+    """Make up body masses that are 1 at the base, and grow `ratio` times with each trophic level.
+
+    An eater's foods have equal shares. Every taxon must reach a base.
+    """
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
 
-    diet = sparse.csr_array((1 / np.bincount(predator)[predator], (predator, prey)), (count, count))
-    return np.asarray(ratio ** (spsolve(sparse.eye_array(count, format="csr") - diet, np.ones(count)) - 1))
+    shares = 1 / np.bincount(predator)[predator]
+    diet = sparse.csr_array((shares, (predator, prey)), (count, count))
+    trophic_level = spsolve(sparse.eye_array(count, format="csr") - diet, np.ones(count))
+    return np.asarray(ratio ** (trophic_level - 1))
 
 
-def _name_the_loops(web: MassWeb, demand: object, season: str, findings: Findings) -> None:
-    """`demand` (food, eater) is the intake that a food needs for a unit of the eater's. A loop must shrink it."""
-    from scipy import sparse
+def _report_unfeedable_loops(web: MassWeb, demand: Any, season: str, findings: Findings) -> None:
+    """Name the cannibals, or else the loops of links, that need more intake than they give.
+
+    `demand` is a sparse array (food, eater): the intake that a food needs for each unit of the eater's intake.
+    """
     from scipy.sparse.csgraph import connected_components
 
-    matrix = sparse.csr_array(demand)
-    _, loop_of = connected_components(matrix, connection="strong")
-    when, is_named = f" in {season}" * (len(web.settings.calendar.seasons) > 1), False
-    remedy = "Give that link a smaller share in the diet table, delete it, or check the biomasses."
-    for at in np.flatnonzero(matrix.diagonal() >= 1 - 1e-9):
-        is_named = True
+    when = f" in {season}" if len(web.settings.calendar.seasons) > 1 else ""
+    cannibals = np.flatnonzero(demand.diagonal() >= _WHOLE_INTAKE)
+    for cannibal in cannibals:
         findings.fault(
-            f"{web.species[at]} eating {web.species[at]}",
+            f"{web.species[cannibal]} eating {web.species[cannibal]}",
             f"this cannibal would lose more to its own kind{when} than it gains by eating, so no intake can feed it. "
-            f"{remedy}",
+            f"{_LOOP_REMEDY}",
         )
-    for loop in np.flatnonzero(np.bincount(loop_of) > 1) if not is_named else ():
-        members = np.flatnonzero(loop_of == loop)
-        inside = matrix[members][:, members].toarray()
-        if np.abs(np.linalg.eigvals(inside)).max() >= 1 - 1e-9:
-            food, eater = (web.species[members[at]] for at in np.unravel_index(inside.argmax(), inside.shape))
-            findings.fault(
-                f"{eater} eating {food}",
-                f"is the strongest link in a loop ({listing((web.species[at] for at in members), 8)}) that eats more "
-                "of "
-                f"itself{when} than it gains, so no intakes can feed it. {remedy}",
-            )
+    if len(cannibals):
+        return
+    _, loop_of_species = connected_components(demand, connection="strong")
+    for loop in np.flatnonzero(np.bincount(loop_of_species) > 1):
+        members = np.flatnonzero(loop_of_species == loop)
+        within_loop = demand[members][:, members].toarray()
+        if np.abs(np.linalg.eigvals(within_loop)).max() < _WHOLE_INTAKE:
+            continue
+        names = [web.species[member] for member in members]
+        food, eater = np.unravel_index(within_loop.argmax(), within_loop.shape)
+        findings.fault(
+            f"{names[eater]} eating {names[food]}",
+            f"is the strongest link in a loop ({listing(names, 8)}) that eats more of itself{when} than it gains, "
+            f"so no intakes can feed it. {_LOOP_REMEDY}",
+        )
 
 
 def solved_intakes(
-    web: MassWeb, shares: Floats, kept: Floats, losses: Floats, given: Floats, findings: Findings
+    web: MassWeb, *, shares: Floats, share_kept: Floats, losses: Floats, given_intake: Floats, findings: Findings
 ) -> Floats:
-    """(season, species): the Q of Q × kept = losses + what is eaten of the species, unless it is `given`.
+    """Solve for the intakes Q, as (season, species), with which Q × share_kept = losses + what is eaten of it.
 
-    `kept` is the share of an intake that becomes biomass, and 0 for one that has no food in the web.
+    `share_kept` is the share of an intake that becomes biomass, and is 0 for a species with no food in the web.
+    Where `given_intake` is not NaN, it is taken as it is.
     """
     from scipy import sparse
     from scipy.sparse.linalg import splu
 
-    count, inside = len(web.species), web.links.prey < len(web.species)
-    eater, food, intakes = web.links.predator[inside], web.links.prey[inside], np.zeros(kept.shape)
-    for at, season in enumerate(web.settings.calendar.seasons):
-        per_kept = np.divide(1, kept[at], out=np.zeros(count), where=(kept[at] > 0) & np.isnan(given[at]))
-        demand = sparse.csc_array((shares[at, inside] * per_kept[food], (food, eater)), (count, count))
+    count = len(web.species)
+    is_inside = web.links.prey < count
+    eater = web.links.predator[is_inside]
+    food = web.links.prey[is_inside]
+    intakes = np.zeros(share_kept.shape)
+    for season, name in enumerate(web.settings.calendar.seasons):
+        eats = share_kept[season] > 0
+        is_solved = eats & np.isnan(given_intake[season])
+        intake_per_loss = np.divide(1, share_kept[season], out=np.zeros(count), where=is_solved)
+        demand = sparse.csc_array((shares[season, is_inside] * intake_per_loss[food], (food, eater)), (count, count))
         demand.eliminate_zeros()
-        own = per_kept * losses[at] + np.nan_to_num(given[at]) * (kept[at] > 0)
+        # What each would eat if nothing ate it.
+        least_intake = intake_per_loss * losses[season] + np.where(eats, np.nan_to_num(given_intake[season]), 0)
         try:
-            intakes[at] = splu(sparse.eye_array(count, format="csc") - demand).solve(own)
-        except RuntimeError:  # singular
-            intakes[at] = -1
-        if (intakes[at] < own * (1 - 1e-6) - 1e-12 * own.max()).any():
-            _name_the_loops(web, demand, season, findings)
+            intakes[season] = splu(sparse.eye_array(count, format="csc") - demand).solve(least_intake)
+        except RuntimeError:  # the matrix is singular
+            intakes[season] = -1
+        rounding = 1e-6 * least_intake + 1e-12 * least_intake.max()
+        if (intakes[season] < least_intake - rounding).any():
+            _report_unfeedable_loops(web, demand.tocsr(), name, findings)
     return np.maximum(intakes, 0)

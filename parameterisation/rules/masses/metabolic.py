@@ -1,7 +1,7 @@
 """The rule `metabolic`: a budget for each season from respiration, which is then fed as any budget is."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,140 +12,244 @@ from ....engine.model.seasons import DAYS_PER_YEAR
 from ...findings import Findings
 from ...webs.mass_web import ANIMALS, MassWeb, Stocks
 from ...webs.web import names_where
-from ..flows.feeding import biomass_fields, feeding_fields, present_stocks
+from ..flows.feeding import Feeding, biomass_fields, feeding_fields, present_stocks, seasonal_intakes
 from ..options import Defaults, Options
 from ..rule import Rule
 from .diets import diet_shares, solved_intakes, warn_of_empty_links
-from .scaling import deaths, kinds_of, lacks, note_estimates, own_or, warming, warn_of_odd_masses, yearly_rates
+from .scaling import (
+    digestibilities,
+    given_or,
+    lacks,
+    metabolisms,
+    names_or_all,
+    other_deaths,
+    temperature_factors,
+    warn_of_odd_masses,
+    yearly_rates,
+)
 
-_PLANTS, _ANIMALS = 0.45, 0.85  # digestibility
-_MOST_INTAKE = 100  # over respiration
+_PLANT_DIGESTIBILITY = 0.45  # also of detritus
+_ANIMAL_DIGESTIBILITY = 0.85
+_SUSPECT_INTAKE = 100  # times the animal's respiration
+_CLEARLY_ABOVE_1 = 1.001
+
+
+class _Balance(NamedTuple):
+    """A budget for each season. The arrays are (season, species), in biomass per year, unless said otherwise."""
+
+    flow: Floats  # (season, link)
+    intake: Floats  # of foods in the web
+    imported: Floats  # a producer's production, and the intake of an animal with no food in the web
+    eaten: Floats
+    losses: Floats  # an animal's respiration and other deaths
+    efficiency: Floats  # with no unit
+    is_intake_given: Flags
 
 
 def _stocks(web: MassWeb) -> Stocks:
-    assert web.stocks is not None
+    assert web.stocks is not None  # the rule applies to no other web
     return web.stocks
 
 
-def _in_seasons(web: MassWeb) -> Floats:
-    """(season, species): the season's census, or else the mean, or else that of the other censuses."""
-    calendar, stocks = web.settings.calendar, _stocks(web)
+def _seasonal_stocks(web: MassWeb) -> Floats:
+    """Return the stocks as (season, species): the season's census, or else the yearly mean.
+
+    A species with neither a mean nor a season's census takes the mean of its other censuses.
+    """
+    calendar = web.settings.calendar
+    stocks = _stocks(web)
     counted = stocks.census[[calendar.censuses.index(season) for season in calendar.seasons]]
-    others = np.nansum(stocks.census, axis=0) / np.maximum((stocks.census > 0).sum(axis=0), 1)
-    mean = np.where(np.isnan(stocks.mean) & ~(counted > 0).any(axis=0), others, stocks.mean)
+    census_mean = np.nansum(stocks.census, axis=0) / np.maximum((stocks.census > 0).sum(axis=0), 1)
+    has_neither = np.isnan(stocks.mean) & ~(counted > 0).any(axis=0)
+    mean = np.where(has_neither, census_mean, stocks.mean)
     return np.where(np.isnan(counted), mean, counted)
 
 
-def _shares(web: MassWeb, present: Floats, findings: Findings) -> Floats:
-    """`present` is the stock, and 0 for one that is away. A resource weighs as the mean of an eater's other foods."""
-    links, count = web.links, len(web.species)
+def _has_food(web: MassWeb) -> Flags:
+    return np.bincount(web.links.predator, minlength=len(web.species)) > 0
+
+
+def _shares_by_biomass(web: MassWeb, present: Floats, findings: Findings) -> Floats:
+    """Return the diet shares (season, link). Those that the table lacks follow the biomasses of the foods.
+
+    `present` is the stock, and 0 for a species that is away. A resource weighs as the mean of the eater's other foods.
+    """
+    links = web.links
+    count = len(web.species)
     is_resource = links.prey >= count
-    weight = np.where(is_resource, 0, present[:, np.minimum(links.prey, count - 1)])
-    total, foods = (summed_by(links.predator, own, count)[:, links.predator] for own in (weight, np.sign(weight)))
-    weight = np.where(is_resource, np.where(foods > 0, total / np.maximum(foods, 1), 1), weight)
-    shares = diet_shares(links, weight * (present > 0)[:, links.predator], count)
-    eats, guesses = (np.bincount(links.predator, own, count) > 0 for own in (None, np.isnan(links.share).any(axis=0)))
-    note_estimates(web, "Diet shares follow the biomasses of the foods for", guesses, eats, "eaters", findings)
+    food_biomass = np.where(is_resource, 0, present[:, np.minimum(links.prey, count - 1)])
+    total_biomass = summed_by(links.predator, food_biomass, count)[:, links.predator]
+    food_count = summed_by(links.predator, np.sign(food_biomass), count)[:, links.predator]
+    resource_weight = np.where(food_count > 0, total_biomass / np.maximum(food_count, 1), 1)
+    weight = np.where(is_resource, resource_weight, food_biomass)
+    weight[present[:, links.predator] <= 0] = 0
+    shares = diet_shares(links, weight, count)
+
+    lacks_a_share = np.bincount(links.predator, np.isnan(links.share).any(axis=0), count) > 0
+    guessed = names_or_all(web, lacks_a_share, among=_has_food(web), plural="eaters")
+    findings.note("Diet shares follow the biomasses of the foods for", guessed)
     warn_of_empty_links(web, shares, findings)
     return shares
 
 
-def _warn_of_odd_intakes(web: MassWeb, intake: Floats, losses: Floats, efficiency: Floats, findings: Findings) -> None:
-    times = np.divide(intake, losses, out=np.zeros(losses.shape), where=losses > 0).max(axis=0)
+def _balance(
+    web: MassWeb, *, present: Floats, growth: Floats, mortality: Floats, digestibility: Floats, findings: Findings
+) -> _Balance:
+    """Find the flows with which each species covers its losses and what is eaten of it.
+
+    `growth` is that of the producers and `mortality` that of the animals, both per year.
+    """
+    links = web.links
+    count = len(web.species)
+    is_animal = np.isin(metabolisms(web), ANIMALS)
+    shares = _shares_by_biomass(web, present, findings)
+    share_digested = summed_by(links.predator, shares * digestibility[links.prey], count)
+    given_efficiency = given_or(web, "conversion_efficiency", 1.0)
+    from_daily_intake = DAYS_PER_YEAR * web.own_rates["daily_intake_g"] / web.body_mass_g
+    given_intake = given_or(web, "consumption", from_daily_intake) * present
+    losses = mortality * present
+    intake = solved_intakes(
+        web,
+        shares=shares,
+        share_kept=given_efficiency * share_digested,
+        losses=losses,
+        given_intake=given_intake,
+        findings=findings,
+    )
+    flow = shares * intake[:, links.predator]
+    eaten = summed_by(links.prey, flow, len(web.metabolism))[:, :count]
+
+    # A species with no food in the web takes an import.
+    needed = losses + eaten
+    production = np.maximum(growth * present, eaten)
+    intake_from_outside = np.where(np.isnan(given_intake), needed / given_efficiency, given_intake)
+    imported = np.select([metabolisms(web) == "producer", is_animal], [production, intake_from_outside], 0.0)
+    imported[share_digested != 0] = 0
+    gained = intake * share_digested + imported
+    efficiency = np.divide(needed, gained, out=np.ones(gained.shape), where=is_animal & (gained > 0))
+    return _Balance(
+        flow=flow,
+        intake=intake,
+        imported=imported,
+        eaten=eaten,
+        losses=losses,
+        efficiency=efficiency,
+        is_intake_given=~np.isnan(given_intake),
+    )
+
+
+def _note_estimates(web: MassWeb, balance: _Balance, findings: Findings) -> None:
+    is_animal = np.isin(metabolisms(web), ANIMALS)
+    is_producer = metabolisms(web) == "producer"
+    is_solved = np.asarray(~balance.is_intake_given.all(axis=0))
+    findings.note(
+        "Respiration follows from body mass for",
+        names_or_all(web, lacks(web, "respiration"), among=is_animal, plural="animals"),
+    )
+    findings.note(
+        "The intake is what covers the losses of", names_or_all(web, is_solved, among=is_animal, plural="animals")
+    )
+    findings.note(
+        "Production follows from body mass, or from what is eaten, for",
+        names_or_all(web, lacks(web, "growth_rate"), among=is_producer, plural="producers"),
+    )
+    is_unfed = is_animal & ~_has_food(web)
+    findings.note("Lives on food from outside the web", names_where(web, is_unfed & web.feeds_outside))
     findings.warn(
-        f"Must eat over {_MOST_INTAKE} times what it respires, to feed its predators, so check the units of the body "
-        "masses and biomasses, and the diets",
-        (f"{web.species[at]} ({times[at]:,.0f} times)" for at in np.flatnonzero(times > _MOST_INTAKE)),
+        "A consumer with no food in the table, so it is fed from outside the web. "
+        "Add its links, or give it the role prey",
+        names_where(web, is_unfed & ~web.feeds_outside),
+    )
+
+
+def _warn_of_odd_flows(web: MassWeb, balance: _Balance, present: Floats, findings: Findings) -> None:
+    losses = balance.losses
+    ratio = np.divide(balance.intake + balance.imported, losses, out=np.zeros(losses.shape), where=losses > 0)
+    highest = ratio.max(axis=0)
+    findings.warn(
+        f"Must eat over {_SUSPECT_INTAKE} times what it respires, to feed its predators, so check the units of the "
+        "body masses and biomasses, and the diets",
+        [f"{web.species[index]} ({highest[index]:,.0f} times)" for index in np.flatnonzero(highest > _SUSPECT_INTAKE)],
     )
     findings.warn(
         "Its given intake is too small for its losses, so its efficiency is above 1",
-        names_where(web, (efficiency > 1.001).any(axis=0)),
+        names_where(web, (balance.efficiency > _CLEARLY_ABOVE_1).any(axis=0)),
     )
-
-
-def _note_the_rates(web: MassWeb, eats: Flags, is_solved: Flags, findings: Findings) -> None:
-    kinds = kinds_of(web)
-    is_animal, produces = np.isin(kinds, ANIMALS), kinds == "producer"
-    note_estimates(
-        web, "Respiration follows from body mass for", lacks(web, "respiration"), is_animal, "animals", findings
-    )
-    note_estimates(web, "The intake is what covers the losses of", is_solved, is_animal, "animals", findings)
-    text = "Production follows from body mass, or from what is eaten, for"
-    note_estimates(web, text, lacks(web, "growth_rate"), produces, "producers", findings)
-    findings.note("Lives on food from outside the web", names_where(web, is_animal & ~eats & web.feeds_outside))
     findings.warn(
-        "A consumer with no food in the table, so it is fed from outside the web. Add its links, or give it the role "
-        "prey",
-        names_where(web, is_animal & ~eats & ~web.feeds_outside),
+        "All its foods are away in a season, so it is then fed from outside",
+        names_where(web, _has_food(web) & balance.imported.any(axis=0)),
+    )
+    findings.warn(
+        "More is eaten of it than its growth_rate gives, so its production was raised to that",
+        names_where(web, (balance.eaten > web.own_rates["growth_rate"] * present).any(axis=0)),
+    )
+
+
+def _feeding_links(web: MassWeb, balance: _Balance) -> Feeding:
+    """Return the links that carry a flow, and then one on the import for each species that takes one."""
+    is_used = balance.flow.any(axis=0)
+    importers = np.flatnonzero(balance.imported.any(axis=0))
+    the_import = len(web.species) + len(web.resources)
+    return Feeding(
+        eater=np.append(web.links.predator[is_used], importers),
+        food=np.append(web.links.prey[is_used], np.full(len(importers), the_import)),
+        flow=np.hstack([balance.flow[:, is_used], balance.imported[:, importers]]),
     )
 
 
 def _estimate(web: MassWeb, options: Options, findings: Findings) -> dict[str, Any]:
     warn_of_odd_masses(web, findings)
-    links, count, kinds, stocks = web.links, len(web.species), kinds_of(web), _stocks(web)
-    is_animal, produces, is_detritus = np.isin(kinds, ANIMALS), kinds == "producer", kinds == "detritus"
-    stock, is_away = present_stocks(web, _in_seasons(web), findings)
-    present, scaled = stock * ~is_away, yearly_rates(web) * warming(web, findings)
-    mortality = (own_or(web, "respiration", scaled) + deaths(web)) * is_animal
-    shares = _shares(web, present, findings)
-    digestibility = np.where(np.isin(web.metabolism, ANIMALS), _ANIMALS, _PLANTS)
-    digestibility = np.where(np.isnan(web.digestibility), digestibility, web.digestibility)
-    digested = summed_by(links.predator, shares * digestibility[links.prey], count)
-    efficiency = own_or(web, "conversion_efficiency", 1.0)
-    given = own_or(web, "consumption", DAYS_PER_YEAR * web.own_rates["daily_intake_g"] / web.body_mass_g) * present
-    intake = solved_intakes(web, shares, efficiency * digested, mortality * present, given, findings)
-    flow = shares * intake[:, links.predator]
-    eaten = summed_by(links.prey, flow, len(web.metabolism))[:, :count]
-
-    # Who has no food in the web takes an import, and detritus an inflow.
-    needed, eats = mortality * present + eaten, np.bincount(links.predator, minlength=count) > 0
-    production = np.maximum(own_or(web, "growth_rate", scaled) * present, eaten)
-    imported = np.where(produces, production, np.where(np.isnan(given), needed / efficiency, given) * is_animal)
-    imported *= digested == 0
-    gained = intake * digested + imported
-    efficiency = np.where(is_animal & (gained > 0), needed / np.where(gained > 0, gained, 1), 1.0)
-    _note_the_rates(web, eats, np.asarray(np.isnan(given).any(axis=0)), findings)
-    _warn_of_odd_intakes(web, intake + imported, mortality * present, efficiency, findings)
-    findings.warn(
-        "All its foods are away in a season, so it is then fed from outside",
-        names_where(web, eats & imported.any(axis=0)),
+    metabolism = metabolisms(web)
+    stock, is_away = present_stocks(web, _seasonal_stocks(web), findings)
+    present = np.where(is_away, 0.0, stock)
+    rate_by_mass = yearly_rates(web) * temperature_factors(web, findings)
+    animal_mortality = given_or(web, "respiration", rate_by_mass) + other_deaths(web)
+    mortality = np.where(np.isin(metabolism, ANIMALS) & ~is_away, animal_mortality, 0.0)
+    digestibility = digestibilities(web, of_animals=_ANIMAL_DIGESTIBILITY, of_others=_PLANT_DIGESTIBILITY)
+    balance = _balance(
+        web,
+        present=present,
+        growth=given_or(web, "growth_rate", rate_by_mass),
+        mortality=mortality,
+        digestibility=digestibility,
+        findings=findings,
     )
-    findings.warn(
-        "More is eaten of it than its growth_rate gives, so its production was raised to that",
-        names_where(web, (eaten > web.own_rates["growth_rate"] * present).any(axis=0)),
-    )
+    _note_estimates(web, balance, findings)
+    _warn_of_odd_flows(web, balance, present, findings)
 
-    importers, is_used = np.flatnonzero(imported.any(axis=0)), flow.any(axis=0)
-    eater = np.append(links.predator[is_used], importers)
-    food = np.append(links.prey[is_used], np.full(len(importers), len(web.metabolism)))
-    flow, calendar = np.hstack([flow[:, is_used], imported[:, importers]]), web.settings.calendar
+    feeding = _feeding_links(web, balance)
+    uneaten_production = (balance.imported - balance.eaten) / stock
+    observed = _stocks(web)
+    intake = seasonal_intakes(web, feeding, stock)
     return {
         **biomass_fields(stock, is_away),
-        **feeding_fields(web, eater, food, flow, stock, options, findings),
-        "mortality": np.where(produces, (production - eaten) / stock, mortality * ~is_away),
-        "conversion_efficiency": efficiency,
-        "inflow": eaten * is_detritus,
-        "digestibility": np.tile(np.append(digestibility, 1.0), (len(stock), 1)),
+        **feeding_fields(feeding, stock, options, findings),
+        "mortality": np.where(metabolism == "producer", uneaten_production, mortality),
+        "conversion_efficiency": balance.efficiency,
+        "inflow": np.where(metabolism == "detritus", balance.eaten, 0.0),
+        "digestibility": np.tile(np.append(digestibility, 1.0), (len(stock), 1)),  # the last is the import's
         "resources": (*web.resources, IMPORT),
         "resource_group": (*web.resource_group, IMPORT),
-        "biomass_unit": stocks.unit,
+        "biomass_unit": observed.unit,
         "observations": Observations.of(
-            calendar,
-            stocks.census,
-            stocks.mean,
-            flow / stock[:, eater] * calendar.fractions[:, None],
-            is_away,
-            stocks.error,
+            web.settings.calendar, observed.census, observed.mean, intake, away=is_away, error=observed.error
         ),
     }
 
 
 def _rescaled(web: MassWeb, factors: Floats) -> MassWeb:
+    """Scale the biomasses by factors that are by species, or have a row for each census, the mean and the max."""
     stocks = _stocks(web)
-    census, mean = (factors, factors) if factors.ndim == 1 else (factors[:-2], factors[-2])
-    return replace(web, stocks=stocks._replace(census=stocks.census * census, mean=stocks.mean * mean))
+    census_count = len(stocks.census)
+    factors = np.broadcast_to(factors, (census_count + 2, len(web.species)))
+    census = stocks.census * factors[:census_count]
+    mean = stocks.mean * factors[census_count]
+    return replace(web, stocks=stocks._replace(census=census, mean=mean))
 
 
 RULE = Rule(
-    lambda web: isinstance(web, MassWeb) and web.stocks is not None, _estimate, _rescaled, Defaults(ARENA, "step")
+    applies_to=lambda web: isinstance(web, MassWeb) and web.stocks is not None,
+    estimate=_estimate,
+    rescaled=_rescaled,
+    defaults=Defaults(response=ARENA, forcing="step"),
 )
