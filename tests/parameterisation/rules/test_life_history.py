@@ -42,8 +42,8 @@ def test_fallbacks_are_noted():
     assert noted(model, "mean of the censuses") == ["Field vole", "Skylark"]
     assert noted(model, "carrying capacity is the largest census") == ["Skylark"]
     assert noted(model, "scaled by body mass") == ["Field vole", "Skylark"]
-    assert noted(model, "No days_winter") == ["Red fox"]
-    assert noted(model, "the start is the typical") == ["Red fox", "Kestrel", "Brown hare"]
+    assert noted(model, "no days_winter") == ["Red fox"]
+    assert noted(model, "the run starts from the typical") == ["Red fox", "Kestrel", "Brown hare"]
 
 
 @pytest.mark.parametrize(("forcing", "share"), [("sine", 1 / 2), ("step", 168 / 365)])
@@ -78,7 +78,7 @@ def test_an_absent_prey_is_not_eaten_and_the_other_shares_stay(meadow):
     edit(meadow / "diet.csv", "Kestrel,Skylark,12,0", "Kestrel,Skylark,0,25")
     model = sw.read_model(meadow)
     assert model.observations.intake[:, -1] == pytest.approx([50 * 168, 50 * 90 * 100 / 125])
-    assert noted(model, "Absent in winter") == noted(model, "link was dropped") == ["Skylark for Kestrel"]
+    assert noted(model, "Absent in winter") == noted(model, "so they were dropped") == ["Skylark for Kestrel"]
 
 
 def test_fractions_and_percent_give_the_same_rates(meadow):
@@ -91,7 +91,7 @@ def test_regulation_from_data_falls_back_where_there_is_no_rise(meadow):
     model = sw.read_model(meadow, self_regulation="data")
     assert model.self_regulation[0, FOX] == pytest.approx(math.log(54 / 30) / (168 / 365 * 30))
     assert model.self_regulation[0, KESTREL] == pytest.approx((0.1 * 365 * (50 + 1.8 * 45) / 200 - 1 / 16) / 1.5)
-    assert noted(model, "No rise") == ["Kestrel"]
+    assert noted(model, "no rise") == ["Kestrel"]
 
 
 def test_the_post_breeding_biomass_falls_back(meadow):
@@ -99,8 +99,8 @@ def test_the_post_breeding_biomass_falls_back(meadow):
     edit(meadow / "biomass.csv", ",1.1,,0.6", ",,,1.1")
     model = sw.read_model(meadow)
     np.testing.assert_allclose(model.self_regulation, sw.read_model("meadow").self_regulation)
-    assert noted(model, "the largest census stands in") == ["Red fox"]
-    assert noted(model, "the typical biomass stands in") == ["Kestrel"]
+    assert noted(model, "the largest census is used") == ["Red fox"]
+    assert noted(model, "census, so the typical biomass is used") == ["Kestrel"]
 
 
 def test_keywords_replace_settings():

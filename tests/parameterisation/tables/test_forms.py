@@ -208,7 +208,7 @@ def test_faults_in_matrices(meadow, name, text, message):
             "8.8,100",
             "summer shares add up to far from 100 or 1, so a food may be missing or mistyped: Kestrel (20.8)",
         ),
-        ("species", "Earthworms,", "Acorns,resource\nEarthworms,", "No links, so no part in the web: Acorns"),
+        ("species", "Earthworms,", "Acorns,resource\nEarthworms,", "no links, so they play no part in the web: Acorns"),
         (
             "species",
             "168,90",
