@@ -72,11 +72,8 @@ class RateChanges:
     def __init__(self, members: Members, timeline: Timeline) -> None:
         model, scenario, end = members.model, scenario_of(members.model), float(timeline.times[-1])
         self.model, self.scenario, self.timeline = model, scenario, timeline
-        events = [event for event in scenario.events if event.subject.quantity != "biomass"]
-        subjects = [
-            *(own.subject for own in events),
-            *(own.subject for own in scenario.drivers + scenario.random_years),
-        ]
+        events = scenario.rate_events
+        subjects = [event.subject for event in events] + scenario.multiplied_rates
         subjects += [Subject(HARVEST, np.arange(len(scenario.harvested[0])))] if scenario.harvests else []
         self.items = {
             rate: np.unique(np.concatenate([own.targets for own in subjects if own.quantity == rate]))
@@ -88,27 +85,20 @@ class RateChanges:
             for rate, items in self.items.items()
             if (own := [event for event in events if event.subject.quantity == rate])
         }
-        self._steps = [driver.steps(end) for driver in scenario.drivers]
         keys = np.zeros((1, 2), np.intp) if members.year_keys is None else members.year_keys
-        self._years = [own.factors(math.floor(end / model.period) + 1, keys) for own in scenario.random_years]
-        self._members = max([1, *map(len, self._base.values()), *(own.shape[1] for own in self._years)])
+        self._steps = []
+        for part in scenario.parts:
+            self._steps += zip(part.multiplied_rates(), part.factor_steps(model, end, keys), strict=True)
+        self._members = max([1, *map(len, self._base.values()), *(steps.member_count for _, steps in self._steps)])
 
     def _factors(self, rate: str, times: Floats) -> Iterator[tuple[Subject, Floats]]:
-        """Each (time, member, target), or with axes of length 1."""
-        for driver, (starts, factors) in zip(self.scenario.drivers, self._steps, strict=True):
-            if driver.subject.quantity == rate:
-                yield driver.subject, np.append(1, factors)[starts.searchsorted(times, "right"), None, None]
-        for own, factors in zip(self.scenario.random_years, self._years, strict=True):
-            if own.subject.quantity == rate:
-                holds = (own.start <= times) & (times < own.end)
-                yield own.subject, np.where(holds[:, None, None], factors[(times / self.model.period).astype(int)], 1)
+        for subject, steps in self._steps:
+            if subject.quantity == rate:
+                yield subject, steps.factors_at(times)
 
     def _is_open(self, times: Floats, seasons: Indices) -> Flags:
         """(time, item of HARVEST). A species that is away cannot be caught."""
-        each = [
-            (own.start <= times) & (times < own.end) & (own.seasons is None or np.isin(seasons, own.seasons))
-            for own in self.scenario.harvests
-        ]
+        each = [harvest.is_open(times, seasons) for harvest in self.scenario.harvests]
         harvest, species = self.scenario.harvested
         is_present = ~self.model.observations.away[:, species]
         return np.asarray(np.transpose(each)[:, harvest] & is_present[seasons])

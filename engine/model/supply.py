@@ -27,7 +27,7 @@ def _highest_inflow(model: Model) -> Floats:
 
 
 def needs_budget_terms(model: Model) -> bool:
-    return model.has_budget_terms or ('"inflow"' in model.scenario and bool(_highest_inflow(model).any()))
+    return model.has_budget_terms or (bool(model.scenario) and bool(_highest_inflow(model).any()))
 
 
 def is_supplied(model: Model) -> Flags:

@@ -10,7 +10,6 @@ from ..common.arrays import Floats, Indices
 from .model import Model
 from .scenarios.checking import scenario_of
 from .scenarios.moving_seasons import Spans, season_spans
-from .scenarios.parts import Scenario
 from .seasons import Calendar
 
 
@@ -24,15 +23,6 @@ class Timeline(NamedTuple):
 def jump_times(model: Model) -> Floats:
     """When the scenario sets a biomass."""
     return np.concatenate([[], *(event.timing.starts(model.end_time) for event in scenario_of(model).pulses)])
-
-
-def _moments(model: Model, scenario: Scenario, end: float) -> list[Floats]:
-    moments = [np.array([own.start, own.end]) for own in scenario.harvests + scenario.random_years]
-    for event in scenario.events:
-        moments += [starts := event.timing.starts(end), event.timing.ends(starts)]
-    for own in scenario.random_years:
-        moments.append(model.period * np.arange(math.ceil(own.start / model.period), min(own.end, end) / model.period))
-    return [*moments, *(driver.steps(end)[0] for driver in scenario.drivers)]
 
 
 def _in_pieces(
@@ -75,14 +65,13 @@ def _plain(calendar: Calendar, forcing: str, year: float, start: float, end: flo
 def timeline_of(model: Model, start: float, end: float) -> Timeline:
     """What falls on `end` is left to a continuation."""
     scenario, calendar, year = scenario_of(model), model.calendar, model.period
-    if not any(scenario):
+    if not scenario.parts:
         timeline = _plain(calendar, model.forcing, year, start, end)
     else:
         moving = [own for own in scenario.lengthenings if own.shifts.any()]
         spans = season_spans(model, moving, end) if moving else _steady(year)
-        cuts = np.concatenate([spans.start, *_moments(model, scenario, end)])
-        has_closed_season = any(harvest.seasons for harvest in scenario.harvests)
-        by_season = has_closed_season or bool(model.observations.away[:, scenario.harvested[1]].any())
+        cuts = np.concatenate([spans.start, scenario.moments(model, end)])
+        by_season = scenario.follows_the_seasons(model)
         timeline = _in_pieces(calendar, model.forcing, spans, cuts, by_season, start, end)
     # With one season, nothing bounds a step.
     return (

@@ -12,8 +12,7 @@ import numpy as np
 import pytest
 
 import seasonweb as sw
-from seasonweb.engine.model.scenarios.checking import LISTS
-from seasonweb.engine.model.scenarios.events import _ACTIONS
+from seasonweb.engine.model.scenarios.registry import part_kinds
 from seasonweb.parameterisation.rules.registry import RULES, rule_name
 from support.study_cases import PARTS, WEBS, case_of
 from support.study_rows import STUDIES
@@ -86,7 +85,7 @@ CELLS = {study: dict(zip(COLUMNS[1:], outcomes, strict=True)) for study, *outcom
 
 
 def parts_of_the_product():
-    return {*LISTS, *_ACTIONS} - {"events"}
+    return {kind.action or kind.list_name for kind in part_kinds()}
 
 
 def stems(names):

@@ -1,1 +1,1 @@
-"""Harvests, events, changes of the seasons, drivers, and good and bad years."""
+"""Scenarios: what is done to a web during a run. `parts.py` has the interface of a part, and `kinds/` its members."""

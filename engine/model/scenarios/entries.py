@@ -1,41 +1,33 @@
-"""The entries of a scenario as a run file gives them, and how a message names each."""
+"""The entries of a model's scenario as the user wrote them, and the words by which messages name them."""
 
 import json
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
-from ...common.errors import as_list, listing
+from ...common.errors import as_list
 from ..model import Model
-from .calibrated import describe_harvest
-from .checking import LISTS
-from .events import action_of
+from .checking import all_entries, scenario_of
+from .parts import Entry, Part
 
-Entry = Mapping[str, Any]
-
-
-def entries_of(model: Model, key: str) -> list[Entry]:
-    """Of one of the scenario's lists."""
-    return as_list(json.loads(model.scenario or "{}").get(key, []))
+__all__ = ["Entry", "describe_parts", "entries_of", "parts_left_out", "parts_with_entries"]
 
 
-def _describe(key: str, number: int, entry: Entry) -> str:
-    if key == "harvest":
-        return describe_harvest(entry)
-    if key == "events":
-        action = action_of(entry)
-        return f"the event at time {entry['time']} ({action} {listing(as_list(entry[action]))})"
-    if key == "drivers":
-        return f"the driver of {listing(as_list(entry['change']))}"
-    if key == "random_years":
-        return f"the random years of {listing(as_list(entry['change']))}"
-    return f"entry {number} of {key}"
+def entries_of(model: Model, list_name: str) -> list[Entry]:
+    """Return the entries of one of the scenario's lists."""
+    return as_list(json.loads(model.scenario or "{}").get(list_name, []))
+
+
+def parts_with_entries(model: Model) -> list[tuple[Part, Entry]]:
+    """Return each part of the scenario, with the entry from which it was read."""
+    return list(zip(scenario_of(model).parts, all_entries(model.scenario), strict=True))
+
+
+def describe_parts(model: Model, unless: Callable[[Part], bool]) -> list[str]:
+    """Name each part of the scenario in words, but for those that pass the test `unless`."""
+    descriptions = [part.describe(entry) for part, entry in parts_with_entries(model) if not unless(part)]
+    return list(dict.fromkeys(descriptions))
 
 
 def parts_left_out(model: Model, is_taken: Callable[[str, Entry], bool]) -> list[str]:
-    """Names each entry that a study does not take. `is_taken` gets the name of the entry's list, and the entry."""
-    parts = []
-    for key in LISTS:
-        for number, entry in enumerate(entries_of(model, key), 1):
-            if not is_taken(key, entry):
-                parts.append(_describe(key, number, entry))
-    return list(dict.fromkeys(parts))
+    """Name each entry that a study does not take. `is_taken` gets the name of the entry's list, and the entry."""
+    taken = [part for part, entry in parts_with_entries(model) if is_taken(part.list_name, entry)]
+    return describe_parts(model, unless=lambda part: part in taken)

@@ -14,7 +14,7 @@ from ...common.arrays import Floats
 from ...common.errors import InputError
 from ..model import Model
 from ..seasons import DAYS_PER_YEAR
-from .parts import Lengthening
+from .parts import SeasonShift
 
 _SHORTEST = 0.01 / DAYS_PER_YEAR
 
@@ -44,7 +44,7 @@ def _require_days(model: Model, moved: Floats, time: float) -> None:
         )
 
 
-def season_spans(model: Model, lengthenings: Sequence[Lengthening], end: float) -> Spans:
+def season_spans(model: Model, lengthenings: Sequence[SeasonShift], end: float) -> Spans:
     """From time 0 to past `end`. They do not depend on where a run starts or ends."""
     year, starts = model.year_length, model.calendar.starts
     horizon = end + year

@@ -1,62 +1,44 @@
-"""What a checked scenario is made of."""
+"""The interface of a part of a scenario, and the records in which a part states its effects.
+
+An *entry* is one table in one of the lists under [scenario], as the user wrote it. A *part* is an entry that has been
+read and checked. The rest of the package knows a part only through the methods of `Part`.
+"""
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from ...common.arrays import Floats, Indices
-from ...common.errors import InputError
+from ...common.notes import WARNING
+from ..model import Model
 from ..rates import HARVEST_RATE
+from ..selection import Selector
+from .timing import Timing
 
-HARVEST = HARVEST_RATE.name  # as a quantity, with an item for each species of each harvest
-_MOST_OCCURRENCES = 1_000_000
+Entry = Mapping[str, Any]
 
-
-def tidy(times: Floats) -> Floats:
-    """To 13 digits, so that 3 × 0.1 and 0.3 are one moment."""
-    with np.errstate(all="ignore"):
-        scale = 10.0 ** (12 - np.floor(np.log10(np.abs(times))))
-        return np.where(np.isfinite(scale * times), np.round(times * scale) / scale, times)
-
-
-@dataclass(frozen=True)
-class Timing:
-    """At `time`, and then each `every` while before `until`."""
-
-    time: float
-    every: float = math.inf
-    until: float = math.inf
-    lasts: float = math.inf
-
-    def starts(self, end: float) -> Floats:
-        last = min(end, self.until)
-        repeats = 0 if math.isinf(self.every) else max(last - self.time, 0) / self.every
-        if repeats > _MOST_OCCURRENCES:
-            raise InputError(
-                f"An event with every = {self.every:g} would happen over a million times. Repeat it less often."
-            )
-        times = tidy(self.time + np.append(0, np.arange(1, math.ceil(repeats) + 1) * self.every))
-        return times[times < last]
-
-    def ends(self, starts: Floats) -> Floats:
-        return tidy(starts + self.lasts)
+# Two quantities that a part can change, besides the rates of the Model.
+BIOMASS = "biomass"
+HARVEST = HARVEST_RATE.name  # it has an item for each species of each harvest
 
 
 class Subject(NamedTuple):
-    """What is changed."""
+    """What a part changes: one quantity, for some of its items, in some seasons."""
 
-    quantity: str  # "biomass" or a rate
-    targets: Indices  # species; links for the discovery rate, transfers for theirs, and items for HARVEST
-    seasons: tuple[int, ...] | None = None
+    quantity: str  # BIOMASS, HARVEST, or the name of a rate
+    targets: Indices  # species; or links, transfers or items of HARVEST, for a rate that belongs to those
+    seasons: tuple[int, ...] | None = None  # None stands for all
     # (season, target): the share of a value that each target gets when an event sets one. By default each gets all.
     shares: Floats | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Event:
-    """quantity → quantity × factor + addend"""
+    """A sudden change of a biomass or a rate: quantity → quantity × factor + addend."""
 
     subject: Subject
     factor: float
@@ -64,88 +46,140 @@ class Event:
     timing: Timing
 
 
-@dataclass(frozen=True, eq=False)
-class Harvest:
-    """Extra mortality on the seasons' own days. It is no seasonal rate, so that no forcing smears it."""
+class FactorSteps(NamedTuple):
+    """A factor on a rate that changes in steps. It is 1 before the first step, and from `until` on."""
 
-    name: str
-    species: Indices
-    rate: float
-    seasons: tuple[int, ...] | None
-    start: float
-    end: float
+    times: Floats  # (step), ascending: each factor holds from its time to the next
+    factors: Floats  # (step), or (step, member, target) where members or targets have factors of their own
+    until: float = math.inf
+
+    @property
+    def member_count(self) -> int:
+        """The number of members that have factors of their own, or 1."""
+        if self.factors.ndim == 1:
+            return 1
+        return int(self.factors.shape[1])
+
+    def factors_at(self, times: Floats) -> Floats:
+        """Return the factors as (time, member, target), with a length of 1 where all are alike."""
+        if len(self.times) == 0:
+            return np.ones((len(times), 1, 1))
+        step = self.times.searchsorted(times, "right") - 1
+        factors = self.factors[step]
+        if factors.ndim == 1:
+            factors = factors[:, None, None]
+        holds = (step >= 0) & (times < self.until)
+        return np.where(holds[:, None, None], factors, 1)
 
 
-@dataclass(frozen=True, eq=False)
-class Lengthening:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SeasonShift:
+    """A move of the dates on which the seasons start."""
+
     shifts: Floats  # (season): how far its start moves, in years
-    over: float
+    over: float  # the time that the move takes, or 0 if it happens at once
     timing: Timing
 
 
-@dataclass(frozen=True, eq=False)
-class Driver:
-    """Each factor holds until the next time. Before the first, and from `until` on, it is 1."""
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """What a part may need while it reads its entry."""
 
-    label: str
-    subject: Subject
-    times: Floats
-    factors: Floats
-    every: float = math.inf  # the series starts again after this time
-    until: float = math.inf
-
-    def steps(self, end: float) -> tuple[Floats, Floats]:
-        """The times before `end` at which the factor changes, and what it becomes."""
-        turns = Timing(float(self.times[0]), self.every, self.until).starts(end) - self.times[0]
-        if len(turns) * len(self.times) > 10 * _MOST_OCCURRENCES:
-            raise InputError(f"The {self.label} would change over ten million times. Give it fewer values.")
-        times, factors = tidy((turns[:, None] + self.times).ravel()), np.tile(self.factors, len(turns))
-        times, factors = np.append(times[times < self.until], self.until), np.append(factors[times < self.until], 1)
-        is_new = (np.diff(factors, prepend=1) != 0) & (times < end)
-        return times[is_new], factors[is_new]
+    model: Model
+    selector: Selector  # finds the model's species by name, group or role
+    number: int  # of the entry in its list, from 1
+    earlier_parts: Sequence["Part"]
+    notes: list[str]  # a part appends what it assumed; see `Part.note_openings`
 
 
-@dataclass(frozen=True, eq=False)
-class RandomYears:
-    """Lognormal factors with a mean of 1. The spread and the correlations are those of the factors themselves."""
+class Part(ABC):
+    """One entry of a scenario, read and checked. Times are in the model's unit.
 
-    subject: Subject
-    series: Indices  # (target): which of the independent series it follows
-    series_count: int
-    spread: float
-    memory: float
-    shared: float
-    seed: tuple[int, int]  # the entry's, and its number
-    start: float
-    end: float
+    A kind of part sets the class variables and writes the abstract methods. It states its effect through `events`, or
+    `multiplied_rates` with `factor_steps`, or `season_shifts`. docs/development.md has an example.
+    """
 
-    def factors(self, years: int, keys: Indices) -> Floats:
-        """(year from 0, member, target), for a key (member, 2). More years leave the earlier ones as they are."""
-        variance, count = math.log1p(self.spread**2), self.series_count + 1
-        memory, shared = (math.log1p(own * self.spread**2) / (variance or 1) for own in (self.memory, self.shared))
-        generators = (np.random.default_rng([*self.seed, *key]) for key in keys.tolist())
-        noise = np.stack([generator.standard_normal((years, count)) for generator in generators], axis=1)
-        noise[1:] *= math.sqrt(1 - memory**2)
-        for year in range(1, years if memory else 0):
-            noise[year] += memory * noise[year - 1]
-        mixed = math.sqrt(shared) * noise[..., :1] + math.sqrt(max(1 - shared, 0)) * noise[..., 1:]
-        return np.asarray(np.exp(math.sqrt(variance) * mixed - variance / 2)[..., self.series])
+    list_name: ClassVar[str]  # the list under [scenario] in which it stands
+    action: ClassVar[str] = ""  # where kinds share a list, as events do: the key that marks an entry as this kind
+    keys: ClassVar[tuple[str, ...]]  # all that its entry may have
+    time_keys: ClassVar[tuple[str, ...]]  # those that hold a moment, for which a user may give a date
+    noun: ClassVar[str]  # what messages call it, such as "harvest"
+    is_random: ClassVar[bool] = False  # whether each member of an ensemble draws factors of its own
 
+    # How it is read and named
 
-class Scenario(NamedTuple):
-    harvests: tuple[Harvest, ...] = ()
-    events: tuple[Event, ...] = ()
-    lengthenings: tuple[Lengthening, ...] = ()
-    drivers: tuple[Driver, ...] = ()
-    random_years: tuple[RandomYears, ...] = ()
+    @classmethod
+    @abstractmethod
+    def read(cls, entry: Entry, reading: Reading) -> Self:
+        """Return the part, or raise an InputError. The caller refuses unknown keys, and names the entry in errors."""
 
-    @property
-    def pulses(self) -> list[Event]:
-        """The events that set a biomass."""
-        return [event for event in self.events if event.subject.quantity == "biomass"]
+    @classmethod
+    @abstractmethod
+    def particulars(cls, entry: Entry) -> str:
+        """Return the words that follow the noun in a message, such as "of deer at the rate 0.2"."""
 
-    @property
-    def harvested(self) -> tuple[Indices, Indices]:
-        """(item of HARVEST): its harvest and its species."""
-        species = [np.empty(0, np.intp), *(harvest.species for harvest in self.harvests)]
-        return np.repeat(np.arange(-1, len(self.harvests)), list(map(len, species))), np.concatenate(species)
+    @classmethod
+    def describe(cls, entry: Entry) -> str:
+        """Return the words by which a message names this entry."""
+        return f"the {cls.noun} {cls.particulars(entry)}"
+
+    # When it acts
+
+    @abstractmethod
+    def moments(self, model: Model, end: float) -> Floats:
+        """Return every time before `end` at which its effect starts, changes or stops. Later times do no harm."""
+
+    @abstractmethod
+    def years_repeat_from(self, model: Model, end: float) -> float:
+        """Return the time from which it does the same in every year up to `end`, or infinity if there is none.
+
+        From that time on, a run that has settled may copy one year in place of integrating the others.
+        """
+
+    def is_alike_in_every_year(self, start: float = 0.0, end: float = math.inf) -> bool:
+        """Say whether it does the same in every year from `start` to `end`, as a study of the annual cycle needs."""
+        return False
+
+    def follows_the_seasons(self, model: Model) -> bool:
+        """Say whether its effect also changes on the days on which the seasons change."""
+        return False
+
+    def start_time(self) -> float:
+        """Return the time for which it is set to start, so that a run that ends earlier can warn of that."""
+        return 0.0
+
+    # What it does
+
+    def events(self) -> Sequence[Event]:
+        """Return the sudden changes that it makes to biomasses or rates."""
+        return ()
+
+    def multiplied_rates(self) -> Sequence[Subject]:
+        """Return the rates that it multiplies by a factor that varies through time."""
+        return ()
+
+    def factor_steps(self, model: Model, end: float, year_keys: Indices) -> Sequence[FactorSteps]:
+        """Return the factors up to `end`, for each of `multiplied_rates` in turn.
+
+        `year_keys` is (member, 2). A random part adds a member's two numbers to its seed.
+        """
+        return ()
+
+    def season_shifts(self) -> Sequence[SeasonShift]:
+        """Return the moves that it makes to the dates of the seasons."""
+        return ()
+
+    # Its warnings
+
+    def warnings(self, model: Model) -> list[str]:
+        """Return the warnings that are kept in the model's notes. Each starts with "The", and then the noun."""
+        return []
+
+    def warnings_for_run(self, model: Model) -> list[str]:
+        """Return the warnings that depend on when the run starts and ends."""
+        return []
+
+    @classmethod
+    def note_openings(cls) -> tuple[str, ...]:
+        """Return the words with which its notes start. They are found by these when the scenario is replaced."""
+        return (f"{WARNING}The {cls.noun} ",)

@@ -13,10 +13,10 @@ import numpy as np
 from ....engine.common.errors import InputError, as_list, require_count, require_number, warn
 from ....engine.model.model import Model
 from ....engine.model.scenarios.checking import with_scenario
-from ....engine.model.scenarios.drivers import TABLE_KEYS
+from ....engine.model.scenarios.kinds.driver import TABLE_KEYS
+from ....engine.model.scenarios.registry import time_keys_by_list
 from .driver_tables import FIRST_CALENDAR_YEAR, Times, read_driver_table
 from .scenario_calendar import (
-    MOMENT_KEYS,
     ScenarioCalendar,
     dates_as_years,
     describe_time_zero,
@@ -136,7 +136,7 @@ def _in_model_time(model: Model, driver: _Series, calendar: ScenarioCalendar | N
     return {**entry, "time": times.tolist(), "source": ", with ".join(filter(None, [driver.source, remark]))}
 
 
-def _with_moments(entry: Any, keys: tuple[str, ...], calendar: ScenarioCalendar, *, is_dated: bool) -> Any:
+def _with_moments(entry: Any, keys: list[str], calendar: ScenarioCalendar, *, is_dated: bool) -> Any:
     if not isinstance(entry, Mapping):
         return entry
     moments = {key: calendar.moment(key, entry[key], prefers_years=is_dated) for key in keys if key in entry}
@@ -165,7 +165,8 @@ def with_loaded_scenario(model: Model, scenario: Mapping[str, Any], earlier_scen
     earlier_years = stored_first_years(json.loads(earlier_scenario or "{}"))
     inherited = stored_first_years(scenario) or earlier_years
 
-    lists = {key: entries_of(scenario, key) for key in MOMENT_KEYS}
+    time_keys = time_keys_by_list()
+    lists = {key: entries_of(scenario, key) for key in time_keys}
     series = {}
     for index, entry in enumerate(lists["drivers"]):
         with _in_entry("drivers", index):
@@ -189,6 +190,6 @@ def with_loaded_scenario(model: Model, scenario: Mapping[str, Any], earlier_scen
                 entry_calendar = replace(calendar, first_year=dated.first_year)
             with _in_entry(key, index):
                 entries[index] = _with_moments(
-                    entry, MOMENT_KEYS[key], entry_calendar, is_dated=bool(dated and dated.is_dated)
+                    entry, time_keys[key], entry_calendar, is_dated=bool(dated and dated.is_dated)
                 )
     return with_scenario(model, {**scenario, **{key: entries for key, entries in lists.items() if entries}})

@@ -13,16 +13,10 @@ import numpy as np
 from ....engine.common.arrays import Floats
 from ....engine.common.errors import InputError, as_list, listing, warn
 from ....engine.model.model import Model
+from ....engine.model.scenarios.registry import kinds_by_list
 from ....engine.model.seasons import DAYS_PER_YEAR
 from .driver_tables import FIRST_CALENDAR_YEAR, calendar_years
 
-# For each list of a scenario, the keys that hold a moment. The others, such as `every`, hold a length of time.
-MOMENT_KEYS = {
-    "harvest": ("from", "until"),
-    "events": ("time", "until"),
-    "drivers": ("until",),
-    "random_years": ("from", "until"),
-}
 _LAST_CALENDAR_YEAR = 3000
 _SECONDS_PER_DAY = 86400
 # A stored driver keeps its calendar in its `source`, in the words of `describe_time_zero`.
@@ -132,7 +126,7 @@ def warn_of_calendars(model: Model) -> None:
         )
     if not first_years or model.time_unit != "year":
         return
-    for key in MOMENT_KEYS:
+    for key in kinds_by_list():
         for entry in entries_of(scenario, key):
             if max(FIRST_CALENDAR_YEAR, model.end_time) < entry.get("until", 0) <= _LAST_CALENDAR_YEAR:
                 warn(
