@@ -24,8 +24,7 @@ _ROUGH, _YEARS_TO_SEE = 1e-3, 40
 
 def _errors_add_up(model: Model) -> bool:
     """For a web that keeps swinging. One that only follows its drivers forgets its errors, as one that settles does."""
-    scenario = scenario_of(model)
-    if not (scenario.drivers or scenario.random_years) or not model.has_year:
+    if not scenario_of(model).multiplied_rates or not model.has_year:
         return True
     years = np.arange(min(_YEARS_TO_SEE, int(model.settings.duration / model.year_length)) + 2)
     alone = integrate(

@@ -12,7 +12,7 @@ from ...engine.model.scenarios.entries import Entry, entries_of, parts_left_out
 def _harvests(model: Model, *, lasting: bool) -> list[Entry]:
     chosen = []
     for entry, harvest in zip(entries_of(model, "harvest"), scenario_of(model).harvests, strict=True):
-        lasts_the_run = harvest.start <= model.start_time and harvest.end >= model.end_time
+        lasts_the_run = harvest.is_alike_in_every_year(model.start_time, model.end_time)
         if lasts_the_run == lasting:
             chosen.append(entry)
     return chosen

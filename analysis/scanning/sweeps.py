@@ -11,7 +11,7 @@ from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError, as_list
 from ...engine.common.names import match_name, name_key
 from ...engine.model.model import Model
-from ...engine.model.scenarios.checking import scenario_of, with_scenario
+from ...engine.model.scenarios.checking import all_entries, scenario_of, with_scenario
 from ...engine.model.selection import Selector
 from ...engine.model.takes import takes_of
 from ...engine.model.vulnerability import vulnerabilities
@@ -89,8 +89,8 @@ def _named_apart(model: Model, scanned: list[int], name: str) -> dict[str, str]:
     for harvest, other in product(chosen, others):
         if harvest.name != other.name or not np.isin(harvest.species, other.species).any():
             continue
-        changes = [*_given(model, "drivers")[1], *_given(model, "random_years")[1]]
-        if any("fleet" in entry and as_list(entry["change"]) == ["harvest"] for entry in changes):
+        changes = all_entries(model.scenario)
+        if any("fleet" in entry and as_list(entry.get("change", [])) == ["harvest"] for entry in changes):
             raise InputError(
                 f"another harvest named '{harvest.name}' takes {name} too, so their catches cannot be told apart. Give "
                 "each harvest a name of its own."

@@ -9,7 +9,7 @@ import xarray as xr
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError
 from ...engine.model.model import WEEKS_PER_YEAR, Model, require_model
-from ...engine.model.scenarios.entries import Entry, parts_left_out
+from ...engine.model.scenarios.entries import describe_parts
 from ...engine.model.settings import with_settings
 from ...engine.results.variables import variable
 from ...engine.solver.integration import integrate
@@ -24,12 +24,8 @@ MOST_SPECIES = 3000
 _NEUTRAL, _ROUNDING = 1e-7, 1e-10
 
 
-def _is_in_every_year(key: str, entry: Entry) -> bool:
-    return key == "harvest" and not entry.get("from") and "until" not in entry
-
-
 def parts_outside_a_cycle(model: Model) -> list[str]:
-    return parts_left_out(model, _is_in_every_year)
+    return describe_parts(model, unless=lambda part: part.is_alike_in_every_year())
 
 
 def _require_like_years(model: Model) -> None:

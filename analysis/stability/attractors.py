@@ -58,9 +58,8 @@ class Attractor(NamedTuple):
 
 def is_forced(model: Model) -> bool:
     """Whether the rates change through the year. A harvest keeps to its seasons, whatever the `seasonality`."""
-    for harvest in scenario_of(model).harvests:
-        if harvest.seasons or model.observations.away[:, harvest.species].any():
-            return True
+    if scenario_of(model).has_yearly_rhythm(model):
+        return True
     varying = (np.ptp(getattr(model, rate), axis=0).any() for rate in RATES)
     return model.seasonality > 0 and any(varying)
 

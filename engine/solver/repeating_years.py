@@ -29,18 +29,6 @@ _SHRINKS_IN_ALL = 1e-6
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
-def _alike_from(model: Model, end: float) -> float:
-    """The time from which all years have the same rates and no event."""
-    scenario = scenario_of(model)
-    timings = [*(own.timing for own in scenario.events), *(own.timing for own in scenario.lengthenings)]
-    if scenario.drivers or scenario.random_years or any(own.every < math.inf for own in timings):
-        return math.inf
-    moments = [time for own in timings for time in (own.time, own.time + own.lasts)]
-    moments += [time for own in scenario.harvests for time in (own.start, own.end)]
-    ramps = [own.timing.time + own.over + model.year_length for own in scenario.lengthenings]
-    return max([0.0, *(time for time in moments if time < end), *ramps])
-
-
 def _distance(biomass: Floats, cycle: Floats) -> float:
     """The largest difference in ln biomass."""
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -125,7 +113,7 @@ def integrate_until_repeating(
     """A single run, and the time from which its years are copies of its last, or NaN. `catch_edges` are its years'."""
     year, start, end = model.year_length, float(times.min()), float(times.max())
     may_repeat = model.has_year and model.settings.method == "auto"
-    first = max(_alike_from(model, end), start) / year if may_repeat else math.inf
+    first = max(scenario_of(model).years_repeat_from(model, end), start) / year if may_repeat else math.inf
     marks = year * np.arange(math.ceil(first), end / year - _FEWEST_YEARS) if first < end / year else np.empty(0)
     run = Integration(Members(model), np.append(times, marks), RunOptions(catch_edges=catch_edges))
     yearly, same, at = run.samples.biomass[len(times) :, 0], min(_SAME * model.settings.rtol, _AT_LEAST), 8

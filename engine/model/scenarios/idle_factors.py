@@ -39,10 +39,10 @@ def idle_factor_warnings(model: Model, scenario: Scenario, part: Part, entry: En
 
 def _idle_targets(model: Model, scenario: Scenario, subject: Subject) -> Indices:
     """Return the targets whose rate is 0 in all the subject's seasons, and is set by no event."""
+    rates = getattr(model, subject.quantity)
     if subject.quantity == "mortality":
-        has_value = death_rates(model) != 0
-    else:
-        has_value = getattr(model, subject.quantity) != 0
+        rates = death_rates(model)
+    has_value = rates != 0  # (season, item)
     for event in scenario.events:
         if event.subject.quantity == subject.quantity and event.addend:
             has_value[:, event.subject.targets] = True

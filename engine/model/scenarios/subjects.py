@@ -102,7 +102,9 @@ def _harvest_subject(entry: Entry, reading: Reading) -> Subject:
     """Return the rates of the harvests that the entry names under `fleet`."""
     for key in ("prey", "seasons"):
         if key in entry:
-            raise InputError(f"'{key}' does not go with a change of a harvest, which has its own seasons. Leave it out.")
+            raise InputError(
+                f"'{key}' does not go with a change of a harvest, which has its own seasons. Leave it out."
+            )
     species = reading.selector.species(entry.get("species", "all"))
     scenario = Scenario(tuple(reading.earlier_parts))
     return Subject(HARVEST, harvest_items(scenario, entry.get("fleet", "all"), species))

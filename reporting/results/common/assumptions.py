@@ -7,10 +7,9 @@ import json
 import xarray as xr
 
 from ....engine.common.errors import listing
+from ....engine.model.scenarios.registry import list_titles
 from ....engine.results.stored_model import calendar_from_result
 from ...page.elements import Block, Grid, Items, Section, Text
-
-_ENTRIES = {"harvest": "Harvest", "events": "Event", "drivers": "Driver", "random_years": "Random years"}
 
 
 def provenance_section(result: xr.Dataset, options: dict[str, str], notes: list[str]) -> Section:
@@ -51,12 +50,12 @@ def model_options(run: xr.Dataset) -> dict[str, str]:
         options["Seasons"] = calendar_from_result(run).describe_seasons()
         options["Forcing"] = f"{run['forcing'].item()}, seasonality {run['seasonality'].item():g}"
     scenario = json.loads(run["scenario_events"].item() or "{}")
-    for kind in _ENTRIES:
+    for kind, title in list_titles().items():
         entries = scenario.get(kind, [])
         for at, entry in enumerate(entries if isinstance(entries, list) else [entries], 1):
             parts = (
                 f"{key} {listing(map(_short, value), 8) if isinstance(value, list) else value}"
                 for key, value in entry.items()
             )
-            options[f"{_ENTRIES[kind]} {at}"] = "; ".join(parts)
+            options[f"{title} {at}"] = "; ".join(parts)
     return options

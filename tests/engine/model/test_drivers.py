@@ -185,7 +185,7 @@ def test_faults(series, message):
         ({"time": [0, 0.5, 1, 4, 4.5], "factor": [1, 2, 2, 3, 1]}, "has gaps"),
         ({"time": [0, 1], "factor": [1, 2]}, "ends at year 1, so its last factor, 2, holds"),
         ({"time": [3, 4], "factor": [1, 2]}, "starts at year 3"),
-        ({"time": [0, 4], "factor": [1, 2], "change": "mortality"}, "multiplies a mortality of 0"),
+        ({"time": [0, 4], "factor": [1, 2], "change": "mortality"}, "would multiply a mortality of 0"),
     ],
 )
 def test_what_is_assumed_is_said(series, words, caplog):

@@ -46,11 +46,15 @@ class Driver(Part):
 
     @classmethod
     def read(cls, entry: Entry, reading: Reading) -> Self:
-        _refuse_keys(entry, TABLE_KEYS, "goes with a 'table' and its 'column', and there is none. Add it, or leave this out.")
+        _refuse_keys(
+            entry, TABLE_KEYS, "goes with a 'table' and its 'column', and there is none. Add it, or leave this out."
+        )
         subjects = read_subjects(entry, reading)
         value_key = which_key(entry, ("factor", "temperature"))
         if value_key == "factor":
-            _refuse_keys(entry, ("q10", "reference"), "goes with 'temperature', and not with 'factor'. Rename the values.")
+            _refuse_keys(
+                entry, ("q10", "reference"), "goes with 'temperature', and not with 'factor'. Rename the values."
+            )
         label = f"{cls.noun} {cls.particulars(entry)}"
         source = require_text("source", entry.get("source", ""))
         if source:
