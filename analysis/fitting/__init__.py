@@ -1,1 +1,1 @@
-"""Letting a time series choose the functional response, by Jost's method."""
+"""Fitting functional responses to a time series of a prey and its predator, by Jost's method."""

@@ -1,4 +1,4 @@
-"""What a fit is worth: its information criterion, its dynamics, how well it is determined, and its bootstrap."""
+"""Judging a fit: its information criterion, how well the data determine it, and the dynamics that it implies."""
 
 import math
 from typing import NamedTuple
@@ -8,93 +8,109 @@ import numpy as np
 from ...engine.common.arrays import Flags, Floats
 from ...engine.model.model import Model
 from ...engine.solver.integration import integrate
-from ..stability.attractors import AttractorFinder
-from .problem import EXACT, Problem
-from .search import linearise, refine
+from ..stability.attractors import Attractor, AttractorFinder
+from .problem import NEGLIGIBLE_RESIDUAL, Problem
+from .search import linearise
 
-# A fit prefers a response whose loss is below this share of every other's.
-MARGIN = 0.95
+# A response is preferred if its loss is below this share of every other response's loss.
+_DECISIVE_LOSS_RATIO = 0.95
+# An estimate sits on a bound if their logarithms are this close, which is 1 %.
+_BOUND_DISTANCE = 0.01
+# The step of the finite differences, in the logarithm of a parameter.
+_DIFFERENCE_STEP = 1e-5
+# Even exact data are taken to have this error in ln biomass, so that a parameter with no effect is undetermined.
+_SMALLEST_ERROR = 1e-3
+_SMALLEST_SINGULAR_VALUE = 1e-12
+_NORMAL_QUANTILE = 1.96  # of a 95 % interval
+_UNDETERMINED_FACTOR = 10
+# The long run is sampled 400 times, from 20 to 40 times the length of the series.
+_LONG_RUN = np.linspace(20, 40, 400)
+_MOST_STEPS = 1_000_000
+# A species below this share of its mean in the series has died out.
+_EXTINCT_SHARE = 1e-6
+# An oscillation counts as one if a cycle leaves more than this share of a disturbance.
+_VISIBLE_SHARE = 0.01
 
 
 def aicc(problem: Problem, loss: float) -> float:
-    """For normal or Laplace residuals, less a constant. Their spread counts as a parameter."""
-    count, size, power = int(problem.counted.sum()), len(problem.space.free) + 1, problem.power
-    return 2 / power * count * math.log(max(loss / count, EXACT**power)) + 2 * size * count / (count - size - 1)
+    """Return the corrected Akaike criterion for normal or Laplace residuals, less a constant."""
+    observations = problem.observation_count
+    parameters = len(problem.space.free) + 1  # the spread of the residuals counts too
+    mean_loss = max(loss / observations, NEGLIGIBLE_RESIDUAL**problem.power)
+    deviance = 2 / problem.power * observations * math.log(mean_loss)
+    return deviance + 2 * parameters * observations / (observations - parameters - 1)
 
 
-def preferred(problem: Problem, responses: list[str], criteria: Floats) -> str:
-    """By AICc, with the margin that 5 % of the loss makes; for responses of one size, that is by the loss alone."""
-    margin = -2 / problem.power * problem.counted.sum() * math.log(MARGIN)
-    return responses[int(criteria.argmin())] if (criteria <= criteria.min() + margin).sum() == 1 else "ambiguous"
+def preferred_response(problem: Problem, responses: list[str], criteria: Floats) -> str:
+    """Return the response with the lowest AICc, or "ambiguous" if another comes within what 5 % of the loss is worth.
+
+    Among responses with equal numbers of parameters, this is a choice by the loss alone.
+    """
+    margin = -2 / problem.power * problem.observation_count * math.log(_DECISIVE_LOSS_RATIO)
+    is_contender = criteria <= criteria.min() + margin
+    if is_contender.sum() == 1:
+        return responses[int(criteria.argmin())]
+    return "ambiguous"
 
 
 def identifiability(problem: Problem, point: Floats) -> tuple[Flags, Flags]:
-    """For each free parameter: whether it sits on a bound, and whether it is otherwise undetermined.
+    """Return for each free parameter whether it sits on a bound, and whether it is otherwise undetermined.
 
-    Undetermined is a linearised 95 % interval that reaches past a factor of 10.
+    A parameter is undetermined if its linearised 95 % interval reaches past a factor of 10.
     """
-    on_bound = np.asarray((np.abs(point - problem.space.box) < 0.01).any(axis=0))
-    residuals, jacobian = linearise(problem, point, 1e-5)
-    variance = max(residuals @ residuals / (len(residuals) - len(point)), 1e-3**2)
-    _, singular, directions = np.linalg.svd(jacobian[:, ~on_bound], full_matrices=False)
-    undetermined = np.zeros_like(on_bound)
-    undetermined[~on_bound] = 1.96 * np.sqrt(
-        variance * ((directions.T / np.maximum(singular, 1e-12)) ** 2).sum(axis=1)
-    ) > math.log(10)
-    return on_bound, undetermined
+    is_on_bound = np.asarray((np.abs(point - problem.space.box) < _BOUND_DISTANCE).any(axis=0))
+    residuals, jacobian = linearise(problem, point, _DIFFERENCE_STEP)
+    degrees_of_freedom = len(residuals) - len(point)
+    variance = max(residuals @ residuals / degrees_of_freedom, _SMALLEST_ERROR**2)
+
+    # The covariance is variance × (JᵀJ)⁻¹. Its diagonal comes from the singular values, since JᵀJ may be singular.
+    _, singular_values, directions = np.linalg.svd(jacobian[:, ~is_on_bound], full_matrices=False)
+    scaled_directions = directions.T / np.maximum(singular_values, _SMALLEST_SINGULAR_VALUE)
+    standard_error = np.sqrt(variance * (scaled_directions**2).sum(axis=1))
+    is_undetermined = np.zeros_like(is_on_bound)
+    is_undetermined[~is_on_bound] = _NORMAL_QUANTILE * standard_error > math.log(_UNDETERMINED_FACTOR)
+    return is_on_bound, is_undetermined
 
 
-def dynamics(model: Model, levels: Floats) -> tuple[str, float]:
-    """What the fitted model does in the long run, and how long its small swings take: infinity if it has none."""
-    times = np.append(0, np.linspace(20, 40, 400) * model.settings.duration)
-    late = integrate(model, times, most_steps=1_000_000).biomass[0, 1:]
-    if (late.max(axis=0) < 1e-6 * levels).all():
-        return "both die out", math.inf
-    guesses = [np.log(levels), *([np.log(np.maximum(late[-1], 1e-6 * levels))] if np.isfinite(late).all() else [])]
-    attractor = next(filter(None, (AttractorFinder(model, 1).find(guess, np.ones(2, bool)) for guess in guesses)), None)
-    if attractor is None:
-        return "unknown", math.inf
-    if not attractor.residents[1]:
-        return "predator dies out", math.inf
-    leading = attractor.exponents[0]
-    period = 2 * math.pi / abs(leading.imag) if leading.imag else math.inf
-    if leading.real >= 0:
-        return "limit cycle", period
-    # One swing leaves exp(2π Re/Im) of a disturbance.
-    return ("damped oscillations", period) if leading.real * period > math.log(0.01) else ("strongly stable", math.inf)
+class Dynamics(NamedTuple):
+    """What a fitted model does in the long run."""
+
+    kind: str
+    period: float = math.inf  # of small oscillations around the equilibrium; infinite if there are none
 
 
-class Bootstrap(NamedTuple):
-    low: Floats  # of the free parameters' 95 % intervals, as logarithms
-    high: Floats
-    prediction_error: float
-    its_deviation: float
+def _find_equilibrium(model: Model, guesses: list[Floats]) -> Attractor | None:
+    """Return the equilibrium near the first of these biomasses (prey or predator) that leads to one."""
+    for guess in guesses:
+        equilibrium = AttractorFinder(model, 1).find(np.log(guess), np.ones(2, bool))
+        if equilibrium is not None:
+            return equilibrium
+    return None
 
 
-def _resampled(problem: Problem, point: Floats, noise: Floats) -> Problem:
-    """The fitted model's predictions with this noise. For process error, each feeds the next."""
-    misses, made = np.full(problem.counted.shape, np.nan), problem
-    misses[problem.counted] = noise
-    for _ in range(-(-len(problem.observed) // problem.lag) if problem.lag else 1):
-        observed = problem.observed.copy()
-        predicted = made.predict(point[None])[0]
-        observed[problem.targets] = np.where(np.isnan(predicted), observed[problem.targets], predicted) + misses
-        made = problem.with_data(observed)
-    return made
+def long_run_dynamics(model: Model, mean_biomass: Floats) -> Dynamics:
+    """Classify what a fitted model does in the long run. `mean_biomass` is that of the two species in the series."""
+    times = np.append(0, _LONG_RUN * model.settings.duration)
+    late_biomass = integrate(model, times, most_steps=_MOST_STEPS).biomass[0, 1:]
+    extinct_below = _EXTINCT_SHARE * mean_biomass
+    if (late_biomass.max(axis=0) < extinct_below).all():
+        return Dynamics("both die out")
 
+    guesses = [mean_biomass]
+    if np.isfinite(late_biomass).all():
+        guesses.append(np.maximum(late_biomass[-1], extinct_below))
+    equilibrium = _find_equilibrium(model, guesses)
+    if equilibrium is None:
+        return Dynamics("unknown")
+    _, predator_persists = equilibrium.residents
+    if not predator_persists:
+        return Dynamics("predator dies out")
 
-def bootstrap(problem: Problem, point: Floats, repeats: int, rng: np.random.Generator) -> Bootstrap:
-    """Appendix 8.A of Jost's thesis: one pool of residuals, and the prediction error corrected for optimism."""
-    residuals, points, optimism = problem.residuals(point[None])[0], [], []
-    for _ in range(repeats):
-        made = _resampled(problem, point, rng.choice(residuals, len(residuals)))
-        points.append(refine(made, point))
-        optimism.append(problem.loss(points[-1][None])[0] - made.loss(points[-1][None])[0])
-    low, high = np.quantile(points, [0.025, 0.975], axis=0)
-    samples = len(problem.targets)
-    return Bootstrap(
-        low,
-        high,
-        (problem.loss(point[None])[0] + np.mean(optimism)) / samples,
-        float(np.std(optimism, ddof=1)) / samples,
-    )
+    eigenvalue = equilibrium.exponents[0]  # the one with the largest real part
+    period = 2 * math.pi / abs(eigenvalue.imag) if eigenvalue.imag else math.inf
+    if eigenvalue.real >= 0:
+        return Dynamics("limit cycle", period)
+    # One cycle leaves the share exp(real part × period) of a disturbance.
+    if eigenvalue.real * period > math.log(_VISIBLE_SHARE):
+        return Dynamics("damped oscillations", period)
+    return Dynamics("strongly stable")

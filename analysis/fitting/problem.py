@@ -1,4 +1,8 @@
-"""One response and one kind of error: from parameters to residuals. Each set of parameters is an ensemble member."""
+"""Predicting a time series from parameters, and measuring how far the predictions miss it.
+
+With observation error, all samples are taken to lie on one trajectory. With process error, each sample is predicted
+from an earlier one. Many sets of parameters are run at once, each as a member of an ensemble.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -13,117 +17,182 @@ from ...engine.model.responses import RESPONSES
 from ...engine.model.settings import with_settings
 from ...engine.solver.integration import integrate_members
 from ...parameterisation.formats.rates.direct import build_model
-from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS, pair_species
-from .parameter_space import ParameterSpace
+from ...parameterisation.formats.rates.fitted import PARAMETERS, pair_species
+from .parameter_space import INITIAL_PREDATOR, INITIAL_PREY, TINY, ParameterSpace
 
 ERRORS = ("observation", "process")
 LOSSES = ("squared", "absolute")
-# Residuals below this are rounding, and do not tell two fits apart.
-EXACT = 1e-6
-# A model that fails, or needs more steps than this for each sample, misses by the largest residual.
-_STEPS_PER_SAMPLE, _LARGEST_RESIDUAL = 300, 30.0
+# Residuals of ln biomass below this are rounding, and do not tell two fits apart.
+NEGLIGIBLE_RESIDUAL = 1e-6
+# A run that fails, or needs too many steps, counts as missing every sample by this much, in ln biomass.
+_LARGEST_RESIDUAL = 30.0
+# Rough runs rank the starting points of a search, and precise runs refine them.
+_ROUGH_RTOL = 1e-4
+_PRECISE_RTOL = 1e-9
+_ROUGH_STEPS_PER_SAMPLE = 300
+_PRECISE_STEPS_PER_SAMPLE = 1800
+# The predictions of process error are integrated together, so the hardest sets the pace. They get more steps.
+_STEP_ALLOWANCE_FOR_PREDICTIONS = 3
+_WEAK_AUTOCORRELATION = 0.5
+
+
+def first_observations(series: Floats) -> Floats:
+    """Return the first value that is not missing in each column of a series (sample, prey or predator)."""
+    return np.array([column[~np.isnan(column)][0] for column in series.T])
 
 
 def prediction_lag(log_biomass: Floats) -> int:
-    """The first lag at which the autocorrelation of both series is below 0.5, and at most a quarter of them."""
-    centred, most = np.nan_to_num(log_biomass - np.nanmean(log_biomass, axis=0)), max(len(log_biomass) // 4, 1)
-    for lag in range(1, most):
-        if ((centred[lag:] * centred[:-lag]).sum(axis=0) < 0.5 * (centred**2).sum(axis=0)).all():
+    """Return the first lag at which both species' autocorrelation is below 0.5, or else a quarter of the samples."""
+    deviations = np.nan_to_num(log_biomass - np.nanmean(log_biomass, axis=0))
+    sum_of_squares = (deviations**2).sum(axis=0)
+    longest_lag = max(len(log_biomass) // 4, 1)
+    for lag in range(1, longest_lag):
+        sum_of_products = (deviations[lag:] * deviations[:-lag]).sum(axis=0)
+        if (sum_of_products < _WEAK_AUTOCORRELATION * sum_of_squares).all():
             return lag
-    return most
+    return longest_lag
+
+
+def _rates_of_pairs(values: Mapping[str, Floats], time_scales: Floats) -> dict[str, Floats]:
+    """Turn parameters (member) into the rates of a model that has one pair of prey and predator for each time scale.
+
+    One unit of that model's time stands for `time_scales[i]` units of the series' time in pair i.
+    """
+    zero = np.zeros_like(values["growth_rate"])
+
+    def by_species(*, prey: Floats = zero, predator: Floats = zero, time_power: int = 0) -> Floats:
+        """Return an array (member, species). `time_power` is 1 for a rate and −1 for a duration."""
+        one_pair = np.stack([prey, predator], axis=1)
+        return np.asarray(np.tile(one_pair, len(time_scales)) * time_scales.repeat(2) ** time_power)
+
+    self_regulation = values["growth_rate"] / values["carrying_capacity"]
+    # The model has a single season, which is the second axis of all the rates but the interference.
+    return {
+        "mortality": by_species(predator=values["mortality"], time_power=1)[:, None],
+        "handling_time": by_species(predator=values.get("handling_time", zero), time_power=-1)[:, None],
+        "conversion_efficiency": by_species(predator=values["conversion_efficiency"])[:, None],
+        "growth_rate": by_species(prey=values["growth_rate"], time_power=1)[:, None],
+        "self_regulation": by_species(prey=self_regulation, time_power=1)[:, None],
+        "interference": by_species(predator=values.get("interference", zero)),
+        "discovery_rate": values["discovery_rate"][:, None, None] * time_scales,
+    }
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """With a `lag`, each sample is predicted from the one so many before it (process error). With 0, all lie on one
-    trajectory (observation error)."""
+    """The fit of one functional response to a series, with one kind of error."""
 
     space: ParameterSpace
-    observed: Floats  # ln biomass (time, prey or predator)
-    lag: int
-    loss_kind: str
+    observed: Floats  # ln biomass (sample, prey or predator), with NaN in the gaps
+    lag: int  # how many samples ahead process error predicts; 0 means observation error
+    loss_kind: str  # one of LOSSES
+
+    @property
+    def has_process_error(self) -> bool:
+        return self.lag > 0
 
     @property
     def power(self) -> int:
-        """Of a residual's size, in the loss."""
-        return 2 if self.loss_kind == "squared" else 1
+        """The power to which the loss raises the size of each residual."""
+        if self.loss_kind == "squared":
+            return 2
+        return 1
 
     @cached_property
     def targets(self) -> Indices:
-        """The samples that are predicted. A start needs both species."""
-        every = np.arange(self.lag, len(self.observed))
-        return every[~np.isnan(self.observed[every - self.lag]).any(axis=1)] if self.lag else every
+        """The samples that are predicted. With process error, the earlier sample must have both species."""
+        samples = np.arange(self.lag, len(self.observed))
+        if not self.has_process_error:
+            return samples
+        start_has_gap = np.isnan(self.observed[samples - self.lag]).any(axis=1)
+        return samples[~start_has_gap]
 
     @cached_property
-    def counted(self) -> Flags:
+    def is_observed(self) -> Flags:
+        """Whether a prediction (target, prey or predator) has an observation to be compared with."""
         return np.asarray(~np.isnan(self.observed[self.targets]))
 
+    @property
+    def observation_count(self) -> int:
+        """The number of residuals."""
+        return int(self.is_observed.sum())
+
     @cached_property
-    def _models(self) -> dict[float, Model]:
-        """By tolerance. For process error, a separate pair of species makes each prediction."""
-        ones = dict.fromkeys(PARAMETERS, 1.0)
-        species = {
-            name: own
-            for pair in range(len(self.targets) if self.lag else 1)
-            for name, own in pair_species(ones, str(pair)).items()
-        }
-        exponent = {"hill": self.space.hill} if RESPONSES[self.space.response].sigmoid else {}
-        model = build_model(species, response=self.space.response, **exponent, extinction_threshold=0, method="Adams")
-        # The ceiling for unbounded growth goes by the start.
-        model = replace(model, initial_biomass=np.tile(self.space.levels, len(species) // 2))
-        return {rtol: with_settings(model, rtol=rtol) for rtol in (1e-4, 1e-9)}
+    def _models_by_rtol(self) -> dict[float, Model]:
+        """The model whose rates the members replace. For process error it has a pair of species for each target."""
+        pair_count = len(self.targets) if self.has_process_error else 1
+        placeholders = dict.fromkeys(PARAMETERS, 1.0)
+        species = {}
+        for pair in range(pair_count):
+            species.update(pair_species(placeholders, str(pair)))
+        options = {}
+        if RESPONSES[self.space.response].sigmoid:
+            options["hill"] = self.space.hill
+        model = build_model(species, response=self.space.response, extinction_threshold=0, method="Adams", **options)
+        # The solver judges by the initial biomass whether a population grows without bound.
+        model = replace(model, initial_biomass=np.tile(self.space.mean_biomass, pair_count))
+        return {rtol: with_settings(model, rtol=rtol) for rtol in (_ROUGH_RTOL, _PRECISE_RTOL)}
 
     def with_data(self, observed: Floats) -> "Problem":
-        """For other values with the same gaps."""
+        """Return the same problem for other observations, which must have the same gaps."""
         problem = replace(self, observed=observed)
-        vars(problem)["_models"] = self._models
+        vars(problem)["_models_by_rtol"] = self._models_by_rtol  # shared, since they are slow to build
         return problem
 
-    def predict(self, points: Floats, *, rough: bool = False) -> Floats:
-        """ln biomass (member, target, prey or predator), for points (member, free parameter)."""
-        return self.trajectories(self.space.values(points), self.space.times, rough=rough)
-
-    def trajectories(self, values: Mapping[str, Floats], times: Floats, *, rough: bool = True) -> Floats:
-        """The same for any values of the parameters; and for observation error, at any times."""
-        count = len(values["growth_rate"])
-        zero = np.zeros(count)
-        model = self._models[1e-4 if rough else 1e-9]
-        pairs = len(model.species) // 2
-
-        # Each pair runs on a clock of its own, so that all predictions are due at time 1.
-        spans = times[self.targets] - times[self.targets - self.lag] if self.lag else np.ones(1)
-
-        def by_species(prey: Floats, predator: Floats, per_time: int = 0) -> Floats:
-            return np.asarray(np.tile(np.stack([prey, predator], axis=1), pairs) * spans.repeat(2) ** per_time)
-
-        own = {
-            name: by_species(zero, values.get(name, zero), per_time)[:, None]
-            for name, per_time in (("mortality", 1), ("handling_time", -1), ("conversion_efficiency", 0))
-        }
-        own["growth_rate"] = by_species(values["growth_rate"], zero, 1)[:, None]
-        own["self_regulation"] = by_species(values["growth_rate"] / values["carrying_capacity"], zero, 1)[:, None]
-        own["interference"] = by_species(zero, values.get("interference", zero))
-        own["discovery_rate"] = values["discovery_rate"][:, None, None] * spans
-        if self.lag:
-            start, due = np.tile(self.observed[self.targets - self.lag].ravel(), (count, 1)), np.array([0.0, 1.0])
+    def _run(
+        self, rates: dict[str, Floats], log_start: Floats, times: Floats, *, samples_spanned: int, rough: bool
+    ) -> Floats:
+        """Return ln biomass (member, time, species). The runs may take more steps the more samples they span."""
+        if rough:
+            model = self._models_by_rtol[_ROUGH_RTOL]
+            most_steps = _ROUGH_STEPS_PER_SAMPLE * samples_spanned
         else:
-            start, due = np.log(by_species(values[STARTS[0]], values[STARTS[1]])), times
-        most_steps = _STEPS_PER_SAMPLE * (3 * self.lag or len(times)) * (1 if rough else 6)
-        biomass = integrate_members(Members(model, count, own, start), due, most_steps=most_steps).biomass
-        if self.lag:
-            biomass = biomass[:, 1].reshape(count, pairs, 2)
-        return np.asarray(np.log(np.maximum(biomass, 1e-300)))
+            model = self._models_by_rtol[_PRECISE_RTOL]
+            most_steps = _PRECISE_STEPS_PER_SAMPLE * samples_spanned
+        members = Members(model, len(log_start), rates, log_start)
+        biomass = integrate_members(members, times, most_steps=most_steps).biomass
+        return np.asarray(np.log(np.maximum(biomass, TINY)))
+
+    def trajectories(self, values: Mapping[str, Floats], times: Floats, *, rough: bool) -> Floats:
+        """Return ln biomass (member, time, prey or predator) along one trajectory. This is for observation error."""
+        rates = _rates_of_pairs(values, time_scales=np.ones(1))
+        log_start = np.log(np.stack([values[INITIAL_PREY], values[INITIAL_PREDATOR]], axis=1))
+        return self._run(rates, log_start, times, samples_spanned=len(times), rough=rough)
+
+    def _predict_from_earlier_samples(self, values: Mapping[str, Floats], *, rough: bool) -> Floats:
+        """Return ln biomass (member, target, prey or predator), each predicted from the sample `lag` before it."""
+        member_count = len(values["growth_rate"])
+        origins = self.targets - self.lag
+        # Each pair of species has a time scale of its own, so that all predictions are due at time 1.
+        rates = _rates_of_pairs(values, time_scales=self.space.times[self.targets] - self.space.times[origins])
+        log_start = np.tile(self.observed[origins].ravel(), (member_count, 1))
+        samples_spanned = _STEP_ALLOWANCE_FOR_PREDICTIONS * self.lag
+        log_biomass = self._run(rates, log_start, np.array([0.0, 1.0]), samples_spanned=samples_spanned, rough=rough)
+        return log_biomass[:, -1].reshape(member_count, len(self.targets), 2)
+
+    def predict(self, points: Floats, *, rough: bool = False) -> Floats:
+        """Return ln biomass (member, target, prey or predator) for points (member, free parameter)."""
+        values = self.space.values(points)
+        if self.has_process_error:
+            return self._predict_from_earlier_samples(values, rough=rough)
+        return self.trajectories(values, self.space.times, rough=rough)
 
     def residuals(self, points: Floats, *, rough: bool = False) -> Floats:
-        """(member, observation)"""
-        misses = (self.observed[self.targets] - self.predict(points, rough=rough))[:, self.counted]
-        return np.asarray(np.nan_to_num(misses, nan=_LARGEST_RESIDUAL).clip(-_LARGEST_RESIDUAL, _LARGEST_RESIDUAL))
+        """Return observed minus predicted ln biomass (member, observation). A failed run gets the largest residual."""
+        differences = self.observed[self.targets] - self.predict(points, rough=rough)
+        residuals = np.nan_to_num(differences[:, self.is_observed], nan=_LARGEST_RESIDUAL)
+        return np.asarray(residuals.clip(-_LARGEST_RESIDUAL, _LARGEST_RESIDUAL))
 
     def loss(self, points: Floats, *, rough: bool = False) -> Floats:
+        """Return the sum of the squared or absolute residuals for each of the points (member, free parameter)."""
         return np.asarray((np.abs(self.residuals(points, rough=rough)) ** self.power).sum(axis=1))
 
+    def loss_at(self, point: Floats) -> float:
+        """Return the loss of a single point."""
+        return float(self.loss(point[None])[0])
+
     def constant_loss(self) -> float:
-        """That of each species staying at one level: what a fit must beat to have explained anything."""
+        """Return the loss if each species stayed at one level. A fit must beat it to have explained anything."""
         observed = self.observed[self.targets]
-        level = (np.nanmean if self.loss_kind == "squared" else np.nanmedian)(observed, axis=0)
-        return float(np.nansum(np.abs(observed - level) ** self.power))
+        average = np.nanmean if self.loss_kind == "squared" else np.nanmedian
+        return float(np.nansum(np.abs(observed - average(observed, axis=0)) ** self.power))

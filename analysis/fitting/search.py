@@ -1,89 +1,121 @@
-"""Finding the best parameters: many starts, refined by SciPy's least squares, until independent searches agree."""
+"""Finding the best parameters of a fit.
+
+One "search" refines a dozen starting points by SciPy's least squares, and keeps the best. Independent searches are
+repeated until several of them agree.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from ...engine.common.arrays import Floats
-from .alignment import aligned, with_a_turn_between
-from .problem import EXACT, Problem
+from .problem import NEGLIGIBLE_RESIDUAL, Problem
+from .starts import choose_starts
 
-# Evaluations for a look at each candidate, and for the best of them.
-_FIRST_LOOK, _LAST_LOOK = 12, 300
-# A trajectory over many swings is so sensitive that a larger shift misleads the steps along a narrow valley.
-_SHIFT = 1e-7
-_DRAWN, _ALIGNED = 1024, 64
-# So many searches must end this near the best loss.
-_AGREEING, _SAME_LOSS, _MOST_SEARCHES = 3, 1.003, 12
-
-
-def linearise(problem: Problem, point: Floats, shift: float = _SHIFT) -> tuple[Floats, Floats]:
-    """The residuals and their Jacobian, from one ensemble."""
-    residuals = problem.residuals(point + shift * np.eye(len(point) + 1, len(point), k=-1))
-    return residuals[0], (residuals[1:] - residuals[0]).T / shift
-
-
-def refine(problem: Problem, point: Floats, evaluations: int = _LAST_LOOK) -> Floats:
-    if not len(point):
-        return point
-    at = lru_cache(1)(lambda key: linearise(problem, np.frombuffer(key)))
-    # The absolute loss is approached through a smooth one whose rounded tip shrinks.
-    tips = [None] if problem.loss_kind == "squared" else [0.03, 1e-3, 1e-5][: 1 if evaluations < _LAST_LOOK else 3]
-    for tip in tips:
-        smoothing = {"loss": "soft_l1", "f_scale": tip} if tip else {}
-        point = least_squares(
-            lambda own: at(own.tobytes())[0],
-            point,
-            lambda own: at(own.tobytes())[1].copy(),
-            problem.space.box,
-            ftol=1e-7,
-            gtol=1e-12,
-            max_nfev=evaluations,
-            **smoothing,
-        ).x
-    return point
+# Evaluations of the residuals for a first look at each starting point, and for the refinement of the best one.
+_QUICK_EVALUATIONS = 12
+_FULL_EVALUATIONS = 300
+# The step of the finite differences, in the logarithm of a parameter. A trajectory over many oscillations is so
+# sensitive that a larger step misleads the search along a narrow valley.
+_DIFFERENCE_STEP = 1e-7
+# The absolute loss has a sharp tip at 0. It is approached through smooth losses, whose tips have these widths.
+_TIP_WIDTHS = (0.03, 1e-3, 1e-5)
+# A fit has converged once three searches end within 0.3 % of the best loss.
+_AGREEING_SEARCHES = 3
+_SAME_LOSS_RATIO = 1.003
+_MOST_SEARCHES = 12
 
 
-def _starts(problem: Problem, rng: np.random.Generator) -> list[Floats]:
-    space = problem.space
-    first_sample = np.exp([column[~np.isnan(column)][0] for column in problem.observed.T])
-    likely = space.likely_points(_DRAWN, first_sample, rng)
+class BestFit(NamedTuple):
+    """The outcome of all the searches for one fit."""
 
-    def best(points: Floats, count: int) -> Floats:
-        return points[np.argsort(problem.loss(points, rough=True))[:count]]
-
-    # The best at first sight gather in one valley, so others are scattered.
-    scattered = np.clip(likely[-6:] + rng.normal(0, 1.5, likely[-6:].shape), *space.box)
-    if problem.lag:
-        return [*best(likely[:64], 2), *scattered, *best(with_a_turn_between(problem, likely[:256], 128, rng), 5)]
-    return [*best(likely[:128], 2), *scattered[:2], *best(aligned(problem, likely, _ALIGNED, rng), 8)]
-
-
-def _search(problem: Problem, rng: np.random.Generator, hints: Sequence[Floats]) -> Floats:
-    candidates = np.array([refine(problem, start, _FIRST_LOOK) for start in (*hints, *_starts(problem, rng))])
-    return refine(problem, candidates[np.argmin(problem.loss(candidates))])
-
-
-class Search(NamedTuple):
     point: Floats
-    made: int  # independent searches
-    agreeing: int  # of them, those that ended at the best loss
+    search_count: int
+    agreeing_searches: int  # those that ended at the best loss
     has_converged: bool
 
 
-def best_point(problem: Problem, searches: int | None, rng: np.random.Generator, hints: Sequence[Floats]) -> Search:
-    """With no number of `searches`, as many as it takes. Only the first gets `hints`; the others are independent."""
+def linearise(problem: Problem, point: Floats, step: float = _DIFFERENCE_STEP) -> tuple[Floats, Floats]:
+    """Return the residuals at a point and their Jacobian (observation, free parameter), from one ensemble of runs."""
+    # The first member is the point itself, and each of the others moves one parameter.
+    residuals = problem.residuals(point + step * np.eye(len(point) + 1, len(point), k=-1))
+    return residuals[0], (residuals[1:] - residuals[0]).T / step
+
+
+def refine(problem: Problem, point: Floats, *, quick: bool = False) -> Floats:
+    """Return the minimum of the loss near a point. If `quick`, take only the first few steps towards it."""
+    if len(point) == 0:
+        return point
+
+    # SciPy asks for the residuals and the Jacobian of a point in turn, and one ensemble gives both.
+    @lru_cache(maxsize=1)
+    def linearise_once(point_bytes: bytes) -> tuple[Floats, Floats]:
+        return linearise(problem, np.frombuffer(point_bytes))
+
+    def residuals_at(trial: Floats) -> Floats:
+        residuals, _ = linearise_once(trial.tobytes())
+        return residuals
+
+    def jacobian_at(trial: Floats) -> Floats:
+        _, jacobian = linearise_once(trial.tobytes())
+        return jacobian.copy()  # SciPy rescales it in place
+
+    def minimise(start: Floats, **smoothing: Any) -> Floats:
+        solution = least_squares(
+            residuals_at,
+            start,
+            jac=jacobian_at,
+            bounds=problem.space.box,
+            ftol=1e-7,
+            gtol=1e-12,
+            max_nfev=_QUICK_EVALUATIONS if quick else _FULL_EVALUATIONS,
+            **smoothing,
+        )
+        return np.asarray(solution.x)
+
+    if problem.loss_kind == "squared":
+        return minimise(point)
+    for width in _TIP_WIDTHS:
+        point = minimise(point, loss="soft_l1", f_scale=width)
+        if quick:
+            break
+    return point
+
+
+def _search(problem: Problem, rng: np.random.Generator, hints: Sequence[Floats]) -> Floats:
+    """Return the best point that is reached from the `hints` and from a new set of random starting points."""
+    starts = [*hints, *choose_starts(problem, rng)]
+    candidates = np.array([refine(problem, start, quick=True) for start in starts])
+    most_promising = candidates[np.argmin(problem.loss(candidates))]
+    return refine(problem, most_promising)
+
+
+def find_best_fit(problem: Problem, searches: int | None, rng: np.random.Generator, hints: Sequence[Floats]) -> BestFit:
+    """Make that number of `searches`, or else as many as it takes for them to agree, and return the best point.
+
+    The `hints` are further starting points. Only the first search gets them, so that the others are independent of it.
+    """
     if not problem.space.free:
-        return Search(np.empty(0), 0, 0, True)
-    points, losses, exact = [], [], problem.counted.sum() * EXACT**problem.power
-    for again in range(searches or _MOST_SEARCHES):
-        points.append(_search(problem, rng, () if again else hints))
-        losses.append(problem.loss(points[-1][None])[0])
-        agreeing = int((np.array(losses) <= _SAME_LOSS * min(losses) + exact).sum())
-        has_converged = agreeing >= min(_AGREEING, searches or _AGREEING) or min(losses) <= exact
+        return BestFit(point=np.empty(0), search_count=0, agreeing_searches=0, has_converged=True)
+    negligible_loss = problem.observation_count * NEGLIGIBLE_RESIDUAL**problem.power
+    agreement_needed = min(_AGREEING_SEARCHES, searches or _AGREEING_SEARCHES)
+    points = []
+    losses = []
+    for _ in range(searches or _MOST_SEARCHES):
+        point = _search(problem, rng, hints)
+        hints = ()
+        points.append(point)
+        losses.append(problem.loss_at(point))
+        agreeing = sum(loss <= _SAME_LOSS_RATIO * min(losses) + negligible_loss for loss in losses)
+        has_converged = agreeing >= agreement_needed or min(losses) <= negligible_loss
         if has_converged and searches is None:
             break
-    return Search(points[int(np.argmin(losses))], len(losses), agreeing, bool(has_converged))
+    return BestFit(
+        point=points[int(np.argmin(losses))],
+        search_count=len(losses),
+        agreeing_searches=agreeing,
+        has_converged=has_converged,
+    )

@@ -1,4 +1,4 @@
-"""`fit`: each response by each kind of error, and the verdict."""
+"""The function `fit`, which fits each functional response with each kind of error and selects one of them."""
 
 import zlib
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...engine.common.arrays import Floats
 from ...engine.common.choices import choices
 from ...engine.common.errors import (
     InputError,
@@ -20,168 +21,127 @@ from ...engine.common.errors import (
 from ...engine.common.notes import WARNING, announce
 from ...engine.model.responses import DEFAULT_HILL, NINE_RESPONSES, RESPONSES
 from ...engine.results.netcdf import file_attributes
-from ...engine.results.variables import Variables, texts, variable
-from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS, fitted_model
+from ...engine.results.variables import variable
+from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS
 from ...parameterisation.formats.series.reading import read_series
-from ...parameterisation.formats.series.series import PAIR, Series
+from ...parameterisation.formats.series.series import Series
 from ...parameterisation.rules.options import require_hill
 from ..running.progress import progress
-from . import assessment
-from .parameter_space import Bounds, ParameterSpace, space_of, users_bounds
-from .problem import ERRORS, LOSSES, Problem, prediction_lag
-from .search import Search, best_point
+from . import results
+from .parameter_space import Bounds, build_space, read_bounds
+from .problem import ERRORS, LOSSES, Problem, first_observations, prediction_lag
+from .results import FitName, Fits
+from .search import find_best_fit
 
-_FEWEST_SAMPLES, _MOST_SAMPLES = 6, 5000
-_MEANINGS = {
-    "loss": ("", "sum of the squared or absolute residuals of ln biomass"),
-    "aicc": ("", "corrected Akaike criterion, less a constant; compare within one kind of error"),
-    "search_count": ("", "independent searches that were made"),
-    "agreeing_searches": ("", "those of them that ended at the best loss"),
-    "converged": ("", "whether enough searches agree"),
-    "observations": ("", "observations that are predicted"),
-    "estimate": ("parameter", "value, in the units of the series; NaN where the fit has no such parameter"),
-    "lower_bound": ("parameter", "lowest value that was allowed"),
-    "upper_bound": ("parameter", "highest value that was allowed"),
-    "on_bound": ("parameter", "whether the estimate sits on a bound"),
-    "undetermined": ("parameter", "whether the data leave it open by over a factor of 10"),
-    "estimate_low": ("parameter", "low end of the bootstrap's 95 % interval"),
-    "estimate_high": ("parameter", "high end of the bootstrap's 95 % interval"),
-    "prediction_error": ("", "loss for each predicted sample, corrected for optimism by the bootstrap"),
-    "prediction_error_deviation": ("", "standard deviation of that correction"),
-    "residual": ("time species", "ln of observed over fitted biomass"),
-}
+_FEWEST_SAMPLES = 6
+_MOST_SAMPLES = 5000
+_FEWEST_RESAMPLES = 10
+_MOST_RESAMPLES = 10_000
+_MOST_SEARCHES = 1000
+# The AICc is defined only with this many more observations than free parameters.
+_SPARE_OBSERVATIONS = 3
 
 
-def _problem(series: Series, response: str, lag: int, loss: str, hill: float, given: Bounds) -> Problem:
-    space = space_of(response, hill, series.times - series.times[0], series.biomass, given, with_start=not lag)
-    problem = Problem(space, np.log(series.biomass), lag, loss)
-    if problem.counted.sum() < len(space.free) + 3:
+def _read_window(source: Any, columns: dict[str, str | None], window: Any) -> Series:
+    """Read the part of a series that lies in the window, and check that it has a workable number of samples."""
+    series = source if isinstance(source, Series) else read_series(source, columns)
+    if window is not None:
+        series = series.within(window)
+    sample_counts = (~np.isnan(series.biomass)).sum(axis=0)
+    for column, count in zip(series.columns, sample_counts, strict=True):
+        if not _FEWEST_SAMPLES <= count <= _MOST_SAMPLES:
+            raise TooFewSamplesError(
+                f"{series.place}: the column {column} has {count:,} samples above 0 at different times, "
+                f"but a fit needs from {_FEWEST_SAMPLES} to {_MOST_SAMPLES:,}. Give more samples, or another window."
+            )
+    return series
+
+
+def _choose_time_unit(series: Series, time_unit: str | None) -> str:
+    """Return the name of the series' unit of time, in the singular."""
+    if not series.has_dates:
+        return require_text("time_unit", time_unit or "time unit").removesuffix("s")
+    if time_unit not in (None, "day"):
+        raise InputError(f"time_unit is '{time_unit}', but the series has dates, which count in days. Leave it out.")
+    return "day"
+
+
+def _choose_lag(series: Series, lag: int | None) -> int:
+    """Return how many samples ahead a fit by process error predicts."""
+    if lag is None:
+        return prediction_lag(np.log(series.biomass))
+    return require_count("lag", lag, 1, len(series.times) - 1)
+
+
+def _build_problem(series: Series, name: FitName, *, lag: int, loss: str, hill: float, user_bounds: Bounds) -> Problem:
+    """Set up one fit, and check that the series has enough observations for its parameters."""
+    is_one_trajectory = name.error == "observation"
+    space = build_space(
+        name.response,
+        hill=hill,
+        times=series.times - series.times[0],
+        biomass=series.biomass,
+        user_bounds=user_bounds,
+        with_start=is_one_trajectory,
+    )
+    problem = Problem(space=space, observed=np.log(series.biomass), lag=0 if is_one_trajectory else lag, loss_kind=loss)
+    if problem.observation_count < len(space.free) + _SPARE_OBSERVATIONS:
         raise TooFewSamplesError(
-            f"{series.place}: {problem.counted.sum()} values can be predicted, too few for the "
-            f"{len(space.free)} parameters of "
-            f"{response}. Widen the window, fill gaps, or fix some parameters."
+            f"{series.place}: only {problem.observation_count} values can be predicted, "
+            f"which is too few for the {len(space.free)} parameters of {name.response}. "
+            "Widen the window, fill gaps, or fix some parameters."
         )
     return problem
 
 
-def _describe(problem: Problem, search: Search, repeats: int, rng: np.random.Generator) -> dict[str, Any]:
-    """The entries of `_MEANINGS`, for one fit."""
-    space, point, loss = problem.space, search.point, float(problem.loss(search.point[None])[0])
-
-    def by_parameter(values: Mapping[str, Any], missing: Any = np.nan) -> list[Any]:
-        return [values.get(name, missing) for name in PARAMETERS]
-
-    def of_free(values: Any, missing: Any = np.nan) -> list[Any]:
-        return by_parameter(dict(zip(space.free, values, strict=True)), missing)
-
-    residual = np.full(problem.observed.shape, np.nan)
-    residual[problem.targets] = problem.observed[problem.targets] - problem.predict(point[None])[0]
-    if np.isnan(residual[problem.targets][problem.counted]).any():
-        raise InputError(
-            f"No {space.response} model within the bounds can be run through the series. Check the fixed values and "
-            "the bounds against its units."
-        )
-    on_bound, undetermined = assessment.identifiability(problem, point)
-    spread = (
-        assessment.bootstrap(problem, point, repeats, rng)
-        if repeats
-        else assessment.Bootstrap(point * np.nan, point * np.nan, np.nan, np.nan)
-    )
-    return {
-        "loss": loss,
-        "aicc": assessment.aicc(problem, loss),
-        "search_count": search.made,
-        "agreeing_searches": search.agreeing,
-        "converged": search.has_converged,
-        "observations": problem.counted.sum(),
-        "estimate": by_parameter({name: own[0] for name, own in space.values(point[None]).items()}),
-        "lower_bound": by_parameter({name: low for name, (low, _) in space.bounds.items()}),
-        "upper_bound": by_parameter({name: high for name, (_, high) in space.bounds.items()}),
-        "on_bound": of_free(on_bound, False),
-        "undetermined": of_free(undetermined, False),
-        "estimate_low": of_free(np.exp(spread.low)),
-        "estimate_high": of_free(np.exp(spread.high)),
-        "prediction_error": spread.prediction_error,
-        "prediction_error_deviation": spread.its_deviation,
-        "residual": residual,
-    }
+def _hints_from_process_fit(series: Series, problem: Problem, fits: Fits) -> list[Floats]:
+    """Return the estimates of this response by process error as a starting point, if that fit has been made."""
+    process_fit = fits.get(FitName(problem.space.response, "process"))
+    if process_fit is None or not problem.space.free:
+        return []
+    values = dict(zip(PARAMETERS, process_fit["estimate"], strict=True))
+    values.update(zip(STARTS, first_observations(series.biomass), strict=True))
+    return [problem.space.point(values)]
 
 
 def _fit_all(
-    series: Series, problems: Mapping[tuple[str, str], Problem], seed: int, searches: int | None, repeats: int
-) -> dict[tuple[str, str], dict[str, Any]]:
-    """Process error first: its loss is the smoother, and its answer is a good start for the other."""
-    fits: dict[tuple[str, str], dict[str, Any]] = {}
-    first_sample = dict(zip(STARTS, (column[~np.isnan(column)][0] for column in series.biomass.T), strict=True))
+    series: Series, problems: Mapping[FitName, Problem], *, seed: int, searches: int | None, resamples: int
+) -> Fits:
+    """Make all the fits. Process error goes first: its loss is smoother, and its answer helps the other kind start."""
+    process_error_first = sorted(problems, key=lambda name: name.error != "process")
+    fits: Fits = {}
     with progress(len(problems), 0, "fits") as advance:
-        for (response, error), problem in sorted(problems.items(), key=lambda item: item[0][1] != "process"):
-            # Its own stream, so that a fit does not depend on which other responses are fitted.
-            rng = np.random.default_rng([seed, zlib.crc32(f"{response} {error}".encode())])
-            earlier = fits.get((response, "process"))
-            hints = (
-                [problem.space.point(dict(zip(PARAMETERS, earlier["estimate"], strict=True)) | first_sample)]
-                if earlier and problem.space.free
-                else []
-            )
-            fits[response, error] = _describe(problem, best_point(problem, searches, rng, hints), repeats, rng)
+        for name in process_error_first:
+            problem = problems[name]
+            # Each fit has its own random numbers, so that it does not depend on which other responses are fitted.
+            rng = np.random.default_rng([seed, zlib.crc32(f"{name.response} {name.error}".encode())])
+            best = find_best_fit(problem, searches, rng, _hints_from_process_fit(series, problem, fits))
+            fits[name] = results.describe_fit(problem, best, resamples, rng)
             advance(1)
     return fits
 
 
-def _notes(fits: Mapping[tuple[str, str], Mapping[str, Any]]) -> list[str]:
+def _warnings_of_unused_bounds(user_bounds: Bounds, problems: Mapping[FitName, Problem]) -> list[str]:
+    """Return a warning if the user has fixed or bounded a parameter that none of the fits has."""
+    used: set[str] = set()
+    for problem in problems.values():
+        used.update(problem.space.bounds)
+    unused = [name for name in user_bounds if name not in used]
+    if not unused:
+        return []
+    return [f"{WARNING}These parameters are fixed or bounded, but none of the fits has them: {listing(unused)}."]
+
+
+def _warnings_of_unused_options(
+    responses: list[str], errors: list[str], *, hill: float | None, lag: int | None
+) -> list[str]:
+    """Return a warning for each option that the user gave and that none of the fits uses."""
     notes = []
-    if lonely := [
-        f"{response} by {error} error ({own['agreeing_searches']} of {own['search_count']})"
-        for (response, error), own in fits.items()
-        if not own["converged"]
-    ]:
-        notes.append(
-            f"{WARNING}The search has not converged, so a better fit and another verdict may exist. Too few searches "
-            f"found the best loss of {listing(lonely)}. Ask for more searches, or bound some parameters."
-        )
-    for flag, words in (
-        ("on_bound", "On a bound, so the best value may lie beyond it"),
-        ("undetermined", "Not determined by the data"),
-    ):
-        flagged = {
-            f"{response} by {error} error": np.array(PARAMETERS)[own[flag]] for (response, error), own in fits.items()
-        }
-        if named := [f"{listing(names)} ({which})" for which, names in flagged.items() if len(names)]:
-            notes.append(f"{WARNING}{words}: {'; '.join(named)}.")
+    if hill is not None and not any(RESPONSES[name].sigmoid for name in responses):
+        notes.append(f"{WARNING}The option hill has no effect, since none of these responses is sigmoid.")
+    if lag is not None and "process" not in errors:
+        notes.append(f"{WARNING}The option lag has no effect, since only a fit by process error uses it.")
     return notes
-
-
-def _require_samples(series: Series) -> None:
-    for column, count in zip(series.columns, (~np.isnan(series.biomass)).sum(axis=0), strict=True):
-        if not _FEWEST_SAMPLES <= count <= _MOST_SAMPLES:
-            raise TooFewSamplesError(
-                f"{series.place}, column {column}: has {count:,} samples above 0 at different times, and a "
-                "fit takes from "
-                f"{_FEWEST_SAMPLES} to "
-                f"{_MOST_SAMPLES:,}. Give more samples, or another window."
-            )
-
-
-def _with_dynamics(result: xr.Dataset, space: ParameterSpace) -> xr.Dataset:
-    fits = [(name, kind) for name in result["response"].values for kind in result["error"].values]
-    found = [assessment.dynamics(fitted_model(result, f"{name}/{kind}"), space.levels) for name, kind in fits]
-    gap = np.median(np.diff(space.times))
-    too_fast = [
-        f"{name} by {kind} error" for (name, kind), (_, period) in zip(fits, found, strict=True) if period < 2 * gap
-    ]
-    notes = [
-        f"{WARNING}The best fit swings faster than the samples can follow, and may match them by chance: "
-        f"{listing(too_fast)}. Bound growth_rate and mortality to what the species can do."
-    ] * bool(too_fast)
-    announce(notes)
-    return result.assign(
-        notes=result["notes"].copy(data="\n".join(result["notes"].item().splitlines() + notes)),
-        dynamics=variable(
-            "response error",
-            np.reshape([kind for kind, _ in found], result["loss"].shape),
-            "what the fitted model does in the long run",
-        ),
-    )
 
 
 def fit(
@@ -204,99 +164,113 @@ def fit(
     time_unit: str | None = None,
     biomass_unit: str | None = None,
 ) -> xr.Dataset:
-    """Fit functional responses to a series of a prey and its predator, and say which it favours.
+    """Fit functional responses to a time series of a prey and its predator, and say which one it favours.
 
-    `series` is a file, a DataFrame or "lake-geneva", with the columns time (or date), prey and predator, unless those
-    keywords name others. `window` is a first and a last time, or a year. `error` is "observation", "process" or both,
-    and `loss` is "squared" or "absolute", on logarithms. `fixed` and `bounds` are by parameter; a `carrying_capacity`
-    fixed at infinity gives exponential prey. `bootstrap` is a number of resamples, such as 50.
+    Parameters
+    ----------
+    series : str, path or pandas.DataFrame
+        A table with the columns time (or date), prey and predator, or the example "lake-geneva".
+    response : str or list of str, default ("type2", "ratio-dependent")
+        The functional responses to fit.
+    seed : int, default 1
+        The seed of the random starting points and of the bootstrap.
+    error : str or list of str, default ("observation", "process")
+        The kinds of error to assume. With "observation", all samples lie on one trajectory. With "process", each
+        sample is predicted from an earlier one.
+    loss : {"squared", "absolute"}, default "squared"
+        How the residuals of ln biomass are summed.
+    time, prey, predator : str, optional
+        The headers of these three columns, if the table calls them something else.
+    window : int or pair, optional
+        A year, or the first and the last time to fit. By default the whole series is fitted.
+    fixed : dict of str to float, optional
+        Values of parameters that are not to be estimated, in the units of the series. A `carrying_capacity` of
+        infinity lets the prey grow exponentially.
+    bounds : dict of str to pair of float, optional
+        The lowest and the highest value of parameters, in the units of the series. By default the bounds follow
+        from the duration of the series, the spacing of its samples and its biomasses.
+    bootstrap : int, default 0
+        The number of resamples for 95 % intervals, such as 50. With 0 there is no bootstrap.
+    searches : int, optional
+        The number of independent searches for each fit. By default they go on until three agree, up to twelve.
+    lag : int, optional
+        How many samples ahead a fit by process error predicts. By default it is the first lag at which the
+        autocorrelation of both species is below 0.5.
+    hill : float, default 2
+        The Hill exponent of the sigmoid responses.
+    time_unit : str, optional
+        The name of the unit of the column of times, for labels. Dates are always counted in days.
+    biomass_unit : str, optional
+        The name of the unit of the biomasses, for labels.
 
-    `searches` is the number of independent searches for each fit; by default they go on
-    until three agree. `lag` is how many samples ahead the process-error fit predicts.
+    Returns
+    -------
+    xarray.Dataset
+        The `estimate` of each parameter, the `loss`, the `aicc` and the `dynamics`, by response and kind of error.
+        The attribute `selected` is the favoured response, or "ambiguous". ``read_model(result, "type2")`` gives a
+        fitted model that can be run.
 
-    The attribute `selected` is a response, or "ambiguous". `read_model(result, "type2")` gives a fitted Model.
+    Raises
+    ------
+    InputError
+        If the series cannot be read or has too few samples, or if an option is not valid.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> result = sw.fit("lake-geneva", window=1990, error="process", searches=1)
+    >>> result["loss"].dims
+    ('response', 'error')
     """
-    responses, errors = choices("response", response, NINE_RESPONSES), choices("error", error, ERRORS)
-    is_used = {"hill": any(RESPONSES[name].sigmoid for name in responses), "lag": "process" in errors}
-    idle = [name for name, value in (("hill", hill), ("lag", lag)) if value is not None and not is_used[name]]
-    seed, hill, given = (
-        require_seed(seed),
-        require_hill(DEFAULT_HILL if hill is None else hill),
-        users_bounds(fixed, bounds),
-    )
-    repeats = require_count("bootstrap", bootstrap, 10, 10_000) if bootstrap else 0
-    searches = None if searches is None else require_count("searches", searches, 1, 1000)
-    data = (
-        series
-        if isinstance(series, Series)
-        else read_series(series, {"time": time, "prey": prey, "predator": predator})
-    )
-    data = data if window is None else data.within(window)
-    _require_samples(data)
-    if data.has_dates and time_unit not in (None, "day"):
-        raise InputError(f"time_unit is '{time_unit}', and dates are counted in days. Leave it out.")
-    time_unit = require_text("time_unit", time_unit or ("day" if data.has_dates else "time unit")).removesuffix("s")
-    unit = require_text("biomass_unit", biomass_unit or data.biomass_unit)
-    lag = prediction_lag(np.log(data.biomass)) if lag is None else require_count("lag", lag, 1, len(data.times) - 1)
-    require_choice("loss", loss, LOSSES)
-    problems = {
-        (name, kind): _problem(data, name, lag * (kind == "process"), loss, hill, given)
-        for name in responses
-        for kind in errors
-    }
-    fits = _fit_all(data, problems, seed, searches, repeats)
+    responses = choices("response", response, NINE_RESPONSES)
+    errors = choices("error", error, ERRORS)
+    option_warnings = _warnings_of_unused_options(responses, errors, hill=hill, lag=lag)
+    seed = require_seed(seed)
+    hill = require_hill(DEFAULT_HILL if hill is None else hill)
+    user_bounds = read_bounds(fixed, bounds)
+    resamples = 0
+    if bootstrap:
+        resamples = require_count("bootstrap", bootstrap, _FEWEST_RESAMPLES, _MOST_RESAMPLES)
+    if searches is not None:
+        searches = require_count("searches", searches, 1, _MOST_SEARCHES)
 
-    variables: Variables = {
-        name: variable(
-            f"response error {dimensions}", [[fits[own, kind][name] for kind in errors] for own in responses], meaning
-        )
-        for name, (dimensions, meaning) in _MEANINGS.items()
+    data = _read_window(series, {"time": time, "prey": prey, "predator": predator}, window)
+    time_unit = _choose_time_unit(data, time_unit)
+    biomass_unit = require_text("biomass_unit", biomass_unit or data.biomass_unit)
+    lag = _choose_lag(data, lag)
+    require_choice("loss", loss, LOSSES)
+
+    names = [FitName(response_name, error_name) for response_name in responses for error_name in errors]
+    problems = {
+        name: _build_problem(data, name, lag=lag, loss=loss, hill=hill, user_bounds=user_bounds) for name in names
     }
-    preferences = [
-        assessment.preferred(problems[responses[0], kind], responses, variables["aicc"][1][:, at])
-        for at, kind in enumerate(errors)
+    fits = _fit_all(data, problems, seed=seed, searches=searches, resamples=resamples)
+    notes = [
+        *data.notes,
+        *results.warnings_of_fits(fits),
+        *_warnings_of_unused_bounds(user_bounds, problems),
+        *option_warnings,
     ]
-    notes = [*data.notes, *_notes(fits)]
-    if unused := [name for name in given if not any(name in own.space.bounds for own in problems.values())]:
-        notes.append(f"{WARNING}Fixed or bounded, and part of none of these fits: {listing(unused)}.")
-    notes += [f"{WARNING}None of these fits has a use for the option {name}." for name in idle]
     announce(notes)
-    variables |= {
-        "preferred": variable("error", texts(preferences), "the response that this kind of fit prefers"),
-        "constant_loss": variable(
-            "error", [problems[responses[0], kind].constant_loss() for kind in errors], "loss of two constant biomasses"
-        ),
-        "observed_biomass": variable("time species", data.biomass, "observed biomass", unit),
-        "notes": variable("", "\n".join(notes), "warnings, one to a line"),
-    }
-    coordinates = {
-        "response": variable("response", texts(responses), "functional response"),
-        "error": variable("error", texts(errors), "kind of error that is fitted"),
-        "parameter": variable("parameter", texts(PARAMETERS), "parameter"),
-        "species": variable("species", texts(PAIR), "species"),
-        "column": variable("species", texts(data.columns), "its column in the table"),
-        "time": variable("time", data.times - data.times[0], "time from the first sample", time_unit),
-        "time_label": variable("time", texts([data.label(own) for own in data.times]), "time as the table gives it"),
-    }
-    about = {
+
+    variables = results.fit_variables(fits, problems, responses, errors)
+    variables["observed_biomass"] = variable("time species", data.biomass, "observed biomass", biomass_unit)
+    variables["notes"] = variable("", "\n".join(notes), "warnings, one to a line")
+    coordinates = results.fit_coordinates(data, responses, errors, time_unit)
+    attributes = {
         "title": data.provenance.name,
         "description": data.provenance.description,
         "credit": data.provenance.credit,
-    }
-    options = {
+        "selected": results.selected_response(variables),
         "seed": seed,
         "loss_kind": loss,
         "lag": lag,
         "hill": hill,
-        "searches": max(own["search_count"] for own in fits.values()),
-        "bootstrap": repeats,
+        "searches": max(description["search_count"] for description in fits.values()),
+        "bootstrap": resamples,
         "time_unit": time_unit,
-        "biomass_unit": unit,
+        "biomass_unit": biomass_unit,
+        **file_attributes("fit", [*variables, *coordinates, "dynamics"]),
     }
-    selected = preferences[0] if len(set(preferences)) == 1 else "ambiguous"
-    result = xr.Dataset(
-        variables,
-        coordinates,
-        {**about, "selected": selected, **options, **file_attributes("fit", [*variables, *coordinates, "dynamics"])},
-    )
-    return _with_dynamics(result, next(iter(problems.values())).space)
+    result = xr.Dataset(variables, coordinates, attributes)
+    return results.add_dynamics(result, problems[names[0]].space)

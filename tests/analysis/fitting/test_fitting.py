@@ -101,13 +101,13 @@ def test_a_seed_repeats_and_the_users_limits_hold():
     assert first.equals(second)
     assert estimates(first, "process")["mortality"] == 0.4
     assert estimates(first, "process")["growth_rate"] == pytest.approx(0.7, rel=1e-3)
-    assert "On a bound, so the best value may lie beyond it: growth_rate" in first["notes"].item()
+    assert "sit on a bound, so the best value may lie beyond it: growth_rate" in first["notes"].item()
 
 
 def test_a_series_at_rest_determines_nothing():
     noise = np.exp(np.random.default_rng(0).normal(0, 0.02, (2, 12)))
     table = pd.DataFrame({"time": range(12), "prey": 30 * noise[0], "predator": 9 * noise[1]})
-    assert "Not determined by the data" in sw.fit(table, "type2", error="observation")["notes"].item()
+    assert "The data do not determine these parameters" in sw.fit(table, "type2", error="observation")["notes"].item()
 
 
 def test_the_bootstrap_agrees_with_the_spread_over_new_series():
