@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 
-from ..engine.common.files import remove_own_drafts
+from ..engine.common.files import remove_open_drafts
 
 _GRACE_SECONDS = 1.0
 
@@ -17,7 +17,7 @@ def _watch(alarm: socket.socket, _: socket.socket) -> None:
     while (number := alarm.recv(1)[0]) not in (signal.SIGINT, signal.SIGTERM):
         pass
     time.sleep(_GRACE_SECONDS)
-    remove_own_drafts()
+    remove_open_drafts()
     os._exit(128 + number)
 
 

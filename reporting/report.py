@@ -1,4 +1,4 @@
-"""`report`: the page for any kind of result."""
+"""Writing the report of any kind of result, as one HTML page."""
 
 import xarray as xr
 
@@ -11,12 +11,43 @@ from .page.html import check_report_path, write_page
 from .results.registry import kind_of
 
 
+def _with_warning(section: Section, warning: str) -> Section:
+    """Return the section with a warning after its opening block."""
+    blocks = list(section.blocks)
+    blocks.insert(1, Text(warning))
+    return Section(title=section.title, blocks=blocks)
+
+
 def report(result: xr.Dataset | PathLike, path: PathLike = "report.html", *, variant: str | None = None) -> None:
-    """Write the page for a result or its file. For a comparison, `variant` is the one that is shown in detail."""
-    result, path = as_result(result), as_path(path)
+    """Write the figures and tables of a result as one HTML page, which opens offline.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or path
+        A result of any kind, or the netCDF file that holds it.
+    path : path, default "report.html"
+        The page to write. An older report is replaced, but no other kind of file.
+    variant : str, optional
+        For a comparison, the variant whose run is shown in detail. By default, a variant with a scenario is preferred,
+        then one with the response "type2", and then one with the self-regulation rule "model".
+
+    Raises
+    ------
+    InputError
+        If `result` is not a whole result, if the variant is unknown, or if `path` cannot be written.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> result = sw.simulate(sw.read_model("meadow"), years=3)
+    >>> sw.report(result, "meadow.html")
+    """
+    result = as_result(result)
+    path = as_path(path)
     check_report_path(path)
     shown = with_spaced_names(result)
     sections = kind_of(result).sections(shown, variant)
-    if warning := stage_warning(shown):
-        sections[0] = Section(sections[0].title, [*sections[0].blocks[:1], Text(warning), *sections[0].blocks[1:]])
+    warning = stage_warning(shown)
+    if warning:
+        sections[0] = _with_warning(sections[0], warning)
     write_page(path, result.attrs["title"], sections)

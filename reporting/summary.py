@@ -1,4 +1,4 @@
-"""`summary`: the text for any kind of result."""
+"""Summarising any kind of result as text."""
 
 import textwrap
 
@@ -12,9 +12,35 @@ from .results.registry import kind_of
 
 
 def summary(result: xr.Dataset) -> str:
-    """What the command prints. It is for people: its wording may change, so programs should read the dataset."""
+    """Return the summary of a result that the command line prints.
+
+    The summary is for people to read, and its wording may change. A program should read the result's variables.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result of any kind. `open_result` reads one from its file.
+
+    Returns
+    -------
+    str
+        The summary, as several lines of text.
+
+    Raises
+    ------
+    InputError
+        If `result` is not a result of seasonweb, or is only a selection of its species or links.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> result = sw.simulate(sw.read_model("meadow"), years=3)
+    >>> print(sw.summary(result))
+    meadow...
+    """
     require_whole(require_result(result))
     text = kind_of(result).summary(result)
-    if warning := stage_warning(result):
+    warning = stage_warning(result)
+    if warning:
         text += "\n\n" + textwrap.fill(warning, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
     return text

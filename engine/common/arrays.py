@@ -1,4 +1,4 @@
-"""Names for the array types, and sums over links."""
+"""Short names for the types of arrays, and a sum over links."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,5 +9,9 @@ Flags = NDArray[np.bool_]
 
 
 def summed_by(owner: Indices, values: Floats, owners: int) -> Floats:
-    """(season, link) → (season, owner of the link)."""
-    return np.array([np.bincount(owner, row, owners) for row in values], dtype=float).reshape(len(values), owners)
+    """Sum `values` (season, link) over the links of each owner, and return (season, owner).
+
+    `owner` gives the index of each link's owner, such as its predator. `owners` is how many owners there are.
+    """
+    sums = [np.bincount(owner, weights=season_values, minlength=owners) for season_values in values]
+    return np.array(sums, dtype=float).reshape(len(values), owners)

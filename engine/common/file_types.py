@@ -1,4 +1,4 @@
-"""What a file seems to be, by its content."""
+"""Guessing the type of a file from its content, so that an error can say what the user gave and what to do."""
 
 import re
 import zipfile
@@ -6,18 +6,26 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 _AS_CSV = "Export its tables as CSV files"
+_HEAD_BYTES = 2048  # how much of a file is read to guess its type
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_UTF8_MARK = b"\xef\xbb\xbf"
+_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
 class FileType(NamedTuple):
-    name: str
-    seems: str
-    remedy: str = ""
+    """A type of file, with the words that describe it to a user."""
+
+    name: str  # by which code tests for the type
+    seems: str  # completes "It seems to be"
+    remedy: str = ""  # a sentence without its full stop
 
     def advice(self, otherwise: str = "Check that it is the right file") -> str:
+        """Return sentences that name the type and its remedy. `otherwise` is the remedy if the type has none."""
         return f"It seems to be {self.seems}. {self.remedy or otherwise}."
 
 
-_BY_START = {
+# Each key is a regular expression for the first bytes of a file.
+_BY_FIRST_BYTES = {
     rb"\x89HDF|CDF[\x01\x02\x05]": FileType("netcdf", "a netCDF or HDF5 file"),
     rb"\xd0\xcf\x11\xe0": FileType("xls", "an .xls workbook or another old Office file"),
     rb"%PDF": FileType("pdf", "a PDF document", "Copy its tables into a workbook"),
@@ -41,7 +49,8 @@ _BY_START = {
     rb"\s*<\?xml": FileType("xml", "XML", _AS_CSV),
     rb'\s*\[?\s*\{\s*"': FileType("json", "JSON", _AS_CSV),
 }
-_BY_PART = {
+# Office files are zip archives. Each key is a member that only that type of archive has.
+_BY_ZIP_MEMBER = {
     "xl/workbook.bin": FileType("xlsb", "a binary Excel workbook", "Save it as .xlsx"),
     "xl/workbook.xml": FileType("xlsx", "an .xlsx workbook"),
     "word/document.xml": FileType("document", "a Word document", "Copy its tables into a workbook"),
@@ -51,25 +60,34 @@ _BY_PART = {
 }
 
 
+def _type_of_zip(file: IO[bytes]) -> FileType:
+    """Tell the types of zip archive apart by the names of their members."""
+    try:
+        members = zipfile.ZipFile(file).namelist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
+        return FileType("damaged zip", "a zip or workbook that is cut short", "Copy or download it again")
+    for member, kind in _BY_ZIP_MEMBER.items():
+        if member in members:
+            return kind
+    return FileType("zip", "a zip archive")
+
+
 def file_type(file: IO[bytes] | Path) -> FileType:
+    """Return the likely type of a file, given by its path or already open. Its name plays no part."""
     if isinstance(file, Path):
         try:
             with file.open("rb") as opened:
                 return file_type(opened)
         except OSError as error:
             return FileType("unreadable", f"unreadable ({error.strerror})", "Check its permissions")
-    head = file.read(2048)
+    head = file.read(_HEAD_BYTES)
     if not head:
         return FileType("empty", "empty", "Copy or download it again")
-    if head.startswith(b"PK\x03\x04"):
-        try:
-            parts = zipfile.ZipFile(file).namelist()
-        except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
-            return FileType("damaged zip", "a zip or workbook that is cut short", "Copy or download it again")
-        return next((kind for part, kind in _BY_PART.items() if part in parts), FileType("zip", "a zip archive"))
-    for start, kind in _BY_START.items():
-        if re.match(start, head.removeprefix(b"\xef\xbb\xbf")):
+    if head.startswith(_ZIP_SIGNATURE):
+        return _type_of_zip(file)
+    for pattern, kind in _BY_FIRST_BYTES.items():
+        if re.match(pattern, head.removeprefix(_UTF8_MARK)):
             return kind
-    if b"\0" in head and not head.startswith((b"\xff\xfe", b"\xfe\xff")):
+    if b"\0" in head and not head.startswith(_UTF16_MARKS):  # text holds zero bytes only in UTF-16
         return FileType("unknown", "binary data of a kind that seasonweb does not know")
     return FileType("text", "plain text")

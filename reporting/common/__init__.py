@@ -1,1 +1,1 @@
-"""What figures and text share: reading a result, and writing its numbers."""
+"""What the figures, the text and the exports share: reading a result, and writing its numbers."""

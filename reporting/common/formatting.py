@@ -1,47 +1,76 @@
-"""Numbers and tables as text."""
+"""Writing numbers and tables as text. A missing number (NaN) is written as a dash."""
 
 import math
 import textwrap
 from collections.abc import Sequence
 
-WIDTH = 100
+WIDTH = 100  # characters in a line of a summary
+_LABEL_WIDTH = 13  # characters
+_MISSING = "-"
+_COLUMN_GAP = "  "
 
 
 def count(how_many: float, noun: str) -> str:
-    return f"{how_many:,.10g} {noun}{'' if how_many == 1 or noun.endswith('s') else 's'}"
+    """Return a number with its noun, as in "1 link", "1,200 links" or "3 species"."""
+    if how_many != 1 and not noun.endswith("s"):
+        noun += "s"
+    return f"{how_many:,.10g} {noun}"
 
 
 def percent(share: float) -> str:
-    """Never rounded to 0 % or 100 %, which would claim none or all."""
+    """Return a share as a whole percentage. It is never rounded to 0 % or 100 %, which would claim none or all."""
     if math.isnan(share):
-        return "-"
-    if 0 < share < 0.005 or 0.995 <= share < 1:
-        return "under 1 %" if share < 0.5 else "over 99 %"
+        return _MISSING
+    if 0 < share < 0.005:
+        return "under 1 %"
+    if 0.995 <= share < 1:
+        return "over 99 %"
     return f"{100 * share:.0f} %"
 
 
 def number(value: float, form: str = "") -> str:
+    """Return a number in the format `form`.
+
+    With no format, a number from 100 to ten million is written whole, and any other with three significant digits.
+    """
     if math.isnan(value):
-        return "-"
-    return format(value, form or (",.0f" if 100 <= abs(value) < 1e7 else ".3g"))
+        return _MISSING
+    if form:
+        return format(value, form)
+    if 100 <= abs(value) < 1e7:
+        return f"{value:,.0f}"
+    return f"{value:.3g}"
 
 
 def aligned(rows: Sequence[Sequence[str]], text_columns: int = 1) -> list[str]:
-    """Rows as lines: the first `text_columns` flush left, the others flush right."""
+    """Return the rows of a table as indented lines. The first `text_columns` align left, and the others right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  "
-        + "  ".join(
-            cell.ljust(width) if column < text_columns else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
+    lines = []
+    for row in rows:
+        cells = []
+        for column, cell in enumerate(row):
+            if column < text_columns:
+                cells.append(cell.ljust(widths[column]))
+            else:
+                cells.append(cell.rjust(widths[column]))
+        lines.append("  " + _COLUMN_GAP.join(cells).rstrip())
+    return lines
 
 
 def labelled(label: str, text: str) -> str:
-    return textwrap.fill(text, WIDTH, initial_indent=f"{label:13}", subsequent_indent=" " * 13, break_on_hyphens=False)
+    """Return a wrapped paragraph with a label in its left margin."""
+    return textwrap.fill(
+        text,
+        WIDTH,
+        initial_indent=label.ljust(_LABEL_WIDTH),
+        subsequent_indent=" " * _LABEL_WIDTH,
+        break_on_hyphens=False,
+    )
 
 
 def signed_percent(change: float) -> str:
-    return "-" if math.isnan(change) else f"{100 * change:+z,.{0 if abs(change) >= 0.095 else 1}f}".replace("-", "−")
+    """Return a relative change as a signed number of percent, as in "+25" or "−3.1", with no percent sign."""
+    if math.isnan(change):
+        return _MISSING
+    decimals = 0 if abs(change) >= 0.095 else 1  # what rounds to 10 % or more needs no decimal
+    return f"{100 * change:+z,.{decimals}f}".replace("-", "−")

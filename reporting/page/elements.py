@@ -1,4 +1,4 @@
-"""What a page is made of."""
+"""The elements of a report. A page is a list of sections, and a section is a list of blocks."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,14 +13,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Text:
+    """A paragraph."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Items:
+    """A list with bullets."""
+
     items: Sequence[str]
     title: str = ""
-    fold: bool = False  # long lists of names open on a click
+    fold: bool = False  # whether a long item shows only its start until it is clicked
 
 
 @dataclass(frozen=True)
@@ -29,12 +33,14 @@ class Grid:
 
     title: str
     rows: Sequence[Sequence[str]]
-    text_columns: int = 1
-    note: str = ""
+    text_columns: int = 1  # the columns after these hold numbers, and align right
+    note: str = ""  # stands under the table
 
 
 @dataclass(frozen=True)
 class Plot:
+    """A figure with its caption. It is drawn only when it is needed."""
+
     name: str  # of its file, when exported
     draw: Callable[[], "Figure"]
     caption: str
@@ -42,11 +48,11 @@ class Plot:
 
 @dataclass(frozen=True)
 class SpeciesTable:
-    """The table of species, with what its script needs."""
+    """The table of species, which a reader can sort, search and click for details."""
 
-    columns: Sequence[tuple[str, bool]]  # header, and whether it holds numbers
-    rows: Sequence[Sequence[tuple[str, float | str]]]  # what is shown, and what it sorts by
-    data: dict[str, Any]
+    columns: Sequence[tuple[str, bool]]  # each is a header, and whether its column holds numbers
+    rows: Sequence[Sequence[tuple[str, float | str]]]  # each cell is its text, and the value that it sorts by
+    data: dict[str, Any]  # for the script templates/species_table.js, which draws the details
 
 
 Block = Text | Items | Grid | Plot | SpeciesTable
@@ -54,9 +60,12 @@ Block = Text | Items | Grid | Plot | SpeciesTable
 
 @dataclass(frozen=True)
 class Section:
+    """A numbered part of the page."""
+
     title: str
     blocks: Sequence[Block]
 
 
 def plot(draw: Callable[[xr.Dataset], "Figure"], result: xr.Dataset, caption: str) -> Plot:
-    return Plot(draw.__name__, partial(draw, result), caption)
+    """Return the block for the figure `draw(result)`, named after the function that draws it."""
+    return Plot(name=draw.__name__, draw=partial(draw, result), caption=caption)

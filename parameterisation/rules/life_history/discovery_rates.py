@@ -1,6 +1,5 @@
 """Discovery rates, matched to the observed intakes."""
 
-
 import numpy as np
 
 from ....engine.common.arrays import Floats, summed_by
