@@ -12,7 +12,7 @@ from .model import Model
 
 
 def death_transfers(model: Model, species: Indices) -> Indices:
-    """The transfers from the living among these species to detritus, without the discards of fleets."""
+    """Return the transfers from the living among these species to detritus, without the discards of fleets."""
     source = model.transfer_source
     target = model.transfer_target
     ends_in_detritus = (target >= 0) & ~model.is_living[np.maximum(target, 0)]
@@ -22,7 +22,7 @@ def death_transfers(model: Model, species: Indices) -> Indices:
 
 
 def death_rates(model: Model) -> Floats:
-    """(season, species): the rate of all natural deaths, wherever they go."""
+    """Return the rate of all natural deaths, wherever they go, as (season, species)."""
     species_count = len(model.species)
     transfers = death_transfers(model, np.arange(species_count))
     to_detritus = summed_by(model.transfer_source[transfers], model.transfer_rate[:, transfers], species_count)
@@ -30,11 +30,11 @@ def death_rates(model: Model) -> Floats:
 
 
 def faeces_warning(model: Model, species: Indices) -> str:
-    """For a change of these species' mortality, if their flows to detritus may hold faeces too. Otherwise empty."""
+    """Return a warning for a change of these species' mortality, or "" if their flows to detritus hold no faeces."""
     senders = np.unique(model.transfer_source[death_transfers(model, species)])
     has_waste = np.isin(senders, model.transfer_source[model.waste_share.any(axis=0)])
     in_doubt = senders[(np.array(model.role)[senders] == "consumer") & ~has_waste]
-    if not len(in_doubt):
+    if len(in_doubt) == 0:
         return ""
     names = listing((model.species[index] for index in in_doubt), 6)
     return (

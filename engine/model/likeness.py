@@ -1,4 +1,4 @@
-"""Whether two models give the same run."""
+"""Telling whether two models give the same run."""
 
 from dataclasses import fields
 
@@ -17,7 +17,7 @@ def _are_equal(first: object, second: object) -> bool:
 
 
 def runs_alike(first: Model, second: Model) -> bool:
-    """Whether the two have the same rates, responses, start, scenario and settings."""
+    """Say whether the two models have the same rates, responses, start, scenario and settings."""
     for field in fields(Model):
         if field.name in _DESCRIPTIONS or field.name == "continues":
             continue

@@ -15,37 +15,58 @@ from .supply import is_supplied, needs_budget_terms
 
 @dataclass(frozen=True, eq=False)
 class Members:
-    """`own` has, by the name of an array of the Model, that array for each member. `log_start` does the same for the
-    biomass at the start."""
+    """Several versions of a model, which are integrated side by side."""
 
     model: Model
     count: int = 1
+    # By the name of an array of the Model: that array with a first axis of members. All others are shared.
     own: Mapping[str, Floats] = field(default_factory=dict)
-    log_start: Floats | None = None
-    year_keys: Indices | None = None  # (member, 2), which give each its own random years
+    log_start: Floats | None = None  # (member, species): ln biomass at the start, where it is not the model's
+    year_keys: Indices | None = None  # (member, 2): added to the seed, so that each has its own random years
 
     def values(self, name: str) -> Floats:
-        """With a first axis of members, or of length 1 where all are alike."""
-        if name == HARVEST and name not in self.own:
+        """Return an array of the Model, with a first axis of members, which has length 1 where all are alike."""
+        if name in self.own:
+            return self.own[name]
+        if name == HARVEST:
             scenario = scenario_of(self.model)
-            return np.array([harvest.rate for harvest in scenario.harvests])[None, None, scenario.harvested[0]]
-        return self.own[name] if name in self.own else getattr(self.model, name)[None]
+            rates = np.array([harvest.rate for harvest in scenario.harvests])
+            return rates[None, None, scenario.harvested.harvest]
+        shared: Floats = getattr(self.model, name)
+        return shared[None]
 
     def start(self) -> Population:
-        """(member, species)"""
-        time, log_biomass, extinction_time = self.model.start
-        shape = (self.count, len(log_biomass))
-        own = log_biomass if self.log_start is None else self.log_start
+        """Return the population at the start, with arrays (member, species)."""
+        start = self.model.start
+        log_biomass = start.log_biomass
+        if self.log_start is not None:
+            log_biomass = self.log_start
         if not self.model.continues and needs_budget_terms(self.model):
-            own = np.where(is_supplied(self.model) & (self.model.initial_biomass == 0), LOG_EMPTY, own)
-        return Population(time, np.broadcast_to(own, shape), np.broadcast_to(extinction_time, shape))
-
-    def subset(self, chosen: Indices) -> "Members":
-        own = {name: values[chosen] if len(values) > 1 else values for name, values in self.own.items()}
-        log_start = None if self.log_start is None else self.log_start[chosen]
-        return Members(
-            self.model, len(chosen), own, log_start, None if self.year_keys is None else self.year_keys[chosen]
+            can_fill_later = is_supplied(self.model) & (self.model.initial_biomass == 0)
+            log_biomass = np.where(can_fill_later, LOG_EMPTY, log_biomass)
+        shape = (self.count, len(start.log_biomass))
+        return Population(
+            time=start.time,
+            log_biomass=np.broadcast_to(log_biomass, shape),
+            extinction_time=np.broadcast_to(start.extinction_time, shape),
         )
 
-    def with_values(self, own: Mapping[str, Floats]) -> "Members":
-        return replace(self, own={**self.own, **own}) if own else self
+    def subset(self, kept: Indices) -> "Members":
+        """Return the members with these numbers."""
+        arrays = dict(self.own)
+        for name, values in self.own.items():
+            if len(values) > 1:
+                arrays[name] = values[kept]
+        log_start = self.log_start
+        if log_start is not None:
+            log_start = log_start[kept]
+        year_keys = self.year_keys
+        if year_keys is not None:
+            year_keys = year_keys[kept]
+        return replace(self, count=len(kept), own=arrays, log_start=log_start, year_keys=year_keys)
+
+    def with_values(self, arrays: Mapping[str, Floats]) -> "Members":
+        """Return the members with these arrays, each with a first axis of members, in place of those they had."""
+        if not arrays:
+            return self
+        return replace(self, own={**self.own, **arrays})

@@ -1,4 +1,9 @@
-"""The Model: every rate of one web, ready to integrate."""
+"""The Model: every rate of one web, ready to integrate.
+
+The *foods* are the species followed by the resources. A *link* joins a predator to a food. A *transfer* moves biomass
+from a species by other means than feeding, as deaths to detritus and catches do. The letters beside the fields are
+those of the equations in docs/methods/model.md.
+"""
 
 import math
 from collections.abc import Callable, Collection
@@ -20,10 +25,12 @@ BUDGET_ROLES = ("consumer", "producer", "detritus")
 ROLES = (*DIET_ROLES, *BUDGET_ROLES)
 HUNTING_ROLES = ("predator", "consumer", "producer")  # a producer feeds on what is imported
 # Where a transfer ends that reaches no pool. What a fleet lands is its catch.
-OUTSIDE, CATCH = -1, -2
+OUTSIDE = -1
+CATCH = -2
 IMPORT = "import"  # the resource, and its group, that stands for all food from outside a budget
 DEFAULT_EFFICIENCY = 0.1
 WEEKS_PER_YEAR = 52
+_SAMPLES_WITHOUT_A_YEAR = 1000  # in a run, by default
 METHODS = ("auto", "Adams", "Radau", "BDF", "LSODA")
 _UNSET = partial(np.empty, 0)  # the Model then fills in the default
 
@@ -41,11 +48,16 @@ class RunSettings:
 
     @property
     def stiff_method(self) -> str:
-        return "Radau" if self.method == "auto" else self.method
+        """The SciPy method that takes over where the web is stiff."""
+        if self.method == "auto":
+            return "Radau"
+        return self.method
 
 
 @dataclass(frozen=True)
 class Provenance:
+    """What a web is called, and where it comes from."""
+
     name: str
     description: str = ""
     credit: str = ""
@@ -53,7 +65,10 @@ class Provenance:
 
     @property
     def title(self) -> str:
-        return self.name if self.seed is None else f"{self.name} (synthetic)"
+        """The name, which is marked if the web is synthetic."""
+        if self.seed is None:
+            return self.name
+        return f"{self.name} (synthetic)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,23 +91,35 @@ class Observations:
         away: Flags | bool = False,
         error: Floats | None = None,
     ) -> "Observations":
-        """A species is also away in a season for which its census is 0."""
-        counted = dict(zip(calendar.censuses, census == 0, strict=True))
-        is_zero = np.array([counted.get(season, np.zeros(len(mean), bool)) for season in calendar.seasons])
-        return cls(
-            census,
-            mean,
-            intake,
-            is_zero | away,
-            np.full((len(census) + 1, len(mean)), np.nan) if error is None else error,
-        )
+        """Return the observations, in which a species is also away in each season whose census of it is 0."""
+        counted_none = np.zeros((len(calendar.seasons), len(mean)), bool)
+        for name, biomass in zip(calendar.censuses, census, strict=True):
+            if name in calendar.seasons:
+                counted_none[calendar.seasons.index(name)] = biomass == 0
+        if error is None:
+            error = np.full((len(census) + 1, len(mean)), np.nan)
+        return cls(census_biomass=census, mean_biomass=mean, intake=intake, away=counted_none | away, error=error)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """The rates of a web. Made by `parameterise`, `build_model` or `read_model`, and run by `simulate`.
+    """The rates of a web, with the settings and the scenario of its run.
 
-    `notes` lists the assumptions behind the rates. The other attributes are internal.
+    A model is made by `parameterise`, `build_model` or `read_model`, and run by `simulate`. It cannot be changed.
+    All attributes but `notes` are internal.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        The assumptions behind the rates, and the warnings about them, as sentences.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> model = sw.read_model("meadow")
+    >>> isinstance(model, sw.Model)
+    True
+    >>> result = sw.simulate(model, years=2)
     """
 
     provenance: Provenance
@@ -153,6 +180,7 @@ class Model:
     continues: Population | None = None  # the end of an earlier run, to start from
 
     def __post_init__(self) -> None:
+        """Fill in the arrays that were left out, and make all arrays read-only, since models share them."""
         for rate in BUDGET_RATES:
             if not getattr(self, rate.name).size:
                 shape = (len(self.calendar.seasons), self.count_of(rate.items))
@@ -161,12 +189,13 @@ class Model:
             object.__setattr__(self, "extinct_below", np.full(len(self.species), np.nan))
         if not self.photosynthesis.size:
             object.__setattr__(self, "photosynthesis", np.zeros(len(self.species)))
-        for entry in fields(self):
-            if isinstance(value := getattr(self, entry.name), np.ndarray):
+        for model_field in fields(self):
+            value = getattr(self, model_field.name)
+            if isinstance(value, np.ndarray):
                 value.flags.writeable = False
 
     def count_of(self, items: Items) -> int:
-        """How many values a rate with these items has in each season."""
+        """Return how many values a rate with these items has in each season."""
         counts = {
             "species": len(self.species),
             "food": len(self.species) + len(self.resources),
@@ -177,21 +206,23 @@ class Model:
 
     @property
     def foods(self) -> tuple[str, ...]:
-        """What `link_prey` indexes."""
+        """The names of the species and then of the resources, which `link_prey` counts through."""
         return self.species + self.resources
 
     @property
     def has_year(self) -> bool:
-        """False for a model that is given directly with no seasons."""
+        """Whether the model has an annual cycle. One that is given directly with no seasons has none."""
         return bool(self.calendar.censuses)
 
     @property
     def period(self) -> float:
-        """What catches and random years go by: a year, or where the time unit gives none, that unit."""
-        return 1.0 if math.isnan(self.year_length) else self.year_length
+        """The time by which catches and random years go: a year, or one unit of time if a year's length is unknown."""
+        if math.isnan(self.year_length):
+            return 1.0
+        return self.year_length
 
     def with_seasonality(self, values: Floats, axis: int = 0) -> Floats:
-        """Rates with an axis of seasons, drawn toward their yearly means."""
+        """Scale the departures of rates from their yearly means by `seasonality`. `axis` is that of the seasons."""
         if self.seasonality == 1:
             return values
         mean = np.average(values, axis, self.calendar.time_weights(self.forcing), keepdims=True)
@@ -199,27 +230,37 @@ class Model:
 
     @cached_property
     def has_budget_terms(self) -> bool:
+        """Whether the model has a transfer, or any other rate that only budgets use."""
         if len(self.transfer_source):
             return True
         return any((getattr(self, rate.name) != rate.default).any() for rate in BUDGET_RATES)
 
     @cached_property
     def is_living(self) -> Flags:
+        """For each species, whether it is anything but detritus."""
         return np.array([role != "detritus" for role in self.role], bool)
 
     @cached_property
     def thresholds(self) -> Floats:
-        """(species): the biomass below which it is extinct. A setting of 0 turns extinction off for all."""
+        """For each species, the biomass below which it is extinct. It is 0 for detritus, which cannot die out."""
         general = self.settings.extinction_threshold
-        return np.where(np.isnan(self.extinct_below), general, self.extinct_below * (general > 0)) * self.is_living
+        if general == 0:  # which turns extinction off for all
+            return np.zeros(len(self.species))
+        thresholds = np.where(np.isnan(self.extinct_below), general, self.extinct_below)
+        return np.where(self.is_living, thresholds, 0.0)
 
     @cached_property
     def start(self) -> Population:
-        return self.continues or Population.of(self.initial_biomass)
+        """The population from which a run starts."""
+        if self.continues:
+            return self.continues
+        return Population.of(self.initial_biomass)
 
     @property
     def start_time(self) -> float:
-        return self.continues.time if self.continues else 0.0
+        if self.continues:
+            return self.continues.time
+        return 0.0
 
     @property
     def end_time(self) -> float:
@@ -227,15 +268,21 @@ class Model:
 
     @property
     def sample_interval(self) -> float:
-        default = self.year_length / WEEKS_PER_YEAR if self.has_year else self.settings.duration / 1000
-        return self.settings.sample_every or default
+        """The time between two samples of a run."""
+        if self.settings.sample_every:
+            return self.settings.sample_every
+        if self.has_year:
+            return self.year_length / WEEKS_PER_YEAR
+        return self.settings.duration / _SAMPLES_WITHOUT_A_YEAR
 
     @property
     def response_label(self) -> str:
-        # A budget's producers keep the arena, whatever its consumers' response.
-        hunters = {name for name, role in zip(self.response, self.role, strict=True) if role != "producer"}
-        used = sorted(hunters - {""} or set(self.response) - {""})
-        return "+".join(used) or "none"
+        """The functional responses in use, as a text such as "type2" or "type2+type3"."""
+        # A budget's producers keep the arena, whatever its consumers' response, so they count only if none else feeds.
+        responses = {name for name, role in zip(self.response, self.role, strict=True) if name and role != "producer"}
+        if not responses:
+            responses = {name for name in self.response if name}
+        return "+".join(sorted(responses)) or "none"
 
     def __repr__(self) -> str:
         return (
@@ -244,12 +291,15 @@ class Model:
         )
 
     def _repr_html_(self) -> str:
+        seasons = ""
+        if self.has_year:
+            seasons = f"{self.calendar.describe_seasons()}; {self.forcing} forcing"
         facts = {
             "Species": describe_roles(self.role, len(self.resources)),
             "Links": len(self.link_prey),
             "Response": self.response_label,
             "Self-regulation": self.regulation_rule,
-            "Seasons": f"{self.calendar.describe_seasons()}; {self.forcing} forcing" if self.has_year else "",
+            "Seasons": seasons,
             "Units": f"{self.biomass_unit}, {self.time_unit}",
             "Notes": f"{len(self.notes)}, in .notes",
         }
@@ -257,22 +307,32 @@ class Model:
 
 
 def describe_roles(roles: tuple[str, ...], resources: int) -> str:
-    counts = {role: roles.count(role) for role in (*living_roles(roles), "detritus")} | {"resource": resources}
+    """Return a text such as "3 predators, 5 prey, 1 resource", given each species' role and the count of resources."""
+    counts = {role: roles.count(role) for role in (*living_roles(roles), "detritus")}
+    counts["resource"] = resources
     return ", ".join(f"{count:,} {role_word(role, count)}" for role, count in counts.items() if count)
 
 
 def living_roles(roles: Collection[str]) -> tuple[str, ...]:
-    """Those that the diagnostics tell apart, the eaters first."""
-    if "consumer" in roles or "producer" in roles:
-        return ("consumer", "producer", *(role for role in DIET_ROLES[:2] if role in roles))
-    return DIET_ROLES[:2]
+    """Return the roles that the diagnostics tell apart in a web with these roles, the eaters first."""
+    diet_roles = ("predator", "prey")
+    if "consumer" not in roles and "producer" not in roles:
+        return diet_roles
+    return ("consumer", "producer", *(role for role in diet_roles if role in roles))
 
 
 def role_word(role: str, count: int = 2) -> str:
-    return ("detritus pool" if role == "detritus" else role) + "s" * (count != 1 and role != "prey")
+    """Return the word for so many species of a role, such as "predators" or "detritus pool"."""
+    word = role
+    if role == "detritus":
+        word = "detritus pool"
+    if count == 1 or role == "prey":
+        return word
+    return f"{word}s"
 
 
 def require_model(model: object) -> Model:
+    """Return the argument if it is a Model, and raise an InputError if it is not."""
     if not isinstance(model, Model):
         raise InputError(
             f"Expected a Model, not {type(model).__name__}. Make one with parameterise(web) or read_model."

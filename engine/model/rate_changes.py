@@ -1,9 +1,10 @@
-"""How far a scenario moves each rate from the model's own, piece by piece.
+"""How far a scenario moves each rate from the model's value, in each piece of the timeline.
 
-Lasting events build on each other. Passing ones apply on top of them, then drivers and random years, and harvests last.
+Events apply first (see `scenarios/event_rates.py`), and then the factors of the parts, such as drivers and random
+years. Last, a harvest is set to 0 wherever it is closed.
 """
 
-import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,131 +12,120 @@ import numpy as np
 from ..common.arrays import Flags, Floats, Indices
 from .members import Members
 from .scenarios.checking import scenario_of
-from .scenarios.parts import HARVEST, Event, Subject
+from .scenarios.event_rates import EventRates, cells_of
+from .scenarios.parts import HARVEST, FactorSteps, Subject
+from .scenarios.scenario import Scenario
 from .timeline import Timeline
 
-# Of the changes that are worked out at a time.
+# The changes are worked out for so many numbers at a time, which bounds the memory of a long run.
 _MOST_NUMBERS = 1_000_000
 
 
-class _EventRates:
-    """One rate under its events, as (member, season, item). It is asked about ever later times."""
-
-    def __init__(self, base: Floats, items: Indices, events: list[Event], end: float) -> None:
-        self.lasting, self.items, self.applied = base.copy(), items, 0
-        for_good = [(event, event.timing.starts(end)) for event in events if math.isinf(event.timing.lasts)]
-        times = np.concatenate([[], *(starts for _, starts in for_good)])
-        order = times.argsort(kind="stable")
-        self.times, every = times[order], [event for event, starts in for_good for _ in starts]
-        self.order = [every[at] for at in order]
-        self.passing = [(event, event.timing.starts(end)) for event in events if event.timing.lasts < math.inf]
-        self.places = {event: _places(event.subject, items, base.shape[1]) for event in events}
-
-    def _apply(self, values: Floats, event: Event) -> None:
-        seasons, items = self.places[event]
-        shares = 1.0 if event.subject.shares is None else event.subject.shares[seasons[:, 0]]
-        values[:, seasons, items] = values[:, seasons, items] * event.factor + event.addend * shares
-
-    def at(self, times: Floats) -> Floats:
-        """(time, member, season, item). Times under the same events are worked out once."""
-        begun = [starts.searchsorted(times, "right") for _, starts in self.passing]
-        ceased = [event.timing.ends(starts).searchsorted(times, "right") for event, starts in self.passing]
-        latest = [np.append(-np.inf, starts)[count] for (_, starts), count in zip(self.passing, begun, strict=True)]
-        holding = np.subtract(begun, ceased).reshape(len(begun), len(times))
-        # Where an event overlaps itself, the order of all its starts can matter.
-        order = np.argsort(latest, axis=0, kind="stable") if len(latest) > 1 else holding[:0]
-        apart = np.arange(len(times)) * (holding > 1).any(axis=0) * (len(latest) > 1)
-        states = np.vstack([self.times.searchsorted(times, "right"), holding, order, apart]).T
-        _, firsts, state_of = np.unique(states, axis=0, return_index=True, return_inverse=True)
-        rates = np.empty((len(firsts), *self.lasting.shape))
-        for values, first in zip(rates, firsts.tolist(), strict=True):
-            for event in self.order[self.applied : int(states[first, 0])]:
-                self._apply(self.lasting, event)
-            values[:], self.applied = self.lasting, int(states[first, 0])
-            now = [
-                (time, at)
-                for at, (_, starts) in enumerate(self.passing)
-                for time in starts[ceased[at][first] : begun[at][first]]
-            ]
-            for _, at in sorted(now):
-                self._apply(values, self.passing[at][0])
-        return rates[state_of.ravel()]
-
-
-def _places(subject: Subject, items: Indices, seasons: int) -> tuple[Indices, Indices]:
-    return np.array(subject.seasons or range(seasons))[:, None], items.searchsorted(subject.targets)
+def _changed_items(scenario: Scenario) -> dict[str, Indices]:
+    """Return, for each rate that the scenario changes, the sorted species, links or other items concerned."""
+    subjects = [event.subject for event in scenario.rate_events] + scenario.multiplied_rates
+    if scenario.harvests:
+        subjects.append(Subject(HARVEST, np.arange(len(scenario.harvested.species))))
+    targets_by_rate = defaultdict(list)
+    for subject in subjects:
+        targets_by_rate[subject.quantity].append(subject.targets)
+    return {rate: np.unique(np.concatenate(targets)) for rate, targets in targets_by_rate.items()}
 
 
 class RateChanges:
-    """`items` has, for each rate that changes, the species, links or transfers concerned. Those are its *columns*."""
+    """The changes of all rates. Each item in `items` is one *column* of them, rate after rate."""
 
     def __init__(self, members: Members, timeline: Timeline) -> None:
-        model, scenario, end = members.model, scenario_of(members.model), float(timeline.times[-1])
-        self.model, self.scenario, self.timeline = model, scenario, timeline
-        events = scenario.rate_events
-        subjects = [event.subject for event in events] + scenario.multiplied_rates
-        subjects += [Subject(HARVEST, np.arange(len(scenario.harvested[0])))] if scenario.harvests else []
-        self.items = {
-            rate: np.unique(np.concatenate([own.targets for own in subjects if own.quantity == rate]))
-            for rate in dict.fromkeys(own.quantity for own in subjects)
-        }
-        self._base = {rate: members.values(rate)[:, :, items] for rate, items in self.items.items()}
-        self._events = {
-            rate: _EventRates(self._base[rate], items, own, end)
-            for rate, items in self.items.items()
-            if (own := [event for event in events if event.subject.quantity == rate])
-        }
-        keys = np.zeros((1, 2), np.intp) if members.year_keys is None else members.year_keys
-        self._steps = []
-        for part in scenario.parts:
-            self._steps += zip(part.multiplied_rates(), part.factor_steps(model, end, keys), strict=True)
-        self._members = max([1, *map(len, self._base.values()), *(steps.member_count for _, steps in self._steps)])
+        self.model = members.model
+        self.scenario = scenario_of(self.model)
+        self.timeline = timeline
+        self.items = _changed_items(self.scenario)
+        end = float(timeline.times[-1])
 
-    def _factors(self, rate: str, times: Floats) -> Iterator[tuple[Subject, Floats]]:
-        for subject, steps in self._steps:
-            if subject.quantity == rate:
-                yield subject, steps.factors_at(times)
+        self._base: dict[str, Floats] = {}  # each (member, season, item), with no scenario
+        self._under_events: dict[str, EventRates] = {}
+        for rate, items in self.items.items():
+            self._base[rate] = members.values(rate)[:, :, items]
+            events = [event for event in self.scenario.events if event.subject.quantity == rate]
+            if events:
+                self._under_events[rate] = EventRates(self._base[rate], items, events, end)
 
-    def _is_open(self, times: Floats, seasons: Indices) -> Flags:
-        """(time, item of HARVEST). A species that is away cannot be caught."""
-        each = [harvest.is_open(times, seasons) for harvest in self.scenario.harvests]
-        harvest, species = self.scenario.harvested
-        is_present = ~self.model.observations.away[:, species]
-        return np.asarray(np.transpose(each)[:, harvest] & is_present[seasons])
+        year_keys = members.year_keys
+        if year_keys is None:
+            year_keys = np.zeros((1, 2), np.intp)
+        self._factors: list[tuple[Subject, FactorSteps]] = []
+        for part in self.scenario.parts:
+            self._factors += zip(part.multiplied_rates(), part.factor_steps(self.model, end, year_keys), strict=True)
 
-    def _change(self, rate: str, pieces: slice, out: Floats) -> None:
-        """Into `out`, (piece, 2, member, item): at the start of the piece's segment, and how that changes over it."""
-        model, base, edges = self.model, self._base[rate], self.timeline.times[pieces.start : pieces.stop + 1]
-        # The middle is safe from rounding, unless the piece is so short that it is the end.
-        times = np.where((middle := (edges[:-1] + edges[1:]) / 2) < edges[1:], middle, edges[:-1])
-        values = np.empty((len(times), self._members, *base.shape[1:]))
-        values[:] = self._events[rate].at(times) if rate in self._events else base
-        for subject, factors in self._factors(rate, times):
-            if subject.seasons is None and len(subject.targets) == base.shape[2]:
-                values *= factors[:, :, None]
-            else:
-                seasons, items = _places(subject, self.items[rate], base.shape[1])
-                values[:, :, seasons, items] *= factors[:, :, None]
-        if rate == HARVEST:
-            out[:, 0], out[:, 1] = values[:, :, 0] * self._is_open(times, self.timeline.season[pieces])[:, None], 0
-            return
-        values = model.with_seasonality(values - base, axis=2)
-        segments, piece, segment = (
-            model.calendar.segments(model.forcing),
-            np.arange(len(times)),
-            self.timeline.segment[pieces],
-        )
-        out[:, 0] = values[piece, :, segments.origin[segment]]
-        out[:, 1] = values[piece, :, segments.target[segment]] - out[:, 0]
+        # This is 1 where the changes are alike for all members.
+        member_counts = [len(base) for base in self._base.values()]
+        member_counts += [steps.member_count for _, steps in self._factors]
+        self._member_count = max(member_counts, default=1)
 
     def windows(self) -> Iterator[tuple[slice, Floats]]:
-        """Some pieces at a time, in order, with their changes as (piece, 2, member, column)."""
-        count, ends = len(self.timeline.segment), np.cumsum([0, *map(len, self.items.values())]).tolist()
-        size = max(_MOST_NUMBERS // max(ends[-1] * self._members * len(self.model.calendar.seasons), 1), 1)
-        for first in range(0, count, size):
-            pieces = slice(first, min(first + size, count))
-            changes = np.empty((pieces.stop - first, 2, self._members, ends[-1]))
+        """Yield some pieces at a time, in order, with their changes as (piece, 2, member, column).
+
+        The second axis has the change at the start of the piece's segment, and how much it grows over the segment.
+        """
+        piece_count = len(self.timeline.segment)
+        column_count = sum(len(items) for items in self.items.values())
+        numbers_per_piece = column_count * self._member_count * len(self.model.calendar.seasons)
+        window_size = max(_MOST_NUMBERS // max(numbers_per_piece, 1), 1)
+        for first_piece in range(0, piece_count, window_size):
+            pieces = slice(first_piece, min(first_piece + window_size, piece_count))
+            changes = np.empty((pieces.stop - first_piece, 2, self._member_count, column_count))
+            first_column = 0
             with np.errstate(over="ignore", invalid="ignore"):  # the run reports a rate that is not finite
-                for at, rate in enumerate(self.items):
-                    self._change(rate, pieces, changes[..., ends[at] : ends[at + 1]])
+                for rate, items in self.items.items():
+                    self._write_changes(rate, pieces, changes[..., first_column : first_column + len(items)])
+                    first_column += len(items)
             yield pieces, changes
+
+    def _write_changes(self, rate: str, pieces: slice, changes: Floats) -> None:
+        """Fill in the changes of one rate, as (piece, 2, member, item)."""
+        times = self._times_within(pieces)
+        values = self._values_at(rate, times)
+        if rate == HARVEST:
+            can_be_caught = self._can_be_caught(times, self.timeline.season[pieces])
+            changes[:, 0] = values[:, :, 0] * can_be_caught[:, None]
+            changes[:, 1] = 0
+            return
+        by_season = self.model.with_seasonality(values - self._base[rate], axis=2)
+        segments = self.model.calendar.segments(self.model.forcing)
+        segment = self.timeline.segment[pieces]
+        piece = np.arange(len(times))
+        changes[:, 0] = by_season[piece, :, segments.origin[segment]]
+        changes[:, 1] = by_season[piece, :, segments.target[segment]] - changes[:, 0]
+
+    def _times_within(self, pieces: slice) -> Floats:
+        """Return a time in each piece: its middle, or its start if it is so short that the middle rounds to its end."""
+        edges = self.timeline.times[pieces.start : pieces.stop + 1]
+        middles = (edges[:-1] + edges[1:]) / 2
+        return np.where(middles < edges[1:], middles, edges[:-1])
+
+    def _values_at(self, rate: str, times: Floats) -> Floats:
+        """Return the rate under its events and factors, as (time, member, season, item)."""
+        _, season_count, item_count = self._base[rate].shape
+        values = np.empty((len(times), self._member_count, season_count, item_count))
+        if rate in self._under_events:
+            values[:] = self._under_events[rate].values_at(times)
+        else:
+            values[:] = self._base[rate]
+
+        for subject, steps in self._factors:
+            if subject.quantity != rate:
+                continue
+            factors = steps.factors_at(times)[:, :, None]  # with an axis for the seasons
+            if subject.seasons is None and len(subject.targets) == item_count:
+                values *= factors  # which is much quicker than picking every cell
+            else:
+                seasons, items = cells_of(subject, self.items[rate], season_count)
+                values[:, :, seasons, items] *= factors
+        return values
+
+    def _can_be_caught(self, times: Floats, seasons: Indices) -> Flags:
+        """Say, as (time, item of HARVEST), whether the harvest is open and its species is not away."""
+        items = self.scenario.harvested
+        is_open = np.transpose([harvest.is_open(times, seasons) for harvest in self.scenario.harvests])
+        is_present = ~self.model.observations.away[:, items.species]
+        return np.asarray(is_open[:, items.harvest] & is_present[seasons])

@@ -1,6 +1,7 @@
 """Pools that are *supplied*: by an inflow, or by transfers or waste from others.
 
 Such a pool can be empty and fill again, so it is not removed at its threshold. It is extinct while it is below that.
+So that its biomass X can be 0, the kernel integrates ln(X + c), where c is the pool's *offset*.
 """
 
 import numpy as np
@@ -19,6 +20,7 @@ _SLIGHTEST_OFFSET = 1e-250
 
 
 def _highest_inflow(model: Model) -> Floats:
+    """Return each species' highest inflow in any season, plus the values to which the scenario sets it."""
     inflow = model.inflow.max(axis=0)
     for event in scenario_of(model).events:
         if event.subject.quantity == "inflow":
@@ -27,41 +29,56 @@ def _highest_inflow(model: Model) -> Floats:
 
 
 def needs_budget_terms(model: Model) -> bool:
-    return model.has_budget_terms or (bool(model.scenario) and bool(_highest_inflow(model).any()))
+    """Say whether a run needs the terms of a budget, because the model has them or its scenario sets an inflow."""
+    if model.has_budget_terms:
+        return True
+    return any(event.subject.quantity == "inflow" and event.addend for event in scenario_of(model).events)
 
 
 def is_supplied(model: Model) -> Flags:
-    targets = model.transfer_target[model.transfer_target >= 0]
-    supplied = np.bincount(targets, minlength=len(model.species)) + _highest_inflow(model) > 0
-    return np.asarray(supplied & ~model.constant)
+    """Say for each species whether it is supplied. One that is held constant is not."""
+    receivers = model.transfer_target[model.transfer_target >= 0]
+    transfer_count = np.bincount(receivers, minlength=len(model.species))
+    gets_something = transfer_count + _highest_inflow(model) > 0
+    return np.asarray(gets_something & ~model.constant)
 
 
 def _can_recover(model: Model) -> Flags:
-    """(species): the living, and the pools that pass biomass on to them, as a seed bank does."""
+    """Say for each species whether it is living, or passes biomass on to the living, as a seed bank does."""
     passes_on = (model.transfer_target >= 0) & model.transfer_rate.any(axis=0)
     source = model.transfer_source[passes_on]
     target = model.transfer_target[passes_on]
     can_recover = model.is_living.copy()
-    while not can_recover[donors := source[can_recover[target]]].all():
+    while True:
+        donors = source[can_recover[target]]
+        if can_recover[donors].all():
+            return can_recover
         can_recover[donors] = True
-    return can_recover
 
 
 def usual_offsets(model: Model) -> Floats:
-    """(species): the c of ln(X + c), which the kernel integrates so that X can be 0."""
+    """Return the offset of each species, which is 0 for one that is not supplied."""
     start = model.initial_biomass
-    typical_start = np.median(start[start > 0]) if start.any() else 1
+    typical_start = 1.0
+    if start.any():
+        typical_start = float(np.median(start[start > 0]))
     size = np.where(start > 0, start, typical_start)
-    inside = model.transfer_target >= 0
-    given = model.transfer_rate.max(axis=0) * size[model.transfer_source]
-    supply = _highest_inflow(model) + np.bincount(model.transfer_target[inside], given[inside], len(size))
-    year = model.year_length if model.has_year else 1
-    offsets = np.maximum(OFFSET_TIME * year * supply, _LEAST_SHARE_OF_START * size)
-    return np.where(_can_recover(model), _SLIGHTEST_OFFSET, offsets) * is_supplied(model)
+
+    reaches_a_pool = model.transfer_target >= 0
+    flux = model.transfer_rate.max(axis=0) * size[model.transfer_source]
+    received = np.bincount(model.transfer_target[reaches_a_pool], flux[reaches_a_pool], len(size))
+    supply = _highest_inflow(model) + received
+
+    year_length = 1.0
+    if model.has_year:
+        year_length = model.year_length
+    offsets = np.maximum(OFFSET_TIME * year_length * supply, _LEAST_SHARE_OF_START * size)
+    offsets = np.where(_can_recover(model), _SLIGHTEST_OFFSET, offsets)
+    return np.where(is_supplied(model), offsets, 0.0)
 
 
 def with_the_rare_as_dead(model: Model, end: Population) -> Population:
-    """As results show the end of a run."""
+    """Return the end of a run as results show it, in which a supplied pool below its threshold is dead."""
     if not needs_budget_terms(model):
         return end
     is_rare = is_supplied(model) & (end.biomass < model.thresholds)
@@ -69,8 +86,9 @@ def with_the_rare_as_dead(model: Model, end: Population) -> Population:
 
 
 def needs_format_2(model: Model) -> bool:
-    """Whether files of format 1 cannot hold it."""
-    is_new = set(model.role) & set(BUDGET_ROLES) or set(model.response) - {"", *NINE_RESPONSES}
-    return bool(
-        is_new or model.has_budget_terms or model.photosynthesis.any() or not np.isnan(model.extinct_below).all()
-    )
+    """Say whether the model has anything that files of format 1 cannot hold."""
+    has_budget_role = any(role in BUDGET_ROLES for role in model.role)
+    has_later_response = bool(set(model.response) - {"", *NINE_RESPONSES})
+    has_mixotrophs = bool(model.photosynthesis.any())
+    has_thresholds = not np.isnan(model.extinct_below).all()
+    return has_budget_role or has_later_response or model.has_budget_terms or has_mixotrophs or has_thresholds

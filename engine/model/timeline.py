@@ -1,4 +1,8 @@
-"""A run as a row of *pieces*, in each of which every rate is smooth."""
+"""A run as a row of *pieces*: stretches of time in each of which every rate is smooth.
+
+A piece ends where a segment of the calendar ends (see `seasons.py`), and wherever a part of the scenario acts. The
+*phase* is the time on the web's own calendar, in years (see `scenarios/moving_seasons.py`).
+"""
 
 import math
 from functools import lru_cache
@@ -9,82 +13,121 @@ import numpy as np
 from ..common.arrays import Floats, Indices
 from .model import Model
 from .scenarios.checking import scenario_of
-from .scenarios.moving_seasons import Spans, season_spans
+from .scenarios.moving_seasons import PHASE_ROUNDING, Spans, season_spans, steady_spans
 from .seasons import Calendar
+
+_TIME_ROUNDING = 1e-11  # as a share of the time
 
 
 class Timeline(NamedTuple):
-    times: Floats  # (piece + 1)
-    segment: Indices  # of the calendar
-    season: Indices  # in the middle of the piece
+    times: Floats  # (piece + 1): the edges of the pieces
+    segment: Indices  # (piece): of the calendar
+    season: Indices  # (piece): in the middle of the piece
     waves: Floats  # (piece, 2): when its segment would start, and how long it would be, at the piece's pace
 
 
-def jump_times(model: Model) -> Floats:
-    """When the scenario sets a biomass."""
-    return np.concatenate([[], *(event.timing.starts(model.end_time) for event in scenario_of(model).pulses)])
-
-
-def _in_pieces(
-    calendar: Calendar, forcing: str, spans: Spans, cuts: Floats, by_season: bool, start: float, end: float
-) -> Timeline:
-    segments = calendar.segments(forcing)
-    marks = np.concatenate([segments.start if len(segments.start) > 1 else [], calendar.starts if by_season else []])
-    if len(marks):
-        span = spans.start.searchsorted([start, end], "right").clip(1) - 1
-        first, last = spans.phase[span] + spans.speed[span] * ([start, end] - spans.start[span])
-        phases = (np.arange(math.floor(first) - 2, last + 2)[:, None] + np.sort(marks % 1)).ravel()
-        # The phase jumps where a season changes at once, so each span finds its own.
-        reach = np.append(spans.phase[:-1] + spans.speed[:-1] * np.diff(spans.start), np.inf)
-        low, high = phases.searchsorted(spans.phase + 1e-12), phases.searchsorted(reach - 1e-12)
-        counts = np.maximum(high - low, 0)
-        span = np.repeat(np.arange(len(counts)), counts)
-        found = phases[np.arange(len(span)) - (counts.cumsum() - counts - low)[span]]
-        cuts = np.append(cuts, spans.start[span] + (found - spans.phase[span]) / spans.speed[span])
-    times = np.concatenate([[start], np.unique(cuts[(cuts > start) & (cuts < end)]), [end]])
-    middle = (times[:-1] + times[1:]) / 2
-    span = spans.start.searchsorted(middle, "right").clip(1) - 1
-    phase, speed = spans.phase[span] + spans.speed[span] * (middle - spans.start[span]), spans.speed[span]
-    turns = np.floor(phase - segments.start[0]) * (len(segments.start) > 1)
-    segment = segments.start.searchsorted(phase - turns, "right").clip(1) - 1
-    begins = spans.start[span] + (segments.start[segment] + turns - spans.phase[span]) / speed
-    return Timeline(
-        times, segment, calendar.season_at(phase), np.column_stack([begins, segments.length[segment] / speed])
-    )
-
-
-def _steady(year: float) -> Spans:
-    return Spans(np.zeros(1), np.zeros(1), np.full(1, 1 / year))
+def timeline_of(model: Model, start: float, end: float) -> Timeline:
+    """Cut the time from `start` to `end` into pieces. What happens at `end` itself is left to a continuation."""
+    if scenario_of(model).parts:
+        timeline = _timeline_under_scenario(model, start, end)
+    else:
+        timeline = _baseline_timeline(model.calendar, model.forcing, model.period, start, end)
+    if len(model.calendar.seasons) > 1:
+        return timeline
+    # With one season there is no wave, so nothing bounds the length of a step.
+    endless_waves = np.tile([0, np.inf], (len(timeline.segment), 1))
+    return timeline._replace(waves=endless_waves)
 
 
 @lru_cache(16)
-def _plain(calendar: Calendar, forcing: str, year: float, start: float, end: float) -> Timeline:
-    return _in_pieces(calendar, forcing, _steady(year), np.empty(0), False, start, end)
+def _baseline_timeline(calendar: Calendar, forcing: str, year_length: float, start: float, end: float) -> Timeline:
+    spans = steady_spans(year_length)
+    cuts = _times_of_phases(_segment_edges(calendar, forcing), spans, start, end)
+    return _cut_into_pieces(calendar, forcing, spans, _edges_between(start, end, cuts))
 
 
-def timeline_of(model: Model, start: float, end: float) -> Timeline:
-    """What falls on `end` is left to a continuation."""
-    scenario, calendar, year = scenario_of(model), model.calendar, model.period
-    if not scenario.parts:
-        timeline = _plain(calendar, model.forcing, year, start, end)
-    else:
-        moving = [own for own in scenario.lengthenings if own.shifts.any()]
-        spans = season_spans(model, moving, end) if moving else _steady(year)
-        cuts = np.concatenate([spans.start, scenario.moments(model, end)])
-        by_season = scenario.follows_the_seasons(model)
-        timeline = _in_pieces(calendar, model.forcing, spans, cuts, by_season, start, end)
-    # With one season, nothing bounds a step.
-    return (
-        timeline
-        if len(calendar.seasons) > 1
-        else timeline._replace(waves=np.tile([0, np.inf], (len(timeline.segment), 1)))
+def _timeline_under_scenario(model: Model, start: float, end: float) -> Timeline:
+    scenario = scenario_of(model)
+    spans = steady_spans(model.period)
+    shifts = [shift for shift in scenario.lengthenings if shift.shifts.any()]
+    if shifts:
+        spans = season_spans(model, shifts, end)
+
+    yearly_phases = _segment_edges(model.calendar, model.forcing)
+    if scenario.follows_the_seasons(model):
+        yearly_phases = np.append(yearly_phases, model.calendar.starts)
+    cuts = np.concatenate(
+        [spans.start, scenario.moments(model, end), _times_of_phases(yearly_phases, spans, start, end)]
+    )
+    return _cut_into_pieces(model.calendar, model.forcing, spans, _edges_between(start, end, cuts))
+
+
+def _segment_edges(calendar: Calendar, forcing: str) -> Floats:
+    """Return the phases at which one segment gives way to the next. A lone segment has no edges."""
+    starts = calendar.segments(forcing).start
+    if len(starts) == 1:
+        return np.empty(0)
+    return starts
+
+
+def _times_of_phases(yearly_phases: Floats, spans: Spans, start: float, end: float) -> Floats:
+    """Return the times at which the calendar passes these phases, in all years from before `start` to after `end`."""
+    if len(yearly_phases) == 0:
+        return np.empty(0)
+    first_phase, last_phase = spans.phase_at(np.array([start, end]))
+    years = np.arange(math.floor(first_phase) - 2, last_phase + 2)
+    phases = (years[:, None] + np.sort(yearly_phases % 1)).ravel()
+
+    # The phase jumps where a season changes at once, so each span looks for the phases within its own range.
+    phase_at_span_end = np.append(spans.phase[:-1] + spans.speed[:-1] * np.diff(spans.start), np.inf)
+    first_inside = phases.searchsorted(spans.phase + PHASE_ROUNDING)
+    first_after = phases.searchsorted(phase_at_span_end - PHASE_ROUNDING)
+    counts = np.maximum(first_after - first_inside, 0)
+
+    # From here on, the arrays have an element for each time that a phase is passed.
+    span = np.repeat(np.arange(len(counts)), counts)
+    place_in_span = np.arange(len(span)) - (counts.cumsum() - counts)[span]
+    passed_phases = phases[first_inside[span] + place_in_span]
+    return spans.time_of(passed_phases, span)
+
+
+def _edges_between(start: float, end: float, cuts: Floats) -> Floats:
+    """Return `start`, the distinct cuts between it and `end` in order, and `end`."""
+    inner_cuts = np.unique(cuts[(cuts > start) & (cuts < end)])
+    return np.concatenate([[start], inner_cuts, [end]])
+
+
+def _cut_into_pieces(calendar: Calendar, forcing: str, spans: Spans, edges: Floats) -> Timeline:
+    """Return the timeline with these edges, by looking up the middle of each piece in the calendar."""
+    segments = calendar.segments(forcing)
+    middles = (edges[:-1] + edges[1:]) / 2
+    span = spans.span_at(middles)
+    phase = spans.phase_at(middles)
+
+    whole_years = np.zeros(len(phase))  # a lone segment holds for all time
+    if len(segments.start) > 1:
+        whole_years = np.floor(phase - segments.start[0])
+    segment = segments.start.searchsorted(phase - whole_years, "right").clip(1) - 1
+    wave_starts = spans.time_of(segments.start[segment] + whole_years, span)
+    wave_lengths = segments.length[segment] / spans.speed[span]
+    return Timeline(
+        times=edges,
+        segment=segment,
+        season=calendar.season_at(phase),
+        waves=np.column_stack([wave_starts, wave_lengths]),
     )
 
 
+def jump_times(model: Model) -> Floats:
+    """Return the times at which the scenario sets a biomass."""
+    starts = [pulse.timing.starts(model.end_time) for pulse in scenario_of(model).pulses]
+    return np.concatenate([np.empty(0), *starts])
+
+
 def on_events(model: Model, timeline: Timeline, times: Floats) -> Floats:
-    """The times, with any that falls a rounding short of an event moved onto it, so that it shows the effect."""
+    """Move each time that falls a rounding error short of an event onto it, so that its sample shows the effect."""
     if not model.scenario:
         return times
-    moments = np.append(timeline.times[:-1], np.inf)
-    following = moments[moments.searchsorted(times)]
-    return np.where(following - times <= 1e-11 * times, following, times)
+    piece_starts = np.append(timeline.times[:-1], np.inf)
+    next_start = piece_starts[piece_starts.searchsorted(times)]
+    return np.where(next_start - times <= _TIME_ROUNDING * times, next_start, times)
