@@ -21,8 +21,8 @@ from .reporting.results.calibration import calibration_changes as calibration_ch
 from .reporting.results.calibration import calibration_diets as calibration_diets
 from .reporting.results.calibration import calibration_fit as calibration_fit
 from .reporting.results.calibration import cross_validation as cross_validation
-from .reporting.results.comparison import variant_scores as variant_scores
-from .reporting.results.comparison import variant_trajectories as variant_trajectories
+from .reporting.results.comparison.figures import variant_scores as variant_scores
+from .reporting.results.comparison.figures import variant_trajectories as variant_trajectories
 from .reporting.results.ensemble import biomass_bands as biomass_bands
 from .reporting.results.ensemble import persistence_chances as persistence_chances
 from .reporting.results.ensemble import risk_curves as risk_curves
@@ -30,8 +30,8 @@ from .reporting.results.ensemble import scenario_effects as scenario_effects
 from .reporting.results.fit import fit_residuals as fit_residuals
 from .reporting.results.fit import fitted_series as fitted_series
 from .reporting.results.removals import secondary_extinctions as secondary_extinctions
-from .reporting.results.run.scenario import catches as catches
-from .reporting.results.run.scenario import gains_and_losses as gains_and_losses
+from .reporting.results.run.catches import catches as catches
+from .reporting.results.run.effects import gains_and_losses as gains_and_losses
 from .reporting.results.scan import bifurcation as bifurcation
 from .reporting.results.scan import yield_curve as yield_curve
 from .reporting.results.sensitivity import sobol_indices as sobol_indices

@@ -89,7 +89,7 @@ def year_by_role(result: xr.Dataset) -> Figure:
         calendar_axis(axes, calendar)
         axes.set(title=f"All {style.ROLE_NAMES[role]}", xlabel="Month", ylabel=_biomass_label(run))
     if entries := _away_key(run):
-        style.key(figure, entries)
+        style.add_legend(figure, entries)
     return figure
 
 
@@ -123,7 +123,7 @@ def year_by_group(result: xr.Dataset) -> Figure:
     figure.supylabel(_biomass_label(run))
     is_observed = not np.isnan(_observed_totals(run, np.ones(len(groups), bool))).all()
     if entries := ({"observed": _COUNTED} if is_observed else {}) | entries | _away_key(run):
-        style.key(figure, entries)
+        style.add_legend(figure, entries)
     return figure
 
 
@@ -204,5 +204,5 @@ def species_year(result: xr.Dataset, species: str) -> Figure:
     from_zero(axes, np.nanmax([*own["annual_biomass"].values, *observed, mean]))
     calendar_axis(axes, calendar)
     axes.set(title=plain(own["species"].item()), xlabel="Month", ylabel=_biomass_label(run))
-    style.key(figure, entries)
+    style.add_legend(figure, entries)
     return figure

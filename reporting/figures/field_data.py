@@ -76,7 +76,7 @@ def fit(result: xr.Dataset) -> Figure:
     unit = plain(run.attrs["biomass_unit"])
     figure.supxlabel(f"Observed biomass ({unit})")
     figure.supylabel(f"Simulated biomass ({unit})")
-    style.key(figure, style.role_key(run["role"].values.tolist()) | _BAND)
+    style.add_legend(figure, style.role_legend(run["role"].values.tolist()) | _BAND)
     return figure
 
 
@@ -101,7 +101,7 @@ def breeding_growth(result: xr.Dataset) -> Figure:
     scatter_by_role(axes, run["role"].values[species], observed, simulated)
     ratio = f"after breeding / {plain(pairs.labels[0])}"
     axes.set(xlabel=f"Observed biomass, {ratio}", ylabel=f"Simulated biomass, {ratio}")
-    style.key(figure, style.role_key(run["role"].values.tolist()))
+    style.add_legend(figure, style.role_legend(run["role"].values.tolist()))
     return figure
 
 
@@ -126,7 +126,7 @@ def worst_fit(result: xr.Dataset) -> Figure:
     axes.set(ylim=(len(worst) - 0.5, -0.5), xlabel="Simulated / observed biomass")
     axes.grid(axis="y", color="#dddddd", linewidth=0.5)
     axes.set_axisbelow(True)
-    style.key(figure, style.role_key(run["role"].values.tolist()) | _BAND)
+    style.add_legend(figure, style.role_legend(run["role"].values.tolist()) | _BAND)
     return figure
 
 
@@ -166,5 +166,5 @@ def abundance(result: xr.Dataset) -> Figure:
     entries: dict[str, dict[str, Any]] = {
         f"simulated {style.ROLE_NAMES[role]}": {"color": style.ROLE_COLOURS[role]} for role in roles
     }
-    style.key(figure, entries | ({"observed": observed} if counts[1].any() else {}))
+    style.add_legend(figure, entries | ({"observed": observed} if counts[1].any() else {}))
     return figure

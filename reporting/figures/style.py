@@ -27,10 +27,19 @@ if TYPE_CHECKING:
 
 
 Arguments = ParamSpec("Arguments")
+# The label of each entry of a legend, with the Matplotlib properties of its line or mark.
+Legend = dict[str, dict[str, Any]]
 
 # Okabe and Ito's colours for roles, and Paul Tol's muted ones for groups. Both sets are safe for colour-blind readers.
-ROLE_COLOURS = {"predator": "#D55E00", "prey": "#0072B2", "resource": "#8a8a8a"}
-ROLE_COLOURS |= {"consumer": "#D55E00", "producer": "#009E73", "detritus": "#7a5c3e"}
+ROLE_COLOURS = {
+    "predator": "#D55E00",
+    "prey": "#0072B2",
+    "resource": "#8a8a8a",
+    "consumer": "#D55E00",
+    "producer": "#009E73",
+    "detritus": "#7a5c3e",
+}
+_GROUP_COLOURS = ("#44AA99", "#AA4499", "#DDCC77", "#332288", "#88CCEE", "#117733", "#882255", "#999933", "#CC6677")
 ROLE_MARKERS = {"predator": "^", "prey": "o", "consumer": "^", "producer": "o", "detritus": "s"}
 ROLE_NAMES = {
     "predator": "predators",
@@ -39,14 +48,20 @@ ROLE_NAMES = {
     "producer": "producers",
     "detritus": "detritus",
 }
-_FOODS = ("prey", "consumer", "producer")
-_GROUP_COLOURS = ("#44AA99", "#AA4499", "#DDCC77", "#332288", "#88CCEE", "#117733", "#882255", "#999933", "#CC6677")
-INK, GREY, SHADE = "#222222", "#8a8a8a", "#ececec"
+_FOOD_ROLES = ("prey", "consumer", "producer")
+INK = "#222222"
+GREY = "#8a8a8a"
+SHADE = "#ececec"
 DASHES = ("-", "--", "-.", ":")
-PAGE_WIDTH, HALF_WIDTH = 9.0, 4.4  # inches
 
+PAGE_WIDTH = 9.0  # inches
+HALF_WIDTH = 4.4  # inches
 MOST_BARS = 30
-_LONGEST_LINE = 60
+_LONGEST_LINE = 60  # letters
+_LEGEND_LETTERS_PER_INCH = 13
+_LEGEND_HANDLE_WIDTH = 4  # letters
+_SHORTEST_NAMED_SEASON = 24  # days
+_DAYS_PER_LETTER = 8  # on an axis that spans a year
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -69,35 +84,45 @@ _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def own_settings() -> AbstractContextManager[None]:
-    """A user's matplotlibrc may ask for LaTeX, or for pictures in files of their own: none of it holds here."""
+def matplotlib_settings() -> AbstractContextManager[None]:
+    """Return a context in which seasonweb's style replaces the user's, which may ask for LaTeX or for linked images."""
     from matplotlib import style
 
     return style.context(["default", _STYLE])
 
 
 def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    """Decorate a figure's function, so that it uses our style, names without underscores and fonts with all letters."""
+
     @wraps(draw)
-    def in_style(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
-        with own_settings():
-            shown: Any = [with_spaced_names(own) if isinstance(own, xr.Dataset) else own for own in arguments]
-            figure = draw(*shown, **keywords)
+    def draw_in_style(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
+        shown_arguments: Any = []
+        for argument in arguments:
+            if isinstance(argument, xr.Dataset):
+                shown_arguments.append(with_spaced_names(argument))
+            else:
+                shown_arguments.append(argument)
+        with matplotlib_settings():
+            figure = draw(*shown_arguments, **keywords)
             find_fonts(figure)
         return figure
 
-    return in_style
+    return draw_in_style
 
 
 def plain(text: object, width: int = _LONGEST_LINE) -> str:
-    """A user's text as a label: whole, in lines of this width, and never read as mathematics."""
-    lines = textwrap.wrap(str(text), max(width, len(str(text)) // 4 + 8), break_long_words=len(str(text)) > 2 * width)
+    """Return a user's text as a label, in lines of about `width` letters, that is never read as mathematics."""
+    label = str(text)
+    # A very long text gets longer lines, so that it needs no more than about four.
+    line_length = max(width, len(label) // 4 + 8)
+    lines = textwrap.wrap(label, line_length, break_long_words=len(label) > 2 * width)
     return "\n".join(lines).replace("$", r"\$")
 
 
 def panels(
     count: int = 1, columns: int = 1, width: float = HALF_WIDTH, height: float = 3.3, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
-    """`height` is that of one row."""
+    """Return a new figure and its panels, row by row. The figure's `width` and one row's `height` are in inches."""
     from matplotlib.figure import Figure
 
     columns = min(columns, count)
@@ -111,79 +136,130 @@ def panels(
     return figure, grid[:count]
 
 
+def bar_panels(labels: Any, width: float = PAGE_WIDTH, columns: int = 1) -> tuple[Figure, list[Any]]:
+    """Return a new figure and its panels, side by side, which share a row for each label. The first row is on top."""
+    figure, grid = panels(columns, columns, width=width, height=0.9 + 0.2 * len(labels), sharey=True)
+    grid[0].set_yticks(range(len(labels)), [plain(label) for label in labels])
+    grid[0].set_ylim(len(labels) - 0.5, -0.5)
+    return figure, grid
+
+
+def columns_for_large_panels(count: int) -> int:
+    """Return two or three columns, whichever leaves fewer gaps among `count` panels."""
+    if count in (2, 4):
+        return 2
+    return 3
+
+
+def columns_for_small_panels(count: int) -> int:
+    """Return three or four columns, whichever leaves fewer gaps among `count` panels."""
+    if count in (5, 6, 9):
+        return 3
+    return 4
+
+
 def group_colours(groups: Sequence[str], roles: Sequence[str]) -> dict[str, str]:
-    """The prey groups with the most species have a colour of their own; any other has its role's, or grey."""
-    ranked = Counter(group for group, role in zip(groups, roles, strict=True) if role in _FOODS and group != role)
-    colours = {
-        group: GREY if role in _FOODS and group != role else ROLE_COLOURS[role]
-        for group, role in zip(groups, roles, strict=True)
-    }
-    return colours | dict(zip((group for group, _ in ranked.most_common()), _GROUP_COLOURS, strict=False))
+    """Return a colour for each group, from the group and the role of each species.
+
+    The groups of foods with the most species get a colour each, and the remaining ones are grey. A group of predators,
+    or one that is only named after its role, has the colour of the role.
+    """
+    colours = {}
+    food_group_sizes: Counter[str] = Counter()
+    for group, role in zip(groups, roles, strict=True):
+        if role in _FOOD_ROLES and group != role:
+            colours[group] = GREY
+            food_group_sizes[group] += 1
+        else:
+            colours[group] = ROLE_COLOURS[role]
+    for (group, _), colour in zip(food_group_sizes.most_common(), _GROUP_COLOURS, strict=False):
+        colours[group] = colour
+    return colours
 
 
 def tick_text(value: float, position: object = None, *, short: bool = False) -> str:
-    if value == 0 or 1e-3 <= abs(value) < (1e4 if short else 1e6):
+    """Return the label of a tick, with a power of ten if it is very small or large. Matplotlib passes `position`."""
+    first_power = 1e4 if short else 1e6
+    if value == 0 or 1e-3 <= abs(value) < first_power:
         return f"{value:,.6g}"
     mantissa, exponent = f"{value:.2e}".split("e")
-    factor = "" if float(mantissa) == 1 else f"{float(mantissa):g}×"
-    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+    if float(mantissa) == 1:
+        return power
+    return f"{float(mantissa):g}×{power}"
+
+
+def few_ticks(axis: Axis, most: int = 4, *, integer: bool = False) -> None:
+    """Divide an axis into at most `most` intervals."""
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_major_locator(MaxNLocator(most, integer=integer))
 
 
 def from_zero(axes: Axes, highest: float) -> None:
-    axes.set_ylim(0, 1.12 * highest if highest > 0 else 1)
+    """Let the vertical axis run from 0 to a little above `highest`."""
+    top = 1.12 * highest if highest > 0 else 1
+    axes.set_ylim(0, top)
     few_ticks(axes.yaxis)
     axes.yaxis.set_major_formatter(tick_text)
 
 
 def logarithmic(axes: Axes, which: str, low: float, high: float) -> None:
-    """A log axis over these values, with room around them and plain labels."""
+    """Make the axis `which` ('x' or 'y') logarithmic, from a little below `low` to a little above `high`."""
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-    margin = max(high / low, 2) ** 0.05 if high < 1e300 * low else 10
+    margin = 10.0
+    if high < 1e300 * low:  # otherwise their ratio would overflow
+        margin = max(high / low, 2) ** 0.05
     axes.set(**{f"{which}scale": "log", f"{which}lim": (low / margin, high * margin)})
+
     axis: Axis = getattr(axes, f"{which}axis")
     decades = math.log10(high) - math.log10(low)
-    locator = (
-        LogLocator(numticks=7 if which == "y" else 5)
-        if decades > 2
-        else LogLocator(subs=(1, 2, 5))
-        if decades > 0.7
-        else MaxNLocator(4)
-    )
-    axis.set_major_locator(locator)
+    if decades > 2:
+        axis.set_major_locator(LogLocator(numticks=7 if which == "y" else 5))
+    elif decades > 0.7:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    else:
+        axis.set_major_locator(MaxNLocator(4))
     axis.set_major_formatter(partial(tick_text, short=decades > 2))
     axis.set_minor_formatter(NullFormatter())
-    axes.tick_params(axis="x" if which == "x" else "y", which="minor", length=0)
+    axis.set_tick_params(which="minor", length=0)
 
 
 def season_spans(calendar: Calendar) -> list[tuple[int, float, float]]:
-    """Each season's index, first day and last day. One that passes the new year has two spans."""
+    """Return the index, the first day and the last day of each season. One that passes the new year has two spans."""
     spans = []
-    for index, (start, days) in enumerate(zip(calendar.days_into_year(calendar.starts), calendar.days, strict=True)):
-        spans.append((index, start, min(start + days, DAYS_PER_YEAR)))
-        if start + days > DAYS_PER_YEAR + 0.01:
-            spans.append((index, 0, start + days - DAYS_PER_YEAR))
+    first_days = calendar.days_into_year(calendar.starts)
+    for season, (first_day, length) in enumerate(zip(first_days, calendar.days, strict=True)):
+        last_day = first_day + length
+        spans.append((season, first_day, min(last_day, DAYS_PER_YEAR)))
+        if last_day > DAYS_PER_YEAR + 0.01:  # by more than a rounding error
+            spans.append((season, 0, last_day - DAYS_PER_YEAR))
     return spans
 
 
 def month_ticks(axes: Axes) -> None:
+    """Let the horizontal axis span the days of a year, labelled with the initials of the months."""
     axes.set_xlim(0, DAYS_PER_YEAR)
-    axes.set_xticks((_MONTH_STARTS[1:] + _MONTH_STARTS[:-1]) / 2, list("JFMAMJJASOND"))
+    month_middles = (_MONTH_STARTS[1:] + _MONTH_STARTS[:-1]) / 2
+    axes.set_xticks(month_middles, list("JFMAMJJASOND"))
     axes.tick_params(axis="x", length=0)
 
 
 def calendar_axis(axes: Axes, calendar: Calendar, *, named: bool = True) -> None:
-    """January to December, with every second season shaded."""
+    """Let the horizontal axis run from January to December, shade every second season, and name the seasons."""
     month_ticks(axes)
-    for index, first, last in season_spans(calendar) if len(calendar.seasons) > 1 else []:
-        if index % 2:
-            axes.axvspan(first, last, color=SHADE, linewidth=0, zorder=0)
-        if named and last - first > 24:
-            label = plain(calendar.seasons[index], max(int((last - first) / 8), 4))
+    if len(calendar.seasons) < 2:
+        return
+    for season, first_day, last_day in season_spans(calendar):
+        if season % 2:
+            axes.axvspan(first_day, last_day, color=SHADE, linewidth=0, zorder=0)
+        length = last_day - first_day
+        if named and length > _SHORTEST_NAMED_SEASON:
             axes.text(
-                (first + last) / 2,
-                0.99,
-                label,
+                x=(first_day + last_day) / 2,
+                y=0.99,
+                s=plain(calendar.seasons[season], width=max(int(length / _DAYS_PER_LETTER), 4)),
                 transform=axes.get_xaxis_transform(),
                 ha="center",
                 va="top",
@@ -192,39 +268,30 @@ def calendar_axis(axes: Axes, calendar: Calendar, *, named: bool = True) -> None
             )
 
 
-def key(figure: Figure, entries: dict[str, dict[str, Any]], columns: int = 4) -> None:
-    """A legend above the panels, from the properties of each entry's line."""
+def add_legend(figure: Figure, legend: Legend, columns: int = 4) -> None:
+    """Put a legend above the panels, in as many columns as fit, up to `columns`."""
     from matplotlib.lines import Line2D
 
-    handles = [Line2D([], [], **properties) for properties in entries.values()]
-    # A label that starts with an underscore would be left out.
+    handles = [Line2D([], [], **properties) for properties in legend.values()]
+    # Without the space, Matplotlib would leave out a label that starts with an underscore.
+    labels = [f" {label}" for label in legend]
+    entry_width = max(map(len, legend), default=0) + _LEGEND_HANDLE_WIDTH
+    columns_that_fit = int(_LEGEND_LETTERS_PER_INCH * figure.get_figwidth()) // entry_width
     figure.legend(
         handles,
-        [f" {label}" for label in entries],
+        labels,
         loc="outside upper right",
-        ncols=max(min(columns, int(13 * figure.get_figwidth()) // (max(map(len, entries), default=0) + 4)), 1),
+        ncols=max(min(columns, columns_that_fit), 1),
         handletextpad=0.5,
         columnspacing=1.2,
     )
 
 
-def role_key(roles: Sequence[str]) -> dict[str, dict[str, Any]]:
-    present = [role for role in ROLE_MARKERS if role in roles]
-    return {
-        ROLE_NAMES[role]: {"color": ROLE_COLOURS[role], "marker": ROLE_MARKERS[role], "linestyle": ""}
-        for role in present
-    }
+def role_mark(role: str) -> dict[str, Any]:
+    """Return the Matplotlib properties of the mark for a species with this role."""
+    return {"color": ROLE_COLOURS[role], "marker": ROLE_MARKERS[role], "linestyle": ""}
 
 
-def bar_panels(labels: Any, width: float = PAGE_WIDTH, columns: int = 1) -> tuple[Figure, list[Any]]:
-    """Panels with a row for each label, the first on top."""
-    figure, grid = panels(columns, columns, width, 0.9 + 0.2 * len(labels), sharey=True)
-    grid[0].set_yticks(range(len(labels)), [plain(label) for label in labels])
-    grid[0].set_ylim(len(labels) - 0.5, -0.5)
-    return figure, grid
-
-
-def few_ticks(axis: Axis, most: int = 4, *, integer: bool = False) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    axis.set_major_locator(MaxNLocator(most, integer=integer))
+def role_legend(roles: Sequence[str]) -> Legend:
+    """Return a legend with the mark of each role that occurs in `roles`."""
+    return {name: role_mark(role) for role, name in ROLE_NAMES.items() if role in roles}

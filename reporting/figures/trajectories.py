@@ -1,8 +1,10 @@
-"""The whole run."""
+"""The figures of a whole run: biomass through time, and the phase portrait."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import math
+from collections import Counter
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -10,149 +12,300 @@ import xarray as xr
 from ...engine.common.arrays import Floats
 from ..common.run_data import NothingToShowError, has_average_year, one_run
 from . import style
-from .style import logarithmic, panels, plain, styled
+from .style import Legend, logarithmic, panels, plain, styled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_MOST_NAMED_SPECIES = 8  # in a larger web, the lines show only the role
+_CROWDED_SPECIES = 400  # from this many, the lines are faint
+_MOST_POINTS = 20_000  # of a line in a small web
+_MOST_POINTS_IN_A_LARGE_WEB = 600
+_FEWEST_YEARS_TO_AVERAGE = 10
+_SMALLEST_DRAWN_SHARE = 1e-24  # of the highest biomass; the axis ends there
+_NAME_SPACING = 0.045  # of the panel's height
+_MOST_NAMED_CENSUSES = 6
+# Where a label stands beside its mark: its shift in points, and its alignment.
+_LABEL_RIGHT = (3, "left")
+_LABEL_LEFT = (-3, "right")
+_LABEL_ABOVE = (3, "bottom")
+_LABEL_BELOW = (-3, "top")
 
-# Up to this many species are told apart by name.
-FEW_SPECIES = 8
-_MOST_POINTS = 20_000
+
+class Drawing(NamedTuple):
+    """What the axes and the legend must know about the lines that `draw_trajectories` drew."""
+
+    legend: Legend
+    lowest: float  # biomass
+    highest: float
+    is_averaged: bool  # whether the lines are yearly means
 
 
-def _thinned(run: xr.Dataset) -> tuple[Floats, Floats, bool]:
-    """Times and biomasses to draw, and whether they are means: a seasonal swing would hide many species' trends."""
-    times, biomass = run["time"].values, run["biomass"].values
-    per_year = run.attrs["year_length"] / run.attrs["sample_every"] if run.sizes["census"] else 1
-    if biomass.shape[1] <= FEW_SPECIES or per_year < 2 or len(times) < 10 * per_year:
-        stride = -(-len(times) // (_MOST_POINTS if biomass.shape[1] <= FEW_SPECIES else 600))
-        return times[::stride], biomass[::stride], False
-    starts = np.arange(0, len(times) - 1, round(per_year) * -(-len(times) // round(600 * per_year)))
+def _thinned_series(run: xr.Dataset) -> tuple[Floats, Floats, bool]:
+    """Return the times and the biomass (time, species) to draw, and whether they are yearly means.
+
+    A long run of a large web is drawn as means, because the seasonal swings of so many lines would hide their trends.
+    """
+    times = run["time"].values
+    biomass = run["biomass"].values
+    samples_per_year = 1
+    if run.sizes["census"]:
+        samples_per_year = run.attrs["year_length"] / run.attrs["sample_every"]
+
+    if run.sizes["species"] <= _MOST_NAMED_SPECIES:
+        stride = math.ceil(len(times) / _MOST_POINTS)
+    elif samples_per_year < 2 or len(times) < _FEWEST_YEARS_TO_AVERAGE * samples_per_year:
+        stride = math.ceil(len(times) / _MOST_POINTS_IN_A_LARGE_WEB)
+    else:
+        mean_times, means = _yearly_means(times, biomass, samples_per_year)
+        return mean_times, means, True
+    return times[::stride], biomass[::stride], False
+
+
+def _yearly_means(times: Floats, biomass: Floats, samples_per_year: float) -> tuple[Floats, Floats]:
+    """Return the start of the run, followed by the mean time and biomass of each year, or of each block of years."""
+    years_per_block = math.ceil(len(times) / round(_MOST_POINTS_IN_A_LARGE_WEB * samples_per_year))
+    starts = np.arange(0, len(times) - 1, round(samples_per_year) * years_per_block)
     sizes = np.diff(starts, append=len(times))
+    mean_times = np.add.reduceat(times, starts) / sizes
     means = np.add.reduceat(biomass, starts) / sizes[:, None]
-    means[biomass[np.minimum(starts + sizes, len(times) - 1)] == 0] = 0  # a line ends at its cross instead
-    return np.append(times[0], np.add.reduceat(times, starts) / sizes), np.vstack([biomass[0], means]), True
+    # A species that dies out within a block gets no mean there, so that its line ends at its cross.
+    ends = np.minimum(starts + sizes, len(times) - 1)
+    means[biomass[ends] == 0] = 0
+    return np.append(times[0], mean_times), np.vstack([biomass[0], means])
 
 
-def draw_trajectories(axes: Axes, run: xr.Dataset) -> tuple[dict[str, dict[str, Any]], float, float, bool]:
-    """Returns the legend, the lowest and highest biomass drawn, and whether the lines are means."""
+def _extinction_threshold(run: xr.Dataset, species: int) -> float:
+    if "extinct_below" in run and not np.isnan(run["extinct_below"].values[species]):
+        return float(run["extinct_below"].values[species])
+    return float(run.attrs["extinction_threshold"])
+
+
+def _lines_and_crosses(run: xr.Dataset, times: Floats, biomass: Floats) -> tuple[list[Floats], list[Floats]]:
+    """Return each species' line (point, 2), and the points at which lines end in an extinction."""
+    lines = []
+    crosses = []
+    for species, series in enumerate(biomass.T):
+        is_alive = series > 0
+        line = np.column_stack([times, np.where(is_alive, series, np.nan)])
+        extinction_time = run["extinction_time"].values[species]
+        if extinction_time >= times[0] and is_alive.any():
+            last_alive = np.flatnonzero(is_alive)[-1]
+            # Without a threshold, only a scenario can have removed the species, so it ends at its last biomass.
+            last_biomass = _extinction_threshold(run, species) or series[last_alive]
+            cross = np.array([extinction_time, last_biomass])
+            crosses.append(cross)
+            line = np.vstack([line[: last_alive + 1], cross])
+        lines.append(line)
+    return lines, crosses
+
+
+def _draw_named_lines(axes: Axes, run: xr.Dataset, lines: list[Floats]) -> Legend:
+    """Draw the lines of a small web, with different dashes within each role, and return a legend of the species."""
+    roles = run["role"].values.tolist()
+    drawn_by_role: Counter[str] = Counter()
+    dashes = []
+    legend = {}
+    for name, role in zip(run["species"].values, roles, strict=True):
+        dash = style.DASHES[drawn_by_role[role] % len(style.DASHES)]
+        drawn_by_role[role] += 1
+        dashes.append(dash)
+        legend[plain(name)] = {"color": style.ROLE_COLOURS[role], "linestyle": dash}
+    _add_lines(axes, lines, roles, dashes, width=1.1, alpha=1, rasterized=False)
+    return legend
+
+
+def _draw_unnamed_lines(axes: Axes, run: xr.Dataset, lines: list[Floats]) -> Legend:
+    """Draw the lines of a large web, thin and translucent, and return a legend of the roles."""
+    roles = run["role"].values.tolist()
+    alpha = 0.6 if len(roles) < _CROWDED_SPECIES else 0.2
+    _add_lines(axes, lines, roles, dashes=["-"] * len(roles), width=0.7, alpha=alpha, rasterized=True)
+    return {name: {"color": style.ROLE_COLOURS[role]} for role, name in style.ROLE_NAMES.items() if role in roles}
+
+
+def _add_lines(
+    axes: Axes,
+    lines: list[Floats],
+    roles: list[str],
+    dashes: list[str],
+    *,
+    width: float,
+    alpha: float,
+    rasterized: bool,
+) -> None:
     from matplotlib.collections import LineCollection
 
-    times, biomass, averaged = _thinned(run)
-    roles, died, few = run["role"].values.tolist(), run["extinction_time"].values, run.sizes["species"] <= FEW_SPECIES
-    lines, crosses = [], []
-    for at, column in enumerate(biomass.T):
-        line = np.column_stack([times, np.where(column > 0, column, np.nan)])
-        if died[at] >= times[0] and (column > 0).any():
-            line = line[: np.flatnonzero(column > 0)[-1] + 1]
-            # A species that a scenario removes drops from where it was.
-            own = run["extinct_below"].values[at] if "extinct_below" in run else np.nan
-            crosses.append((died[at], np.nan_to_num(own, nan=run.attrs["extinction_threshold"]) or line[-1, 1]))
-            line = np.vstack([line, crosses[-1]])
-        lines.append(line)
-    dashes = [style.DASHES[roles[:at].count(role) % 4] if few else "-" for at, role in enumerate(roles)]
-    colours = [style.ROLE_COLOURS[role] for role in roles]
-    alpha = 1 if few else 0.6 if len(roles) < 400 else 0.2
-    for role in (role for role in reversed(style.ROLE_NAMES) if role in roles):  # the few predators on top
-        chosen = [at for at in range(len(roles)) if roles[at] == role]
-        looks: dict[str, Any] = {"colors": style.ROLE_COLOURS[role], "linewidths": 1.1 if few else 0.7, "alpha": alpha}
-        axes.add_collection(
-            LineCollection(
-                [lines[at] for at in chosen],
-                linestyles=[dashes[at] for at in chosen] or "-",
-                rasterized=not few,
-                **looks,
+    # The predators are drawn last, so that the many prey do not hide them.
+    for role in reversed(style.ROLE_NAMES):
+        members = [species for species in range(len(roles)) if roles[species] == role]
+        if members:
+            collection = LineCollection(
+                [lines[species] for species in members],
+                linestyles=[dashes[species] for species in members],
+                colors=style.ROLE_COLOURS[role],
+                linewidths=width,
+                alpha=alpha,
+                rasterized=rasterized,
             )
-        )
-    entries: dict[str, dict[str, Any]] = {
-        name: {"color": style.ROLE_COLOURS[role]} for role, name in style.ROLE_NAMES.items() if role in roles
-    }
-    if few:
-        entries = {
-            plain(name): {"color": colour, "linestyle": dash}
-            for name, colour, dash in zip(run["species"].values, colours, dashes, strict=True)
-        }
+            axes.add_collection(collection)
+
+
+def draw_trajectories(axes: Axes, run: xr.Dataset) -> Drawing:
+    """Draw a line for each species and a cross for each extinction. The caller scales the vertical axis."""
+    times, biomass, is_averaged = _thinned_series(run)
+    lines, crosses = _lines_and_crosses(run, times, biomass)
+    if run.sizes["species"] <= _MOST_NAMED_SPECIES:
+        legend = _draw_named_lines(axes, run, lines)
+    else:
+        legend = _draw_unnamed_lines(axes, run, lines)
     if crosses:
-        entries["extinction"] = {"color": style.INK, "marker": "x", "linestyle": "", "markersize": 5}
-        axes.plot(*np.transpose(crosses), **entries["extinction"])
-    drawn = np.concatenate(lines)[:, 1]
-    axes.set_xlim(*run["time"].values[[0, -1]])
+        legend["extinction"] = {"color": style.INK, "marker": "x", "linestyle": "", "markersize": 5}
+        axes.plot(*np.transpose(crosses), **legend["extinction"])
+    axes.set_xlim(run["time"].values[0], run["time"].values[-1])
     axes.xaxis.set_major_formatter(style.tick_text)
-    low, high = (np.nanmin(drawn), np.nanmax(drawn)) if (drawn > 0).any() else (1, 1)
-    return entries, max(low, high * 1e-24), high, averaged
+
+    drawn_biomass = np.concatenate(lines)[:, 1]
+    if not (drawn_biomass > 0).any():
+        return Drawing(legend=legend, lowest=1, highest=1, is_averaged=is_averaged)
+    highest = np.nanmax(drawn_biomass)
+    lowest = max(np.nanmin(drawn_biomass), highest * _SMALLEST_DRAWN_SHARE)
+    return Drawing(legend=legend, lowest=lowest, highest=highest, is_averaged=is_averaged)
 
 
 def trajectory_labels(run: xr.Dataset, *, averaged: bool) -> tuple[str, str]:
-    kind = "Yearly mean biomass" if averaged else "Biomass"
-    return f"Time ({plain(run.attrs['time_unit'])})", f"{kind} ({plain(run.attrs['biomass_unit'])})"
+    """Return the labels of the horizontal and of the vertical axis."""
+    quantity = "Yearly mean biomass" if averaged else "Biomass"
+    return f"Time ({plain(run.attrs['time_unit'])})", f"{quantity} ({plain(run.attrs['biomass_unit'])})"
 
 
-def _name_lines(axes: Axes, run: xr.Dataset) -> None:
-    """At their ends, because dashes do not show on a line that swings every year."""
-    levels = run["biomass"].values[-max(run.sizes["time"] // 50, 1) :].mean(axis=0)
-    low, high = np.log(axes.get_ylim())
-    place = -1.0
-    for at in np.argsort(levels):
-        if run["biomass"].values[-1, at] > 0:
-            place = max((np.log(levels[at]) - low) / (high - low), place + 0.045, 0)
-            axes.text(1.01, place, plain(run["species"].values[at]), transform=axes.transAxes, va="center", size=8)
+def _name_line_ends(axes: Axes, run: xr.Dataset) -> None:
+    """Write each survivor's name beside the end of its line, since dashes do not show on a line that swings yearly."""
+    biomass = run["biomass"].values
+    last_samples = max(len(biomass) // 50, 1)
+    final_levels = biomass[-last_samples:].mean(axis=0)
+    log_bottom, log_top = np.log(axes.get_ylim())
+    lowest_free_height = 0.0
+    for species in np.argsort(final_levels):
+        if biomass[-1, species] > 0:
+            line_height = (np.log(final_levels[species]) - log_bottom) / (log_top - log_bottom)
+            height = max(line_height, lowest_free_height)
+            axes.text(
+                1.01, height, plain(run["species"].values[species]), transform=axes.transAxes, va="center", size=8
+            )
+            lowest_free_height = height + _NAME_SPACING
 
 
 @styled
 def long_run(result: xr.Dataset) -> Figure:
-    """Every species through the whole run, with extinctions marked."""
+    """Draw the biomass of every species through the whole run, with a cross at each extinction.
+
+    A run of ten years or more of a web with more than eight species is drawn as yearly means.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result of `simulate`, or one variant of a result of `compare`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, which its method `savefig` writes to a file.
+
+    Raises
+    ------
+    InputError
+        If the result is not that of one run.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> result = sw.simulate(sw.read_model("meadow"), years=5)
+    >>> sw.figures.long_run(result).savefig("long_run.png")
+    """
     run = one_run(result)
     figure, (axes,) = panels(width=style.PAGE_WIDTH, height=3.8)
-    entries, low, high, averaged = draw_trajectories(axes, run)
-    logarithmic(axes, "y", low, high)
-    across, up = trajectory_labels(run, averaged=averaged)
-    axes.set(xlabel=across, ylabel=up)
-    style.key(figure, entries, columns=5)
-    if 2 < run.sizes["species"] <= FEW_SPECIES:
-        _name_lines(axes, run)
+    drawing = draw_trajectories(axes, run)
+    logarithmic(axes, "y", drawing.lowest, drawing.highest)
+    x_label, y_label = trajectory_labels(run, averaged=drawing.is_averaged)
+    axes.set(xlabel=x_label, ylabel=y_label)
+    style.add_legend(figure, drawing.legend, columns=5)
+    if 2 < run.sizes["species"] <= _MOST_NAMED_SPECIES:
+        _name_line_ends(axes, run)
     return figure
 
 
 @styled
 def phase_portrait(result: xr.Dataset) -> Figure:
-    """The total biomass of predators against that of prey."""
+    """Draw the total biomass of the predators against that of the prey, through the whole run.
+
+    In a web of consumers and producers, the consumers are drawn against the producers.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result of `simulate`, or one variant of a result of `compare`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, which its method `savefig` writes to a file.
+
+    Raises
+    ------
+    InputError
+        If the result is not that of one run, or if the two roles are never both present.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> result = sw.simulate(sw.read_model("meadow"), years=5)
+    >>> sw.figures.phase_portrait(result).savefig("phase_portrait.png")
+    """
     run = one_run(result)
-    roles = run["trophic_role"].values[1::-1]
-    in_role, (foods, eaters) = run["role"].values[:, None] == roles, map(style.ROLE_NAMES.get, roles)
-    path, times = run["biomass"].values @ in_role, run["time"].values
-    both = (path > 0).all(axis=1)
-    if not both.any():
+    eater_role, food_role = run["trophic_role"].values[:2]
+    eaters = style.ROLE_NAMES[eater_role]
+    foods = style.ROLE_NAMES[food_role]
+    membership = run["role"].values[:, None] == np.array([food_role, eater_role])  # (species, 2)
+    path = run["biomass"].values @ membership  # (time, 2)
+    has_both = (path > 0).all(axis=1)
+    if not has_both.any():
         raise NothingToShowError(f"There is no phase portrait: it needs both {eaters} and {foods}.")
-    path[~both] = np.nan
+    path[~has_both] = np.nan
+
     figure, (axes,) = panels(height=3.6)
-    entries: dict[str, dict[str, Any]] = {
+    legend: Legend = {
         "whole run": {"color": "#b5b5b5", "linewidth": 0.7},
         "last part": {"color": style.INK, "linewidth": 1.3},
         "start": {"color": style.INK, "marker": "s", "fillstyle": "none", "linestyle": ""},
     }
-    late = path[times >= run["averaged_since"].item()]
-    for part, properties in zip(
-        (path[:: -(-len(path) // _MOST_POINTS)], late[-_MOST_POINTS:], path[:1]), entries.values(), strict=True
-    ):
-        axes.plot(*part.T, **properties)
-    axes.plot(*path[-1], color=style.INK, marker=".")  # a steady state has no length to show
-    if has_average_year(run) and run.sizes["census"] <= 6 and run["dynamics"].item() != "steady":
-        points = run["census_biomass"].values @ in_role
-        for census, point in zip(run["census"].values, points, strict=True):
-            if point.all():
-                axes.plot(*point, color=style.INK, marker="o", markersize=4)
-                # Outside the loop, where no line runs through it.
-                right, above = point > points.mean(axis=0)
-                side: dict[str, Any] = {"ha": "left" if right else "right", "va": "bottom" if above else "top"}
-                axes.annotate(
-                    plain(census), point, (6 * right - 3, 6 * above - 3), textcoords="offset points", size=8, **side
-                )
-    for which, values in zip("xy", path[both].T, strict=True):
-        room = (values.max() / values.min()) ** 0.08  # for the labels
-        logarithmic(axes, which, values.min() / room, values.max() * room)
+    stride = math.ceil(len(path) / _MOST_POINTS)
+    last_part = path[run["time"].values >= run["averaged_since"].item()]
+    axes.plot(*path[::stride].T, **legend["whole run"])
+    axes.plot(*last_part[-_MOST_POINTS:].T, **legend["last part"])
+    axes.plot(*path[0], **legend["start"])
+    axes.plot(*path[-1], color=style.INK, marker=".")  # at a steady state, the last part has no length to show
+    if has_average_year(run) and run.sizes["census"] <= _MOST_NAMED_CENSUSES and run["dynamics"].item() != "steady":
+        _mark_censuses(axes, run["census"].values, run["census_biomass"].values @ membership)
+
+    for which, totals in zip("xy", path[has_both].T, strict=True):
+        room_for_labels = (totals.max() / totals.min()) ** 0.08
+        logarithmic(axes, which, totals.min() / room_for_labels, totals.max() * room_for_labels)
     unit = plain(run.attrs["biomass_unit"])
     axes.set(xlabel=f"All {foods} ({unit})", ylabel=f"All {eaters} ({unit})")
-    style.key(figure, entries)
+    style.add_legend(figure, legend)
     return figure
+
+
+def _mark_censuses(axes: Axes, censuses: np.ndarray, points: Floats) -> None:
+    """Mark the censuses at `points` (census, 2). Each name stands outside the loop, where no line runs through it."""
+    centre_x, centre_y = points.mean(axis=0)
+    for census, (x, y) in zip(censuses, points, strict=True):
+        if x == 0 or y == 0:
+            continue
+        axes.plot(x, y, color=style.INK, marker="o", markersize=4)
+        x_shift, horizontal = _LABEL_RIGHT if x > centre_x else _LABEL_LEFT
+        y_shift, vertical = _LABEL_ABOVE if y > centre_y else _LABEL_BELOW
+        axes.annotate(
+            plain(census), (x, y), (x_shift, y_shift), textcoords="offset points", size=8, ha=horizontal, va=vertical
+        )

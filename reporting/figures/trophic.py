@@ -86,8 +86,10 @@ def trophic_web(result: xr.Dataset, season: str | None = None) -> Figure:
     )
     axes.set(xlim=(0, 1), ylim=(-0.7, len(rows) - 0.6), xticks=[], ylabel="Trophic level", title=title)
     axes.spines[["left", "bottom"]].set_visible(False)
-    marks = {name: own | {"marker": "o"} for name, own in style.role_key(flows.role).items()}
-    style.key(figure, marks | {f"link{f' of over {100 * least:.0f} % of a diet' * bool(least)}": {"color": style.GREY}})
+    marks = {name: own | {"marker": "o"} for name, own in style.role_legend(flows.role).items()}
+    style.add_legend(
+        figure, marks | {f"link{f' of over {100 * least:.0f} % of a diet' * bool(least)}": {"color": style.GREY}}
+    )
     return figure
 
 

@@ -190,7 +190,7 @@ def structure(result: xr.Dataset) -> Figure:
     breadth.set(
         title="Generality and vulnerability", xlabel=f"Proportional, in {first}", ylabel=f"Proportional, in {second}"
     )
-    style.key(
-        figure, dict(zip(("as a predator", "as a food"), style.role_key(["predator", "prey"]).values(), strict=True))
+    style.add_legend(
+        figure, dict(zip(("as a predator", "as a food"), style.role_legend(["predator", "prey"]).values(), strict=True))
     )
     return figure

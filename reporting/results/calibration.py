@@ -343,7 +343,7 @@ def _against_the_field(result: xr.Dataset, titles: list[str], ratios: np.ndarray
     unit = plain(result.attrs["biomass_unit"])
     figure.supxlabel(f"Observed biomass ({unit})")
     figure.supylabel(f"{up} biomass ({unit})")
-    style.key(figure, style.role_key(roles.tolist()) | ({"extinct": lost} if np.isinf(ratios).any() else {}))
+    style.add_legend(figure, style.role_legend(roles.tolist()) | ({"extinct": lost} if np.isinf(ratios).any() else {}))
     return figure
 
 
@@ -373,7 +373,7 @@ def calibration_diets(result: xr.Dataset) -> Figure:
     figure.supxlabel("Share of the diet in the table (%)")
     figure.supylabel("Simulated share of the diet (%)")
     if len(set(roles)) > 1:
-        style.key(figure, style.role_key(roles.tolist()))
+        style.add_legend(figure, style.role_legend(roles.tolist()))
     return figure
 
 

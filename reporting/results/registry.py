@@ -1,10 +1,11 @@
-"""Every kind of result, by its attribute `result_kind`."""
+"""The list of all kinds of result, under the names that their attribute `result_kind` holds."""
 
 import xarray as xr
 
 from ...engine.common.errors import InputError
-from . import calibration, comparison, ensemble, fit, removals, scan, sensitivity, stability
+from . import calibration, ensemble, fit, removals, scan, sensitivity, stability
 from .common.kind import ResultKind
+from .comparison import kind as comparison
 from .run import kind as run
 
 KINDS = {
@@ -21,8 +22,11 @@ KINDS = {
 
 
 def kind_of(result: xr.Dataset) -> ResultKind:
+    """Return the functions that print, show and export this result."""
     name = result.attrs["result_kind"]
     if name not in KINDS:
         raise InputError(f"The result is of the kind '{name}', which this seasonweb does not know. Upgrade seasonweb.")
-    # One variant of a comparison is a whole run.
-    return KINDS["run" if name == "comparison" and "variant" not in result.dims else name]
+    if name == "comparison" and "variant" not in result.dims:
+        # One variant that was selected from a comparison is a whole run.
+        return KINDS["run"]
+    return KINDS[name]

@@ -28,7 +28,7 @@ def test_the_closed_form_for_the_foxs_mean_prey():
         np.testing.assert_allclose(prey[order], [0.5, 0.5, 0, 0], atol=0.02)
     assert result["status"].sel(output="persistence") == "does not vary"
     assert result["first_order"].sel(output="persistence").isnull().all()
-    assert "Does not vary, and so has no indices: persistence" in sw.summary(result)
+    assert "no indices, because they are the same in every run: persistence" in sw.summary(result)
     assert "growth_excess:fox" in result["output"]
 
 

@@ -1,9 +1,12 @@
-"""What the studies share: from a few sentences, tables and figures come the printed summary and the page."""
+"""What the studies share. A study is a result that sums up many runs, such as an ensemble, a scan or a fit.
+
+Each study supplies its sentences, tables and figures. This module makes its printed summary, its report and its
+exported tables from them.
+"""
 
 import json
-import textwrap
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -12,25 +15,28 @@ import xarray as xr
 
 from ....engine.common.errors import listing, warn
 from ....engine.results.stored_model import model_from_result, model_variables
-from ...common.formatting import WIDTH, aligned, count
+from ...common.formatting import count
 from ...page.elements import Grid, Items, Section, Text, plot
-from .assumptions import model_options, provenance_section
-from .descriptions import describe_web
+from .assumptions import assumptions_section, model_options
+from .descriptions import describe_web, introduction
 from .kind import ResultKind
-from .tidy_tables import frame
+from .printing import paragraph, table_lines
+from .tidy_tables import tidy_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_ROWS = 30
+_MOST_PRINTED_ROWS = 30
+# A position along these dimensions means little without its coordinates, such as the predator and prey of a link.
+_LABELLED_DIMENSIONS = ("link", "observation", "parameter")
 
 
 @dataclass(frozen=True)
 class StudySummary:
-    """What a study found. Both its printed summary and its page are made of this."""
+    """What a study found. Both its printed summary and its report are made from this."""
 
     title: str
-    setting: str  # what was run
+    setting: str  # one line that says what was run
     findings: list[str]
     tables: list[Grid]
 
@@ -38,98 +44,108 @@ class StudySummary:
 @dataclass(frozen=True)
 class _Study:
     summarise: Callable[[xr.Dataset], StudySummary]
-    figures: Mapping[Callable[[xr.Dataset], "Figure"], str]
+    captions: Mapping[Callable[[xr.Dataset], "Figure"], str]
     has_model: bool
 
     def _subject(self, result: xr.Dataset) -> str:
-        return describe_web(result) if self.has_model else str(result.attrs["title"])
+        if self.has_model:
+            return describe_web(result)
+        return str(result.attrs["title"])
 
     def summary(self, result: xr.Dataset) -> str:
-        found = self.summarise(result)
-        lines = [self._subject(result), found.setting, ""]
-        lines += [textwrap.fill(text, WIDTH, subsequent_indent="  ", break_on_hyphens=False) for text in found.findings]
-        for table in found.tables:
-            lines += ["", table.title, *aligned(table.rows[: _MOST_ROWS + 1], table.text_columns)]
-            lines += [f"  {table.note}"] * bool(table.note)
-            if len(table.rows) > _MOST_ROWS + 1:
-                lines.append(f"  and {len(table.rows) - 1 - _MOST_ROWS:,} more, which are in the result and its report")
+        study = self.summarise(result)
+        lines = [self._subject(result), study.setting, ""]
+        lines += [paragraph(finding) for finding in study.findings]
+        for table in study.tables:
+            lines += table_lines(table, _MOST_PRINTED_ROWS)
         return "\n".join(lines)
 
     def sections(self, result: xr.Dataset, variant: str | None) -> list[Section]:
         if variant is not None:
             warn(f"Only a comparison has variants, so '{variant}' has no effect.")
-        found = self.summarise(result)
-        about = Text(" ".join(filter(None, [f"{self._subject(result)}.", result.attrs["description"]])))
-        figures = [plot(draw, result, caption) for draw, caption in self.figures.items()]
+        study = self.summarise(result)
+        opening = Text(introduction(self._subject(result), result))
+        figures = [plot(draw, result, caption) for draw, caption in self.captions.items()]
         options = model_options(result) if self.has_model else {}
         return [
-            Section("Findings", [about, Items(found.findings, found.setting)]),
-            Section(found.title, [*figures, *found.tables]),
-            provenance_section(result, options, result["notes"].item().splitlines()),
+            Section("Findings", [opening, Items(study.findings, study.setting)]),
+            Section(study.title, [*figures, *study.tables]),
+            assumptions_section(result, options),
         ]
 
     def tables(self, result: xr.Dataset) -> dict[str, pd.DataFrame]:
-        """A table for each set of dimensions, named after them. The model and whole trajectories are left out."""
-        left_out = {"biomass"} if "member" in result.dims else set()
+        """Return a table for each set of dimensions, named after them, without the model and members' trajectories."""
+        left_out: set[str] = set()
+        if "member" in result.dims:
+            left_out.add("biomass")
         if self.has_model:
-            left_out |= set(model_variables(model_from_result(result)))
-        by_dimensions = defaultdict(list)
-        for name, values in result.data_vars.items():
+            left_out.update(model_variables(model_from_result(result)))
+
+        variables_by_dimensions = defaultdict(list)
+        for name, variable in result.data_vars.items():
             if name not in left_out:
-                by_dimensions[values.dims].append(str(name))
-        return {
-            "_".join(map(str, dimensions)) or "summary": frame(
-                result,
-                names,
-                [
-                    str(name)
-                    for name, own in result.coords.items()
-                    if own.dims
-                    and name not in result.dims
-                    and own.dims[0] in set(dimensions) & {"link", "observation", "parameter"}
-                ],
-            )
-            for dimensions, names in by_dimensions.items()
-        }
+                variables_by_dimensions[variable.dims].append(str(name))
+
+        tables = {}
+        for dimensions, variables in variables_by_dimensions.items():
+            table_name = "_".join(map(str, dimensions)) or "summary"
+            tables[table_name] = tidy_table(result, variables, _label_coordinates(result, dimensions))
+        return tables
+
+
+def _label_coordinates(result: xr.Dataset, dimensions: tuple[Hashable, ...]) -> list[str]:
+    """Return the coordinates that explain the rows of a table with these dimensions."""
+    labels = []
+    for name, coordinate in result.coords.items():
+        if name in result.dims or not coordinate.dims:
+            continue
+        dimension = coordinate.dims[0]
+        if dimension in dimensions and dimension in _LABELLED_DIMENSIONS:
+            labels.append(str(name))
+    return labels
 
 
 def study_kind(
     summarise: Callable[[xr.Dataset], StudySummary],
-    figures: Mapping[Callable[[xr.Dataset], "Figure"], str],
+    captions: Mapping[Callable[[xr.Dataset], "Figure"], str],
     *,
     has_model: bool = True,
 ) -> ResultKind:
-    """`figures` are the page's, with their captions."""
-    study = _Study(summarise, figures, has_model)
-    return ResultKind(study.summary, study.sections, study.tables)
+    """Return the kind of result for a study. `captions` maps each figure of its report to the text under it."""
+    study = _Study(summarise=summarise, captions=captions, has_model=has_model)
+    return ResultKind(summary=study.summary, sections=study.sections, tables=study.tables)
 
 
 def describe_variation(result: xr.Dataset) -> str:
-    def how(given: object) -> str:
-        if isinstance(given, list):
-            return f"× {listing((f'{factor:g}' for factor in given), 8)}"
-        if not isinstance(given, dict):
-            return f"within ±{100 * float(str(given)):g} %"
-        return (
-            "× {:.4g} to {:.4g}".format(*given["between"])
-            if "between" in given
-            else f"by + or − {100 * given['plus_or_minus']:g} %"
-        )
+    """Return a sentence that says what differs between the runs of an ensemble or of a sensitivity analysis."""
+    vary = json.loads(result.attrs["vary"])
+    if vary == "calibration":
+        return "The runs differ in all their rates, within the uncertainty that the calibration leaves."
+    phrases = [f"{name} ({_describe_range(variation)})" for name, variation in vary.items()]
+    if "risk" in result and '"random_years"' in result["scenario_events"].item():
+        phrases.append("their good and bad years")
+    if not phrases:
+        return "Nothing is varied between the runs."
+    return f"The runs differ in {listing(phrases)}."
 
-    if json.loads(result.attrs["vary"]) == "calibration":
-        return "Varied: all the rates together, as far as the calibration leaves them open."
-    varied = [f"{key} {how(given)}" for key, given in json.loads(result.attrs["vary"]).items()]
-    varied += ["the good and bad years"] * ("risk" in result and '"random_years"' in result["scenario_events"].item())
-    return f"Varied: {'; '.join(varied)}."
+
+def _describe_range(variation: object) -> str:
+    """Describe one value of the argument `vary`: a list of factors, a table with a range, or a share."""
+    if isinstance(variation, list):
+        return f"multiplied by {listing((f'{factor:g}' for factor in variation), most=8)}"
+    if not isinstance(variation, dict):
+        return f"within ±{100 * float(str(variation)):g} %"
+    if "between" in variation:
+        lowest, highest = variation["between"]
+        return f"multiplied by {lowest:.4g} to {highest:.4g}"
+    return f"raised or lowered by {100 * variation['plus_or_minus']:g} %"
 
 
 def describe_failures(result: xr.Dataset, noun: str) -> list[str]:
+    """Return a finding about the runs that failed, or none. `noun` is what the study calls one of its runs."""
     reasons = [str(reason) for reason in result["failure"].values if reason]
-    return (
-        [
-            f"{count(len(reasons), noun)} failed, and {'is' if len(reasons) == 1 else 'are'} left out. The "
-            f"first: {reasons[0]}"
-        ]
-        if reasons
-        else []
-    )
+    if not reasons:
+        return []
+    if len(reasons) == 1:
+        return [f"1 {noun} failed, and is left out. The reason: {reasons[0]}"]
+    return [f"{count(len(reasons), noun)} failed, and are left out. The reason for the first: {reasons[0]}"]

@@ -1,22 +1,24 @@
-"""Variables of a result as a tidy table: one row for each case, and units in the headers."""
+"""Turning variables of a result into a tidy table, with one row for each case and the units in the headers."""
 
 from collections.abc import Sequence
 
 import pandas as pd
 import xarray as xr
 
+_NO_UNIT = "1"
 
-def frame(dataset: xr.Dataset, names: Sequence[str], labels: Sequence[str] = ()) -> pd.DataFrame:
-    """Some variables, with a column for each of their dimensions and for the coordinates `labels`."""
-    chosen = dataset[list(names)]
-    table = (
-        chosen.to_dataframe().reset_index()
-        if chosen.dims
-        else pd.DataFrame({name: [chosen[name].item()] for name in names})
-    )
-    headers = {
-        name: f"{name} ({unit})"
-        for name in [*chosen.dims, *names]
-        if (unit := dataset[name].attrs.get("units", "1")) != "1"
-    }
-    return table[[*chosen.dims, *labels, *names]].rename(columns=headers)
+
+def tidy_table(dataset: xr.Dataset, variables: Sequence[str], labels: Sequence[str] = ()) -> pd.DataFrame:
+    """Return a table whose columns are the variables' dimensions, the coordinates in `labels`, and the variables."""
+    selection = dataset[list(variables)]
+    if selection.dims:
+        table = selection.to_dataframe().reset_index()
+    else:
+        table = pd.DataFrame({name: [selection[name].item()] for name in variables})
+
+    headers = {}
+    for name in [*selection.dims, *variables]:
+        unit = dataset[name].attrs.get("units", _NO_UNIT)
+        if unit != _NO_UNIT:
+            headers[name] = f"{name} ({unit})"
+    return table[[*selection.dims, *labels, *variables]].rename(columns=headers)

@@ -1,4 +1,4 @@
-"""The result of `simulate`."""
+"""How the result of `simulate` is printed, shown and exported."""
 
 import xarray as xr
 
@@ -11,8 +11,10 @@ from .tables import run_tables
 
 
 def _summary(run: xr.Dataset) -> str:
-    """A variant of a comparison may have failed."""
-    return str(run["failure"].item()) if "failure" in run and run["failure"].item() else run_summary(run)
+    """Return the summary of a run. For a variant of a comparison that failed, return the reason."""
+    if "failure" in run and run["failure"].item():
+        return str(run["failure"].item())
+    return run_summary(run)
 
 
 def _sections(run: xr.Dataset, variant: str | None) -> list[Section]:
@@ -21,4 +23,4 @@ def _sections(run: xr.Dataset, variant: str | None) -> list[Section]:
     return run_sections(run)
 
 
-KIND = ResultKind(_summary, _sections, run_tables)
+KIND = ResultKind(summary=_summary, sections=_sections, tables=run_tables)

@@ -1,5 +1,6 @@
-"""The sections of the page for a run, in the reader's order."""
+"""The sections of the report of a run."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import xarray as xr
@@ -10,146 +11,169 @@ from ...common.formatting import count
 from ...common.run_data import has_average_year, web_flows
 from ...figures import average_year, field_data, trajectories, trophic, web
 from ...page.elements import Block, Grid, Items, Plot, Section, Text, plot
-from ..common.assumptions import model_options, provenance_section
-from ..common.descriptions import criteria_rows, describe_run, describe_web
+from ..common.assumptions import assumptions_section, model_options
+from ..common.descriptions import (
+    CRITERIA_HEADER,
+    CRITERIA_NOTE,
+    criteria_rows,
+    describe_run,
+    describe_web,
+    introduction,
+)
 from ..structure import structure_tables
-from .scenario import catch_blocks, effect_blocks
+from . import outcome
+from .catches import catch_blocks
+from .effects import effect_blocks
 from .sentences import run_findings
 from .species_table import species_table
-from .summary import AT_REST, averaged_years, has_observations, rests
 
-
-def overview(run: xr.Dataset, lead: str = "The run", *first: Block) -> Section:
-    about = Text(" ".join(filter(None, [f"{describe_web(run)}.", run.attrs["description"]])))
-    return Section("Findings", [about, *first, Items(run_findings(run), f"{lead}: {describe_run(run)}")])
-
-
-def _year(run: xr.Dataset) -> Section:
-    blocks: list[Block] = []
-    eaters, foods = run["trophic_role"].values[:2]
-    if rests(run):
-        return Section("The run", [plot(trajectories.long_run, run, "The whole run, with a line for each species.")])
-    if has_average_year(run):
-        blocks.append(
-            plot(average_year.year_by_role, run, f"The average of the last {count(averaged_years(run), 'year')}.")
-        )
-        if set(run["group"].values) - set(run["role"].values) and run["annual_biomass"].values.any():
-            caption = (
-                "The same by group, the largest first, each on its own scale. Titles give how many of its "
-                "species survive. In an observed total, a species that was not counted then stands at its "
-                "typical biomass."
-            )
-            blocks.append(plot(average_year.year_by_group, run, caption))
-        if run["annual_biomass"].values.any():
-            blocks.append(
-                plot(
-                    average_year.heat_map,
-                    run,
-                    "Each survivor's week against its own mean, by group and time of peak. Dotted lines part "
-                    "the seasons.",
-                )
-            )
-    blocks.append(plot(trajectories.long_run, run, "The whole run, with a line for each species."))
-    blocks.append(
-        plot(
-            trajectories.phase_portrait,
-            run,
-            f"{role_word(eaters).capitalize()} against {role_word(foods)}. The last part is the one that the "
-            "averages cover.",
-        )
-    )
-    return Section("The year" if has_average_year(run) else "The run", blocks)
-
-
-def _field(run: xr.Dataset) -> Section:
-    sad = plot(
-        field_data.abundance,
-        run,
-        "Species abundance distributions. The distance (Kolmogorov–Smirnov) runs from 0, alike, to 1.",
-    )
-    criteria = [Grid("Plausibility criteria", rows)] if (rows := criteria_rows(run, run)) else []
-    if rests(run):
-        return Section("Against the field", [Text(f"{AT_REST}."), sad, *criteria])
-    if not has_observations(run):
-        return Section(
-            "Against the field",
-            [
-                Text("The model has no observed biomasses to compare with."),
-                *[sad] * (run.sizes["species"] > 5),
-                *criteria,
-            ],
-        )
-    blocks = [
-        plot(
-            field_data.fit, run, "Each mark is a surviving species. On the line, the simulation meets the observation."
-        )
-    ]
-    if run["fit_compared"].item():
-        growth = "Growth over breeding, to the post-breeding census or the last one before it that a species has."
-        blocks += [plot(field_data.breeding_growth, run, growth)] * ("consumer" not in run["trophic_role"].values)
-        blocks += [
-            plot(field_data.worst_fit, run, "The worst-fitted species, with a mark for each census."),
-            sad,
-        ]
-    return Section("Against the field", [*blocks, *criteria])
-
-
-def _web(run: xr.Dataset) -> Section:
-    flows = web_flows(run)
-    seasonal = len(flows.seasons) > 1
-    blocks: list[Block] = [Text(f"Fluxes come from {flows.basis}.")]
-    for at, season in enumerate(flows.seasons):
-        blocks.append(
-            Plot(
-                f"flux_diagram_{at + 1}",
-                partial(web.flux_diagram, run, season),
-                f"Who eats what{f' in {season}' * seasonal}. A ribbon's width is the biomass "
-                f"eaten{', on one scale for all seasons' * seasonal}.",
-            )
-        )
-    if "consumer" in flows.role:
-        blocks[1:1] = [
-            Plot(
-                f"trophic_web_{at + 1}",
-                partial(trophic.trophic_web, run, season),
-                f"The web by trophic level{f' in {season}' * seasonal}. A mark grows with the logarithm of the "
-                "biomass.",
-            )
-            for at, season in enumerate(flows.seasons)
-        ]
-        blocks.append(
-            plot(
-                trophic.trophic_impacts,
-                run,
-                "Direct and indirect effects of feeding and fishing, for those with the largest. Blue is a gain.",
-            )
-        )
-    blocks += [Grid(title, rows) for title, rows in structure_tables(structure_of(flows)).items()]
-    if seasonal:
-        blocks.append(
-            plot(
-                web.structure,
-                run,
-                f"Each mark is a taxon. The last two panels compare {flows.seasons[0]} with {flows.seasons[1]}.",
-            )
-        )
-    return Section("The web in each season" if seasonal else "The web", blocks)
+# With fewer species, an abundance distribution is worth showing only beside an observed one.
+_FEWEST_FOR_A_DISTRIBUTION = 6
 
 
 def run_sections(run: xr.Dataset) -> list[Section]:
-    return [
-        overview(run, "The run", *effect_blocks(run, run)),
-        *run_details(run),
-    ]
+    """Return all the sections of the report, in the order in which they are read."""
+    return [findings_section(run, "The run", effect_blocks(run, run)), *detail_sections(run)]
 
 
-def run_details(run: xr.Dataset) -> list[Section]:
-    caught = catch_blocks(run)
+def findings_section(run: xr.Dataset, run_name: str, leading_blocks: Sequence[Block]) -> Section:
+    """Return the first section, in which `leading_blocks` stand before the findings of the run itself."""
+    opening = Text(introduction(describe_web(run), run))
+    findings = Items(run_findings(run), f"{run_name}: {describe_run(run)}")
+    return Section("Findings", [opening, *leading_blocks, findings])
+
+
+def detail_sections(run: xr.Dataset) -> list[Section]:
+    """Return the sections that follow the findings. The last of them lists the assumptions."""
+    sections = [_biomass_section(run)]
+    catches = catch_blocks(run)
+    if catches:
+        sections.append(Section("Catches", catches))
     return [
-        _year(run),
-        *[Section("Catches", caught)] * bool(caught),
-        _field(run),
-        _web(run),
+        *sections,
+        Section("Against the field", _field_blocks(run)),
+        _web_section(run),
         Section("Species", [species_table(run)]),
-        provenance_section(run, model_options(run), run["notes"].item().splitlines()),
+        assumptions_section(run, model_options(run)),
     ]
+
+
+def _biomass_section(run: xr.Dataset) -> Section:
+    whole_run = plot(trajectories.long_run, run, "Biomass through the whole run, with a line for each species.")
+    if outcome.is_at_rest(run):
+        return Section("The run", [whole_run])
+
+    eaters, foods = run["trophic_role"].values[:2]
+    caption = (
+        f"The total biomass of the {role_word(eaters)} against that of the {role_word(foods)}. "
+        "The averages in this report cover the last part of the run."
+    )
+    portrait = plot(trajectories.phase_portrait, run, caption)
+    if has_average_year(run):
+        return Section("The year", [*_average_year_plots(run), whole_run, portrait])
+    return Section("The run", [whole_run, portrait])
+
+
+def _average_year_plots(run: xr.Dataset) -> list[Plot]:
+    years = count(outcome.averaged_years(run), "year")
+    plots = [plot(average_year.year_by_role, run, f"Total biomass through the year, averaged over the last {years}.")]
+    if not run["annual_biomass"].values.any():
+        return plots
+
+    has_groups = bool(set(run["group"].values) - set(run["role"].values))
+    if has_groups:
+        caption = (
+            "The same average year for each group, the largest first. Each panel has its own scale, and its title "
+            "says how many of the group's species survive. Where a species was not counted at a census, the observed "
+            "total uses its typical biomass."
+        )
+        plots.append(plot(average_year.year_by_group, run, caption))
+    caption = (
+        "Each row is a surviving species, and the colour compares its biomass in each week with its yearly mean. "
+        "The rows are sorted by group and by the time of the peak. Dotted lines separate the seasons."
+    )
+    plots.append(plot(average_year.heat_map, run, caption))
+    return plots
+
+
+def _field_blocks(run: xr.Dataset) -> list[Block]:
+    """Return the text, figures and table that compare the run with the field data."""
+    abundance = plot(field_data.abundance, run, f"How biomass is spread over the species. {outcome.ABUNDANCE_DISTANCE}")
+    blocks: list[Block]
+    if outcome.is_at_rest(run):
+        blocks = [Text(outcome.AT_REST), abundance]
+    elif outcome.has_observations(run):
+        caption = "Each mark is a surviving species. On the diagonal, the simulated biomass equals the observed one."
+        blocks = [plot(field_data.fit, run, caption)]
+        if run["fit_compared"].item():
+            blocks += [*_fit_detail_plots(run), abundance]
+    else:
+        blocks = [Text("The model has no observed biomasses to compare with.")]
+        if run.sizes["species"] >= _FEWEST_FOR_A_DISTRIBUTION:
+            blocks.append(abundance)
+
+    criteria = criteria_rows(run, run)
+    if criteria:
+        blocks.append(Grid("Plausibility criteria", [CRITERIA_HEADER, *criteria], note=CRITERIA_NOTE))
+    return blocks
+
+
+def _fit_detail_plots(run: xr.Dataset) -> list[Plot]:
+    plots = []
+    if "consumer" not in run["trophic_role"].values:
+        caption = (
+            "How much each species grows over the breeding season, simulated against observed. Growth is measured up "
+            "to the post-breeding census, or up to the last earlier census at which the species was counted."
+        )
+        plots.append(plot(field_data.breeding_growth, run, caption))
+    caption = "The species that are furthest from their observations, with a mark for each census."
+    plots.append(plot(field_data.worst_fit, run, caption))
+    return plots
+
+
+def _web_section(run: xr.Dataset) -> Section:
+    flows = web_flows(run)
+    seasons = flows.seasons
+    has_trophic_levels = "consumer" in flows.role
+
+    blocks: list[Block] = [Text(f"The fluxes of biomass in this section come from {flows.basis}.")]
+    if has_trophic_levels:
+        blocks += _trophic_web_plots(run, seasons)
+    blocks += _flux_plots(run, seasons)
+    if has_trophic_levels:
+        caption = (
+            "How an increase of one species or fleet affects the others, directly and through the web. Only those with "
+            "the largest effects are shown. Blue is a gain."
+        )
+        blocks.append(plot(trophic.trophic_impacts, run, caption))
+    blocks += structure_tables(structure_of(flows))
+    if len(seasons) < 2:
+        return Section("The web", blocks)
+
+    caption = f"Each mark is a taxon. The last two panels compare its links in {seasons[0]} with those in {seasons[1]}."
+    blocks.append(plot(web.structure, run, caption))
+    return Section("The web in each season", blocks)
+
+
+def _trophic_web_plots(run: xr.Dataset, seasons: Sequence[str]) -> list[Plot]:
+    plots = []
+    for position, season in enumerate(seasons, start=1):
+        subject = "The web by trophic level"
+        if len(seasons) > 1:
+            subject += f" in {season}"
+        caption = f"{subject}. The size of a mark grows with the logarithm of the biomass."
+        draw = partial(trophic.trophic_web, run, season)
+        plots.append(Plot(name=f"trophic_web_{position}", draw=draw, caption=caption))
+    return plots
+
+
+def _flux_plots(run: xr.Dataset, seasons: Sequence[str]) -> list[Plot]:
+    plots = []
+    for position, season in enumerate(seasons, start=1):
+        if len(seasons) > 1:
+            caption = f"Who eats what in {season}. A ribbon's width is the biomass eaten, on one scale for all seasons."
+        else:
+            caption = "Who eats what. A ribbon's width is the biomass eaten."
+        draw = partial(web.flux_diagram, run, season)
+        plots.append(Plot(name=f"flux_diagram_{position}", draw=draw, caption=caption))
+    return plots

@@ -134,4 +134,4 @@ def test_faults(text, message, tmp_path):
 @pytest.mark.parametrize(("name", "follows_its_seasons"), [("richards-bay", False), ("florida-bay", True)])
 def test_a_fit_no_better_than_constant_stocks_is_said(name, follows_its_seasons, shared):
     summary = " ".join(sw.summary(sw.simulate(published(shared, FILES[name]), years=20)).split())
-    assert ("about that of constant biomasses" not in summary) == follows_its_seasons
+    assert ("Constant biomasses miss by about as much" not in summary) == follows_its_seasons
