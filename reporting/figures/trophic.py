@@ -1,4 +1,4 @@
-"""The web by trophic level, and who affects whom."""
+"""The figures of the web by trophic level, and of who affects whom."""
 
 from __future__ import annotations
 
@@ -12,106 +12,207 @@ from ...analysis.structure.flows import Flows
 from ...analysis.structure.trophic import diet_shares, trophic_levels
 from ...analysis.structure.trophic import trophic_impacts as impacts_of
 from ...engine.common.arrays import Floats
-from ...engine.common.names import match_name
 from ...engine.results.stored_model import model_from_result
 from ..common.run_data import NothingToShowError, one_run, web_flows
 from . import style
 from .style import panels, plain, styled
+from .web import season_index
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_TAXA, _MOST_IN_A_ROW, _WIDEST_ROW, _MOST_IMPACTS = 200, 9, 0.3, 30
-_LEAST_SHARE = 0.1  # of a diet, for a link to be drawn in a web with more than so many links:
+_MOST_TAXA = 200
+_MOST_IN_A_ROW = 9
+_MOST_IN_A_ROOMY_ROW = 6
+_WIDEST_ROW = 0.3  # trophic levels
+_MOST_IMPACTS = 30
+# In a web with more than _FEW_LINKS links, only those above this share of a diet are drawn.
+_LEAST_DIET_SHARE = 0.1
 _FEW_LINKS = 60
 
 
-def _season(flows: Flows, season: str | None) -> tuple[int, str]:
-    """Its index, and its name if there are several."""
-    at = 0 if season is None else flows.seasons.index(match_name("season", season, flows.seasons))
+def _require_drawable(flows: Flows, season: int) -> None:
     if len(flows.taxa) > _MOST_TAXA:
         raise NothingToShowError(f"The web has over {_MOST_TAXA} taxa, too many to draw one by one.")
-    if not flows.flux[at].any():
+    if not flows.flux[season].any():
         raise NothingToShowError("Nothing is eaten, so there are no trophic levels to draw.")
-    return at, plain(flows.seasons[at]) * (len(flows.seasons) > 1)
 
 
-def _rows(levels: Floats) -> list[list[int]]:
-    """Taxa of about one level, the lowest first, and so few that each has room for its name."""
+def _season_title(flows: Flows, season: int) -> str:
+    if len(flows.seasons) == 1:
+        return ""
+    return plain(flows.seasons[season])
+
+
+def _rows_by_level(levels: Floats) -> list[list[int]]:
+    """Return rows of taxa of about one trophic level, the lowest first. A row has room for all its names."""
+    # Rounding keeps taxa of equal level in their given order. Taxa without a level are sorted last, and left out.
+    ascending = np.argsort(levels.round(9), kind="stable")[: np.isfinite(levels).sum()]
     rows: list[list[int]] = []
-    for taxon in np.argsort(levels.round(9), kind="stable")[: np.isfinite(levels).sum()].tolist():
+    for taxon in ascending.tolist():
         if not rows or len(rows[-1]) == _MOST_IN_A_ROW or levels[taxon] > levels[rows[-1][0]] + _WIDEST_ROW:
             rows.append([])
         rows[-1].append(taxon)
     return rows
 
 
-@styled
-def trophic_web(result: xr.Dataset, season: str | None = None) -> Figure:
-    """Every taxon by its trophic level in a season, by default the first, with the main links of its diet."""
+def _positions(flows: Flows, rows: list[list[int]], shares: Floats) -> Floats:
+    """Return x and y (taxon, 2). Each taxon stands as nearly above its foods as it can, which untangles the links."""
+    positions = np.full((len(flows.taxa), 2), np.nan)
+    for height, row in enumerate(rows):
+        food_x = np.nan_to_num(positions[flows.prey, 0], nan=0.5)  # a food without a place yet counts as central
+        mean_food_x = np.bincount(flows.predator, weights=shares * food_x, minlength=len(flows.taxa))
+        stagger = 0.2 * (height % 2 - 0.5)  # so that links do not run straight through the row between
+        for rank, taxon in enumerate(sorted(row, key=mean_food_x.__getitem__)):
+            positions[taxon] = ((rank + 0.5 + stagger) / len(row), height)
+    return positions
+
+
+def _mark_diameters(biomass: Floats) -> Floats:
+    """Return diameters from 5 to 14 points, which grow with the logarithm of the biomass."""
+    logs = np.log(np.where(biomass > 0, biomass, np.nan))
+    log_range = max(np.nanmax(logs) - np.nanmin(logs), 1)
+    return np.asarray(5 + 9 * np.nan_to_num((logs - np.nanmin(logs)) / log_range))
+
+
+def _draw_links(axes: Axes, flows: Flows, positions: Floats, shares: Floats) -> str:
+    """Draw the links, the thicker the larger their `shares` of a diet, and return their label for the legend."""
     from matplotlib.collections import LineCollection
 
+    label = "link"
+    is_drawn = shares > 0
+    if is_drawn.sum() > _FEW_LINKS:
+        label = f"link of over {100 * _LEAST_DIET_SHARE:.0f} % of a diet"
+        is_drawn = shares > _LEAST_DIET_SHARE
+    lines: Any = np.stack([positions[flows.prey[is_drawn]], positions[flows.predator[is_drawn]]], axis=1)
+    axes.add_collection(LineCollection(lines, colors=style.GREY, linewidths=0.2 + 1.6 * shares[is_drawn], alpha=0.45))
+    return label
+
+
+def _draw_taxa(axes: Axes, flows: Flows, rows: list[list[int]], positions: Floats, diameters: Floats) -> None:
+    colours = [style.ROLE_COLOURS[role] for role in flows.role]
+    axes.scatter(positions[:, 0], positions[:, 1], s=diameters**2, c=colours, zorder=3, linewidths=0)
+    font_size = 6.5 if max(map(len, rows)) > _MOST_IN_A_ROOMY_ROW else 8
+    for row in rows:
+        for taxon in row:
+            axes.annotate(
+                plain(flows.taxa[taxon], width=17),
+                xy=positions[taxon],
+                xytext=(0, -1 - diameters[taxon] / 2),
+                textcoords="offset points",
+                ha="center",
+                va="top",
+                size=font_size,
+                bbox={"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5},
+            )
+
+
+def _level_range(levels: Floats) -> str:
+    lowest = f"{levels[0]:.2f}"
+    highest = f"{levels[-1]:.2f}"
+    if lowest == highest:
+        return lowest
+    return f"{lowest}–{highest}"
+
+
+@styled
+def trophic_web(result: xr.Dataset, season: str | None = None) -> Figure:
+    """Draw every taxon at its trophic level in one season, with the main links of its diet.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result of `simulate`, or one variant of a result of `compare`.
+    season : str, optional
+        The name of the season. The default is the first season.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, which its method `savefig` writes to a file.
+
+    Raises
+    ------
+    InputError
+        If there is no such season, nothing is eaten in it, or the web has more than 200 taxa.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> result = sw.simulate(sw.read_model("lagoon"), years=5)
+    >>> sw.figures.trophic_web(result).savefig("trophic_web.png")
+    """
     flows = web_flows(one_run(result)).without_imports()
-    at, title = _season(flows, season)
-    levels, shares = trophic_levels(flows)[0][at], diet_shares(flows)[at]
-    rows, places = _rows(levels), np.full((len(levels), 2), np.nan)
-    for height, row in enumerate(rows):  # each above its foods, which untangles the links
-        below = np.bincount(flows.predator, shares * np.nan_to_num(places[flows.prey, 0], nan=0.5), len(levels))
-        for rank, taxon in enumerate(sorted(row, key=below.__getitem__)):
-            places[taxon] = (rank + 0.5 + 0.2 * (height % 2 - 0.5)) / len(row), height
+    index = season_index(flows, season)
+    _require_drawable(flows, index)
+    levels = trophic_levels(flows)[0][index]
+    shares = diet_shares(flows)[index]
+    rows = _rows_by_level(levels)
+    positions = _positions(flows, rows, shares)
+
     figure, (axes,) = panels(width=style.PAGE_WIDTH, height=0.7 + 0.62 * len(rows))
-    least = _LEAST_SHARE * ((shares > 0).sum() > _FEW_LINKS)
-    drawn = np.flatnonzero(shares > least)
-    lines: Any = np.stack([places[flows.prey[drawn]], places[flows.predator[drawn]]], axis=1)
-    axes.add_collection(LineCollection(lines, colors=style.GREY, linewidths=0.2 + 1.6 * shares[drawn], alpha=0.45))
-    logs = np.log(np.where(flows.biomass[at] > 0, flows.biomass[at], np.nan))
-    sizes = 5 + 9 * np.nan_to_num((logs - np.nanmin(logs)) / max(np.nanmax(logs) - np.nanmin(logs), 1))
-    axes.scatter(
-        places[:, 0],
-        places[:, 1],
-        s=sizes**2,
-        c=[style.ROLE_COLOURS[role] for role in flows.role],
-        zorder=3,
-        linewidths=0,
-    )
-    backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
-    for taxon in (taxon for row in rows for taxon in row):
-        name, offset = plain(flows.taxa[taxon], 17), (0, -1 - sizes[taxon] / 2)
-        size = 6.5 if max(map(len, rows)) > 6 else 8
-        axes.annotate(
-            name, places[taxon], offset, textcoords="offset points", ha="center", va="top", size=size, bbox=backing
-        )
-    axes.set_yticks(
-        range(len(rows)), ["–".join(dict.fromkeys(f"{own:.2f}" for own in levels[[row[0], row[-1]]])) for row in rows]
-    )
-    axes.set(xlim=(0, 1), ylim=(-0.7, len(rows) - 0.6), xticks=[], ylabel="Trophic level", title=title)
+    link_label = _draw_links(axes, flows, positions, shares)
+    _draw_taxa(axes, flows, rows, positions, _mark_diameters(flows.biomass[index]))
+    axes.set_yticks(range(len(rows)), [_level_range(levels[row]) for row in rows])
+    axes.set(xlim=(0, 1), ylim=(-0.7, len(rows) - 0.6), xticks=[])
+    axes.set(ylabel="Trophic level", title=_season_title(flows, index))
     axes.spines[["left", "bottom"]].set_visible(False)
-    marks = {name: own | {"marker": "o"} for name, own in style.role_legend(flows.role).items()}
-    style.add_legend(
-        figure, marks | {f"link{f' of over {100 * least:.0f} % of a diet' * bool(least)}": {"color": style.GREY}}
-    )
+    legend = {name: mark | {"marker": "o"} for name, mark in style.role_legend(flows.role).items()}
+    legend[link_label] = {"color": style.GREY}
+    style.add_legend(figure, legend)
     return figure
 
 
 @styled
 def trophic_impacts(result: xr.Dataset, season: str | None = None) -> Figure:
-    """Mixed trophic impacts in a season, among the 30 taxa and fleets that have the most."""
-    flows = web_flows(one_run(result))
-    at, title = _season(flows, season)
-    fishing = fishing_of(model_from_result(result), flows)
-    impacts = np.nan_to_num(impacts_of(flows, fishing)[at])
-    flows = flows.without_imports()
+    """Draw the mixed trophic impacts in one season, among the 30 taxa and fleets with the largest.
+
+    A cell shows how a little more of the taxon in its row affects the taxon in its column, directly and through the
+    web. Blue is a gain, and red a loss.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result of `simulate`, or one variant of a result of `compare`.
+    season : str, optional
+        The name of the season. The default is the first season.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, which its method `savefig` writes to a file.
+
+    Raises
+    ------
+    InputError
+        If there is no such season, nothing is eaten in it, or the web has more than 200 taxa.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> result = sw.simulate(sw.read_model("lagoon"), years=5)
+    >>> sw.figures.trophic_impacts(result).savefig("trophic_impacts.png")
+    """
+    flows_with_imports = web_flows(one_run(result))
+    index = season_index(flows_with_imports, season)
+    _require_drawable(flows_with_imports, index)
+    fishing = fishing_of(model_from_result(result), flows_with_imports)
+    impacts = np.nan_to_num(impacts_of(flows_with_imports, fishing)[index])  # (cause, affected), taxa before fleets
+
+    flows = flows_with_imports.without_imports()
     labels = [*flows.taxa, *(f"{fleet} (fleet)" for fleet in fishing.fleets)]
-    levels = np.append(trophic_levels(flows)[0][at], np.full(len(fishing.fleets), np.inf))  # fleets come first
-    shown = np.argsort(-np.linalg.norm(impacts - np.diag(impacts.diagonal()), axis=1), kind="stable")[:_MOST_IMPACTS]
-    shown = shown[np.argsort(-levels[shown], kind="stable")]
+    fleet_levels = np.full(len(fishing.fleets), np.inf)  # which puts the fleets on top
+    levels = np.append(trophic_levels(flows)[0][index], fleet_levels)
+    impacts_on_others = impacts - np.diag(impacts.diagonal())
+    strongest = np.argsort(-np.linalg.norm(impacts_on_others, axis=1), kind="stable")[:_MOST_IMPACTS]
+    shown = strongest[np.argsort(-levels[strongest], kind="stable")]
+    names = [plain(labels[taxon]) for taxon in shown]
+
     figure, (axes,) = panels(width=3.6 + 0.18 * len(shown), height=2.4 + 0.18 * len(shown))
-    image, names = (
-        axes.imshow(impacts[np.ix_(shown, shown)], "RdBu", vmin=-1, vmax=1),
-        [plain(labels[index]) for index in shown],
-    )
+    image = axes.imshow(impacts[np.ix_(shown, shown)], cmap="RdBu", vmin=-1, vmax=1)
     axes.set_xticks(range(len(shown)), names, rotation=90, size=7)
     axes.set_yticks(range(len(shown)), names, size=7)
-    axes.set(xlabel="… does this to", ylabel="A little more of …", title=title)
+    axes.set(xlabel="… does this to", ylabel="A little more of …", title=_season_title(flows, index))
     figure.colorbar(image, shrink=0.6, label="Mixed trophic impact")
     return figure

@@ -17,7 +17,7 @@ from ...engine.results.stored_model import calendar_from_result, model_from_resu
 from ..common.formatting import count, number, percent
 from ..common.run_data import DoesNotApplyError, NothingToShowError, of_kind
 from ..figures import style
-from ..figures.field_data import diagonal, scatter_by_role
+from ..figures.field_data import draw_diagonal, scatter_by_role
 from ..figures.style import MOST_BARS, bar_panels, logarithmic, panels, plain, styled
 from ..page.elements import Grid
 from .common.descriptions import describe_run
@@ -330,7 +330,7 @@ def _against_the_field(result: xr.Dataset, titles: list[str], ratios: np.ndarray
     )
     lost = {"color": style.INK, "marker": "x", "linestyle": "", "markersize": 4}
     for axes, title, own in zip(grid, titles, ratios, strict=True):
-        ends = diagonal(axes, observed.min() / 30, observed.max() * 10)
+        ends = draw_diagonal(axes, observed.min() / 30, observed.max() * 10)
         axes.fill_between(ends, ends / 2, ends * 2, color=style.SHADE, linewidth=0, zorder=0)
         scatter_by_role(
             axes,

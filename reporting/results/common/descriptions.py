@@ -116,17 +116,16 @@ def criteria_rows(statistics: xr.Dataset, result: xr.Dataset) -> list[list[str]]
 def describe_shares(observations: int, shares: Mapping[str, float]) -> str:
     """Return sentences that say how many observations the run comes close to, and how constant biomasses would do."""
     return (
-        f"The run is within a factor of 2 of {percent(shares['fit_all_within_factor_2'])} of the "
-        f"{count(observations, 'observation')}, and within a factor of 10 of "
-        f"{percent(shares['fit_all_within_factor_10'])}. An extinct species counts as a miss. "
-        f"{describe_constant_shares(shares)}"
+        f"Of the {count(observations, 'observation')}, the run meets {percent(shares['fit_all_within_factor_2'])} to "
+        f"within a factor of 2, and {percent(shares['fit_all_within_factor_10'])} to within a factor of 10. "
+        f"An extinct species counts as a miss. {describe_constant_shares(shares)}"
     )
 
 
 def describe_constant_shares(shares: Mapping[str, float]) -> str:
     """Return a sentence with the shares of the observations within a factor of 2 and of 10 of a constant biomass."""
     return (
-        f"A constant biomass for each species would score {percent(shares['fit_constant_within_factor_2'])} and "
+        f"A constant biomass for each species would meet {percent(shares['fit_constant_within_factor_2'])} and "
         f"{percent(shares['fit_constant_within_factor_10'])}."
     )
 
