@@ -17,10 +17,10 @@ from .reporting.figures.trophic import trophic_impacts as trophic_impacts
 from .reporting.figures.trophic import trophic_web as trophic_web
 from .reporting.figures.web import flux_diagram as flux_diagram
 from .reporting.figures.web import structure as structure
-from .reporting.results.calibration import calibration_changes as calibration_changes
-from .reporting.results.calibration import calibration_diets as calibration_diets
-from .reporting.results.calibration import calibration_fit as calibration_fit
-from .reporting.results.calibration import cross_validation as cross_validation
+from .reporting.results.calibration.figures import calibration_changes as calibration_changes
+from .reporting.results.calibration.figures import calibration_diets as calibration_diets
+from .reporting.results.calibration.figures import calibration_fit as calibration_fit
+from .reporting.results.calibration.figures import cross_validation as cross_validation
 from .reporting.results.comparison.figures import variant_scores as variant_scores
 from .reporting.results.comparison.figures import variant_trajectories as variant_trajectories
 from .reporting.results.ensemble import biomass_bands as biomass_bands

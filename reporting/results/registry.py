@@ -3,7 +3,8 @@
 import xarray as xr
 
 from ...engine.common.errors import InputError
-from . import calibration, ensemble, fit, removals, scan, sensitivity, stability
+from . import ensemble, fit, removals, scan, sensitivity, stability
+from .calibration import kind as calibration
 from .common.kind import ResultKind
 from .comparison import kind as comparison
 from .run import kind as run

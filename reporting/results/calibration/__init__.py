@@ -1,0 +1,1 @@
+"""The sentences, the tables and the figures for the result of `calibrate`."""
