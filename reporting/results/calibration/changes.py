@@ -116,7 +116,7 @@ def _describe_swing(result: xr.Dataset, taxon: str, rate: str) -> str:
         need = f"have {more} room"
     else:
         benefit = log_factors
-        need = f"gain {more} from what it takes in"
+        need = f"gain {more} from its intake"
     return (
         f"{taxon} must {need} in {calendar.seasons[benefit.argmax()]} than in {calendar.seasons[benefit.argmin()]}, "
         "beyond what the tables imply. Perhaps its food comes and goes, it moves, or its censuses differ in method."
