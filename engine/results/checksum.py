@@ -1,52 +1,70 @@
-"""A checksum of a whole netCDF-4 file, which follows the end of its HDF5 content.
+"""Detecting damage to a netCDF-4 file, by a checksum of the whole file.
 
-No reader looks there, and a program that edits the file cuts it off, so an edit is not taken for damage. netCDF's own
-checksums would cover neither texts nor single numbers, and pass a block of zeros.
+The checksum is a trailer: a few bytes after the end of the file's HDF5 content. No reader looks there. A program that
+edits the file cuts the trailer off, so an edit is not taken for damage. The checksums that netCDF itself offers would
+cover neither texts nor single numbers, and would pass a block of zeros.
 """
 
 import zlib
 from pathlib import Path
 from typing import IO
 
-_MARK = b"\nseasonweb crc32 "
-_LENGTH, _BLOCK = len(_MARK) + 8, 1 << 22
+_TRAILER_START = b"\nseasonweb crc32 "
+_TRAILER_BYTES = len(_TRAILER_START) + 8  # the checksum has eight hexadecimal digits
+_BLOCK_BYTES = 4 * 2**20  # read at a time
+
+# An HDF5 file starts with a superblock: the signature, a byte for the superblock's version, and later the address at
+# which the content ends. Where that address stands depends on the version.
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_SUPERBLOCK_BYTES = 64
+_ADDRESS_BYTES = 8
+_END_ADDRESS_OFFSET_BY_VERSION = {0: 40, 1: 44}
+_END_ADDRESS_OFFSET_SINCE_VERSION_2 = 28
 
 
 def _content_end(file: IO[bytes]) -> int | None:
-    """From HDF5's superblock; None if the file starts with none."""
+    """Return the position at which the HDF5 content ends, or None if the file does not start as HDF5 does."""
     file.seek(0)
-    head = file.read(64)
-    if len(head) < 64 or not head.startswith(b"\x89HDF\r\n\x1a\n"):
+    superblock = file.read(_SUPERBLOCK_BYTES)
+    if len(superblock) < _SUPERBLOCK_BYTES or not superblock.startswith(_HDF5_SIGNATURE):
         return None
-    at = {0: 40, 1: 44}.get(head[8], 28)
-    return int.from_bytes(head[at : at + 8], "little")
+    version = superblock[len(_HDF5_SIGNATURE)]
+    offset = _END_ADDRESS_OFFSET_BY_VERSION.get(version, _END_ADDRESS_OFFSET_SINCE_VERSION_2)
+    return int.from_bytes(superblock[offset : offset + _ADDRESS_BYTES], "little")
 
 
-def _trailer(file: IO[bytes], end: int) -> bytes:
+def _trailer_for(file: IO[bytes], content_end: int) -> bytes:
+    """Read the file up to `content_end`, and return the trailer that belongs after it."""
     file.seek(0)
     checksum = 0
-    for start in range(0, end, _BLOCK):
-        checksum = zlib.crc32(file.read(min(_BLOCK, end - start)), checksum)
-    return _MARK + f"{checksum:08x}".encode()
+    for start in range(0, content_end, _BLOCK_BYTES):
+        block = file.read(min(_BLOCK_BYTES, content_end - start))
+        checksum = zlib.crc32(block, checksum)
+    return _TRAILER_START + f"{checksum:08x}".encode()
 
 
 def add_checksum(path: Path) -> None:
+    """Append the trailer to a netCDF-4 file that has just been written."""
     with path.open("rb+") as file:
-        if end := _content_end(file):
-            trailer = _trailer(file, end)
-            file.seek(end)
+        content_end = _content_end(file)
+        if content_end:
+            trailer = _trailer_for(file, content_end)
+            file.seek(content_end)
             file.write(trailer)
             file.truncate()
 
 
 def has_checksum(path: Path) -> bool:
+    """Return whether the file goes on after its HDF5 content by exactly the length of a trailer."""
     with path.open("rb") as file:
-        return _content_end(file) == path.stat().st_size - _LENGTH
+        return _content_end(file) == path.stat().st_size - _TRAILER_BYTES
 
 
 def is_damaged(path: Path) -> bool:
-    """False also for a file with no checksum."""
+    """Return whether the file has a checksum that does not match its content."""
     if not has_checksum(path):
         return False
     with path.open("rb") as file:
-        return _trailer(file, path.stat().st_size - _LENGTH) != file.read()
+        expected_trailer = _trailer_for(file, path.stat().st_size - _TRAILER_BYTES)
+        stored_trailer = file.read()
+    return stored_trailer != expected_trailer

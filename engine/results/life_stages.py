@@ -1,6 +1,6 @@
-"""The warning that a web's life stages are not linked.
+"""Warning that the life stages of an imported web, such as juvenile and adult cod, are not linked.
 
-An import names them in a note, which every stored form of the web, its rates and its results keeps.
+The import lists the stages in a note. That note is kept in the stored web, in its rates and in its results.
 """
 
 import json
@@ -11,11 +11,12 @@ import xarray as xr
 from ..common.errors import warn
 from ..common.notes import LIFE_STAGES
 
-# All that some stored imports from Rpath say of their stages.
+# Some stored imports from Rpath have only this note, which does not name the stages.
 _UNREAD_STANZAS = re.compile(r"Not read, so life stages do not age .*: .*stanza", re.IGNORECASE)
 
 
 def _named_stages(notes: list[str]) -> str:
+    """Return the end of a sentence that names the life stages, or "" if the notes mention none."""
     for note in notes:
         if note.startswith(LIFE_STAGES):
             return note.removeprefix(f"{LIFE_STAGES}: ")
@@ -25,18 +26,23 @@ def _named_stages(notes: list[str]) -> str:
 
 
 def _asks_what_if(result: xr.Dataset) -> bool:
+    """Return whether the result shows how the web responds to a change, such as a harvest or a removal."""
     if result.attrs["result_kind"] in ("scan", "removals"):
         return True
     if "scenario_events" in result and any(result["scenario_events"].values.flat):
         return True
-    return any(key.startswith("effort") for key in json.loads(result.attrs.get("vary", "{}")))
+    varied_quantities = json.loads(result.attrs.get("vary", "{}"))
+    return any(quantity.startswith("effort") for quantity in varied_quantities)
 
 
 def stage_warning(result: xr.Dataset) -> str:
-    """Empty unless the result has life stages, and reports how they respond to a change."""
+    """Return the warning if the result shows how a web with life stages responds to a change, or else no text."""
     if "notes" not in result:
         return ""
-    stages = _named_stages([note for text in result["notes"].values.flat for note in str(text).splitlines()])
+    notes = []
+    for notes_of_variant in result["notes"].values.flat:
+        notes += str(notes_of_variant).splitlines()
+    stages = _named_stages(notes)
     if not stages or not _asks_what_if(result):
         return ""
     return (
@@ -47,5 +53,7 @@ def stage_warning(result: xr.Dataset) -> str:
 
 
 def warn_of_stages(result: xr.Dataset) -> None:
-    if warning := stage_warning(result):
+    """Show the user the warning about life stages, if it applies to this result."""
+    warning = stage_warning(result)
+    if warning:
         warn(warning)

@@ -1,11 +1,10 @@
-"""Saving and opening results as netCDF."""
+"""Saving and opening results as netCDF files, and checking that a dataset is a result."""
 
 import os
 import platform
 from collections.abc import Collection, Hashable
 from functools import cache
 from importlib.metadata import version
-from itertools import count
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -18,12 +17,14 @@ from ..common.files import PathLike, as_path, check_replaceable, replacing
 from .checksum import add_checksum, has_checksum, is_damaged
 from .netcdf_library import read_attributes, read_netcdf, write_netcdf
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 2  # the newest format of results that this version reads
+_IDENTIFYING_ATTRIBUTES = {"format_version", "result_kind"}  # every result has these
 _NETCDF_SIGNATURES = (b"\x89HDF", b"CDF")
 
 
 @cache
 def _versions() -> dict[str, str]:
+    """Return the attributes that record which versions of the software made a result."""
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "xarray"))
     return {
         "seasonweb_version": version("seasonweb"),
@@ -32,10 +33,13 @@ def _versions() -> dict[str, str]:
 
 
 def file_attributes(kind: str, contents: Collection[Hashable]) -> dict[str, Any]:
-    """`contents` are the variables, by which a result that has lost some is known."""
+    """Return the attributes that make a dataset a result of this kind.
+
+    `contents` are the names of its variables. They are stored, so that the loss of a variable can be noticed.
+    """
     return {
         "contents": " ".join(map(str, contents)),
-        "format_version": 2 if "inflow" in contents else 1,  # the oldest that can hold it
+        "format_version": 2 if "inflow" in contents else 1,  # the oldest format that can hold these variables
         "result_kind": kind,
         **_versions(),
     }
@@ -49,17 +53,23 @@ def check_result_path(path: Path) -> None:
 def require_result(
     result: object, place: str = "The dataset", needs: str | None = None, *, whole: bool = True
 ) -> xr.Dataset:
-    if not isinstance(result, xr.Dataset) or not {"format_version", "result_kind"} <= result.attrs.keys():
+    """Return `result`, or raise an InputError about `place` unless it is a result that this version can read.
+
+    With `whole`, it must still have all its variables. `needs` is the name of a variable that only runs have.
+    """
+    if not isinstance(result, xr.Dataset) or not _IDENTIFYING_ATTRIBUTES.issubset(result.attrs):
         raise InputError(f"{place} is not a seasonweb result. Give one that a run of seasonweb made.")
-    if not (isinstance(result.attrs["format_version"], Integral) and result.attrs["format_version"] <= FORMAT_VERSION):
+    format_version = result.attrs["format_version"]
+    if not isinstance(format_version, Integral) or int(format_version) > FORMAT_VERSION:
         raise InputError(
-            f"{place} has format {result.attrs['format_version']}, and this seasonweb reads up to {FORMAT_VERSION}. "
-            "Upgrade seasonweb."
+            f"{place} has format {format_version}, and this seasonweb reads up to {FORMAT_VERSION}. Upgrade seasonweb."
         )
-    if whole and (
-        lacking := [name for name in result.attrs.get("contents", "contents").split() if name not in result.variables]
-    ):
-        raise InputError(f"{place} has lost {listing(lacking, 3)}. Give the result as it was made.")
+    if whole:
+        # If the list of contents is itself lost, the error names it.
+        contents = result.attrs.get("contents", "contents").split()
+        missing = [name for name in contents if name not in result.variables]
+        if missing:
+            raise InputError(f"{place} has lost {listing(missing, 3)}. Give the result as it was made.")
     if needs and needs not in result:
         raise InputError(
             f"{place} is of the kind '{result.attrs['result_kind']}'. Give the result of a run or a comparison."
@@ -67,19 +77,49 @@ def require_result(
     return result
 
 
-def _is_anothers(path: Path) -> bool:
-    if not path.is_file() or not path.stat().st_size or has_checksum(path):
+def _is_from_another_program(path: Path) -> bool:
+    """Return whether `path` holds a netCDF file that is not a result of seasonweb."""
+    if not path.is_file() or path.stat().st_size == 0 or has_checksum(path):
         return False
     try:
-        return not read_attributes(path) >= {"format_version", "result_kind"}
+        return not _IDENTIFYING_ATTRIBUTES.issubset(read_attributes(path))
     except (OSError, RuntimeError, AttributeError):
         return True
 
 
-def save_result(result: xr.Dataset, path: PathLike) -> None:
-    """Write a result as netCDF. An older result at `path` is replaced only when the new one is complete.
+def _set_aside(path: Path) -> Path:
+    """Rename NAME.nc to NAME-kept.nc, or to NAME-kept-2.nc and so on if that exists. Return the new path."""
+    new_path = path.with_stem(f"{path.stem}-kept")
+    number = 1
+    while new_path.exists():
+        number += 1
+        new_path = path.with_stem(f"{path.stem}-kept-{number}")
+    return path.rename(new_path)
 
-    A netCDF file there that is no result of seasonweb is kept under another name.
+
+def save_result(result: xr.Dataset, path: PathLike) -> None:
+    """Write a result to a netCDF file.
+
+    An older result at `path` is replaced only once the new file is complete. A netCDF file there that is not a result
+    of seasonweb is kept, as ``NAME-kept.nc``.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result of any kind, or a selection from one.
+    path : path
+        The file to write, which usually ends in ``.nc``.
+
+    Raises
+    ------
+    InputError
+        If `result` is not a result of seasonweb, or if `path` cannot be written or holds a file that is not netCDF.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> result = sw.simulate(sw.read_model("meadow"), years=3)
+    >>> sw.save_result(result, "meadow.nc")
     """
     require_result(result, whole=False)
     path = as_path(path)
@@ -87,41 +127,67 @@ def save_result(result: xr.Dataset, path: PathLike) -> None:
     with replacing(path) as draft:
         try:
             write_netcdf(result.drop_encoding(), draft)
-        except RuntimeError as error:  # how the netCDF library reports a full disk
+        except RuntimeError as error:  # this is how the netCDF library reports a full disk
             if not str(error).startswith("NetCDF"):
                 raise
             raise OSError(str(error)) from error
         add_checksum(draft)
-        if _is_anothers(target := path.resolve()):
-            names = (target.with_stem(f"{target.stem}-kept{f'-{number}' * (number > 1)}") for number in count(1))
-            kept = target.rename(next(name for name in names if not name.exists()))
-            warn(f"{path} was no result of seasonweb, so it is kept as {kept.name}.")
+        target = path.resolve()
+        if _is_from_another_program(target):
+            kept = _set_aside(target)
+            warn(f"{path} was not a result of seasonweb, so it is kept as {kept.name}.")
 
 
 def open_result(path: PathLike) -> xr.Dataset:
-    """Read a result into memory. The file is closed again."""
-    path, remedy = as_path(path), "Copy it again or repeat the run."
+    """Read a result from its netCDF file.
+
+    Parameters
+    ----------
+    path : path
+        A file that `save_result` or the command line wrote.
+
+    Returns
+    -------
+    xarray.Dataset
+        The whole result, in memory. The file is closed again.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or damaged, is not a result of seasonweb, or needs a newer version of seasonweb.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> sw.save_result(sw.simulate(sw.read_model("meadow"), years=3), "meadow.nc")
+    >>> sw.open_result("meadow.nc")["biomass"].dims
+    ('time', 'species')
+    """
+    path = as_path(path)
     if not path.is_file():
         raise InputError(f"{path}: no such file. Give a result that `seasonweb run` wrote.")
-    if (kind := file_type(path)).name != "netcdf":
+    kind = file_type(path)
+    if kind.name != "netcdf":
         advice = kind.advice("Give a result that `seasonweb run` wrote")
-        raise InputError(f"{path}: is no netCDF file, as a result is. {advice}")
+        raise InputError(f"{path}: is not a netCDF file, so it cannot be a result. {advice}")
+    remedy = "Copy it again or repeat the run."
     if is_damaged(path):
         raise InputError(f"{path}: is damaged, since its content does not match its checksum. {remedy}")
     try:
         result = read_netcdf(path)
     except (OSError, RuntimeError, ValueError, AttributeError) as error:
-        if has_checksum(path):  # the file is as it was written, so the fault is not its own
+        if has_checksum(path):  # the file is as it was written, so the fault must be in the software
             raise
         reason = getattr(error, "strerror", None) or error
         raise InputError(
-            f"{path}: cannot be read as netCDF ({reason}). It is cut short, damaged or another program's HDF5. {remedy}"
+            f"{path}: cannot be read as netCDF ({reason}). "
+            f"It is cut short or damaged, or it is an HDF5 file of another program. {remedy}"
         ) from error
     return require_result(result, str(path), whole=False)
 
 
 def as_result(source: xr.Dataset | PathLike, needs: str | None = None) -> xr.Dataset:
-    """A dataset, or the one in a file."""
+    """Return a whole result, given either as a dataset or as its file. `needs` is passed on to `require_result`."""
     if isinstance(source, str | os.PathLike):
         return require_result(open_result(source), str(source), needs)
     return require_result(source, needs=needs)

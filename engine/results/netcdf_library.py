@@ -1,6 +1,7 @@
-"""Every call of the netCDF library, on one thread of its own.
+"""Reading and writing netCDF files, with every call of the netCDF library made on one dedicated thread.
 
-The C library is not thread-safe. And Ctrl-C reaches only the main thread, so it cannot leave xarray's lock held.
+There are two reasons for the thread. The C library is not thread-safe. And Ctrl-C reaches only the main thread, so it
+cannot interrupt xarray while xarray holds its lock.
 """
 
 import os
@@ -16,71 +17,83 @@ import xarray as xr
 
 Outcome = TypeVar("Outcome")
 
+_WAKE_SECONDS = 0.2  # the caller wakes this often, since on Windows Ctrl-C does not interrupt a wait
+
 
 @cache
-def _thread_of(process: int) -> ThreadPoolExecutor:
-    """By process, since a fork takes no thread along."""
+def _netcdf_thread(process_id: int) -> ThreadPoolExecutor:
+    """Return the netCDF thread of a process. A forked process needs a new one, since a fork copies no threads."""
     return ThreadPoolExecutor(1, "netcdf")
 
 
-_thread_of(os.getpid())  # now, so that two threads cannot each make one
+_netcdf_thread(os.getpid())  # made on import, so that two threads cannot each make one
 
 
-def _on_its_thread(call: Callable[[], Outcome]) -> Outcome:
+def _on_netcdf_thread(call: Callable[[], Outcome]) -> Outcome:
+    """Make the call on the netCDF thread, wait for it, and return what it returns."""
     try:
-        future = _thread_of(os.getpid()).submit(call)
+        future = _netcdf_thread(os.getpid()).submit(call)
     except RuntimeError:  # the interpreter is shutting down, and its other threads have ended
         return call()
     try:
-        while not wait([future], timeout=0.2).done:  # Windows interrupts no wait
-            pass
+        while not future.done():
+            wait([future], timeout=_WAKE_SECONDS)
         return future.result()
     finally:
         if not future.cancel():
-            wait([future])  # or it would go on writing a draft that is being removed
+            wait([future])  # after Ctrl-C, it would otherwise go on writing a draft that is being removed
 
 
-def _is_safe(path: Path) -> bool:
-    """The library misreads accents on Windows, and takes some names for addresses."""
+def _is_safe_path(path: Path) -> bool:
+    """Return whether the library can be given this path. It misreads accents on Windows, and takes # or [ for a URL."""
     return str(path.absolute()).isascii() and "#" not in str(path) and "[" not in str(path)
 
 
-def _opened(path: Path) -> Any:
+def _open_for_reading(path: Path) -> Any:
+    """Return the file as an open `netCDF4.Dataset`."""
     import netCDF4
 
-    return (
-        netCDF4.Dataset(str(path.absolute())) if _is_safe(path) else netCDF4.Dataset("result", memory=path.read_bytes())
-    )
+    if _is_safe_path(path):
+        return netCDF4.Dataset(str(path.absolute()))
+    return netCDF4.Dataset("result", memory=path.read_bytes())
 
 
 def read_netcdf(path: Path) -> xr.Dataset:
-    def read() -> xr.Dataset:
-        return xr.load_dataset(xr.backends.NetCDF4DataStore(_opened(path)), decode_times=False, decode_timedelta=False)
+    """Read a whole file into memory. Times stay plain numbers."""
 
-    return _on_its_thread(read)
+    def read() -> xr.Dataset:
+        store = xr.backends.NetCDF4DataStore(_open_for_reading(path))
+        return xr.load_dataset(store, decode_times=False, decode_timedelta=False)
+
+    return _on_netcdf_thread(read)
 
 
 def read_attributes(path: Path) -> set[str]:
+    """Return the names of a file's global attributes."""
+
     def read() -> set[str]:
-        with _opened(path) as file:
+        with _open_for_reading(path) as file:
             return set(file.ncattrs())
 
-    return _on_its_thread(read)
+    return _on_netcdf_thread(read)
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+    """Write a dataset. If the library cannot be given `path`, the file is made elsewhere and then copied."""
+
     def write() -> None:
         import netCDF4
 
-        if _is_safe(path):
+        if _is_safe_path(path):
             dataset.to_netcdf(path, engine="netcdf4")
             return
         with tempfile.TemporaryDirectory() as folder:
-            if _is_safe(detour := Path(folder, "result.nc")):
+            detour = Path(folder, "result.nc")
+            if _is_safe_path(detour):
                 dataset.to_netcdf(detour, engine="netcdf4")
                 shutil.copyfile(detour, path)
                 return
-        # A last resort, since the library cannot append to a file that it made in memory.
+        # Making the file in memory is the last resort, since the library cannot later append to such a file.
         image = netCDF4.Dataset("result", "w", memory=dataset.nbytes)
         try:
             dataset.dump_to_store(xr.backends.NetCDF4DataStore(image))
@@ -88,4 +101,4 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
             content = image.close()
         path.write_bytes(content)
 
-    _on_its_thread(write)
+    _on_netcdf_thread(write)

@@ -1,4 +1,4 @@
-"""A model's rates as variables of a result, and back."""
+"""Storing a model's rates as variables of a result, and reading them back."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -13,12 +13,15 @@ from .variables import Variables, variable
 
 
 def mass_unit(model: Model) -> str:
-    """Only diet tables, which are in g/ha, have body masses with a unit."""
+    """Return the unit of body masses. It is known only for webs from diet tables, whose biomasses are in g/ha."""
     return "g" if model.biomass_unit == "g/ha" else "1"
 
 
 def rate_variables(model: Model, rates: Iterable[Rate]) -> Variables:
-    """A rate of foods is stored in two parts, since a result has one dimension for species and one for resources."""
+    """Return the variables that store these rates.
+
+    A rate of foods is stored in two parts, since a result has one dimension for species and another for resources.
+    """
     variables = Variables()
     species_count = len(model.species)
     for rate in rates:
@@ -35,11 +38,12 @@ def rate_variables(model: Model, rates: Iterable[Rate]) -> Variables:
 
 
 def _by_season(result: xr.Dataset, name: str) -> Floats:
+    """Return a variable as floats, with the season as its first axis."""
     return np.array(result[name].transpose("season", ...).values, dtype=float)
 
 
 def stored_rates(result: xr.Dataset, rates: Iterable[Rate]) -> dict[str, Any]:
-    """The Model's fields for these rates."""
+    """Read these rates from a result, and return them as keywords for a Model."""
     fields = {}
     for rate in rates:
         values = _by_season(result, rate.stored_as)

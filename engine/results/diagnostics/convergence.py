@@ -1,4 +1,7 @@
-"""Whether samples that differ little have settled, or are only moving slowly."""
+"""Telling a biomass that has settled from one that is only changing slowly.
+
+All changes here are changes of ln biomass, so 0.01 is about 1 %. A drift is a series of changes in one direction.
+"""
 
 import numpy as np
 
@@ -7,48 +10,80 @@ from ...model.model import Model, RunSettings
 
 # Two biomasses count as the same when their logarithms differ by less than this.
 TOLERANCE = 0.01
-# The integrator's noise, over rtol; and that of the arithmetic.
-_NOISE, _ROUNDING = 3.0, 1e-10
-_PACE_SAMPLES, _GROWING = 11, 1.05
+_SMALLEST_BIOMASS = 1e-300  # stands in for 0 under a logarithm
+_NOISE_PER_RTOL = 3.0  # the integrator's errors can move a log biomass by this many times rtol
+_ROUNDING = 1e-10  # a smaller change may come from the arithmetic alone
+_PACE_SAMPLES = 11  # the last samples, from which the pace of a drift is judged
+_PACE_VARIATION = 0.01  # a pace is constant if the changes differ by less than this share of their mean
+_WIDENING = 1.05  # a range has widened if it has grown by this factor
+_CLEAR_OF_NOISE = 10  # a range is real if it is this many times the noise
+
+
+def finite_log(biomass: Floats) -> Floats:
+    """Return ln biomass, with a very low number in place of −inf where the biomass is 0."""
+    return np.log(np.maximum(biomass, _SMALLEST_BIOMASS))
 
 
 def distance_to_go(changes: Floats, noise: Floats | float) -> Floats:
-    """How much further a log biomass will move, from its evenly spaced `changes` along the first axis.
+    """Estimate how much further each log biomass will move, from its evenly spaced `changes` along the first axis.
 
-    A drift that slows is carried on as a geometric series. One that does not has no end in sight, and gives
-    infinity. Changes within `noise` are the integrator's.
+    - If no late change exceeds `noise`, it has stopped, and the distance is 0.
+    - If it drifts ever more slowly, the distance is the rest of a geometric series.
+    - If it drifts and does not slow down, the distance is infinite.
+    - If it goes up and down, the distance is the range of its late values.
     """
     half = max(len(changes) // 2, 1)
-    early, late = changes[-2 * half :][:half], changes[-half:]
-    before, after = np.abs(early.sum(axis=0)), np.abs(late.sum(axis=0))
-    is_drift = (changes[-2 * half :] > 0).all(axis=0) | (changes[-2 * half :] < 0).all(axis=0)
-    of_drift = np.divide(after**2, before - after, out=np.full(after.shape, np.inf), where=before > after)
-    largest = np.abs(late).max(axis=0)
-    return np.where(largest <= noise, 0.0, np.where(is_drift, of_drift, np.ptp(late.cumsum(axis=0), axis=0)))
+    both_halves = changes[-2 * half :]
+    early = both_halves[:half]
+    late = changes[-half:]
+    early_move = np.abs(early.sum(axis=0))
+    late_move = np.abs(late.sum(axis=0))
+
+    # With q = late / early, the moves to come sum to late × q / (1 − q).
+    rest_of_drift = np.full(late_move.shape, np.inf)
+    np.divide(late_move**2, early_move - late_move, out=rest_of_drift, where=early_move > late_move)
+    is_drifting = (both_halves > 0).all(axis=0) | (both_halves < 0).all(axis=0)
+    late_range = np.ptp(late.cumsum(axis=0), axis=0)
+    distance = np.where(is_drifting, rest_of_drift, late_range)
+
+    has_stopped = np.abs(late).max(axis=0) <= noise
+    return np.where(has_stopped, 0.0, distance)
 
 
 def noise_of(model: Model, log_biomass: Floats) -> Floats:
-    """For each species, the change between evenly spaced samples that may be the integrator's.
+    """Return, for each species, the largest change between samples that may be only the integrator's error.
 
-    One that keeps its pace exactly has none, however slow that is.
+    `log_biomass` is (time, species), evenly spaced. A drift at a constant pace is real however slow it is, so the noise
+    of such a species is 0.
     """
     changes = np.diff(log_biomass[-_PACE_SAMPLES:], axis=0)
-    total = np.abs(changes.sum(axis=0))
-    is_creeping = (total > _ROUNDING) & (len(changes) * np.ptp(changes, axis=0) < 0.01 * total)
-    return np.where(is_creeping, 0.0, _NOISE * max(model.settings.rtol, RunSettings.rtol))
+    total_change = np.abs(changes.sum(axis=0))
+    keeps_its_pace = len(changes) * np.ptp(changes, axis=0) < _PACE_VARIATION * total_change
+    is_drifting = (total_change > _ROUNDING) & keeps_its_pace
+    return np.where(is_drifting, 0.0, _NOISE_PER_RTOL * max(model.settings.rtol, RunSettings.rtol))
 
 
 def swings_more(log_biomass: Floats, noise: Floats) -> Flags:
-    """Whether the second half of the samples ranges wider than the first: it is leaving an unstable state."""
+    """Return whether each species ranges more widely in the second half of the samples than in the first.
+
+    Such a species is leaving an unstable state, however small its swings still are.
+    """
     half = len(log_biomass) // 2
-    early, late = np.ptp(log_biomass[-2 * half : -half], axis=0), np.ptp(log_biomass[-half:], axis=0)
-    return np.asarray((late > _GROWING * early) & (late > 10 * noise) & (late > _ROUNDING))
+    early_range = np.ptp(log_biomass[-2 * half : -half], axis=0)
+    late_range = np.ptp(log_biomass[-half:], axis=0)
+    is_real = (late_range > _CLEAR_OF_NOISE * noise) & (late_range > _ROUNDING)
+    return np.asarray((late_range > _WIDENING * early_range) & is_real)
 
 
 def golden_fractions(count: int) -> Floats:
-    """Steps of the golden ratio, which keep time with no cycle: they see one that evenly spaced samples miss."""
+    """Return the fractional parts of the first `count` multiples of the golden ratio.
+
+    They spread well from 0 to 1 and keep in step with no cycle, so samples placed by them see a cycle that evenly
+    spaced samples miss.
+    """
     return np.arange(1, count + 1) * (5**0.5 - 1) / 2 % 1
 
 
 def uneven_fractions(count: int) -> Floats:
+    """Return `golden_fractions` in rising order."""
     return np.sort(golden_fractions(count))

@@ -1,4 +1,7 @@
-"""How far the simulated biomasses are from the observed ones."""
+"""Measuring how far the simulated biomasses are from the observed ones.
+
+A log ratio is log10(simulated / observed). It is NaN where the two are not compared.
+"""
 
 import math
 
@@ -9,65 +12,93 @@ from ...model.model import Observations
 from ..variables import Variables, variable
 from .seasonal import SeasonalBiomass
 
+_FACTORS = (2, 10)  # an observation is matched if the simulated biomass is within such a factor of it
+
 
 def fit_statistics(log_ratios: Floats) -> tuple[float, float]:
-    """The root mean square of the ratios that exist, and the share of them within a factor of 10."""
+    """Return the root mean square of the log ratios, and the share of them within a factor of 10. NaN is left out."""
     compared = log_ratios[~np.isnan(log_ratios)]
-    if not len(compared):
+    if len(compared) == 0:
         return np.nan, np.nan
-    return float(np.sqrt(np.mean(compared**2))), float(np.mean(np.abs(compared) <= 1))
+    root_mean_square = float(np.sqrt(np.mean(compared**2)))
+    return root_mean_square, share_within(compared, 10)
 
 
 def observed_rows(census: Floats, mean: Floats) -> Floats:
-    """(census + 1, species). The yearly mean is one more row, which only species with no census use."""
-    return np.vstack([census, np.where(np.isnan(census).all(axis=0), mean, np.nan)])
+    """Return the observed biomasses as (census + 1, species).
+
+    The last row is the yearly mean of the species that have no census, and NaN for the others.
+    """
+    has_no_census = np.isnan(census).all(axis=0)
+    return np.vstack([census, np.where(has_no_census, mean, np.nan)])
 
 
 def share_within(log_ratios: Floats, factor: float) -> float:
-    """Of the log10 ratios that exist. That of an extinct species is −inf, and so a miss."""
-    counted = np.abs(log_ratios[~np.isnan(log_ratios)])
-    return float((counted <= math.log10(factor)).mean()) if len(counted) else math.nan
+    """Return the share of the log ratios that are within a factor. NaN is left out, and −inf counts as a miss."""
+    compared = log_ratios[~np.isnan(log_ratios)]
+    if len(compared) == 0:
+        return math.nan
+    return float((np.abs(compared) <= math.log10(factor)).mean())
 
 
 def constant_log_ratios(observed: Floats) -> Floats:
-    """Those of a model that holds each species at the geometric mean of its observations: the score to beat."""
-    is_datum = observed > 0
-    logs = np.log10(np.where(is_datum, observed, 1))
-    return np.where(is_datum, logs.sum(axis=0) / np.maximum(is_datum.sum(axis=0), 1) - logs, np.nan)
+    """Return the log ratios of a null model, which holds each species at the geometric mean of its observations.
+
+    `observed` is (observation, species). A simulation is useful only if it does better than this.
+    """
+    is_observed = observed > 0
+    log_observed = np.log10(np.where(is_observed, observed, 1))
+    log_mean = log_observed.sum(axis=0) / np.maximum(is_observed.sum(axis=0), 1)
+    return np.where(is_observed, log_mean - log_observed, np.nan)
 
 
-def overall_fit(observed: Floats, log_ratios: Floats, has_run: bool) -> dict[str, float]:
-    """The shares of all observations, by the names of their variables. `log_ratios` are NaN for the extinct."""
-    every = np.where((observed > 0) & np.isnan(log_ratios) & has_run, -np.inf, log_ratios)
-    scored = {"all": every, "constant": constant_log_ratios(observed)}
-    return {
-        f"fit_{name}_within_factor_{factor}": share_within(own, factor)
-        for name, own in scored.items()
-        for factor in (2, 10)
-    }
+def overall_fit(observed: Floats, log_ratios: Floats, has_averages: bool) -> dict[str, float]:
+    """Return the shares of all observations that the run and the null model match, by the names of their variables.
+
+    An observation with no log ratio is of an extinct species, and counts as a miss. The exception is a run that is too
+    short to have averages, whose shares are NaN.
+    """
+    if has_averages:
+        is_extinct = (observed > 0) & np.isnan(log_ratios)
+        log_ratios = np.where(is_extinct, -np.inf, log_ratios)
+    null_ratios = constant_log_ratios(observed)
+    shares = {f"fit_all_within_factor_{factor}": share_within(log_ratios, factor) for factor in _FACTORS}
+    shares |= {f"fit_constant_within_factor_{factor}": share_within(null_ratios, factor) for factor in _FACTORS}
+    return shares
 
 
-def fit(observations: Observations, seasonal: SeasonalBiomass, survives: Flags) -> Variables:
+def _share_variables(shares: dict[str, float]) -> Variables:
+    """Return the shares from `overall_fit` as variables of a result."""
+    long_names = {}
+    for factor in _FACTORS:
+        share_of_all = f"share of all observations within a factor of {factor}"
+        long_names[f"fit_all_within_factor_{factor}"] = f"{share_of_all} of the run; extinct species are misses"
+        long_names[f"fit_constant_within_factor_{factor}"] = f"{share_of_all} of their species' geometric mean"
+    return {name: variable("", share, long_names[name]) for name, share in shares.items()}
+
+
+def fit_variables(observations: Observations, seasonal: SeasonalBiomass, survives: Flags) -> Variables:
+    """Return the variables that compare the average year of a run with the observed biomasses."""
     observed = observed_rows(observations.census_biomass, observations.mean_biomass)
     simulated = np.vstack([seasonal.census, seasonal.mean])
-    compared = (observed > 0) & (simulated > 0) & survives
+    is_compared = (observed > 0) & (simulated > 0) & survives
     log_ratios = np.full(observed.shape, np.nan)
-    log_ratios[compared] = np.log10(simulated[compared]) - np.log10(observed[compared])
-    # With the threshold off, a biomass can fall below what a float holds: it counts as extinct here.
-    lost = (observed > 0) & ~compared & ~np.isnan(simulated)
-    error, within = fit_statistics(log_ratios)
-    meanings = {
-        "all": "share of all observations within that factor; the extinct are misses",
-        "constant": "the same for a constant for each species",
-    }
-    shares = overall_fit(observed, log_ratios, not np.isnan(seasonal.since))
+    log_ratios[is_compared] = np.log10(simulated[is_compared]) - np.log10(observed[is_compared])
+    # With no extinction threshold, a biomass can fall below the smallest float. It then counts as extinct here.
+    is_extinct = (observed > 0) & ~is_compared & ~np.isnan(simulated)
+    root_mean_square, share_within_10 = fit_statistics(log_ratios)
+    shares = overall_fit(observed, log_ratios, has_averages=not np.isnan(seasonal.since))
     return {
-        **{name: variable("", share, meanings[name.split("_")[1]]) for name, share in shares.items()},
+        **_share_variables(shares),
         "fit_log_ratio": variable("census species", log_ratios[:-1], "log10 of simulated over observed biomass"),
-        "fit_mean_log_ratio": variable("species", log_ratios[-1], "the same for the yearly mean, where no census is"),
-        "fit_rms": variable("", error, "root mean square of the log10 ratios"),
-        "fit_within_factor_10": variable("", within, "share of the compared observations within a factor of 10"),
-        "fit_compared": variable("", compared.sum(), "observations compared"),
-        "fit_left_out_extinct": variable("", lost.sum(), "observations left out because the species died"),
+        "fit_mean_log_ratio": variable(
+            "species", log_ratios[-1], "log10 of simulated over observed yearly mean, for a species with no census"
+        ),
+        "fit_rms": variable("", root_mean_square, "root mean square of log10 of simulated over observed biomass"),
+        "fit_within_factor_10": variable(
+            "", share_within_10, "share of the compared observations within a factor of 10"
+        ),
+        "fit_compared": variable("", is_compared.sum(), "number of observations compared with the run"),
+        "fit_left_out_extinct": variable("", is_extinct.sum(), "observations left out because the species died"),
         "fit_left_out_zero": variable("", (observed == 0).sum(), "observations left out because they are 0"),
     }

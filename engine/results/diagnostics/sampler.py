@@ -1,4 +1,7 @@
-"""The samples that the diagnostics take for themselves, so that they do not depend on `sample_every`."""
+"""Choosing the times at which the diagnostics need the biomass, and handing each diagnostic its samples.
+
+The diagnostics take their own samples, so that they do not depend on the user's `sample_every`.
+"""
 
 import numpy as np
 
@@ -7,110 +10,154 @@ from ...model.model import WEEKS_PER_YEAR, Model
 from ...model.timeline import jump_times
 from ..variables import Variables
 from .abundance import abundance_distributions, present_variables
-from .convergence import TOLERANCE, golden_fractions, uneven_fractions
-from .fit import fit
-from .period import period_variables, yearly_periods, yearly_times
-from .persistence import persistence
+from .convergence import TOLERANCE, finite_log, golden_fractions, uneven_fractions
+from .fit import fit_variables
+from .period import Periods, period_variables, yearly_periods, yearly_times
+from .persistence import persistence_variables
 from .plausibility import Overgrowth, overgrowth, overgrowth_variables
 from .seasonal import SeasonalBiomass, seasonal_biomass, seasonal_times, seasonal_variables, with_uneven_samples
 from .unforced import free_periods, late_biomass, late_times
 
-_UNEVEN_SAMPLES = 64
-# In ln biomass, summed over the last of the samples.
-_LARGE_SWINGS = 0.2
+_UNEVEN_SAMPLES_WITH_SEASONS = 64
+_UNEVEN_SAMPLES_WITHOUT_SEASONS = 256
+_LARGE_SWINGS = 0.2  # in ln biomass: a species swings if its rises and its falls each add up to more than this
 
 
 def swings(biomass: Floats) -> bool:
-    """Whether some species goes both up and down in the second half of these samples (time, species)."""
-    changes = np.diff(np.log(np.maximum(biomass[(len(biomass) - 1) // 2 :], 1e-300)), axis=0)
-    both_ways = np.minimum(np.maximum(changes, 0).sum(axis=0), np.maximum(-changes, 0).sum(axis=0))
-    return bool((both_ways > _LARGE_SWINGS).any())
+    """Return whether some species goes both up and down in the second half of these samples (time, species)."""
+    second_half = biomass[(len(biomass) - 1) // 2 :]
+    changes = np.diff(finite_log(second_half), axis=0)
+    total_rise = np.maximum(changes, 0).sum(axis=0)
+    total_fall = np.maximum(-changes, 0).sum(axis=0)
+    return bool((np.minimum(total_rise, total_fall) > _LARGE_SWINGS).any())
 
 
 class DiagnosticSampler:
+    """The times at which to sample a run, and the diagnostics that are computed from those samples.
+
+    Every method's `biomass` is (time, species), sampled at `times`. Those times are four blocks in a row:
+
+    - Seasonal: the weeks and censuses of the last years. A model with no seasons has none.
+    - Even: once a year, or with no seasons, densely over the run after its transient.
+    - Uneven: over the last year, or over the run after its transient. No cycle can keep in step with these.
+    - Scattered: one at an uneven place between every two even samples. Only a model with events and no seasons has
+      these. Its even samples could keep in step with a repeated event and see only the troughs, so its mean is taken
+      from the scattered ones.
+    """
+
     def __init__(self, model: Model, *, coarse: bool = False) -> None:
-        """`coarse` samples are too few to find the period of a model with no year."""
-        self.model, self._jumps = model, jump_times(model)
-        self._within_years = seasonal_times(model) if model.has_year else np.empty(0)
-        rest = yearly_times(model) if model.has_year else late_times(model, coarse=coarse)
-        stretch = model.year_length if model.has_year else rest[-1] - rest[0]
-        uneven = model.end_time - stretch * uneven_fractions(_UNEVEN_SAMPLES * (1 if model.has_year else 4))
-        self._rest = slice(self._within_years.size, self._within_years.size + len(rest))
-        self._uneven = slice(self._rest.stop, self._rest.stop + len(uneven))
-        # Even samples can keep in step with a repeated event, and so see only its troughs. The mean then takes its own,
-        # one at an uneven place in each gap.
+        """Choose the times. `coarse` samples are cheaper, but too few to find the period of a model with no seasons."""
+        self.model = model
+        self._jump_times = jump_times(model)
         scattered = np.empty(0)
-        if not model.has_year and (self._jumps > rest[0]).any():
-            scattered = rest[:-1] + np.diff(rest) * golden_fractions(len(rest) - 1)
-        self._scattered = slice(self._uneven.stop, None)
-        times = np.concatenate([self._within_years.ravel(), rest, uneven, scattered])
+        if model.has_year:
+            self._seasonal_times = seasonal_times(model)  # (year, weeks and then censuses)
+            even = yearly_times(model)
+            uneven = model.end_time - model.year_length * uneven_fractions(_UNEVEN_SAMPLES_WITH_SEASONS)
+        else:
+            self._seasonal_times = np.empty(0)
+            even = late_times(model, coarse=coarse)
+            uneven = model.end_time - (even[-1] - even[0]) * uneven_fractions(_UNEVEN_SAMPLES_WITHOUT_SEASONS)
+            if (self._jump_times > even[0]).any():
+                scattered = even[:-1] + np.diff(even) * golden_fractions(len(even) - 1)
+
+        times = np.concatenate([self._seasonal_times.ravel(), even, uneven, scattered])
         self.times = times.clip(model.start_time, model.end_time)
+        self._seasonal = slice(0, self._seasonal_times.size)
+        self._even = slice(self._seasonal.stop, self._seasonal.stop + len(even))
+        self._uneven = slice(self._even.stop, self._even.stop + len(uneven))
+        self._scattered = slice(self._uneven.stop, None)
 
     @property
     def since(self) -> float:
-        """The start of the last part of the run, which is averaged; of all of it for a run under a year."""
-        years = len(self._within_years) * self.model.year_length
-        return (
-            float(self.times[self._rest][0])
-            if not self.model.has_year
-            else self.model.end_time - years
-            if years
-            else self.model.start_time
-        )
+        """The time at which the last, averaged part of the run starts. For a run under a year, it is the start."""
+        if not self.model.has_year:
+            return float(self.times[self._even][0])
+        averaged_years = len(self._seasonal_times)
+        if averaged_years == 0:
+            return self.model.start_time
+        return self.model.end_time - averaged_years * self.model.year_length
+
+    def _by_year(self, biomass: Floats) -> Floats:
+        """Return the seasonal samples as (year, weeks and then censuses, species)."""
+        return biomass[self._seasonal].reshape(*self._seasonal_times.shape, biomass.shape[1])
 
     def seasonal(self, biomass: Floats) -> SeasonalBiomass:
-        """`biomass` is (time, species), at `times`."""
-        if not self.model.has_year:
-            even = biomass[self._rest]
-            late = with_uneven_samples(late_biomass(self.times[self._rest], even), even, biomass[self._uneven])
-            if len(scattered := biomass[self._scattered]):
-                return late._replace(mean=scattered.mean(axis=0))
-            return late
-        years = self._within_years
-        by_year = biomass[: years.size].reshape(*years.shape, biomass.shape[1])
-        found = seasonal_biomass(self.model, years, by_year)
-        return with_uneven_samples(found, by_year[-1], biomass[self._uneven]) if len(years) else found
+        """Return the average year, and the mean and the extremes of the last part of the run."""
+        uneven = biomass[self._uneven]
+        if self.model.has_year:
+            by_year = self._by_year(biomass)
+            seasonal = seasonal_biomass(self.model, self._seasonal_times, by_year)
+            if len(by_year) == 0:
+                return seasonal
+            return with_uneven_samples(seasonal, by_year[-1], uneven)
+        even = biomass[self._even]
+        late = with_uneven_samples(late_biomass(self.times[self._even], even), even, uneven)
+        scattered = biomass[self._scattered]
+        if len(scattered) > 0:
+            return late._replace(mean=scattered.mean(axis=0))
+        return late
 
     def overgrowth(self, biomass: Floats) -> Overgrowth:
-        """Several members may stand side by side in `biomass`. With seasons, growth is taken week by week."""
-        maximum = np.tile(self.model.max_growth_rate, biomass.shape[1] // len(self.model.species))
-        rows = np.arange(self._rest.stop)
+        """Compare each species' growth with its maximum, from week to week or between the even samples.
+
+        The members of an ensemble may stand side by side in the columns of `biomass`.
+        """
+        member_count = biomass.shape[1] // len(self.model.species)
+        maximum = np.tile(self.model.max_growth_rate, member_count)
         if self.model.has_year:
-            rows = rows[: self._within_years.size].reshape(self._within_years.shape)[:, :WEEKS_PER_YEAR].ravel()
-        return overgrowth(self.times[rows], biomass, rows, maximum, self._jumps)
+            rows_by_year = np.arange(self._seasonal.stop).reshape(self._seasonal_times.shape)
+            rows = rows_by_year[:, :WEEKS_PER_YEAR].ravel()
+        else:
+            rows = np.arange(self._even.start, self._even.stop)
+        return overgrowth(self.times[rows], biomass, rows, maximum, self._jump_times)
 
     def _is_aliased(self, biomass: Floats) -> Flags:
-        """Whether a species leaves the line between its evenly spaced samples by a good part of its range."""
-        times, log_biomass = self.times[self._rest], np.log(np.maximum(biomass[self._uneven], 1e-300))
-        before, share = np.divmod((self.times[self._uneven] - times[0]) / (times[1] - times[0]), 1)
-        ends = (
-            np.log(np.maximum(biomass[np.minimum(before.astype(int) + end, len(times) - 1)], 1e-300)) for end in (0, 1)
-        )
-        line = sum(weight[:, None] * end for weight, end in zip((1 - share, share), ends, strict=True))
-        # A scenario's jump does the same, but to few of the samples.
-        departure = np.quantile(np.abs(log_biomass - line), 0.75, axis=0)
-        return np.asarray(departure > TOLERANCE / 4 + np.ptp(log_biomass, axis=0) / 10)
+        """Return whether each species swings faster than the even samples can follow.
+
+        The uneven samples of such a species lie far from the straight lines between its even samples.
+        """
+        even_times = self.times[self._even]
+        even = biomass[self._even]
+        position = (self.times[self._uneven] - even_times[0]) / (even_times[1] - even_times[0])
+        whole_intervals, fraction = np.divmod(position, 1)
+        before = np.minimum(whole_intervals.astype(int), len(even) - 1)
+        after = np.minimum(before + 1, len(even) - 1)
+        weight = fraction[:, None]
+        interpolated = (1 - weight) * finite_log(even[before]) + weight * finite_log(even[after])
+
+        log_uneven = finite_log(biomass[self._uneven])
+        # A jump in a scenario also leaves the line, but at few samples, so the upper quartile ignores it.
+        departure = np.quantile(np.abs(log_uneven - interpolated), 0.75, axis=0)
+        allowed_departure = TOLERANCE / 4 + np.ptp(log_uneven, axis=0) / 10  # about a tenth of the species' range
+        return np.asarray(departure > allowed_departure)
 
     def keeps_swinging(self, biomass: Floats, period: float) -> bool:
-        """Whether the web goes up and down to the end, and not in step with the years."""
-        if period == 0 or (self.model.has_year and period > 0):
+        """Return whether a web with this period goes up and down to the end, and not in step with the years."""
+        is_steady = period == 0
+        follows_the_years = self.model.has_year and period > 0
+        if is_steady or follows_the_years:
             return False
-        return swings(biomass[self._rest])
+        return swings(biomass[self._even])
+
+    def _periods(self, biomass: Floats, seasonal: SeasonalBiomass, survives: Flags) -> Periods:
+        """Return the period of each species and of the web."""
+        even = biomass[self._even]
+        if self.model.has_year:
+            return yearly_periods(self.model, even, self._by_year(biomass), seasonal, survives)
+        return free_periods(self.model, self.times[self._even], even, survives, self._is_aliased(biomass))
 
     def diagnose(self, biomass: Floats, survives: Flags) -> Variables:
-        model, seasonal = self.model, self.seasonal(biomass)
-        if model.has_year:
-            weekly = biomass[: self._rest.start].reshape(*self._within_years.shape, biomass.shape[1])
-            periods = yearly_periods(model, biomass[self._rest], weekly, seasonal, survives)
-        else:
-            periods = free_periods(
-                model, self.times[self._rest], biomass[self._rest], survives, self._is_aliased(biomass)
-            )
+        """Return every diagnostic of a run, as variables of its result."""
+        model = self.model
+        seasonal = self.seasonal(biomass)
+        periods = self._periods(biomass, seasonal, survives)
+        abundance = abundance_distributions(model, seasonal.census, survives)
         return {
-            **persistence(model, survives),
+            **persistence_variables(model, survives),
             **seasonal_variables(model, seasonal),
-            **fit(model.observations, seasonal, survives),
-            **(abundance := abundance_distributions(model, seasonal.census, survives)),
+            **fit_variables(model.observations, seasonal, survives),
+            **abundance,
             **present_variables(model, seasonal.census, survives, abundance),
             **overgrowth_variables("species", self.overgrowth(biomass)),
             **period_variables(model, periods, survives),
