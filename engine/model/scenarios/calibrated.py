@@ -49,11 +49,18 @@ def dropped_harvest_notes(model: Model, scenario: Scenario) -> list[str]:
     ]
 
 
+def unharvested_baseline_warnings(model: Model) -> list[str]:
+    """Return a warning for a comparison of a scenario with no scenario, if the model was calibrated under a harvest."""
+    harvests = calibrated_harvests(model)
+    if not harvests:
+        return []
+    return [
+        f"{MADE_UNDER}{'; '.join(map(describe_harvest, harvests))}. The baseline has no harvest at all, so the "
+        "effects are measured against an unharvested web, and not against the web that was counted."
+    ]
+
+
 def warn_of_unharvested_baseline(model: Model) -> None:
     """Warn a study that compares a scenario with no scenario, if the model was calibrated under a harvest."""
-    harvests = calibrated_harvests(model)
-    if harvests:
-        warn(
-            f"{MADE_UNDER}{'; '.join(map(describe_harvest, harvests))}. The baseline has no harvest at all, so the "
-            "effects are measured against an unharvested web, and not against the web that was counted."
-        )
+    for warning in unharvested_baseline_warnings(model):
+        warn(warning)

@@ -16,6 +16,7 @@ from ....analysis.running.effects import relative_change
 from ....engine.common.arrays import Floats, Indices
 from ....engine.common.errors import SimulationError, listing
 from ....engine.model.likeness import runs_alike
+from ....engine.model.scenarios.calibrated import unharvested_baseline_warnings, warn_of_unharvested_baseline
 from ....engine.model.settings import with_settings
 from ....engine.results.netcdf import require_result
 from ....engine.results.stored_model import calendar_from_result, model_from_result
@@ -182,7 +183,7 @@ def effect_blocks(result: xr.Dataset, run: xr.Dataset) -> list[Block]:
     baseline = baseline_of(result, run)
     if baseline is None:
         return []
-    findings = effect_findings(run, baseline)
+    findings = [*unharvested_baseline_warnings(model_from_result(run)), *effect_findings(run, baseline)]
     caption = (
         "The species whose mean biomass changes most. A bar shows the change over the whole year, and a mark the "
         "change in one season. The seasons have the dates that they have without the scenario."
@@ -224,6 +225,7 @@ def gains_and_losses(result: xr.Dataset) -> Figure:
     baseline = baseline_of(result, run)
     if baseline is None:
         raise DoesNotApplyError("There is no effect to show. It takes a scenario, and a run of a year or more.")
+    warn_of_unharvested_baseline(model_from_result(run))
     return _draw_effects(_species_effects(run, baseline))
 
 

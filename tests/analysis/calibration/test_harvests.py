@@ -106,3 +106,16 @@ def test_a_comparison_calibrates_under_the_harvest_and_says_what_its_baseline_is
     result = sw.compare(HUNTED, calibrate=True, cross_validate=False)
     np.testing.assert_allclose(result["mean_biomass"].values.ravel(), [10, 6], rtol=1e-4)
     assert "The baseline has the same rates and no harvest" in caplog.text
+
+
+def test_the_report_of_a_run_says_that_its_baseline_lacks_the_calibrated_harvest(calibrated, tmp_path, caplog):
+    warning = "made under the harvest of deer at the rate 0.4. The baseline has no harvest at all"
+    run = sw.simulate(sw.read_model(calibrated), 20)
+    sw.report(run, tmp_path / "calibrated.html")
+    assert warning in (tmp_path / "calibrated.html").read_text(encoding="utf-8")
+    sw.figures.gains_and_losses(run)
+    assert warning in caplog.text
+
+    caplog.clear()
+    sw.figures.gains_and_losses(sw.simulate(sw.read_model(HUNTED), 20))
+    assert "The baseline has no harvest" not in caplog.text
