@@ -30,6 +30,27 @@ def test_an_example_that_shows_other_output_fails(tmp_path):
         run_examples(tmp_path / "page.md", tmp_path)
 
 
+@pytest.mark.manual
+@pytest.mark.parametrize(
+    ("block", "complaint"),
+    [("> 1 + 1\n[1] 3", r"prints\s+\[1\] 2"), ("> 1 + 1", r"prints\s+\[1\] 2"), ('> stop("broken")', "broken")],
+    ids=["other output", "hidden output", "error"],
+)
+def test_a_wrong_r_example_fails(block, complaint, tmp_path):
+    (tmp_path / "page.md").write_text(f"```r\n{block}\n```\n")
+    with pytest.raises(AssertionError, match=complaint):
+        run_examples(tmp_path / "page.md", tmp_path)
+
+
+@pytest.mark.parametrize(("ci", "outcome"), [("true", pytest.fail.Exception), ("", pytest.skip.Exception)])
+def test_without_r_its_examples_are_skipped_except_in_ci(ci, outcome, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("CI", ci)
+    (tmp_path / "page.md").write_text("```r\n> 1 + 1\n[1] 2\n```\n")
+    with pytest.raises(outcome, match="need Rscript"):
+        run_examples(tmp_path / "page.md", tmp_path)
+
+
 def test_the_reference_has_every_public_name():
     listed = re.findall(r":: seasonweb\.(\w+)", (ROOT / "docs/reference/python.md").read_text(encoding="utf-8"))
     assert sorted(listed) == sw.__all__
