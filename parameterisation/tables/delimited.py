@@ -1,9 +1,9 @@
-"""From a text file to a Sheet: finding the separator, and splitting the lines."""
+"""Turning a text file into a Sheet: finding its delimiter (comma, semicolon, tab or space) and splitting its lines."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from itertools import islice
 from typing import NamedTuple
 
@@ -17,29 +17,42 @@ from .table import Table
 from .text import read_text
 
 _DELIMITERS = ",;\t"
-_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
-_BLANK = ' ,;\t\r\n"'
+# Matches the first line "sep=;", by which Excel is told the delimiter, and captures the delimiter.
+_DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_CHARACTERS_OF_AN_EMPTY_ROW = ' ,;\t\r\n"'
+_DOS_END_OF_FILE = "\x1a"
+_CHARACTERS_SAMPLED = 100_000  # to find the delimiter and the header
 
 
 class RowLimit(NamedTuple):
+    """The most rows that a table may have."""
+
     most: int
-    what: str
+    what: str  # what its rows are, such as "species"
 
     def check(self, source: str, rows: int) -> None:
         if rows > self.most:
             raise InputError(f"{source}: has {rows:,} rows, and the limit is {self.most:,} {self.what}. Split the web.")
 
 
-def _split(text: str, delimiter: str) -> Iterator[list[str]]:
+class _DelimiterScore(NamedTuple):
+    """How good a header a delimiter gives. Scores are compared field by field."""
+
+    matches_outside_comment: bool = False
+    matches: int = 0  # how many of the expected headers it finds
+    width: int = 0  # how many cells the header has
+
+
+def _split_lines(text: str, delimiter: str) -> Iterator[list[str]]:
     lines: Iterator[str] = io.StringIO(text, newline="")
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
-        return map(_joined_remarks, csv.reader(lines, delimiter=" ", skipinitialspace=True))
+        return map(_join_remarks, csv.reader(lines, delimiter=" ", skipinitialspace=True))
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _joined_remarks(words: list[str]) -> list[str]:
-    """Between spaces, `# time (d)` is one header and `12 %` one value."""
+def _join_remarks(words: list[str]) -> list[str]:
+    """Join the words of a line that belong together: `# time (d)` is one header, and `12 %` is one value."""
     cells: list[str] = []
     for word in words:
         if cells and (cells[-1] == "#" or word.startswith(("(", "[")) or word == "%"):
@@ -49,44 +62,71 @@ def _joined_remarks(words: list[str]) -> list[str]:
     return cells
 
 
-def _top(text: str, delimiter: str) -> list[list[str]]:
-    return list(islice(filter(any, _split(text[:100_000], delimiter)), LINES_ABOVE_HEADER + 2))
+def _top_lines(text: str, delimiter: str) -> list[list[str]]:
+    """Return the cells of the filled lines among which the header must be, and of two more."""
+    lines = _split_lines(text[:_CHARACTERS_SAMPLED], delimiter)
+    return list(islice(filter(any, lines), LINES_ABOVE_HEADER + 2))
 
 
-def _delimiter(text: str, expected: Sequence[str]) -> str:
-    keys = keys_of(expected)
-
-    def best_header(delimiter: str) -> tuple[bool, int, int]:
-        lines = _top(text, delimiter)
-        return max(((*header_score(cells, keys)[:2], len(cells)) for cells in lines), default=(False, 0, 0))
-
-    scores = {delimiter: best_header(delimiter) for delimiter in _DELIMITERS}
-    best = max(scores, key=scores.__getitem__)
-    # Titles and names have spaces too, so those must find more of the header, and rows of its width.
-    *_, matched, width = best_header(" ")
-    widths = [len(cells) for cells in _top(text, " ")]
-    is_spaced = matched > max(scores[best][1], 1) and 2 * widths.count(width) > len(widths)
-    return " " if scores[best][2] == 1 or is_spaced else best
+def _score_delimiter(top_lines: list[list[str]], expected_keys: Set[str]) -> _DelimiterScore:
+    best = _DelimiterScore()
+    for cells in top_lines:
+        header = header_score(cells, expected_keys)
+        score = _DelimiterScore(
+            matches_outside_comment=header.matches_outside_comment, matches=header.matches, width=len(cells)
+        )
+        best = max(best, score)
+    return best
 
 
-def _swallowed_rows(cell: str, delimiter: str, width: int) -> bool:
-    return any(line.count(delimiter) >= max(width - 1, 2) for line in cell.splitlines()[1:])
+def _guess_delimiter(text: str, expected: Sequence[str]) -> str:
+    """Return the delimiter that finds the most of the expected headers."""
+    expected_keys = keys_of(expected)
+    scores = {delimiter: _score_delimiter(_top_lines(text, delimiter), expected_keys) for delimiter in _DELIMITERS}
+    best = max(scores, key=lambda delimiter: scores[delimiter])
+
+    # Titles and names have spaces too. So spaces must find more of the header, and give most lines its width.
+    spaced_lines = _top_lines(text, " ")
+    spaced = _score_delimiter(spaced_lines, expected_keys)
+    finds_more = spaced.matches > max(scores[best].matches, 1)
+    lines_of_that_width = sum(len(cells) == spaced.width for cells in spaced_lines)
+    if scores[best].width == 1 or (finds_more and lines_of_that_width > len(spaced_lines) / 2):
+        return " "
+    return best
 
 
-def _lines(path: File, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    number, has_quotes = 0, '"' in text
+def _has_swallowed_rows(cells: list[str], delimiter: str) -> bool:
+    """Return whether a cell holds further rows of the table, as it does after a quote that is never closed."""
+    for cell in cells:
+        if "\n" in cell or "\r" in cell:
+            delimiters_in_a_row = max(len(cells) - 1, 2)
+            if any(line.count(delimiter) >= delimiters_in_a_row for line in cell.splitlines()[1:]):
+                return True
+    return False
+
+
+def _numbered_lines(path: File, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield the number and the cells of each line that is not empty."""
+    has_quotes = '"' in text
+    number = 1
     try:
-        for number, cells in enumerate(_split(text, delimiter), 1):
+        for number, cells in enumerate(_split_lines(text, delimiter), 1):
             if not any(cells):
                 continue
-            # A quote that is never closed would swallow the rows below it unseen.
-            broken = (cell for cell in cells if "\n" in cell or "\r" in cell)
-            if has_quotes and any(_swallowed_rows(cell, delimiter, len(cells)) for cell in broken):
+            if has_quotes and _has_swallowed_rows(cells, delimiter):
                 raise csv.Error
             yield number, cells
     except csv.Error:
-        place = f"{path}, row {max(number, 1)}"
-        raise InputError(f'{place}: a quote (") is opened and not closed. Close or delete it.') from None
+        raise InputError(f'{path}, row {number}: a quote (") is opened and not closed. Close or delete it.') from None
+
+
+def _check_row_limit(path: File, text: str, delimiter: str, expected: Sequence[str], limit: RowLimit) -> None:
+    """Refuse a file with too many rows before it is split into cells, which could take gigabytes."""
+    if max(text.count("\n"), text.count("\r")) <= limit.most:
+        return
+    line_count = sum(1 for line in io.StringIO(text, newline="") if line.strip(_CHARACTERS_OF_AN_EMPTY_ROW))
+    lines_before_rows = header_line(_top_lines(text, delimiter), keys_of(expected)) + 1
+    limit.check(str(path), line_count - lines_before_rows)
 
 
 def read_sheet(
@@ -96,15 +136,20 @@ def read_sheet(
     limit: RowLimit | None = None,
     code_page: Callable[[], str] | None = None,
 ) -> Sheet:
-    text = read_text(path, findings, code_page).rstrip("\x1a")
-    if declared := _SEPARATOR_LINE.match(text):
-        text = text[declared.end() :]
-    delimiter = declared[1] if declared and declared[1] != '"' else _delimiter(text, expected)
-    if limit and max(text.count("\n"), text.count("\r")) > limit.most:  # counted first, since splitting takes gigabytes
-        filled = sum(1 for line in io.StringIO(text, newline="") if line.strip(_BLANK))
-        limit.check(str(path), filled - 1 - header_line(_top(text, delimiter), keys_of(expected)))
-    return Sheet(str(path), filled_lines(_lines(path, text, delimiter)), delimiter=delimiter)
+    """Read the cells of a text file. The `expected` headers help to find its delimiter."""
+    text = read_text(path, findings, code_page).rstrip(_DOS_END_OF_FILE)
+    delimiter = None
+    declaration = _DELIMITER_LINE.match(text)
+    if declaration:
+        delimiter = declaration[1]
+        text = text[declaration.end() :]
+    if delimiter is None or delimiter == '"':
+        delimiter = _guess_delimiter(text, expected)
+    if limit:
+        _check_row_limit(path, text, delimiter, expected, limit)
+    return Sheet(source=str(path), lines=filled_lines(_numbered_lines(path, text, delimiter)), delimiter=delimiter)
 
 
 def read_table(path: File, expected: Sequence[str], findings: Findings) -> Table:
+    """Read the table in a text file. Its header is the line that has the most of the `expected` headers."""
     return table_from_sheet(read_sheet(path, expected, findings), expected, findings)

@@ -1,4 +1,4 @@
-"""From a Sheet to a Table: its header, its merged cells, and the notes and row numbers around it."""
+"""Turning a Sheet into a Table: finding its header, undoing merged cells, and dropping notes and row numbers."""
 
 import re
 from bisect import bisect_left
@@ -9,6 +9,8 @@ from ...engine.common.errors import InputError, listing
 from ...engine.common.names import header_key
 from ..findings import Findings
 from .headers import (
+    LINES_ABOVE_HEADER,
+    ROWS_SAMPLED,
     Header,
     continues_header,
     header_line,
@@ -21,147 +23,211 @@ from .headers import (
 from .sheet import Cell, Line, Sheet
 from .table import Table
 
-# What R and pandas call their own row numbers once they have read them back.
-_ROW_NUMBERS = re.compile(r"X(\.\d)?|\.\.\.[12]|Unnamed: 0")
+# Matches "X", "X.1", "...1" and "Unnamed: 0": what R and pandas call their row numbers once they have read them back.
+_ROW_NUMBER_HEADER = re.compile(r"X(\.\d)?|\.\.\.[12]|Unnamed: 0")
+_FOOTNOTE_MARKS = tuple("*†‡¹²³⁴⁵")
+_EMPTY = ("", None)
 
 
-def _filled(cells: Sequence[Cell]) -> list[Cell]:
-    return [cell for cell in cells if cell not in ("", None)]
+def _filled_cells(cells: Sequence[Cell]) -> list[Cell]:
+    return [cell for cell in cells if cell not in _EMPTY]
 
 
-def _lacks_first_header(headers: Sequence[str], rows: Sequence[Line], expected: Set[str]) -> bool:
-    """R's write.table gives no header to its row numbers or row names."""
-    is_longer = all(len(cells) == len(headers) + 1 for _, cells in rows) and any(
-        cells[-1] not in ("", None) for _, cells in rows
-    )
-    return is_longer and all(str(cells[0]).isdigit() or header_key(str(cells[0])) in expected for _, cells in rows)
-
-
-def _is_count(cell: Cell) -> bool:
-    return str(cell).removesuffix(".0").isdigit()
+def _row_place(sheet: Sheet, number: int) -> str:
+    return f"{Path(sheet.source).name}, row {number}"
 
 
 def _is_comment(cells: Sequence[Cell], delimiter: str) -> bool:
-    first = cells[0] or next(iter(_filled(cells)), "")
-    return isinstance(first, str) and first.startswith("#") and (delimiter == " " or len(_filled(cells)) == 1)
+    """Return whether a line is one cell that starts with #. Where spaces separate the cells, it may be several."""
+    first = cells[0] or next(iter(_filled_cells(cells)), "")
+    if not isinstance(first, str) or not first.startswith("#"):
+        return False
+    return delimiter == " " or len(_filled_cells(cells)) == 1
 
 
-def _is_rule(cells: Sequence[Cell]) -> bool:
-    """A line of dashes, drawn under a header or standing for its units."""
+def _is_ruled_line(cells: Sequence[Cell]) -> bool:
+    """Return whether a line has only dashes, as one that is drawn under a header has."""
     return not any(cell is not None and str(cell).strip("-–—=") for cell in cells)
 
 
 def _without_footnotes(sheet: Sheet, rows: list[Line], findings: Findings) -> list[Line]:
-    """Lone cells of text at the end, which are set off from the table or read like notes."""
-    first = len(rows)
-    for at in range(len(rows) - 1, -1, -1):
-        text, *others = _filled(rows[at][1])
-        if others or not isinstance(text, str) or is_number(text):
+    """Drop the lone cells of text at the end that follow an empty row or read like notes."""
+    first_footnote = len(rows)
+    for index in reversed(range(len(rows))):
+        number, cells = rows[index]
+        text, *other_cells = _filled_cells(cells)
+        if other_cells or not isinstance(text, str) or is_number(text):
             break
-        is_set_off = at > 0 and rows[at][0] > rows[at - 1][0] + 1
-        first = at if is_set_off or text.startswith(tuple("*†‡¹²³⁴⁵")) or ": " in text else first
-    places = (f"{Path(sheet.source).name}, row {number}" for number, _ in rows[first:])
+        follows_gap = False
+        if index > 0:
+            number_above, _ = rows[index - 1]
+            follows_gap = number > number_above + 1
+        if follows_gap or text.startswith(_FOOTNOTE_MARKS) or ": " in text:
+            first_footnote = index
+    places = [_row_place(sheet, number) for number, _ in rows[first_footnote:]]
     findings.warn("A note under the table was ignored in", places)
-    return rows[:first]
+    return rows[:first_footnote]
 
 
-def _unmerged(sheet: Sheet, headers: Sequence[str], rows: list[Line], findings: Findings) -> list[Line]:
-    """A merged value holds for all its cells. A lone text across the table's width is a subheading."""
-    numbers, name, subheadings = [number for number, _ in rows], Path(sheet.source).name, set()
-    named = [column for column, header in enumerate(headers) if header]
-    keys = list(map(header_key, headers))
-    stems = [key.rpartition("_")[0] or key if "role" in keys else "" for key in keys]
-    rows = [(number, list(cells)) for number, cells in rows]
+def _spans_quantities(headers: Sequence[str], columns: Sequence[int]) -> bool:
+    """Return whether these columns hold different quantities. `days_summer` and `days_winter` hold the same one.
+
+    Only a table of species, which has the column `role`, is taken to hold several quantities.
+    """
+    keys = [header_key(header) for header in headers]
+    if "role" not in keys:
+        return False
+    quantities = set()
+    for column in columns:
+        without_last_word, _, _ = keys[column].rpartition("_")
+        quantities.add(without_last_word or keys[column])
+    return len(quantities) > 1
+
+
+def _spread_value(value: Cell, rows: Sequence[list[Cell]], columns: Sequence[int]) -> None:
+    """Write a value into these columns of every row, and lengthen any row that is too short for that."""
+    for cells in rows:
+        cells.extend([None] * (columns[-1] + 1 - len(cells)))
+        for column in columns:
+            cells[column] = value
+
+
+def _unmerged(sheet: Sheet, headers: Sequence[str], lines: list[Line], findings: Findings) -> list[Line]:
+    """Give a merged value to each of its cells, and drop subheadings (a lone text merged across the table)."""
+    numbers = [number for number, _ in lines]
+    rows = [list(cells) for _, cells in lines]
+    named_columns = [column for column, header in enumerate(headers) if header]
+    subheadings = set()
     for merge in sheet.merges:
-        first, end = bisect_left(numbers, merge.rows.start), bisect_left(numbers, merge.rows.stop)
-        columns, left = [column for column in named if column in merge.columns], merge.columns.start
-        if first == end or numbers[first] != merge.rows.start or not _filled(rows[first][1][left : left + 1]):
+        top = bisect_left(numbers, merge.rows.start)
+        end = bisect_left(numbers, merge.rows.stop)
+        left = merge.columns.start
+        if top == end or numbers[top] != merge.rows.start:
+            continue  # the merge starts outside the table's rows
+        if left >= len(rows[top]) or rows[top][left] in _EMPTY:
             continue
-        value, place = rows[first][1][left], f"{name}, row {numbers[first]}"
-        if len(columns) > 1 and len(_filled(rows[first][1])) == 1 and not is_number(value):
-            subheadings.add(first)
-            below = rows[first + 1][1] if first + 1 < len(rows) else []
-            if left < len(below) and not _filled(below[left : left + 1]):  # it is the name that those rows lack
-                below[left] = value
+        value = rows[top][left]
+        columns = [column for column in named_columns if column in merge.columns]
+        row_count = end - top
+        place = _row_place(sheet, numbers[top])
+
+        if len(columns) > 1 and len(_filled_cells(rows[top])) == 1 and not is_number(value):
+            subheadings.add(top)
+            below = top + 1
+            if below < len(rows) and left < len(rows[below]) and rows[below][left] in _EMPTY:
+                rows[below][left] = value  # the subheading is the name that the rows below it lack
             else:
                 findings.warn("A subheading was passed over in", [f"{place} ({value})"])
-        elif is_number(value) and len({stems[column] for column in columns}) > 1:
+        elif is_number(value) and len(columns) > 1 and _spans_quantities(headers, columns):
             findings.warn("A number is merged over different quantities, and counts for the first in", [place])
-        elif len(columns) * (end - first) > 1:
-            # Foods that were pooled would each get the whole share.
-            tell = findings.warn if is_number(value) and end - first > 1 else findings.note
-            tell("A merged value was taken for each of its cells in", [place])
-            for _, cells in rows[first:end]:
-                cells += [None] * (columns[-1] + 1 - len(cells))
-                for column in columns:
-                    cells[column] = value
-    return [row for at, row in enumerate(rows) if at not in subheadings]
+        elif len(columns) * row_count > 1:
+            message = "A merged value was taken for each of its cells in"
+            if is_number(value) and row_count > 1:
+                findings.warn(message, [place])  # foods that were pooled would each get the whole share
+            else:
+                findings.note(message, [place])
+            _spread_value(value, rows[top:end], columns)
+    return [(numbers[index], cells) for index, cells in enumerate(rows) if index not in subheadings]
 
 
 def _check_widths(sheet: Sheet, headers: Sequence[str], rows: Sequence[Line], findings: Findings) -> None:
+    """Report values that stand under no header. Unnamed columns on the left are allowed, for row names."""
     first_named = next((index for index, header in enumerate(headers) if header), 0)
     unnamed = [index for index in range(first_named, len(headers)) if not headers[index]]
     for number, cells in rows:
         if sheet.delimiter == " " and len(cells) != len(headers):
             findings.fault(
                 f"{sheet.source}, row {number}",
-                f"has {len(cells)} values between spaces, and the header has {len(headers)}. "
+                f"the row has {len(cells)} values between spaces, and the header has {len(headers)}. "
                 "Write NA for an empty cell, and put quotes around a name with a space in it.",
             )
             continue
-        for index in (*unnamed, *range(len(headers), len(cells))):
-            cell = cells[index] if index < len(cells) else None
-            if cell in ("", None):
+        beyond_header = range(len(headers), len(cells))
+        for index in (*unnamed, *beyond_header):
+            if index >= len(cells) or cells[index] in _EMPTY:
                 continue
-            if index >= len(headers) or is_number(cell):
+            if index in beyond_header or is_number(cells[index]):
                 findings.fault(
                     f"{sheet.source}, row {number}, column {index + 1}",
-                    f"'{cell}' stands under no header. Give the column one, or put quotes around a value with a "
-                    f"{sheet.delimiter!r} in it.",
+                    f"'{cells[index]}' stands under no header. "
+                    f"Give the column one, or put quotes around a value with a {sheet.delimiter!r} in it.",
                 )
             else:
                 findings.warn("Text under no header was ignored in", [Path(sheet.source).name])
 
 
-def _without_row_numbers(headers: list[str], rows: Sequence[Line], keys: Set[str]) -> list[str]:
+def _holds_whole_numbers(rows: Sequence[Line], column: int) -> bool:
+    return all(column < len(cells) and str(cells[column]).removesuffix(".0").isdigit() for _, cells in rows)
+
+
+def _lacks_first_header(headers: Sequence[str], rows: Sequence[Line], expected_keys: Set[str]) -> bool:
+    """Return whether the rows start with numbers or names that have no header, as R's write.table leaves them."""
+    if any(len(cells) != len(headers) + 1 for _, cells in rows):
+        return False
+    if all(cells[-1] in _EMPTY for _, cells in rows):
+        return False  # the rows only end in a separator
+    first_cells = (str(cells[0]) for _, cells in rows)
+    return all(cell.isdigit() or header_key(cell) in expected_keys for cell in first_cells)
+
+
+def _blank_headers_over_row_numbers(headers: list[str], rows: Sequence[Line], expected_keys: Set[str]) -> list[str]:
+    """Return the headers with "" over each leading column of row numbers from R or pandas."""
+    headers = list(headers)
     for index, header in enumerate(headers):
-        if (
-            _ROW_NUMBERS.fullmatch(header)
-            and header_key(header) not in keys
-            and all(index < len(cells) and _is_count(cells[index]) for _, cells in rows)
-        ):
+        is_made_up = _ROW_NUMBER_HEADER.fullmatch(header) and header_key(header) not in expected_keys
+        if is_made_up and _holds_whole_numbers(rows, index):
             headers[index] = ""
         elif header:
             break
-    return ["", *headers] if _lacks_first_header(headers, rows, keys) else headers
+    if _lacks_first_header(headers, rows, expected_keys):
+        return ["", *headers]
+    return headers
+
+
+def _headings_above(sheet: Sheet, header_index: int) -> list[Cell]:
+    """Return the line right above the header if it heads groups of columns. A title, in the first cell, does not."""
+    if header_index == 0:
+        return []
+    header_number, _ = sheet.lines[header_index]
+    number, cells = sheet.lines[header_index - 1]
+    if number == header_number - 1 and not cells[0]:
+        return cells
+    return []
 
 
 def table_from_sheet(sheet: Sheet, expected: Sequence[str], findings: Findings) -> Table:
-    """`expected` are headers by which to know the header line. Rows are numbered as a spreadsheet shows them."""
+    """Find the table in a sheet, by the `expected` headers. Its rows keep the numbers that a spreadsheet shows."""
     if not sheet.lines:
         raise InputError(f"{sheet.source}: is empty. It needs a header with {listing(expected, 6)}, and rows below it.")
-    keys = keys_of(expected)
-    top = header_line([cells for _, cells in sheet.lines[:100]], keys)
-    texts = ["" if cell is None else str(cell) for cell in sheet.lines[top][1]]
-    texts[0] = texts[0].lstrip("# ")
+    expected_keys = keys_of(expected)
+    header_index = header_line([cells for _, cells in sheet.lines[:LINES_ABOVE_HEADER]], expected_keys)
+    _, header_cells = sheet.lines[header_index]
+    header_texts = ["" if cell is None else str(cell) for cell in header_cells]
+    header_texts[0] = header_texts[0].lstrip("# ")
+
     rows = [
-        line for line in sheet.lines[top + 1 :] if not _is_comment(line[1], sheet.delimiter) and not _is_rule(line[1])
+        (number, cells)
+        for number, cells in sheet.lines[header_index + 1 :]
+        if not _is_comment(cells, sheet.delimiter) and not _is_ruled_line(cells)
     ]
-    if len(texts) > 2:
+    if len(header_texts) > 2:  # in a narrower table, a lone text may well be a row
         rows = _without_footnotes(sheet, rows, findings)
-    texts = _without_row_numbers(texts, rows, keys)
-    headers = [Header(text) for text in texts]
-    if rows and continues_header(texts, rows[0][1], [cells for _, cells in rows[1:60]], keys):
-        (number, lower), *rows = rows
-        headers = joined_headers(texts, lower)
-        texts = [header.text for header in headers]
-        findings.note(
-            "A second row of the header, or its units, was read in", [f"{Path(sheet.source).name}, row {number}"]
-        )
-    elif top and sheet.lines[top - 1][0] == sheet.lines[top][0] - 1 and not sheet.lines[top - 1][1][0]:
-        headers = under_headings(sheet.lines[top - 1][1], texts)
+    header_texts = _blank_headers_over_row_numbers(header_texts, rows, expected_keys)
+
+    top_rows = [cells for _, cells in rows[: 1 + ROWS_SAMPLED]]
+    headings = _headings_above(sheet, header_index)
+    if top_rows and continues_header(header_texts, top_rows[0], top_rows[1:], expected_keys):
+        number, second_line = rows.pop(0)
+        headers = joined_headers(header_texts, second_line)
+        header_texts = [header.text for header in headers]
+        findings.note("A second row of the header, or its units, was read in", [_row_place(sheet, number)])
+    elif headings:
+        headers = under_headings(headings, header_texts)
+    else:
+        headers = [Header(text) for text in header_texts]
+
     if sheet.merges:
-        rows = _unmerged(sheet, texts, rows, findings)
-    if header_score(texts, keys)[1]:
-        _check_widths(sheet, texts, rows, findings)
-    return Table.with_style(sheet.source, headers, rows, findings, sheet.delimiter)
+        rows = _unmerged(sheet, header_texts, rows, findings)
+    if header_score(header_texts, expected_keys).matches > 0:
+        _check_widths(sheet, header_texts, rows, findings)
+    return Table.with_style(sheet.source, headers, rows, findings, delimiter=sheet.delimiter)

@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 Cell = str | float | None
-Line = tuple[int, list[Cell]]  # with its number, as a spreadsheet shows it
+Line = tuple[int, list[Cell]]  # the row's number as a spreadsheet shows it, and its cells
 
-_RAISED = str.maketrans("0123456789+-−()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁽⁾")
+_TO_SUPERSCRIPT = str.maketrans("0123456789+-−()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁽⁾")
+# Matches what a number format prints literally, such as the "%" in quotes of 0.0"%", or the _) that pads a number.
+_LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')
+_LARGEST_FLOAT = 1e308
 
 
 class Percentage(str):
@@ -19,19 +22,24 @@ class Percentage(str):
 
     @classmethod
     def of(cls, value: float) -> "Percentage":
+        """Return the cell for a fraction: 0.12 gives the text "12 %", with the value 0.12."""
         shown = cls(f"{100 * value:.15g} %")
         shown.value = value
         return shown
 
 
 class Merge(NamedTuple):
+    """A block of cells that a spreadsheet shows as one."""
+
     rows: range  # by their numbers
     columns: range  # from 0
 
 
 @dataclass(frozen=True)
 class Sheet:
-    source: str
+    """The cells of one text file or worksheet."""
+
+    source: str  # the file or sheet, as messages name it
     lines: Sequence[Line]  # only those with something in them
     merges: Sequence[Merge] = ()
     delimiter: str = ","
@@ -39,25 +47,36 @@ class Sheet:
 
 
 def filled_lines(lines: Iterable[tuple[int, Iterable[Cell]]]) -> list[Line]:
-    stripped = ((number, [cell.strip() if type(cell) is str else cell for cell in cells]) for number, cells in lines)
-    return [line for line in stripped if line[1].count("") + line[1].count(None) < len(line[1])]
+    """Strip the spaces around each text, and return the lines that then have something in them."""
+    filled = []
+    for number, cells in lines:
+        # The test is for `str` itself, since stripping a Percentage would turn it into plain text.
+        stripped = [cell.strip() if type(cell) is str else cell for cell in cells]
+        if stripped.count("") + stripped.count(None) < len(stripped):
+            filled.append((number, stripped))
+    return filled
 
 
 def as_cell(value: Any) -> Cell:
-    """Anything but a plain number becomes text, so that a date in a column of numbers is an error."""
+    """Turn a value into a cell. All but plain numbers become text, so that a date among numbers is an error."""
     if value is None or isinstance(value, str):
         return value
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
-        return float(value) if abs(value) < 1e308 or value != value else "inf"
-    return value.isoformat() if isinstance(value, datetime.date) else str(value)
+        if abs(value) >= _LARGEST_FLOAT:
+            return "inf"
+        return float(value)
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return str(value)
 
 
 def raised(text: str) -> str:
-    """Superscript digits, so that 12 with the footnote 1 is not 121."""
-    return text.translate(_RAISED)
+    """Return a text with its digits as superscripts, so that 12 with the footnote 1 is not read as 121."""
+    return text.translate(_TO_SUPERSCRIPT)
 
 
 def is_percent_format(number_format: str) -> bool:
-    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
+    """Return whether a spreadsheet's number format, such as `0.0%`, shows 0.12 as 12 %."""
+    return "%" in _LITERAL_IN_FORMAT.sub("", number_format)

@@ -1,76 +1,111 @@
-"""What people leave out of a table, or add to it, for the eye: names that stand once, and totals."""
+"""Undoing what people do to make a table easy on the eye: writing a name once for several rows, and adding totals."""
 
 import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
+from .sheet import Cell
 from .table import Row, Table
 
-_DITTO = ('"', "''", "〃", "”", "„", "ditto", "idem")
+_DITTO_MARKS = ('"', "''", "〃", "”", "„", "ditto", "idem")
+# Matches a label that can only be a total: "Total", "Subtotal:", "Sum (%)" or "Σ".
 _PLAIN_TOTAL = re.compile(r"(sub-?|grand )?(totals?|sums?|[Σ∑])( ?\(.*\)| ?%|:)?", re.IGNORECASE)
-_TOTAL = re.compile(r"^(sub-?|grand )?(totals?|sums?)\b|\b(total|sum)\W*$|^[Σ∑]$", re.IGNORECASE)
+# Matches such a word at either end of a label, as in "Total rodents" and "Birds, total".
+_WORD_FOR_TOTAL = re.compile(r"^(sub-?|grand )?(totals?|sums?)\b|\b(total|sum)\W*$|^[Σ∑]$", re.IGNORECASE)
+
+
+def _blanks_repeat_the_name_above(cells: Sequence[Cell]) -> bool:
+    """Return whether a column has each name once for several rows, so that its blanks were not just forgotten."""
+    for above, cell in pairwise(cells):
+        if cell is not None and cell == above and cell not in _DITTO_MARKS:
+            return False
+    names = [cell for cell in cells if cell is not None and cell not in _DITTO_MARKS]
+    if len(set(names)) == len(names):
+        return True
+    # Names such as seasons come round again. Then at least a third of the cells must be blank.
+    return 3 * cells.count(None) >= len(cells)
 
 
 def fill_down(table: Table, column: str, *, expected: bool = False) -> None:
-    """Where a name stands once for several rows, or has ditto marks under it. A cell that was forgotten stays empty."""
-    if (index := table.index(column)) is None:
+    """Copy a name into the blanks and ditto marks below it. A cell that seems to be forgotten stays empty.
+
+    The user gets a warning, or only a note if this layout is `expected` in the column.
+    """
+    index = table.index(column)
+    if index is None:
         return
     cells = [row.raw(index) for row in table.rows]
-    names = [cell for cell in cells if cell is not None and cell not in _DITTO]
-    is_repeated = any(cell is not None and cell == above and cell not in _DITTO for above, cell in pairwise(cells))
-    # Seasons come round again, and so never stand twice in a row either.
-    stands_once = not is_repeated and (len(set(names)) == len(names) or 3 * cells.count(None) >= len(cells))
-    tell, above = table.findings.note if expected else table.findings.warn, None
-    last: int | str = ""
+    fills_blanks = _blanks_repeat_the_name_above(cells)
+    report = table.findings.note if expected else table.findings.warn
+    name_above = None
+    label_above: int | str = ""
     for row, cell in zip(table.rows, cells, strict=True):
-        if above is not None and (cell in _DITTO or (cell is None and stands_once)):
-            row.cells = [*row.cells, *[None] * (index + 1 - len(row.cells))]
-            is_set_off = isinstance(row.label, int) and isinstance(last, int) and row.label > last + 1
-            if is_set_off or (cell is None and row.cells[index]):  # a dash may as well mean none
+        repeats_name = cell in _DITTO_MARKS or (cell is None and fills_blanks)
+        if name_above is not None and repeats_name:
+            padding = [None] * (index + 1 - len(row.cells))
+            row.cells = [*row.cells, *padding]
+            follows_gap = isinstance(row.label, int) and isinstance(label_above, int) and row.label > label_above + 1
+            is_dash = cell is None and bool(row.cells[index])  # a dash may just as well mean "none"
+            if follows_gap or is_dash:
                 table.findings.warn(
-                    f"After a gap, or for a dash, the {column} above was taken in", [row.short_place(column)]
+                    f"After an empty row, or for a dash, the {column} above was taken in", [row.short_place(column)]
                 )
-            row.cells[index] = above
-            tell(f"A {column} that is given once was taken for the rows below it in", [table.name])
+            row.cells[index] = name_above
+            report(f"A {column} that is given once was taken for the rows below it in", [table.name])
         else:
-            above = cell
-        last = row.label
+            name_above = cell
+        label_above = row.label
 
 
-def _is_bare_total(row: Row, indices: Sequence[int]) -> bool:
-    """No name, and only 100s."""
-    return all(row.raw(index) is None for index in indices) and {
-        str(cell).removesuffix(".0").rstrip(" %") for cell in row.cells if cell
-    } == {"100"}
+def _drop_labelled_totals(table: Table, name_columns: Sequence[int], is_name: Callable[[str], bool]) -> set[str]:
+    """Drop the rows that have a word such as Total in place of a name, and return their labels."""
+    cells = {row.raw(index) for index in name_columns for row in table.rows}
+    totals = {cell for cell in cells if isinstance(cell, str) and _WORD_FOR_TOTAL.search(cell) and not is_name(cell)}
+    if totals:
+        table.rows = [row for row in table.rows if totals.isdisjoint(map(row.raw, name_columns))]
+    return totals
+
+
+def _is_unlabelled_total(row: Row, name_columns: Sequence[int]) -> bool:
+    """Return whether a row has no name and only values of 100, as the sums under percentages do."""
+    for index in name_columns:
+        if row.raw(index) is not None:
+            return False
+    values = {str(cell).removesuffix(".0").rstrip(" %") for cell in row.cells if cell}
+    return values == {"100"}
+
+
+def _pass_over_total_columns(table: Table, is_name: Callable[[str], bool]) -> list[str]:
+    """Mark the columns of totals as read, so that nothing takes them for data, and return their headers."""
+    named_headers = [header for header in table.headers if header]
+    totals = []
+    for header in table.unread():
+        if not _PLAIN_TOTAL.fullmatch(header) or is_name(header):
+            continue
+        may_mean_summer = header.lower().startswith("sum") and header != named_headers[-1]
+        if not may_mean_summer and table.has(header):  # `has` marks it as read
+            totals.append(header)
+    return totals
 
 
 def drop_totals(table: Table, columns: Sequence[str], is_name: Callable[[str], bool]) -> None:
-    """Rows that have a word such as Total in one of these columns, and columns that have just that as their header."""
-    indices = [index for index in map(table.index, columns) if index is not None]
-    labels = {cell for index in indices for row in table.rows if isinstance(cell := row.raw(index), str)}
-    totals = {label for label in labels if _TOTAL.search(label) and not is_name(label)}
-    rows = (
-        [row for row in table.rows if not any(row.raw(index) in totals for index in indices)] if totals else table.rows
+    """Drop the rows and columns of totals. `columns` hold the rows' names, and `is_name` knows the real names."""
+    name_columns = [index for index in map(table.index, columns) if index is not None]
+    labels = _drop_labelled_totals(table, name_columns, is_name)
+    row_count = len(table.rows)
+    if name_columns:
+        table.rows = [row for row in table.rows if not _is_unlabelled_total(row, name_columns)]
+
+    # "Total" and "Lynx total" are surely totals, but "Total rodents" may be meant as a food.
+    sure_labels = set()
+    for label in labels:
+        rest_of_label = _WORD_FOR_TOTAL.sub("", label).strip(" ,:()")
+        if _PLAIN_TOTAL.fullmatch(label) or is_name(rest_of_label):
+            sure_labels.add(label)
+    passed_over = sorted(sure_labels) + _pass_over_total_columns(table, is_name)
+    if len(table.rows) < row_count:
+        passed_over.append("100")
+    table.findings.note(f"Totals in {table.name} were passed over", passed_over)
+    table.findings.warn(
+        f"These were taken for sums of other rows of {table.name}, and passed over", sorted(labels - sure_labels)
     )
-    table.rows = (
-        [row for row in rows if row.raw(indices[0]) is not None or not _is_bare_total(row, indices)]
-        if indices
-        else rows
-    )
-    named = [header for header in table.headers if header]
-    # Sum may be short for summer, unless it ends the table.
-    headers = [
-        header
-        for header in table.unread()
-        if _PLAIN_TOTAL.fullmatch(header)
-        and not is_name(header)
-        and (header == named[-1] or not header.lower().startswith("sum"))
-        and table.has(header)
-    ]
-    plain = {
-        label for label in totals if _PLAIN_TOTAL.fullmatch(label) or is_name(_TOTAL.sub("", label).strip(" ,:()"))
-    }
-    table.findings.note(
-        f"Totals in {table.name} were passed over", [*sorted(plain), *headers, *["100"] * (len(table.rows) < len(rows))]
-    )
-    table.findings.warn(f"Taken for sums of other rows of {table.name}, and passed over", sorted(totals - plain))

@@ -1,4 +1,8 @@
-"""A table whose cells know their place, so that every fault can name it."""
+"""A table whose cells know their place, so that every fault can name its file, row and column.
+
+A *fault* is a mistake in the user's input. Faults are collected in `Findings` and raised together, so most methods
+here record one and go on. The *key* of a header is its text without differences of case, spaces or punctuation.
+"""
 
 import math
 import re
@@ -14,23 +18,33 @@ from .numbers import NumberStyle, detection_limit, is_missing, looks_numeric
 from .sheet import Cell, Percentage
 from .units import unit_key
 
-# A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
+# Matches the start of "=A1", "-x" and "'@x". A spreadsheet runs such a cell as a formula, unless an apostrophe leads.
 FORMULA_START = re.compile(r"'*[=+\-@]")
-_CONTROLS = dict.fromkeys([*range(32), 127, 0xFFFE, 0xFFFF], " ")
-# No quantity comes near these, and products of them still fit in a float.
-_TINY, _HUGE = 1e-60, 1e60
+# Matches the "/" of "web/diet.csv", and the backslash that Windows has in its place.
+_PATH_SEPARATOR = re.compile(r"[/\\]")
+_CONTROL_CHARACTERS_TO_SPACES = dict.fromkeys([*range(32), 127, 0xFFFE, 0xFFFF], " ")
+# No real quantity comes near these sizes, and products of such numbers still fit in a float.
+_SMALLEST_SIZE = 1e-60
+_LARGEST_SIZE = 1e60
 _BLANKS = (None, "", "-", "–", "—")
-_TRUTH = {"true": True, "yes": True, "1": True, "1.0": True, "false": False, "no": False, "0": False, "0.0": False}
+_TRUE_WORDS = ("true", "yes", "1", "1.0")
+_FALSE_WORDS = ("false", "no", "0", "0.0")
+_FIRST_DATA_ROW = 2  # as a spreadsheet numbers it, below one row of headers
 
 
 def columns_of(records: Collection[Mapping[str, Cell]], first: Sequence[str] = ()) -> dict[str, list[Cell]]:
-    """The columns `first` are there even if no record has them."""
-    headers = dict.fromkeys([*first, *(header for record in records for header in record)])
+    """Turn records (one for each row) into columns. The columns `first` lead, even if no record has them."""
+    headers = dict.fromkeys(first)
+    for record in records:
+        headers.update(dict.fromkeys(record))
     return {header: [record.get(header) for record in records] for header in headers}
 
 
 class Table:
-    """Columns are asked for by any spelling of their header. Those never asked for are `unread`."""
+    """Rows under headers. A column is found by any spelling of its header.
+
+    The table remembers which columns were asked for, so that it can warn of those that nothing has read.
+    """
 
     def __init__(
         self,
@@ -41,53 +55,34 @@ class Table:
         style: NumberStyle | None = None,
         words: tuple[str, str] = ("row ", "column"),
     ) -> None:
-        self.source = source
+        self.source = source  # the file or sheet, as messages name it
         self.findings = findings
-        self.words = words  # for a row and a column, in errors
+        self.words = words  # what messages call a row and a column
         self.style = style or NumberStyle()
-        described = [Header(header) if isinstance(header, str) else header for header in headers]
-        self.headers = [header.text for header in described]
-        self.units = [header.unit for header in described]
-        self.synonyms: Mapping[str, str] = {}  # words of a header or a choice, and what else they may be called
-        self._index: dict[str, int] = {}
-        self._in_percent: dict[str, bool] = {}
-        self._checked_units: set[int] = set()
-        self._read: set[int] = set()
-        self._asked: dict[str, int | None] = {}
+        full_headers = [Header(header) if isinstance(header, str) else header for header in headers]
+        self.headers = [header.text for header in full_headers]
+        self.units = [header.unit for header in full_headers]
+        self.synonyms: Mapping[str, str] = {}  # other words for those of a header or a choice, as fall for autumn
+        self._index_by_key: dict[str, int] = {}
+        self._index_by_request: dict[str, int | None] = {}  # every name that was asked for; None if it is absent
+        self._has_percent_header: dict[str, bool] = {}
+        self._read_columns: set[int] = set()
+        self._columns_with_checked_unit: set[int] = set()
         for index, header in enumerate(self.headers):
-            if header_key(header) and self._index.setdefault(header_key(header), index) != index:
+            key = header_key(header)
+            if key in self._index_by_key:
                 findings.fault(f"{source}, column {header}", "the header stands twice. Rename or delete one column.")
-        self.add_aliases([header.aliases for header in described])
+            elif key:
+                self._index_by_key[key] = index
+        self.add_aliases([header.aliases for header in full_headers])
         self.rows = [Row(self, label, cells) for label, cells in rows]
-
-    def add_aliases(self, aliases: Sequence[Iterable[str]]) -> None:
-        """Further names for each column. One that two columns have names neither."""
-        keys = [keys_of(own) for own in aliases]
-        counts = Counter(key for own in keys for key in own)
-        self._index = {key: at for at, own in enumerate(keys) for key in own if counts[key] == 1} | self._index
-        self._asked = {column: index for column, index in self._asked.items() if index is not None}
-
-    def allow_names(self, others: Mapping[str, Sequence[str]]) -> None:
-        """A column that is absent may go by the first of its `others` that the table has."""
-        for column, names in others.items():
-            found = [self._index[name] for name in (column, *names) if name in self._index]
-            self._index |= {column: found[0]} if found else {}
-            self._asked.pop(column, None)
-
-    def take_units_from_headers(self, is_unit: Callable[[str], object]) -> None:
-        """As in `spring (kg/ha)`."""
-        parts = [(name, unit if is_unit(unit) else "") for name, unit in map(split_remark, self.headers)]
-        self.add_aliases([[name] * bool(unit) for name, unit in parts])
-        self.units = [own or unit for own, (_, unit) in zip(self.units, parts, strict=True)]
-
-    def spellings(self, name: str) -> tuple[str, str]:
-        key = header_key(name)
-        return key, "_".join(self.synonyms.get(word, word) for word in key.split("_"))
 
     @classmethod
     def from_records(cls, source: str, records: Sequence[Mapping[str, Cell]], findings: Findings) -> "Table":
+        """Build a table from one record for each row, and number the rows as a spreadsheet would."""
         columns = columns_of(records)
-        return cls(source, list(columns), enumerate(zip(*columns.values(), strict=True), 2), findings)
+        rows = zip(*columns.values(), strict=True)
+        return cls(source, list(columns), enumerate(rows, _FIRST_DATA_ROW), findings)
 
     @classmethod
     def with_style(
@@ -98,102 +93,171 @@ class Table:
         findings: Findings,
         delimiter: str = ",",
     ) -> "Table":
-        """With the style of numbers that its cells show."""
-        style = NumberStyle.of((cell for _, cells in rows for cell in cells if isinstance(cell, str)), delimiter)
-        return cls(source, headers, rows, findings, style)
+        """Build a table that learns from its own cells whether it has decimal points or decimal commas."""
+        texts = (cell for _, cells in rows for cell in cells if isinstance(cell, str))
+        return cls(source, headers, rows, findings, style=NumberStyle.of(texts, delimiter))
 
-    def name_column(self, index: int) -> str:
-        """A name by which to ask for a column that may have no header."""
-        name = self.headers[index] if header_key(self.headers[index]) else str(index + 1)
-        self._asked[name] = index
-        self._read.add(index)
-        return name
+    @property
+    def name(self) -> str:
+        """The name of the file or sheet, without its folders."""
+        return _PATH_SEPARATOR.split(self.source)[-1]
 
     def __iter__(self) -> Iterator["Row"]:
         return iter(self.rows)
 
-    def index(self, column: str) -> int | None:
-        if column not in self._asked:
-            index = self._asked[column] = next(
-                (self._index[key] for key in self.spellings(column) if key in self._index), None
-            )
-            if index is not None:
-                self._read.add(index)
-        return self._asked[column]
+    def add_aliases(self, aliases: Sequence[Iterable[str]]) -> None:
+        """Give each column further names. An alias that two columns share names neither, and a header goes first."""
+        keys_by_column = [keys_of(names) for names in aliases]
+        counts = Counter(key for keys in keys_by_column for key in keys)
+        for index, keys in enumerate(keys_by_column):
+            for key in keys:
+                if counts[key] == 1:
+                    self._index_by_key.setdefault(key, index)
+        # A column that seemed to be absent may have one of the new names.
+        for column in self.absent():
+            del self._index_by_request[column]
 
-    def refuses_percent(self, column: str) -> bool:
-        """For a column of plain values. A % in its header is one fault, the first time that it is asked."""
-        if column not in self._in_percent:
-            header = self.headers[self.index(column) or 0]
-            self._in_percent[column] = "%" in header + self.units[self.index(column) or 0]
-            if self._in_percent[column]:
-                remedy = "Write plain values, and take % out of the header."
-                self.findings.fault(f"{self.source}, column {header}", f"takes no percentages. {remedy}")
-        return self._in_percent[column]
+    def allow_names(self, others: Mapping[str, Sequence[str]]) -> None:
+        """Let each column that is absent go by the first of its other names that the table has."""
+        for column, other_names in others.items():
+            for name in (column, *other_names):
+                if name in self._index_by_key:
+                    self._index_by_key[column] = self._index_by_key[name]
+                    break
+            self._index_by_request.pop(column, None)
+
+    def take_units_from_headers(self, is_unit: Callable[[str], object]) -> None:
+        """Read a header such as `spring (kg/ha)` as the column `spring` with the unit `kg/ha`."""
+        aliases: list[list[str]] = [[] for _ in self.headers]
+        for index, header in enumerate(self.headers):
+            name, remark = split_remark(header)
+            if is_unit(remark) and remark:
+                aliases[index].append(name)
+                self.units[index] = self.units[index] or remark
+        self.add_aliases(aliases)
+
+    def spellings(self, name: str) -> tuple[str, str]:
+        """Return the key of a name, and the same key with its words replaced by their synonyms."""
+        key = header_key(name)
+        return key, "_".join(self.synonyms.get(word, word) for word in key.split("_"))
+
+    def name_column(self, index: int) -> str:
+        """Return a name by which to ask for the column at `index`: its header, or its number if it has none."""
+        name = self.headers[index]
+        if not header_key(name):
+            name = str(index + 1)
+        self._index_by_request[name] = index
+        self._read_columns.add(index)
+        return name
+
+    def index(self, column: str) -> int | None:
+        """Return the position of a column, or None if it is absent. The column then counts as read."""
+        if column not in self._index_by_request:
+            self._index_by_request[column] = None
+            for key in self.spellings(column):
+                if key in self._index_by_key:
+                    self._index_by_request[column] = self._index_by_key[key]
+                    self._read_columns.add(self._index_by_key[key])
+                    break
+        return self._index_by_request[column]
 
     def has(self, column: str) -> bool:
+        """Return whether the table has a column. The column then counts as read."""
         return self.index(column) is not None
 
     def require(self, *columns: str, purpose: str = "") -> bool:
+        """Record a fault for each column that is missing, and return whether all are there.
+
+        `purpose` continues the words "is missing" in the message.
+        """
         missing = [column for column in columns if not self.has(column)]
         for column in missing:
-            others = [
-                header for header in self.headers if header and header_key(header) not in map(header_key, columns)
-            ]
-            close = suggestion(column, others)
-            hint = close.replace("Did you mean", "Is it") if close else f"The header has: {listing(self.headers, 12)}. "
-            remedy = f"Add or rename it{', with its values in grams' * column.endswith('_g')}."
+            required_keys = keys_of(columns)
+            other_headers = [header for header in self.headers if header and header_key(header) not in required_keys]
+            hint = suggestion(column, other_headers).replace("Did you mean", "Is it")
+            if not hint:
+                hint = f"The header has: {listing(self.headers, 12)}. "
+            remedy = "Add or rename it."
+            if column.endswith("_g"):
+                remedy = "Add or rename it, with its values in grams."
             self.findings.fault(f"{self.source}, column {column}", f"is missing{purpose}. {hint}{remedy}")
         return not missing
 
+    def refuses_percent(self, column: str) -> bool:
+        """Return whether a column of plain values has a % in its header or unit, and record that fault only once."""
+        if column not in self._has_percent_header:
+            index = self.index(column) or 0
+            header = self.headers[index]
+            self._has_percent_header[column] = "%" in header or "%" in self.units[index]
+            if self._has_percent_header[column]:
+                self.findings.fault(
+                    f"{self.source}, column {header}",
+                    "this column takes no percentages. Write plain values, and take % out of the header.",
+                )
+        return self._has_percent_header[column]
+
     def unit_of(self, column: str) -> str:
+        """Return the unit that the table gives for a column, or "". The caller must check or convert it."""
         index = self.index(column)
         if index is None:
             return ""
-        self._checked_units.add(index)
-        # What stands under a header may be the rest of its name.
-        is_name = header_key(self.headers[index]) not in self.spellings(column) and header_key(
-            self.units[index]
-        ) in header_key(column)
-        return "" if is_name else self.units[index]
+        self._columns_with_checked_unit.add(index)
+        unit = self.units[index]
+        # What stands under a header may be the rest of its name, as "g" under "body mass" is for body_mass_g.
+        goes_by_alias = header_key(self.headers[index]) not in self.spellings(column)
+        if goes_by_alias and header_key(unit) in header_key(column):
+            return ""
+        return unit
 
     def require_unit(self, column: str, *accepted: str) -> None:
-        """For a column that has its unit under it. The first of `accepted` is the one to name."""
+        """Record a fault if a column states a unit that is not accepted. The message names the first accepted one."""
         unit = self.unit_of(column)
         if unit and unit_key(unit) not in map(unit_key, accepted):
             self.findings.fault(
                 f"{self.source}, column {column}",
-                f"is in {unit}, and is read in {accepted[0]}. Convert it, and its unit.",
+                f"this column is in {unit}, and is read in {accepted[0]}. Convert its values, and change its unit.",
             )
 
-    def unread(self) -> list[str]:
-        return [header for index, header in enumerate(self.headers) if header_key(header) and index not in self._read]
-
     def holds_numbers(self, column: str) -> bool:
-        index = self._index[header_key(column)]
-        cells = [cell for row in self.rows if (cell := row.at(index)) is not None]
-        numeric = sum(not isinstance(cell, str) or looks_numeric(cell) for cell in cells)
-        return 2 * numeric >= len(cells) > 0
+        """Return whether at least half of a column's values are numbers. This does not count as reading it."""
+        index = self._index_by_key[header_key(column)]
+        cells = (row.at(index) for row in self.rows)
+        values = [cell for cell in cells if cell is not None]
+        number_count = sum(not isinstance(value, str) or looks_numeric(value) for value in values)
+        return len(values) > 0 and number_count >= len(values) / 2
+
+    def unread(self) -> list[str]:
+        """Return the headers of the columns that nothing has asked for."""
+        return [
+            header
+            for index, header in enumerate(self.headers)
+            if header_key(header) and index not in self._read_columns
+        ]
 
     def absent(self) -> list[str]:
-        """The columns that were asked for and are not there."""
-        return [column for column, index in self._asked.items() if index is None]
+        """Return the columns that were asked for and are not there."""
+        return [column for column, index in self._index_by_request.items() if index is None]
 
     def note_unread(self) -> None:
-        """List the extra columns. One that is nearly the name of an absent column is most likely misspelt."""
-        unchecked = (index for index in sorted(self._read - self._checked_units) if self.units[index] not in ("", "%"))
-        named = (f"{self.units[index]} under {self.headers[index]} ({self.name})" for index in unchecked)
-        self.findings.warn("Not converted, so check that it is the unit that the manual gives", named)
+        """Warn of the units that nothing has checked, and of the columns that nothing has read."""
+        for index in sorted(self._read_columns - self._columns_with_checked_unit):
+            if self.units[index] not in ("", "%"):
+                self.findings.warn(
+                    "These units were not converted, so check that they are the units that the manual gives",
+                    [f"{self.units[index]} under {self.headers[index]} ({self.name})"],
+                )
         for header in self.unread():
+            # A header that is nearly the name of an absent column is most likely misspelt.
             hint = suggestion(header_key(header), self.absent()).strip()
-            self.findings.warn("Columns that were ignored", [f"{header} ({self.name}{'. ' if hint else ''}{hint})"])
-
-    @property
-    def name(self) -> str:
-        return re.split(r"[/\\]", self.source)[-1]
+            remark = self.name
+            if hint:
+                remark += f". {hint}"
+            self.findings.warn("Columns that were ignored", [f"{header} ({remark})"])
 
 
 class Row:
+    """One row of a Table. Its `label` is its number in the spreadsheet, or its name in a DataFrame's index."""
+
     __slots__ = ("cells", "label", "table")
 
     def __init__(self, table: Table, label: int | str, cells: Sequence[Cell]) -> None:
@@ -202,64 +266,99 @@ class Row:
         self.cells = cells
 
     def place(self, column: str = "") -> str:
+        """Return the place of this row or of one of its cells, with the file's whole path, for a fault."""
         row_word, column_word = self.table.words
-        row = f"{self.table.source}, {row_word}{self.label}"
-        return f"{row}, {column_word} {column}" if column else row
+        row_place = f"{self.table.source}, {row_word}{self.label}"
+        if column:
+            return f"{row_place}, {column_word} {column}"
+        return row_place
 
     def short_place(self, column: str) -> str:
+        """Return the place of a cell, with only the file's name, for a note."""
         return f"{self.table.name}, row {self.label}, column {column}"
 
     def fault(self, column: str, cause_and_remedy: str) -> None:
+        """Record a fault in one cell of this row."""
         self.table.findings.fault(self.place(column), cause_and_remedy)
 
     def raw(self, index: int | None) -> Cell:
-        """None only for a blank: NA may be a name."""
-        cell = self.cells[index] if index is not None and index < len(self.cells) else None
-        return None if cell in _BLANKS or cell != cell else cell
+        """Return the cell at a position, or None for a blank or a dash. "NA" is kept, since it may be a name."""
+        if index is None or index >= len(self.cells):
+            return None
+        cell = self.cells[index]
+        if cell in _BLANKS or cell != cell:  # only NaN differs from itself
+            return None
+        return cell
 
     def at(self, index: int | None) -> Cell:
-        """None for any way of writing 'no value'."""
-        cell = self.cells[index] if index is not None and index < len(self.cells) else None
+        """Return the cell at a position, or None for any way of writing "no value", such as NA."""
+        if index is None or index >= len(self.cells):
+            return None
+        cell = self.cells[index]
         if isinstance(cell, str):
-            return None if is_missing(cell) else cell
-        return None if cell is None or math.isnan(cell) else cell
+            if is_missing(cell):
+                return None
+        elif cell is None or math.isnan(cell):
+            return None
+        return cell
 
     def cell(self, column: str) -> Cell:
+        """Return the cell of a column, or None if it has no value or the column is absent."""
         return self.at(self.table.index(column))
 
     def text(self, column: str, *, required: bool = False) -> str:
-        """What is `required` is a name, and so may be NA."""
-        cell = self.raw(self.table.index(column)) if required else self.cell(column)
+        """Return a cell as one line of text, or "". A `required` cell is a name: it may be NA, but not blank."""
+        index = self.table.index(column)
+        cell = self.raw(index) if required else self.at(index)
         if cell is None:
             if required:
                 self.fault(column, "is empty. Fill it in, or delete the row.")
             return ""
-        text = " ".join(cell.translate(_CONTROLS).split()) if isinstance(cell, str) else f"{cell:.15g}"
-        return text[1:] if text.startswith("'") and FORMULA_START.match(text) else text
-
-    def by_season(self, rate: str, seasons: Sequence[str], **rules: Any) -> list[float]:
-        """For each season the column `rate`_<season>, or else the column `rate`, or else NaN."""
-        all_year = self.number(rate, **rules)
-        own = (self.number(f"{rate}_{season}", **rules) for season in seasons)
-        return [all_year if math.isnan(value) else value for value in own]
+        if not isinstance(cell, str):
+            return f"{cell:.15g}"
+        text = " ".join(cell.translate(_CONTROL_CHARACTERS_TO_SPACES).split())
+        if text.startswith("'") and FORMULA_START.match(text):
+            return text.removeprefix("'")  # it was put there to keep the text from running as a formula
+        return text
 
     def choice(self, column: str, known: Iterable[str], default: str | None = None) -> str:
+        """Return the option in `known` that a cell names, also as a plural or a synonym, or "" after a fault."""
         text = self.text(column, required=default is None)
         if not text:
             return default or ""
+        key = header_key(text)
         for option in known:
-            if header_key(text) in (header_key(option), f"{option}s"):
+            if key in (header_key(option), f"{option}s"):
                 return option
-        if synonym := next((option for option in known if header_key(text) in self.table.spellings(option)), ""):
-            return synonym
+        for option in known:
+            if key in self.table.spellings(option):
+                return option
         self.fault(column, unknown(column, text, known))
         return ""
 
     def flag(self, column: str) -> bool:
+        """Return whether a cell says true, yes or 1. An empty cell is false."""
         text = self.text(column)
-        if text and name_key(text) not in _TRUTH:
+        word = name_key(text)
+        if word in _TRUE_WORDS:
+            return True
+        if text and word not in _FALSE_WORDS:
             self.fault(column, f"'{text}' is neither true nor false. Write one of them, or leave the cell empty.")
-        return _TRUTH.get(name_key(text), False)
+        return False
+
+    def by_season(self, rate: str, seasons: Sequence[str], **rules: Any) -> list[float]:
+        """Return a rate for each season: from the column `<rate>_<season>`, or else from `<rate>`, or else NaN.
+
+        `rules` are the keywords of `number`.
+        """
+        all_year = self.number(rate, **rules)
+        values = []
+        for season in seasons:
+            value = self.number(f"{rate}_{season}", **rules)
+            if math.isnan(value):
+                value = all_year
+            values.append(value)
+        return values
 
     def number(
         self,
@@ -271,23 +370,33 @@ class Row:
         percent: bool = False,
         measured: bool = False,
     ) -> float:
-        """NaN for a blank or a fault. With `percent`, `12 %` is 0.12. With `measured`, `<0.1` is 0.05."""
+        """Return the number in a cell, or NaN if it is blank or has a fault. By default it must be 0 or more.
+
+        - `needed_for` names what needs the number, and makes a blank a fault.
+        - `positive` refuses 0, and `signed` allows negative numbers.
+        - `percent` allows `12 %`, which is read as 0.12.
+        - `measured` allows a detection limit such as `<0.1`, which is read as half of the limit.
+        """
         cell = self.cell(column)
         if cell is None:
             if needed_for:
                 self.fault(column, f"is empty, and {needed_for} needs it. Fill in a number.")
             return math.nan
+
         try:
-            if measured and isinstance(cell, str) and (limit := detection_limit(cell)):
+            if not isinstance(cell, str):
+                value = float(cell)
+            elif measured and (limit := detection_limit(cell)):
                 self.table.findings.warn("A value below a limit was taken as half of it in", [self.short_place(column)])
                 return self.table.style.parse(limit) / 2
-            if isinstance(cell, Percentage):
+            elif isinstance(cell, Percentage):
                 value = cell.value
             else:
-                value = self.table.style.parse(cell) if isinstance(cell, str) else float(cell)
+                value = self.table.style.parse(cell)
         except ValueError as error:
             self.fault(column, str(error))
             return math.nan
+
         if not percent and self.table.refuses_percent(column):
             return math.nan
         if isinstance(cell, Percentage):
@@ -298,10 +407,12 @@ class Row:
                 self.fault(column, f"'{cell}' is a percentage, and this column takes none. Write the plain value.")
                 return math.nan
             value /= 100
-        if value and not _TINY < abs(value) < _HUGE:
+
+        if value != 0 and not _SMALLEST_SIZE < abs(value) < _LARGEST_SIZE:
             self.fault(column, f"{cell} is too far from 1 to compute with. Check the exponent, or use other units.")
         elif value < 0 and not signed:
-            self.fault(column, f"{cell} is negative. Give a number {'above 0' if positive else 'of 0 or more'}.")
+            allowed = "above 0" if positive else "of 0 or more"
+            self.fault(column, f"{cell} is negative. Give a number {allowed}.")
         elif value == 0 and positive:
             self.fault(column, "is 0. Give a number above 0.")
         else:

@@ -1,97 +1,120 @@
-"""From the bytes of a file to text."""
+"""Turning the bytes of a file into text, whatever its encoding.
+
+A *code page* is one of the encodings from before Unicode, in which Excel still saves CSV files. A file does not say
+which one it has, so that is guessed from its accented words.
+"""
 
 import codecs
 import io
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from itertools import islice
 
 from ...engine.common.errors import InputError
 from ...engine.common.file_types import file_type
 from ..findings import Findings
 from .folders import File, read_bytes
 
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# The accented letters of the languages that each code page serves. Where both fit, the first wins.
-_ALPHABETS = {
-    "cp1252": (
-        "àâæçéèêëîïôœùûüÿ",
-        "äöüßé",
-        "áéíñóúü",
-        "áàâãçéêíóôõú",
-        "àèéìòù",
-        "åäöé",
-        "æøåé",
-        "áæðéíóöúýþ",
-        "äõöüšž",
-    ),
-    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
+# UTF-32 comes before UTF-16, since its mark begins with that of UTF-16.
+_ENCODING_BY_BYTE_ORDER_MARK = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
 }
-_ALPHABETS["mac_roman"] = _ALPHABETS["cp1252"]
+_WESTERN_ALPHABETS = (
+    "àâæçéèêëîïôœùûüÿ",  # French
+    "äöüßé",  # German
+    "áéíñóúü",  # Spanish
+    "áàâãçéêíóôõú",  # Portuguese
+    "àèéìòù",  # Italian
+    "åäöé",  # Swedish
+    "æøåé",  # Danish and Norwegian
+    "áæðéíóöúýþ",  # Icelandic
+    "äõöüšž",  # Estonian
+)
+_CENTRAL_ALPHABETS = (
+    "ąćęłńóśźż",  # Polish
+    "áčďéěíňóřšťúůýž",  # Czech
+    "áäčďéíĺľňóôŕšťúýž",  # Slovak
+    "áéíóöőúüű",  # Hungarian
+    "ăâîşţ",  # Romanian
+    "čćđšž",  # Croatian and Slovene
+)
+# The accented letters of the languages that each code page serves. Of code pages that fit equally, the first wins.
+_ALPHABETS = {"cp1252": _WESTERN_ALPHABETS, "cp1250": _CENTRAL_ALPHABETS, "mac_roman": _WESTERN_ALPHABETS}
+_SIGNS_OF_ANY_LANGUAGE = "²µ°±×·–—‘’“”„«»…€§\u00a0"
+_SIGNS_OUTSIDE_WORDS = "‘“”„«»…€§"
+# Matches a word with a byte beyond ASCII, such as b"Bia\xb3owie\xbfa".
+_ACCENTED_WORD = re.compile(rb"[A-Za-z]*(?:[\x80-\xff][@-~]*)+")
+_BYTES_SAMPLED = 200
+_WORDS_SAMPLED = 10_000  # from each file
 _WORDS_SHOWN = 8
-_SIGNS = "²µ°±×·–—‘’“”„«»…€§\u00a0"
 
 
-def _declared_encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
+def _unicode_encoding(content: bytes) -> str:
+    """Return the encoding that a file has if it is Unicode."""
+    for mark, encoding in _ENCODING_BY_BYTE_ORDER_MARK.items():
         if content.startswith(mark):
             return encoding
-    head = content[:200]
-    if head.count(0) > len(head) // 4:  # UTF-16 without a mark
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return "utf-8"
+    # In UTF-16 without a mark, every other byte of Latin text is 0.
+    head = content[:_BYTES_SAMPLED]
+    if head.count(0) <= len(head) // 4:
+        return "utf-8"
+    if head[1::2].count(0) > head[::2].count(0):
+        return "utf-16-le"
+    return "utf-16-be"
 
 
-def _legacy_words(content: bytes) -> list[bytes]:
-    """The words with accents, of a file that is no Unicode."""
+def _words_in_a_code_page(content: bytes) -> list[bytes]:
+    """Return the accented words of a file, or none if the file is valid Unicode."""
     try:
-        content.decode(_declared_encoding(content))
+        content.decode(_unicode_encoding(content))
     except UnicodeDecodeError:
-        return [word for word in re.findall(rb"[A-Za-z]*(?:[\x80-\xff][@-~]*)+", content) if not word.isascii()]
+        return _ACCENTED_WORD.findall(content)
     return []
 
 
-def _is_misspelt(word: str) -> bool:
-    """All accents, or with a capital or a sign in its middle."""
-    inner = [
-        (before, own, after)
-        for before, own, after in zip(word, word[1:], word[2:] + " ", strict=False)
-        if not own.isascii()
-    ]
-    return (len(word) > 2 and not any(map(str.isascii, word))) or any(
-        (own.isupper() and (before.islower() or (before.isalpha() and after.islower())))
-        or (own in "‘“”„«»…€§" and before.isalpha() and after.islower())
-        for before, own, after in inner
-    )
+def _is_garbled(word: str) -> bool:
+    """Return whether a word is nothing but accents, or has an accented capital or a sign in its middle."""
+    if len(word) > 2 and not any(letter.isascii() for letter in word):
+        return True
+    for position in range(1, len(word)):
+        letter = word[position]
+        if letter.isascii():
+            continue
+        before = word[position - 1]
+        after = word[position + 1 : position + 2]
+        is_inside_word = before.isalpha() and after.islower()
+        if letter.isupper() and (before.islower() or is_inside_word):
+            return True
+        if letter in _SIGNS_OUTSIDE_WORDS and is_inside_word:
+            return True
+    return False
 
 
-def _misfits(words: Iterable[bytes], code_page: str) -> int:
-    """Letters that no one language has together, and words that none would spell so."""
+def _count_misfits(words: Iterable[bytes], code_page: str) -> int:
+    """Count what speaks against a code page: garbled words, and letters that its best-fitting language lacks."""
     readings = [word.decode(code_page, "replace") for word in words]
-    letters = {letter for word in readings for letter in word.lower() if not letter.isascii()}
-    foreign = min(len(letters - set(alphabet + _SIGNS)) for alphabet in _ALPHABETS[code_page])
-    return foreign + sum(map(_is_misspelt, readings))
+    accents = {letter for letter in "".join(readings).lower() if not letter.isascii()}
+    accents -= set(_SIGNS_OF_ANY_LANGUAGE)
+    foreign_letters = min(len(accents - set(alphabet)) for alphabet in _ALPHABETS[code_page])
+    return foreign_letters + sum(map(_is_garbled, readings))
 
 
 def code_page_of(files: Iterable[File]) -> str:
-    """The one under which all accents fit one European language; or else the detector's choice.
+    """Return the code page under which the files' accents fit one European language, or else chardet's guess.
 
-    A detector goes by running text, and misjudges a few accented names in a table.
+    chardet comes second because it goes by running text, and misjudges a few accented names in a table.
     """
     words: dict[bytes, None] = {}
     for file in files:
         with suppress(InputError):
-            words |= dict.fromkeys(_legacy_words(read_bytes(file))[:10_000])
-    misfits = {code_page: _misfits(words, code_page) for code_page in _ALPHABETS}
-    best = min(misfits, key=misfits.__getitem__)
-    # Among many names, a few may come from another language.
+            words |= dict.fromkeys(_words_in_a_code_page(read_bytes(file))[:_WORDS_SAMPLED])
+    misfits = {code_page: _count_misfits(words, code_page) for code_page in _ALPHABETS}
+    best = min(misfits, key=lambda code_page: misfits[code_page])
+    # Among many names, up to a quarter may come from another language.
     if misfits[best] <= len(words) // 4:
         return best
     import chardet
@@ -99,18 +122,29 @@ def code_page_of(files: Iterable[File]) -> str:
     return chardet.detect(b" ".join(words))["encoding"] or best
 
 
+def _warn_of_guessed_encoding(encoding: str, words: list[bytes], findings: Findings) -> None:
+    distinct_words = list(dict.fromkeys(words))
+    examples = [word.decode(encoding, "replace") for word in distinct_words[:_WORDS_SHOWN]]
+    name = encoding.replace("cp125", "Windows-125")
+    findings.warn(
+        f"A file is not UTF-8, so it was read as {name}; if these words are wrong, save the file as UTF-8", examples
+    )
+
+
 def read_text(path: File, findings: Findings, code_page: Callable[[], str] | None = None) -> str:
+    """Return the text of a file. If it is not Unicode, its encoding is what `code_page` returns, or else a guess."""
     content = read_bytes(path)
-    kind, encoding = file_type(io.BytesIO(content)), _declared_encoding(content)
-    if kind.name in ("text", "unknown", "empty"):
-        if encoding == "utf-8" and (words := _legacy_words(content)):
+    kind = file_type(io.BytesIO(content))
+    if kind.name not in ("text", "unknown", "empty"):
+        raise InputError(f"{path}: is no plain text. {kind.advice('Give it its proper ending, or save it as CSV')}")
+    encoding = _unicode_encoding(content)
+    if encoding == "utf-8":
+        words = _words_in_a_code_page(content)
+        if words:
             encoding = code_page() if code_page else code_page_of([path])
-            shown = (word.decode(encoding, "replace") for word in islice(dict.fromkeys(words), _WORDS_SHOWN))
-            name = re.sub(r"^cp(?=125)", "Windows-", encoding)
-            findings.warn(f"Not UTF-8, so read as {name}; if these words are wrong, save the file as UTF-8", shown)
-        with suppress(UnicodeDecodeError):
-            text = content.decode(encoding)
-            if "\0" not in text:
-                return text
-        raise InputError(f"{path}: is not text, or is damaged. Save it again as 'CSV UTF-8'.")
-    raise InputError(f"{path}: is no plain text. {kind.advice('Give it its proper ending, or save it as CSV')}")
+            _warn_of_guessed_encoding(encoding, words, findings)
+    with suppress(UnicodeDecodeError):
+        text = content.decode(encoding)
+        if "\0" not in text:
+            return text
+    raise InputError(f"{path}: the file is not text, or is damaged. Save it again as 'CSV UTF-8'.")

@@ -15,65 +15,85 @@ from ...engine.common.files import replacing
 from .sheet import Cell
 from .table import FORMULA_START
 
-_SHEET_ROWS = 1_048_576
+_MOST_SHEET_ROWS = 1_048_576  # Excel's limit
+# The widths of columns, in characters.
+_NARROWEST_COLUMN = 11
+_WIDEST_COLUMN = 60
+_COLUMN_MARGIN = 2
+_CELLS_MEASURED = 200  # to choose a column's width
 
 
-def _written(cell: Cell) -> str:
+def _csv_text(cell: Cell) -> str:
+    """Return a cell as CSV holds it: a number with all its digits, and text so that it cannot run as a formula."""
     if isinstance(cell, str):
-        return f"'{cell}" if FORMULA_START.match(cell) else cell
+        if FORMULA_START.match(cell):
+            return f"'{cell}"
+        return cell
     if cell is None or math.isnan(cell):
         return ""
     return repr(float(cell)).removesuffix(".0")
 
 
 def csv_bytes(columns: Mapping[str, Sequence[Cell]]) -> bytes:
+    """Return the content of a CSV file that has these columns."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_written, columns))
-    writer.writerows(map(_written, row) for row in zip(*columns.values(), strict=True))
+    writer.writerow(map(_csv_text, columns))
+    writer.writerows(map(_csv_text, row) for row in zip(*columns.values(), strict=True))
     content = text.getvalue()
-    # Excel takes a file for UTF-8 only when it has the mark.
-    return content.encode("ascii" if content.isascii() else "utf-8-sig")
+    if content.isascii():
+        return content.encode("ascii")
+    # Excel takes a file for UTF-8 only when it starts with a byte order mark.
+    return content.encode("utf-8-sig")
 
 
 def season_columns(
     rate: str, seasons: Sequence[str], values: Floats, *, always_apart: bool = False
 ) -> dict[str, Floats]:
-    """One column where all seasons agree, or else one for each."""
+    """Return the columns for a rate: one if its `values` (season, row) agree in all seasons, or else one for each."""
     if not always_apart and np.array_equal(values, np.broadcast_to(values[0], values.shape), equal_nan=True):
         return {rate: values[0]}
     return {f"{rate}_{season}": row for season, row in zip(seasons, values, strict=True)}
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Mapping[str, Sequence[Cell]]]) -> None:
-    """A new .xlsx file. An older one may hold a user's edits, so it is never replaced."""
-    from openpyxl import Workbook
+def _fill_sheet(sheet: Any, columns: Mapping[str, Sequence[Cell]]) -> None:
+    """Write columns to an openpyxl sheet, each wide enough for its text, under a header that stays in view."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.utils import get_column_letter
+
+    def workbook_cell(cell: Cell) -> Any:
+        if isinstance(cell, str):
+            text_cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", cell))
+            text_cell.data_type = "s"  # or a leading = would make it a formula
+            return text_cell
+        if cell is None or not math.isfinite(cell):
+            return None
+        return cell
+
+    sheet.freeze_panes = "A2"
+    for number, (header, cells) in enumerate(columns.items(), 1):
+        longest = max(len(cell) for cell in (header, *cells[:_CELLS_MEASURED]) if isinstance(cell, str))
+        width = max(longest + _COLUMN_MARGIN, _NARROWEST_COLUMN)
+        sheet.column_dimensions[get_column_letter(number)].width = min(width, _WIDEST_COLUMN)
+    sheet.append([workbook_cell(header) for header in columns])
+    for row in zip(*columns.values(), strict=True):
+        sheet.append([workbook_cell(cell) for cell in row])
+
+
+def write_workbook(path: Path, sheets: Mapping[str, Mapping[str, Sequence[Cell]]]) -> None:
+    """Write tables to a new .xlsx file. An existing file may hold a user's edits, so it is never replaced."""
+    from openpyxl import Workbook
 
     if path.exists():
         raise InputError(f"{path}: exists, and is left alone. Choose another name, or delete it.")
     workbook = Workbook(write_only=True)
     for name, columns in sheets.items():
-        if len(next(iter(columns.values()))) >= _SHEET_ROWS:
+        first_column = next(iter(columns.values()))
+        if len(first_column) >= _MOST_SHEET_ROWS:
             raise InputError(
-                f"{path}: the table {name} has more rows than a sheet holds. Give a folder, for CSV files."
+                f"{path}: the table {name} has more rows than a sheet holds. Give a folder instead, to get CSV files."
             )
-        sheet = workbook.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for at, (header, cells) in enumerate(columns.items(), 1):
-            longest = max(len(cell) for cell in (header, *cells[:200]) if isinstance(cell, str))
-            sheet.column_dimensions[get_column_letter(at)].width = min(max(longest + 2, 11), 60)
-
-        def entry(cell: Cell, sheet: Any = sheet) -> Any:
-            if not isinstance(cell, str):
-                return None if cell is None or not math.isfinite(cell) else cell
-            text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", cell))
-            text.data_type = "s"  # or a leading = would make it a formula
-            return text
-
-        for row in [tuple(columns), *zip(*columns.values(), strict=True)]:
-            sheet.append([entry(cell) for cell in row])
+        _fill_sheet(workbook.create_sheet(name), columns)
     with replacing(path) as draft:
         workbook.save(draft)

@@ -1,4 +1,4 @@
-"""Reading a workbook of any type, which its content tells."""
+"""Reading a workbook of any type. The type is told from the file's content, not from its name."""
 
 import io
 from dataclasses import replace
@@ -15,7 +15,7 @@ SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
 
 
 def read_sheets(path: File) -> dict[str, Sheet]:
-    """By their titles."""
+    """Return the sheets of a workbook by their titles."""
     content = read_bytes(path)
     kind = file_type(io.BytesIO(content))
     if kind.name not in ("xlsx", "ods", "xls", "unknown", "damaged zip"):
@@ -23,11 +23,13 @@ def read_sheets(path: File) -> dict[str, Sheet]:
     try:
         if kind.name == "xls":
             sheets = xls_sheets(content)
+        elif kind.name == "ods":
+            sheets = ods_sheets(open_archive(path, content))
         else:
-            sheets = (ods_sheets if kind.name == "ods" else xlsx_sheets)(open_archive(path, content))
+            sheets = xlsx_sheets(open_archive(path, content))
     except (InputError, MemoryError, ImportError):
         raise
-    except Exception as error:  # the libraries raise all kinds for a damaged file
+    except Exception as error:  # the libraries raise errors of many types for a damaged file
         raise InputError(
             f"{path}: cannot be read as a workbook ({error}). It may be damaged or have a password. "
             "Save it again from your spreadsheet; if that does not help, the fault is seasonweb's."

@@ -1,4 +1,4 @@
-"""Excel's older .xls, by xlrd."""
+"""Reading Excel's older .xls workbooks with xlrd."""
 
 import io
 from itertools import pairwise
@@ -6,27 +6,31 @@ from typing import Any
 
 from ..sheet import Cell, Merge, Percentage, Sheet, as_cell, filled_lines, is_percent_format, raised
 
-_SUPERSCRIPT = 1
+_SUPERSCRIPT = 1  # xlrd's code for the escapement of a raised font
+
+# The fonts within one cell: the position at which each starts, and its index in the workbook.
+_FontRuns = list[tuple[int, int]]
 
 
-def _text(book: Any, text: str, runs: list[tuple[int, int]]) -> str:
-    """`runs` are where each font starts."""
-    for (start, font), (end, _) in pairwise([*runs, (len(text), 0)]):
+def _with_superscripts(book: Any, text: str, font_runs: _FontRuns) -> str:
+    """Return a cell's text with the digits that are in a raised font as superscripts."""
+    for (start, font), (end, _) in pairwise([*font_runs, (len(text), 0)]):
         if book.font_list[font].escapement == _SUPERSCRIPT:
             text = text[:start] + raised(text[start:end]) + text[end:]
     return text
 
 
-def _cell(book: Any, cell: Any, runs: list[tuple[int, int]]) -> Cell:
+def _read_cell(book: Any, cell: Any, font_runs: _FontRuns) -> Cell:
     import xlrd
 
     match cell.ctype:
         case xlrd.XL_CELL_TEXT:
-            return _text(book, cell.value, runs)
+            return _with_superscripts(book, cell.value, font_runs)
         case xlrd.XL_CELL_NUMBER:
-            shown_as = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-            is_percent = shown_as and is_percent_format(shown_as.format_str or "")
-            return Percentage.of(cell.value) if is_percent else as_cell(cell.value)
+            number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+            if number_format and is_percent_format(number_format.format_str or ""):
+                return Percentage.of(cell.value)
+            return as_cell(cell.value)
         case xlrd.XL_CELL_DATE:
             return as_cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
         case xlrd.XL_CELL_BOOLEAN:
@@ -37,16 +41,23 @@ def _cell(book: Any, cell: Any, runs: list[tuple[int, int]]) -> Cell:
 
 
 def xls_sheets(content: bytes) -> list[Sheet]:
+    """Return the sheets of an .xls workbook, each with its title as its source."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     sheets = []
     for sheet in book.sheets():
-        runs = sheet.rich_text_runlist_map
-        lines = filled_lines(
-            (at + 1, [_cell(book, cell, runs.get((at, column), [])) for column, cell in enumerate(row)])
-            for at, row in enumerate(sheet.get_rows())
-        )
-        merges = [Merge(range(top + 1, end + 1), range(left, right)) for top, end, left, right in sheet.merged_cells]
-        sheets.append(Sheet(sheet.name, lines, merges, is_hidden=bool(sheet.visibility)))
+        lines = []
+        for row_index, row in enumerate(sheet.get_rows()):
+            cells = []
+            for column, cell in enumerate(row):
+                font_runs = sheet.rich_text_runlist_map.get((row_index, column), [])
+                cells.append(_read_cell(book, cell, font_runs))
+            lines.append((row_index + 1, cells))
+        merges = [
+            Merge(rows=range(top + 1, end + 1), columns=range(left, right))
+            for top, end, left, right in sheet.merged_cells
+        ]
+        is_hidden = bool(sheet.visibility)  # xlrd gives 0 for a visible sheet
+        sheets.append(Sheet(source=sheet.name, lines=filled_lines(lines), merges=merges, is_hidden=is_hidden))
     return sheets

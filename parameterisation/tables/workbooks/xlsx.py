@@ -1,63 +1,113 @@
-"""Excel's .xlsx, by openpyxl."""
+"""Reading Excel's .xlsx workbooks with openpyxl. Such a workbook is a zip archive of XML files, its *parts*."""
 
 import io
 import re
 import warnings
 import zipfile
+from itertools import tee
 from typing import Any
 
 from ..numbers import UNCALCULATED
-from ..sheet import Cell, Merge, Percentage, Sheet, as_cell, filled_lines, is_percent_format, raised
+from ..sheet import Cell, Line, Merge, Percentage, Sheet, as_cell, filled_lines, is_percent_format, raised
 
-_UNNUMBERED = re.compile(rb'<(?:c|row)(?:>|/>| (?!r=")(?![^>]* r="))')
+# Matches a cell or a row that does not state its address, such as <c> or <row ht="15">.
+_WITHOUT_ADDRESS = re.compile(rb'<(?:c|row)(?:>|/>| (?!r=")(?![^>]* r="))')
+# Matches a run of cells that have only a format, such as <c r="B2" s="1"/>.
 _EMPTY_CELLS = re.compile(rb"(?:<c [^>]*(?:/>|></c>))+")
+# Matches a run of rows that have no cells, such as <row r="7"></row>.
 _EMPTY_ROWS = re.compile(rb"(?:<row [^>]*(?:/>|></row>))+")
+# Matches <mergeCell ref="A1:B2", and captures the range.
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+# Matches the start of a formula, as in <f>A1+B1</f>.
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+# Matches val="superscript"/></rPr><t>1, and captures the markup and the raised text.
 _SUPERSCRIPT = re.compile(rb'(val="superscript".*?<(?:\w+:)?t(?: [^>]*)?>)([^<&]*)', re.DOTALL)
 
 
-def _prepared(archive: zipfile.ZipFile) -> dict[str, bytes]:
-    """The parts, with superscripts in the text and without formatted blanks, on which openpyxl would spend minutes."""
+def _raise_text(match: re.Match[bytes]) -> bytes:
+    markup, text = match.groups()
+    return markup + raised(text.decode()).encode()
+
+
+def _prepared_parts(archive: zipfile.ZipFile) -> dict[str, bytes]:
+    """Return a workbook's parts, with raised digits as superscript characters, and without formatted blanks.
+
+    openpyxl would lose the first, and spend minutes on the second.
+    """
     parts = {}
     for name in archive.namelist():
         xml = archive.read(name)
-        if "worksheets/" in name and not _UNNUMBERED.search(xml):
-            xml = _EMPTY_ROWS.sub(b"", _EMPTY_CELLS.sub(b"", xml))
-        if "worksheets/" in name or "sharedstrings" in name.lower():
-            xml = _SUPERSCRIPT.sub(lambda run: run[1] + raised(run[2].decode()).encode(), xml)
+        is_worksheet = "worksheets/" in name
+        # Where cells have no address, the blanks keep the others in their places.
+        if is_worksheet and not _WITHOUT_ADDRESS.search(xml):
+            xml = _EMPTY_CELLS.sub(b"", xml)
+            xml = _EMPTY_ROWS.sub(b"", xml)
+        if is_worksheet or "sharedstrings" in name.lower():
+            xml = _SUPERSCRIPT.sub(_raise_text, xml)
         parts[name] = xml
     return parts
 
 
-def _cell(cell: Any, formula: Any) -> Cell:
-    if cell.value is None:
-        return UNCALCULATED if formula.data_type == "f" and cell.data_type not in ("s", "str") else None
-    if cell.data_type == "n" and is_percent_format(cell.number_format):
-        return Percentage.of(cell.value)
-    return as_cell(cell.value)
+def _read_cell(value_cell: Any, formula_cell: Any) -> Cell:
+    """Return a cell's content, from openpyxl's two views of it: with its saved value, and with its formula."""
+    if value_cell.value is None:
+        is_empty_text = value_cell.data_type in ("s", "str")
+        if formula_cell.data_type == "f" and not is_empty_text:
+            return UNCALCULATED
+        return None
+    if value_cell.data_type == "n" and is_percent_format(value_cell.number_format):
+        return Percentage.of(value_cell.value)
+    return as_cell(value_cell.value)
+
+
+def _read_lines(value_sheet: Any, formula_sheet: Any, xml: bytes) -> list[Line]:
+    """Return the filled lines of a sheet. Its view with formulas is read only if its `xml` has any."""
+    # Some programs state a sheet's size wrongly.
+    value_sheet.reset_dimensions()
+    formula_sheet.reset_dimensions()
+    if _FORMULA.search(xml):
+        row_pairs = zip(value_sheet.rows, formula_sheet.rows, strict=True)
+    else:
+        row_pairs = zip(*tee(value_sheet.rows), strict=True)  # each row stands in for its own formulas
+    return filled_lines(
+        (number, map(_read_cell, value_row, formula_row))
+        for number, (value_row, formula_row) in enumerate(row_pairs, 1)
+        if value_row
+    )
+
+
+def _read_merges(xml: bytes) -> list[Merge]:
+    from openpyxl.utils import range_boundaries
+
+    merges = []
+    for cell_range in _MERGE.findall(xml):
+        left, top, right, bottom = range_boundaries(cell_range.decode())  # inclusive, and counted from 1
+        merges.append(Merge(rows=range(top, bottom + 1), columns=range(left - 1, right)))
+    return merges
 
 
 def xlsx_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
+    """Return the sheets of an .xlsx workbook, each with its title as its source."""
     from openpyxl import load_workbook
-    from openpyxl.utils import range_boundaries
 
-    parts, content, sheets = _prepared(archive), io.BytesIO(), []
-    with zipfile.ZipFile(content, "w") as copy:
+    parts = _prepared_parts(archive)
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as prepared_archive:
         for name, xml in parts.items():
-            copy.writestr(name, xml)
+            prepared_archive.writestr(name, xml)
+
+    sheets = []
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions that it drops
-        values, formulas = (load_workbook(content, read_only=True, data_only=only) for only in (True, False))
-        for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True):
-            for own in (sheet, twin):
-                own.reset_dimensions()  # some programs state them wrongly
-            xml = parts[sheet._worksheet_path]
-            rows = (
-                zip(sheet.rows, twin.rows, strict=True) if _FORMULA.search(xml) else ((own, own) for own in sheet.rows)
+        warnings.simplefilter("ignore")  # openpyxl warns of the styles and extensions that it drops
+        values = load_workbook(content, read_only=True, data_only=True)
+        formulas = load_workbook(content, read_only=True, data_only=False)
+        for value_sheet, formula_sheet in zip(values.worksheets, formulas.worksheets, strict=True):
+            xml = parts[value_sheet._worksheet_path]
+            sheet = Sheet(
+                source=value_sheet.title,
+                lines=_read_lines(value_sheet, formula_sheet, xml),
+                merges=_read_merges(xml),
+                is_hidden=value_sheet.sheet_state != "visible",
             )
-            lines = filled_lines((number, map(_cell, *row)) for number, row in enumerate(rows, 1) if row[0])
-            corners = (range_boundaries(found.decode()) for found in _MERGE.findall(xml))
-            merges = [Merge(range(top, bottom + 1), range(left - 1, right)) for left, top, right, bottom in corners]
-            sheets.append(Sheet(sheet.title, lines, merges, is_hidden=sheet.sheet_state != "visible"))
+            sheets.append(sheet)
     return sheets

@@ -102,7 +102,7 @@ def test_other_code_pages(meadow, encoding, name):
         table.write_bytes(table.read_text().replace("Kestrel", name).encode(encoding))
     model = sw.read_model(meadow)
     assert model.species[1] == name
-    assert "Not UTF-8" in warnings_of(model)
+    assert "A file is not UTF-8" in warnings_of(model)
 
 
 def test_a_run_file_that_is_not_utf8(tmp_path):
@@ -232,9 +232,14 @@ HEAD = "species,unit,spring,summer,autumn,winter,mean,max\n"
         ("biomass", "summer", "sum", "column sum: holds numbers"),
         ("biomass", HEAD, HEAD + ",,(x1000),(x1000)\n", "has 'x1000' with its header"),
         ("biomass", HEAD, "species,unit,SD,,,,,\n,,spring,summer,autumn,winter,mean,max\n", "column SD spring: holds"),
-        ("diet", "Earthworms,20", "Total invertebrates,20", "Taken for sums of other rows of diet.csv"),
+        ("diet", "Earthworms,20", "Total invertebrates,20", "These were taken for sums of other rows of diet.csv"),
         ("diet", "Skylark,12,0", "Skylark,12,<20", "may be a good part of the diet: <20"),
-        ("groups", "max_offspring\n", "max_offspring\n,per litter\n", "Not converted.*per litter under max_offspring"),
+        (
+            "groups",
+            "max_offspring\n",
+            "max_offspring\n,per litter\n",
+            "These units were not converted.*per litter under max_offspring",
+        ),
     ],
 )
 def test_shorthand_hides_nothing(meadow, table, old, new, words):

@@ -129,7 +129,7 @@ def test_what_a_spreadsheet_shows_is_what_is_read(tmp_path, sheets, kind):
 
 def test_a_unit_under_the_header_must_be_the_one_that_is_read(tmp_path, sheets):
     sheets["species"].insert(1, [None, None, None, "kg"])
-    with pytest.raises(sw.InputError, match="column body_mass_g: is in kg, and is read in g"):
+    with pytest.raises(sw.InputError, match="column body_mass_g: this column is in kg, and is read in g"):
         sw.read_web(save_workbook(tmp_path / "web.xlsx", sheets))
 
 
