@@ -23,7 +23,7 @@ from .harvests import lasting_harvests, under_harvests
 from .notes import data_notes, diet_notes, earlier_notes, scenario_notes, solution_notes
 from .posterior import Posterior
 from .safeguard import simulated_logs
-from .search import CHECKED_YEARS, Settings, Solution, plain_run, solve
+from .search import CHECKED_YEARS, Settings, Solution, settled_run, solve
 from .shooting import Errors, observed_logs
 from .validation import PREDICTORS, cross_validation
 
@@ -33,7 +33,7 @@ STAGES = ("before", "after")
 _LARGEST_ERROR = 5
 _AFTER = f"after {CHECKED_YEARS} years from the web's start"
 
-Stage = tuple[Model, xr.Dataset | None]  # a model with its `plain_run`
+Stage = tuple[Model, xr.Dataset | None]  # a model with its `settled_run`
 
 
 def _factor_variables(solution: Solution, posterior: Posterior) -> Variables:
@@ -41,8 +41,8 @@ def _factor_variables(solution: Solution, posterior: Posterior) -> Variables:
     widths = solution.shooting.factors.width
     return {
         "factor": variable("parameter", np.exp(solution.log_factors), "factor on the rate"),
-        "factor_low": variable("parameter", low, "low end of its 90 % interval"),
-        "factor_high": variable("parameter", high, "high end of its 90 % interval"),
+        "factor_low": variable("parameter", low, "low end of the factor's 90 % interval"),
+        "factor_high": variable("parameter", high, "high end of the factor's 90 % interval"),
         "taken": variable(
             "parameter", _taken(solution), "of a food with an exposure: eaten, over what the tables imply"
         ),
@@ -51,7 +51,7 @@ def _factor_variables(solution: Solution, posterior: Posterior) -> Variables:
 
 
 def _taken(solution: Solution) -> Floats:
-    """(factor): for an exposure, what is eaten of the food after the calibration, over what the tables imply."""
+    """Return for each exposure what is eaten of its food, over what the tables imply. Other factors get NaN."""
     factors = solution.shooting.factors
     model = solution.model
     if not has_intakes(model):
@@ -63,7 +63,7 @@ def _taken(solution: Solution) -> Floats:
 
 
 def _diet_variables(stages: list[Stage]) -> Variables:
-    """They are NaN where the table gives no diet. A simulated diet that is empty is all other food."""
+    """Compare the simulated diets with the table's. One that is empty counts as all other food."""
     model = stages[0][0]
     shares = np.full((len(stages), *model.discovery_rate.shape), np.nan)
     shifts = np.full((len(stages), *model.growth_rate.shape), np.nan)
@@ -127,13 +127,13 @@ def _census_variables(stages: list[Stage]) -> Variables:
         )
     for factor in (2, 10):
         variables[f"fit_constant_within_factor_{factor}"] = variable(
-            "", share_within(constant, factor), "the same for a constant for each species"
+            "", share_within(constant, factor), f"share within a factor of {factor} of a constant for each species"
         )
     return variables
 
 
 def validation_variables(misses: Floats) -> Variables:
-    """`misses` are (predictor, observation), in ln; NaN for those that could not be left out."""
+    """Score the misses (predictor, observation) of a cross-validation, which are NaN where nothing was left out."""
     ratios = misses / math.log(10)
     tested = np.abs(ratios[:, ~np.isnan(ratios[0])])
     medians = np.median(tested, axis=1) if tested.size else np.full(len(ratios), np.nan)
@@ -141,9 +141,11 @@ def validation_variables(misses: Floats) -> Variables:
         "validation_log_ratio": variable(
             "predictor observation", ratios, "log10 of predicted over left-out biomass; -inf if extinct"
         ),
-        "validation_median_miss": variable("predictor", medians, "median size of those log10 ratios"),
+        "validation_median_miss": variable("predictor", medians, "median size of log10(predicted/left-out biomass)"),
         "validation_within_factor_2": variable(
-            "predictor", [share_within(own, 2) for own in tested], "share of them within a factor of 2"
+            "predictor",
+            [share_within(sizes, 2) for sizes in tested],
+            "share of the left-out biomasses predicted within a factor of 2",
         ),
     }
 
@@ -166,8 +168,10 @@ def _coordinates(model: Model, solution: Solution) -> Variables:
     return {
         "stage": variable("stage", texts(STAGES), "before or after the calibration"),
         "parameter": variable("parameter", texts(factors.labels), "what a factor scales"),
-        "parameter_kind": variable("parameter", texts(factors.kind.tolist()), "its kind"),
-        "parameter_taxon": variable("parameter", texts(model.foods)[factors.taxon], "its species or resource"),
+        "parameter_kind": variable("parameter", texts(factors.kind.tolist()), "kind of the factor"),
+        "parameter_taxon": variable(
+            "parameter", texts(model.foods)[factors.taxon], "species or resource of the factor"
+        ),
         "observation_species": variable("observation", texts(model.species)[species], "species"),
         "observation_census": variable("observation", texts([*model.calendar.censuses, "yearly mean"])[rows], "census"),
     }
@@ -242,7 +246,7 @@ def calibrate(
         )
     counted = under_harvests(model, lasting_harvests(model))  # the web as it was when the censuses were made
     with activity("Calibrating") as tell:
-        before = plain_run(counted)
+        before = settled_run(counted)
         solution = solve(counted, settings, before, tell)
         posterior = Posterior(solution.shooting, solution.jacobian, solution.point)
         record = posterior.record(settings.priors)
@@ -258,8 +262,8 @@ def calibrate(
             coordinates["predictor"] = variable("predictor", texts(PREDICTORS), "what predicts")
             if model.reestimate is None:
                 notes.append(
-                    f"{WARNING}With no tables to estimate the rates from, they may rest on the left-out values, which "
-                    "flatters both models."
+                    f"{WARNING}This model has no tables from which to estimate its rates anew, so the rates may "
+                    "rest on the left-out values. That flatters both models."
                 )
     announce(notes)
     calibrated = replace(

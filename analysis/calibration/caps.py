@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from ...engine.common.arrays import Flags, Floats
+from ..numerics.least_squares import LeastMove
 from .factors import EFFICIENCY_KINDS, Factors, efficiency_caps
-from .linear_algebra import LeastMove
 
 _RATE = "conversion_efficiency"
 _SHIFT = 1e-6  # of a log factor, for a derivative
@@ -14,7 +14,10 @@ _HALVINGS = 40
 
 
 class Caps:
-    """A *point* starts with the log factors, and may go on with other unknowns, on which no cap depends."""
+    """The caps of one calibration.
+
+    A *point* starts with the log factors, and may go on with other unknowns, on which no cap depends.
+    """
 
     def __init__(self, factors: Factors) -> None:
         self._factors = factors
@@ -28,15 +31,18 @@ class Caps:
         self._room[self._is_capped] = np.log(efficiency_caps(model)[self._is_capped] / efficiencies)
 
     def _excess(self, point: Floats) -> Floats:
-        """(season, species): ln(efficiency/cap)"""
+        """Return ln(efficiency/cap) as (season, species)."""
         return np.asarray(self._factors.log_scales(_RATE, point[None])[0] - self._room)
 
     def _is_over(self, point: Floats) -> Flags:
-        """(species)"""
+        """Say for each species whether its efficiency passes its cap in some season."""
         return np.asarray(self._excess(point).max(axis=0) > _ROUNDING)
 
     def _slopes(self, point: Floats) -> sparse.csr_array:
-        """(cap, entry of the point). A species' efficiency depends on its own factors alone, one of each kind."""
+        """Return how each excess depends on the point, as (cap, entry of the point).
+
+        A species' efficiency depends on its own factors alone, so all factors of one kind are shifted at once.
+        """
         seasons, species = np.nonzero(self._is_capped)
         excess = self._excess(point)[self._is_capped]
         slopes = sparse.csr_array((len(species), len(point)))
@@ -52,7 +58,7 @@ class Caps:
         return slopes
 
     def as_far_as_allowed(self, origin: Floats, target: Floats) -> Floats:
-        """From `origin`, which keeps to the caps, each species' factors go toward `target` until they meet a cap."""
+        """Move each species' factors from `origin`, which keeps to the caps, toward `target` until they meet one."""
 
         def part_way(shares: Floats) -> Floats:
             point = target.copy()
@@ -73,7 +79,7 @@ class Caps:
         return part_way(allowed)
 
     def lowered(self, point: Floats) -> Floats:
-        """With each efficiency that passes its cap lowered in all seasons. If its level is fixed, its swing shrinks."""
+        """Lower each efficiency that passes its cap, in all seasons. If its level is fixed, shrink its swing."""
         excess = np.maximum(self._excess(point).max(axis=0), 0)
         if not excess.any():
             return point
@@ -83,7 +89,7 @@ class Caps:
         return self.as_far_as_allowed(np.zeros(len(point)), point)
 
     def nearest(self, point: Floats, move: LeastMove) -> Floats:
-        """The likeliest point that keeps to the caps, where `point` is the likeliest of all according to `move`."""
+        """Return the likeliest point within the caps, given that `point` is the likeliest of all under `move`."""
         if not self._is_over(point).any():
             return point
         excess = self._excess(point)[self._is_capped]

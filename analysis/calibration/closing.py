@@ -1,12 +1,15 @@
-"""Moving a point the least that makes its year close on itself."""
+"""Adjusting a point as little as possible, so that its year ends where it started.
+
+Unlike the search for a cycle in `stability/`, this may change the rates as well as the start.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from ...engine.common.arrays import Floats
+from ..numerics.least_squares import Anderson, LeastMove
 from .factors import SWINGS
-from .linear_algebra import Anderson, LeastMove
 from .shooting import Shooting
 
 _MOST_ROUNDS = 25
@@ -17,6 +20,7 @@ _GAP_ERROR = 1e-4
 
 
 def _least_moves(shooting: Shooting, jacobian: Any, origin: Floats, points: Floats) -> list[LeastMove]:
+    """Prepare for each point the least move that takes out its gaps, from the Jacobian at `origin`."""
     factors = shooting.factors
     starts = (0, len(origin) - len(factors))
     variances = np.pad(factors.width, starts, constant_values=_START_WIDTH) ** 2
@@ -27,9 +31,9 @@ def _least_moves(shooting: Shooting, jacobian: Any, origin: Floats, points: Floa
 
 
 def closed(shooting: Shooting, jacobian: Any, origin: Floats, points: Floats, tolerance: float = _CLOSED) -> Floats:
-    """`jacobian` is that at `origin`. Each of `points` is moved apart from the others, and keeps its best round.
+    """Return each of `points` with its year closed, or as nearly closed as any round got it.
 
-    The points keep to the caps on the efficiencies, before and after.
+    `jacobian` is that at the nearby point `origin`. The points keep to the caps on the efficiencies, before and after.
     """
     caps = shooting.caps
     moves = _least_moves(shooting, jacobian, origin, points)

@@ -22,12 +22,12 @@ _TINY = 1e-300
 
 
 def diet_totals(model: Model, eaten: Floats) -> Floats:
-    """(season, link) → (season, species)"""
+    """Add up what is eaten on each link (season, link) by eater, as (season, species)."""
     return summed_by(model.link_predator, eaten, len(model.species))
 
 
 def diet_shares(model: Model, eaten: Floats) -> Floats:
-    """(season, link): each food's share of its eater's diet. An empty diet has shares of 0."""
+    """Return each food's share of its eater's diet, as (season, link). An empty diet has shares of 0."""
     return np.asarray(eaten / np.maximum(diet_totals(model, eaten), _TINY)[:, model.link_predator])
 
 
@@ -37,14 +37,14 @@ def _flows_in(model: Model, run: xr.Dataset) -> Flows:
 
 
 def eaten_in(model: Model, run: xr.Dataset | None) -> Floats:
-    """(season, link): what a whole population eats in the run's average year. NaN if the run failed."""
+    """Return what each whole population eats in the run's average year, as (season, link). NaN if the run failed."""
     if run is None:
         return np.full(model.discovery_rate.shape, np.nan)
     return _flows_in(model, run).flux
 
 
 def intakes_in(model: Model, run: xr.Dataset | None) -> Floats:
-    """(season, link): the same for one eater, as `Observations.intake` has it."""
+    """Return what one eater takes in the run's average year, as (season, link). NaN if the run failed."""
     if run is None:
         return np.full(model.discovery_rate.shape, np.nan)
     flows = _flows_in(model, run)
@@ -53,7 +53,7 @@ def intakes_in(model: Model, run: xr.Dataset | None) -> Floats:
 
 
 def _sampling(model: Model) -> tuple[Floats, Floats]:
-    """Ascending times in the first year, and the weight of each in a season's mean, (season, time)."""
+    """Return ascending times in the first year, and the weight of each in a season's mean, (season, time)."""
     calendar = model.calendar
     nodes, node_weights = np.polynomial.legendre.leggauss(_TIMES_IN_A_SEASON)
     phases = (calendar.middles[:, None] + calendar.fractions[:, None] * nodes / 2).ravel() % 1
@@ -63,7 +63,7 @@ def _sampling(model: Model) -> tuple[Floats, Floats]:
 
 
 def _summing(group: Indices, groups: int) -> sparse.csr_array:
-    """(group, entry): the matrix that adds up the entries of each group. An entry of the group −1 is in none."""
+    """Return the matrix (group, entry) that adds up the entries of each group. The group −1 means none."""
     entries = np.flatnonzero(group >= 0)
     return sparse.csr_array((np.ones(len(entries)), (group[entries], entries)), (groups, len(group)))
 
@@ -94,7 +94,10 @@ class DietData:
 
     @staticmethod
     def _items(diet_of_link: Indices, shares: Floats) -> tuple[Indices, Indices]:
-        """The item of each (season, link), or −1; and the diet of each item. A diet of one item needs no share."""
+        """Return the item of each (season, link), and the diet of each item.
+
+        A diet of one item needs no share, so its links get the item −1.
+        """
         links = np.flatnonzero(diet_of_link >= 0)
         food = np.where(shares[links] >= MINOR_SHARE, links, -1)
         items, item = np.unique([diet_of_link[links], food], axis=1, return_inverse=True)
@@ -109,7 +112,7 @@ class DietData:
         return np.concatenate([self._eater, self._eater[self._diet_of_item]])
 
     def misses(self, members: Members, biomass: Floats) -> Floats:
-        """(member, miss), for a biomass (member, time, species) at `times`.
+        """Return the misses (member, miss) of a biomass (member, time, species) at `times`.
 
         First comes ln(simulated/observed) of each diet's intake. Then comes 2 (√simulated − √observed) of each item's
         share p. That is about √p ln(simulated/observed), so a share's error is that of a count of prey items.

@@ -40,7 +40,7 @@ _HUNTERS_SWING = 0.3
 
 
 def efficiency_caps(model: Model) -> Floats:
-    """(season, species): the highest conversion efficiency e that a calibration may give.
+    """Return the highest conversion efficiency e that a calibration may give, as (season, species).
 
     It is at most 1, and growth and waste together may not exceed the intake: e d + Σ w ≤ 1, for the most digestible of
     the eater's foods. An efficiency that the model already has above that is its own cap.
@@ -54,53 +54,62 @@ def efficiency_caps(model: Model) -> Floats:
 
 
 def in_seasons(kind: str, calendar: Calendar) -> Floats:
-    """(season): how much of a swing's log factor holds."""
+    """Return how much of a swing's log factor holds in each season, from −1 to 1."""
     return np.asarray(SWINGS[kind](2 * np.pi * (calendar.middles - FIRST_SEASON_MIDDLE)))
 
 
 def _is_natural(model: Model) -> Flags:
+    """Mark the transfers that no fleet causes."""
     return np.asarray(np.array(model.transfer_fleet, str) == "")
 
 
-def _candidates(model: Model, kind: str, free: Flags) -> Flags:
-    """(food): those for which the factor would do something."""
-    if kind == "exposure":
-        present = np.pad(model.initial_biomass > 0, (0, len(model.resources)), constant_values=True)
-        counts = np.bincount(model.link_prey, present[model.link_predator], len(model.foods))
-        return np.asarray(present & (counts > 0) & (np.array(model.group + model.resource_group) != IMPORT))
+def _species_with_factor(model: Model, kind: str) -> Flags:
+    """Mark the species whose own rate a factor of this kind would change."""
+    species_count = len(model.species)
     if kind == "transfer":
-        gives = np.bincount(
-            model.transfer_source, model.transfer_rate.any(axis=0) & _is_natural(model), len(model.foods)
-        )
-        return np.asarray((gives > 0) & np.pad(free, (0, len(model.resources))))
-    hunts = np.bincount(model.link_predator, minlength=len(free)) > 0
-    seasons = len(model.calendar.seasons) * (model.seasonality > 0)
-    applies: dict[str, Flags | bool] = {
-        "growth_rate": ~hunts,
-        "conversion_efficiency": hunts,
-        "seasonal_swing": seasons > 1,
-        "seasonal_shift": seasons > 2,
-        "efficiency_swing": np.isin(model.role, BUDGET_ROLES) & (seasons > 1),
-        "efficiency_shift": np.isin(model.role, BUDGET_ROLES) & (seasons > 2),
-    }
-    return np.pad(
-        free & applies.get(kind, True) & getattr(model, KINDS[kind].rate).any(axis=0), (0, len(model.resources))
-    )
+        is_scaled = model.transfer_rate.any(axis=0) & _is_natural(model)
+        return np.bincount(model.transfer_source, is_scaled, species_count) > 0
+    has_rate = np.asarray(getattr(model, KINDS[kind].rate).any(axis=0))
+    hunts = np.bincount(model.link_predator, minlength=species_count) > 0
+    if kind == "growth_rate":
+        return np.asarray(has_rate & ~hunts)
+    if kind == "conversion_efficiency":
+        return np.asarray(has_rate & hunts)
+    if kind in SWINGS:
+        seasons_needed = 2 if kind.endswith("swing") else 3
+        if model.seasonality == 0 or len(model.calendar.seasons) < seasons_needed:
+            return np.zeros(species_count, bool)
+        if kind in EFFICIENCY_KINDS:
+            return np.asarray(has_rate & np.isin(model.role, BUDGET_ROLES))
+    return has_rate
+
+
+def _candidates(model: Model, kind: str, is_free: Flags) -> Flags:
+    """Mark the species and resources for which a factor of this kind would do something."""
+    for_resources = (0, len(model.resources))
+    if kind != "exposure":
+        return np.pad(is_free & _species_with_factor(model, kind), for_resources)
+    is_present = np.pad(model.initial_biomass > 0, for_resources, constant_values=True)
+    eater_count = np.bincount(model.link_prey, is_present[model.link_predator], len(model.foods))
+    is_import = np.array(model.group + model.resource_group) == IMPORT
+    return np.asarray(is_present & (eater_count > 0) & ~is_import)
 
 
 def checked_priors(model: Model, priors: object) -> dict[str, float]:
-    """Keys are a kind, which can be narrowed as in "exposure:birds". A width of 0 fixes the rate."""
+    """Check the widths of priors that a user gives, and return them with keys of the form "exposure:birds"."""
     if not isinstance(priors, Mapping):
         raise InputError(f'priors is {priors!r}. Give a dict, such as {{"growth_rate": 0.3, "exposure:birds": 0}}.')
     checked = {}
     for key, width in priors.items():
-        kind, _, name = (part.strip() for part in str(key).partition(":"))
+        kind, _, name = str(key).partition(":")
+        kind = kind.strip()
+        name = name.strip() or "all"
         try:
             require_choice("kind of factor", kind, list(KINDS))
-            named = Selector(model).foods(name or "all")
+            named = Selector(model).foods(name)
             if not _candidates(model, kind, ~model.constant)[named].any():
                 raise InputError(f"none of these has a factor on {kind}. Leave it out, or name others.")
-            checked[f"{kind}:{name or 'all'}"] = require_number("its width", width, high=10)
+            checked[f"{kind}:{name}"] = require_number("its width", width, high=10)
         except InputError as error:
             raise error.at(f"priors, {key}") from None
     return checked
@@ -108,7 +117,7 @@ def checked_priors(model: Model, priors: object) -> dict[str, float]:
 
 @dataclass(frozen=True, eq=False)
 class Factors:
-    """One entry for each factor, by kind."""
+    """The factors of one calibration. Each array has an entry for each factor, and those of one kind stand together."""
 
     model: Model
     kind: np.ndarray
@@ -117,16 +126,27 @@ class Factors:
 
     @classmethod
     def of(cls, model: Model, priors: Mapping[str, float], free: Flags) -> "Factors":
-        """`free` are the species whose own rates matter. `priors` are as `checked_priors` gives them."""
-        selector, parts = Selector(model), []
+        """Choose the factors of a model. Only the `free` species get factors on their own rates.
+
+        `priors` are as `checked_priors` returns them.
+        """
+        selector = Selector(model)
         hunts = np.bincount(model.link_predator, minlength=len(model.foods)) > 0
-        for kind, (_, default) in KINDS.items():
-            given = {key.partition(":")[2]: width for key, width in priors.items() if key.startswith(f"{kind}:")}
-            defaults = np.where(hunts & kind.startswith("seasonal"), _HUNTERS_SWING, default)
-            width = np.array(selector.assign(given, defaults.tolist()))
-            taxa = np.flatnonzero(_candidates(model, kind, free) & (width > 0))
-            parts.append((np.full(len(taxa), kind, object), taxa, width[taxa]))
-        return cls(model, *map(np.concatenate, zip(*parts, strict=True)))
+        kinds = []
+        taxa = []
+        widths = []
+        for name, kind in KINDS.items():
+            default_width = np.full(len(model.foods), kind.width)
+            if name.startswith("seasonal"):
+                default_width[hunts] = _HUNTERS_SWING
+            prefix = f"{name}:"
+            given = {key.removeprefix(prefix): width for key, width in priors.items() if key.startswith(prefix)}
+            width = np.array(selector.assign(given, default_width.tolist()))
+            with_factor = np.flatnonzero(_candidates(model, name, free) & (width > 0))
+            kinds.append(np.full(len(with_factor), name, object))
+            taxa.append(with_factor)
+            widths.append(width[with_factor])
+        return cls(model=model, kind=np.concatenate(kinds), taxon=np.concatenate(taxa), width=np.concatenate(widths))
 
     def __len__(self) -> int:
         return len(self.taxon)
@@ -138,17 +158,18 @@ class Factors:
 
     @cached_property
     def _columns(self) -> dict[str, Indices]:
-        return {kind: own for kind in KINDS if len(own := np.flatnonzero(self.kind == kind))}
+        """The places of the factors of each kind that has any."""
+        return {kind: np.flatnonzero(self.kind == kind) for kind in KINDS if kind in self.kind}
 
     def _by_food(self, kind: str, log_factors: Floats) -> Floats:
-        """(member, 1, food): the log factors of one kind, and 0 for a food that has none."""
+        """Return the log factors of one kind as (member, 1, food), with 0 for a food that has none."""
         columns = self._columns[kind]
         by_food = np.zeros((len(log_factors), 1, len(self.model.foods)))
         by_food[:, 0, self.taxon[columns]] = log_factors[:, columns]
         return by_food
 
     def log_scales(self, rate: str, log_factors: Floats) -> Floats:
-        """(member, season or 1, item of the rate): ln of what the factors together do to one array of the Model."""
+        """Return ln of what the factors together do to one rate, as (member, season or 1, item of the rate)."""
         model = self.model
         level = np.zeros((len(log_factors), 1, len(model.foods)))
         swings = []
@@ -171,7 +192,7 @@ class Factors:
         return level[:, :, : len(model.species)]
 
     def rates(self, log_factors: Floats) -> dict[str, Floats]:
-        """The arrays of the Model for each row of `log_factors`, as `Members` takes them.
+        """Return the scaled rates for each row of `log_factors`, as `Members` takes them.
 
         They are smooth in the factors, as derivatives need, so they ignore the caps.
         """
@@ -179,12 +200,13 @@ class Factors:
         return {rate: getattr(self.model, rate) * np.exp(self.log_scales(rate, log_factors)) for rate in scaled}
 
     def capped_rates(self, log_factors: Floats) -> dict[str, Floats]:
-        """As `rates`, where not even rounding takes an efficiency over its cap."""
+        """Return the scaled rates, with no efficiency over its cap, not even by rounding."""
         rates = self.rates(log_factors)
         if "conversion_efficiency" in rates:
             rates["conversion_efficiency"] = np.minimum(rates["conversion_efficiency"], efficiency_caps(self.model))
         return rates
 
     def applied(self, log_factors: Floats) -> Model:
+        """Return the model with one set of log factors on its rates."""
         rates = {rate: by_member[0] for rate, by_member in self.capped_rates(log_factors[None]).items()}
         return replace(self.model, reestimate=None, **rates)

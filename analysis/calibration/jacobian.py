@@ -1,71 +1,79 @@
-"""How the misses depend on the point, by differences. Each column is a member of an ensemble."""
+"""The Jacobian of a calibration: how each miss of `shooting.py` depends on each entry of the point."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ...engine.common.arrays import Flags, Floats, Indices
-from ...engine.common.threads import as_finished
+from ..numerics.differences import differences
 from .shooting import Shooting
 
-_SHIFT, _MEMBERS_AT_ONCE = 1e-3, 64
-# In a web of more taxa than this, most affect each other by less than the second number within a year.
-_MANY_TAXA, _NEGLIGIBLE = 400, 3e-4
+_SHIFT = 1e-3  # of a logarithm
+_MEMBERS_AT_ONCE = 64
+# In a web of more taxa than this, most derivatives are negligible, and the Jacobian is taken to be sparse.
+_MANY_TAXA = 400
+_NEGLIGIBLE = 3e-4
 
 
-def _colours(reach: Flags) -> Indices:
-    """Taxa of one colour affect no species in common, so one run can shift them all (Curtis, Powell & Reid, 1974)."""
-    colour, taken = np.empty(len(reach), np.intp), np.zeros(reach.shape, bool)
-    for taxon in np.argsort(-reach.sum(axis=1), kind="stable"):
-        colour[taxon] = taken[:, reach[taxon]].any(axis=1).argmin()
-        taken[colour[taxon]] |= reach[taxon]
+def _colours(affects: Flags) -> Indices:
+    """Give each taxon a colour, so that taxa of one colour affect no species in common.
+
+    One run can then shift them all (Curtis, Powell & Reid, 1974). `affects` is (taxon, affected taxon).
+    """
+    colour = np.empty(len(affects), np.intp)
+    is_taken = np.zeros(affects.shape, bool)  # (colour, affected taxon)
+    for taxon in np.argsort(-affects.sum(axis=1), kind="stable"):
+        first_free_colour = is_taken[:, affects[taxon]].any(axis=1).argmin()
+        colour[taxon] = first_free_colour
+        is_taken[first_free_colour] |= affects[taxon]
     return colour
 
 
-class Differences:
-    """In a large web, the first Jacobian shows who affects whom, and the later ones take far fewer runs."""
+class Jacobians:
+    """Gives the Jacobian at any point. In a large web the first shows who affects whom, so the rest cost less."""
 
-    def __init__(
-        self, shooting: Shooting, threads: int | None, advance: Callable[[float], None] = lambda share: None
-    ) -> None:
-        """`advance` is told each share of a Jacobian that is done."""
-        self.shooting, self._threads, self._advance = shooting, threads, advance
-        self._member = np.arange(len(shooting.taxon_of_entry))  # the one that shifts each entry of the point
-        self._pattern: Any = None
+    def __init__(self, shooting: Shooting, threads: int | None, on_progress: Callable[[], None] = lambda: None) -> None:
+        self.shooting = shooting
+        self._threads = threads
+        self._on_progress = on_progress
+        self._group = np.arange(len(shooting.taxon_of_entry))  # entries of one group are shifted in the same run
+        self._pattern: tuple[Indices, ...] | None = None  # the entry and the miss of each derivative that counts
 
-    def _changes(self, point: Floats) -> Floats:
-        """(member, miss)"""
-        base, count = self.shooting.misses(point[None], rough=True)[0], self._member.max() + 1
-        changes = np.empty((count, len(base)))
-
-        def shift(first: int) -> None:
-            members = np.arange(first, min(first + _MEMBERS_AT_ONCE, count))
-            shifted = self.shooting.misses(point + _SHIFT * (self._member == members[:, None]), rough=True)
-            changes[members] = np.nan_to_num(shifted - base) / _SHIFT
-
-        for first, _ in as_finished(shift, range(0, count, _MEMBERS_AT_ONCE), self._threads):
-            self._advance(min(_MEMBERS_AT_ONCE, count - first) / count)
-        return changes
-
-    def _learn_pattern(self, changes: Floats) -> None:
-        shooting, model = self.shooting, self.shooting.factors.model
-        taxon, species = shooting.taxon_of_entry, shooting.species_of_miss
-        entries, misses = np.nonzero(np.abs(changes) > _NEGLIGIBLE)
-        reach = np.eye(len(model.foods), dtype=bool)
-        reach[taxon[entries], species[misses]] = True
-        reach[model.link_predator, model.link_prey] = reach[model.link_prey, model.link_predator] = True
-        self._pattern = np.nonzero(reach[taxon][:, species])
-        kind = np.unique(np.append(shooting.factors.kind, ["start"] * shooting.residents.sum()), return_inverse=True)[1]
-        self._member = np.unique(kind * len(reach) + _colours(reach)[taxon], return_inverse=True)[1]
+    def _learn_pattern(self, slopes: Floats) -> tuple[Indices, ...]:
+        """Find the derivatives that count in a full Jacobian (entry, miss), and group the entries to suit."""
+        shooting = self.shooting
+        model = shooting.factors.model
+        taxon = shooting.taxon_of_entry
+        species = shooting.species_of_miss
+        entries, misses = np.nonzero(np.abs(slopes) > _NEGLIGIBLE)
+        affects = np.eye(len(model.foods), dtype=bool)
+        affects[taxon[entries], species[misses]] = True
+        affects[model.link_predator, model.link_prey] = True
+        affects[model.link_prey, model.link_predator] = True
+        kind_of_entry = np.append(shooting.factors.kind, ["start"] * shooting.residents.sum())
+        _, kind_number = np.unique(kind_of_entry, return_inverse=True)
+        _, self._group = np.unique(kind_number * len(affects) + _colours(affects)[taxon], return_inverse=True)
+        return np.nonzero(affects[taxon][:, species])
 
     def at(self, point: Floats) -> Any:
-        """(miss, entry of the point): an array, or for a large web a sparse one."""
-        member, changes = self._member, self._changes(point)
+        """Return the Jacobian (miss, entry of the point): an array, or for a large web a sparse one."""
+        group = self._group
+        _, slopes = differences(
+            partial(self.shooting.misses, rough=True),
+            point,
+            _SHIFT,
+            group=group,
+            members_at_once=_MEMBERS_AT_ONCE,
+            threads=self._threads,
+            on_progress=self._on_progress,
+        )
+        np.nan_to_num(slopes, copy=False)  # a shifted year that fails says nothing
         if len(self.shooting.factors.model.foods) <= _MANY_TAXA:
-            return changes.T
+            return slopes.T
         if self._pattern is None:
-            self._learn_pattern(changes)
+            self._pattern = self._learn_pattern(slopes)
         entries, misses = self._pattern
-        return sparse.csr_array((changes[member[entries], misses], (misses, entries)), (changes.shape[1], len(point)))
+        return sparse.csr_array((slopes[group[entries], misses], (misses, entries)), (slopes.shape[1], len(point)))

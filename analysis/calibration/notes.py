@@ -33,8 +33,8 @@ def data_notes(model: Model, errors: "Errors") -> list[str]:
     observed = observed_rows(model.observations.census_biomass, model.observations.mean_biomass)
     counts = (observed > 0).sum(axis=0)
     for count, text in (
-        (1, "One observation, which fixes its level and not its seasons"),
-        (0, "No observation, so only its neighbours' bear on it"),
+        (1, "One observation fixes the level, and not the seasons, of"),
+        (0, "No observation is given, so only the censuses of other species bear on"),
     ):
         few = texts(model.species)[(counts == count) & (model.initial_biomass > 0)]
         if len(few):
@@ -55,7 +55,7 @@ def solution_notes(model: Model, solution: "Solution") -> list[str]:
             outcome = f"only {100 * solution.share_applied:.0f} % of each change, in ln, is applied"
         notes.append(
             f"{WARNING}{HELD_BACK} would {solution.harm_avoided}, so {outcome}. Check the "
-            "censuses that are missed most, or give them a larger error."
+            "censuses that are missed most, or allow a larger diet error, since the diets may conflict with them."
         )
     for reason in dict.fromkeys(solution.problems.values()):
         names = [model.species[species] for species, problem in solution.problems.items() if problem == reason]
@@ -69,7 +69,7 @@ def solution_notes(model: Model, solution: "Solution") -> list[str]:
 
 
 def earlier_notes(model: Model) -> list[str]:
-    """A warning about the estimated rates is not repeated for the calibrated ones."""
+    """Return the model's notes, with each warning about the estimated rates turned into a plain note on the past."""
     notes = []
     for note in model.notes:
         if note.startswith(WARNING + MADE_UNDER):  # it is about a calibration that this one replaces
@@ -81,7 +81,7 @@ def earlier_notes(model: Model) -> list[str]:
 
 
 def scenario_notes(model: Model) -> list[str]:
-    """What the calibration does with each part of the model's scenario."""
+    """Say what the calibration does with each part of the model's scenario."""
     notes = []
     if harvests := lasting_harvests(model):
         notes.append(f"{INCLUDES_HARVESTS} {'; '.join(map(describe_harvest, harvests))}.")
@@ -94,12 +94,12 @@ def scenario_notes(model: Model) -> list[str]:
 
 
 def diet_notes(model: Model, shifts: Floats) -> list[str]:
-    """`shifts` are (stage, season, species)."""
+    """Warn of diets that the calibration moved far. `shifts` are the shares of other food, (stage, season, species)."""
     before, after = np.nan_to_num(shifts).max(axis=1)
     moved = texts(model.species)[(after > _MOVED) & (after > before)]
     if len(moved) == 0:
         return []
     return [
-        f"{WARNING}The calibration leaves over half of a diet as other food than the table says, so doubt scenarios "
-        f"that hang on: {listing(moved)}. A smaller diet error holds the diets closer."
+        f"{WARNING}The calibration leaves over half of a diet as other food than the table says, so be careful with "
+        f"scenarios that depend on: {listing(moved)}. A smaller diet error holds the diets closer."
     ]

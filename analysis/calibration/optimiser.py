@@ -12,15 +12,27 @@ import numpy as np
 
 from ...engine.common.arrays import Floats
 from ...engine.common.threads import stop_if_cancelled
-from .jacobian import Differences
-from .linear_algebra import Anderson, LeastMove
+from ..numerics.least_squares import Anderson, LeastMove
+from .jacobian import Jacobians
 
-_FIRST_GAP_ERROR, _LAST_GAP_ERROR, _TIGHTENING = 0.3, 0.01, 3.0
+# The error that is allowed in a year's gap starts wide, and is tightened by this factor at a time.
+_FIRST_GAP_ERROR = 0.3
+_LAST_GAP_ERROR = 0.01
+_TIGHTENING = 3.0
 _START_WIDTH = 2.0  # the start has no prior: this only scales its damping
-_LONGEST_MOVE, _LEAST_DAMPING = 2.0, 0.1
-_MOST_ITERATIONS, _MOST_TRIES, _MOST_RUNS = 50, 10, 6
-_MOST_SETBACKS = 2  # runs in a row that do not improve a step
-_SETTLED = 1e-3  # the share of the cost that a step must gain
+_LONGEST_MOVE = 2.0  # of a logarithm, in one step
+_LEAST_DAMPING = 0.1
+_MOST_STEPS = 50
+_MOST_TRIES = 10  # of one step, each with more damping
+_MOST_RUNS = 6  # in one try
+_MOST_SETBACKS = 2  # runs in a row that do not improve a try
+# A step's *gain* is the share of the cost that it removes, and its *success* is that over what was expected.
+_SETTLED_GAIN = 1e-3
+_SLIGHT_GAIN = 0.02
+_GOOD_SUCCESS = 0.75
+_FAIR_SUCCESS = 0.4
+_SUCCESS_TO_TIGHTEN = 0.3
+_BLAMED = 0.1  # of the largest blame
 
 
 class Objective(NamedTuple):
@@ -35,36 +47,61 @@ class _Trial(NamedTuple):
     misses: Floats
 
 
+def _damping_factor(success: float) -> float:
+    """Return the factor on the damping of all unknowns after a try."""
+    if success > _GOOD_SUCCESS:
+        return 1 / 3
+    if success > _FAIR_SUCCESS:
+        return 1 / 1.5
+    if success > 0:
+        return 1.2
+    return 1.5
+
+
 class Optimiser:
-    def __init__(self, differences: Differences, objective: Objective, point: Floats) -> None:
-        self.differences, self.shooting, self.objective = differences, differences.shooting, objective
-        self.point, self.misses = point, self.shooting.misses(point[None], rough=True)[0]
+    """Moves a point, as `Shooting` defines it, to the least cost. `run` can be called again after a prior changed."""
+
+    def __init__(self, jacobians: Jacobians, objective: Objective, point: Floats) -> None:
+        self._jacobians = jacobians
+        self.shooting = jacobians.shooting
+        self.objective = objective
+        self.point = point
+        self.misses = self.shooting.misses(point[None], rough=True)[0]
         self.iterations = 0
         self.jacobian: Any = None
-        self._gap_error, self._damping, self._own_damping = _FIRST_GAP_ERROR, 1.0, np.ones(len(point))
+        self._gap_error = _FIRST_GAP_ERROR
+        self._damping = 1.0
+        self._damping_by_unknown = np.ones(len(point))
 
     @property
     def _errors(self) -> Floats:
-        return np.pad(
-            self.objective.errors, (0, len(self.misses) - len(self.objective.errors)), constant_values=self._gap_error
-        )
+        """The standard deviation of each miss: those of the data, and then of the gaps."""
+        gap_count = len(self.misses) - len(self.objective.errors)
+        return np.pad(self.objective.errors, (0, gap_count), constant_values=self._gap_error)
 
     def _cost(self, point: Floats, misses: Floats) -> float:
-        _, centres, widths = self.objective
-        cost = ((misses / self._errors) ** 2).sum() + (((point[: len(widths)] - centres) / widths) ** 2).sum()
-        return math.inf if np.isnan(cost) else float(cost)
+        objective = self.objective
+        log_factors = point[: len(objective.widths)]
+        of_misses = ((misses / self._errors) ** 2).sum()
+        of_priors = (((log_factors - objective.centres) / objective.widths) ** 2).sum()
+        if np.isnan(of_misses + of_priors):
+            return math.inf
+        return float(of_misses + of_priors)
 
     def _damped_prior(self) -> tuple[Floats, Floats]:
-        """The centre and the variances of the prior and the damping together, for each entry of the point."""
+        """Return the centre and the variances of the prior and the damping together, for each entry of the point."""
         starts = (0, len(self.point) - len(self.objective.widths))
         has_prior = np.pad(np.ones(len(self.objective.widths)), starts)
-        weight = has_prior + self._damping * self._own_damping
+        weight = has_prior + self._damping * self._damping_by_unknown
         variances = np.pad(self.objective.widths, starts, constant_values=_START_WIDTH) ** 2 / weight
         centre = self.point + (np.pad(self.objective.centres, starts) - self.point) * has_prior / weight
         return centre, variances
 
     def _try(self) -> tuple[_Trial, float]:
-        """A damped step within the caps, and its expected cost. Runs are cheap, so a few correct it for curvature."""
+        """Try a damped step within the caps, and return it with its expected cost.
+
+        Runs are cheap beside a Jacobian, so a few more correct the step for curvature.
+        """
         caps = self.shooting.caps
         centre, variances = self._damped_prior()
         move = LeastMove(self.jacobian, variances, self._errors)
@@ -82,49 +119,54 @@ class Optimiser:
             misses = self.shooting.misses(point[None], rough=True)[0]
             last = _Trial(self._cost(point, misses), point, misses)
             setbacks += 1
-            if last.cost < (1 - _SETTLED) * best.cost:
+            if last.cost < (1 - _SETTLED_GAIN) * best.cost:
                 setbacks = 0
             if run == 0 or last.cost < best.cost:
                 best = last
-            if setbacks == _MOST_SETBACKS or np.isinf(last.cost) or last.cost < (1 + _SETTLED) * expected:
+            if setbacks == _MOST_SETBACKS or np.isinf(last.cost) or last.cost < (1 + _SETTLED_GAIN) * expected:
                 break
         return best, expected
 
     def _adapt_damping(self, trial: _Trial, success: float) -> None:
-        """`success` is the gain over the expected one. Blame falls on the unknowns that moved the misses that bent."""
-        step, size = trial.point - self.point, abs(self.jacobian)
-        bend = np.nan_to_num(np.abs(trial.misses - self.misses - self.jacobian @ step), nan=1.0)
-        blame = np.abs(step) * (size.T @ (bend / (size @ np.abs(step) + 1e-12)))
-        if success > 0.75:
-            self._own_damping = np.maximum(self._own_damping / 1.5, 1)
+        """Damp less after a good try. After a poor one, damp most the unknowns that moved the misses that bent."""
+        if success > _GOOD_SUCCESS:
+            self._damping_by_unknown = np.maximum(self._damping_by_unknown / 1.5, 1)
         else:
-            self._own_damping[blame > 0.1 * blame.max()] *= 3 if success > 0.4 else 4
-        factor = 1 / 3 if success > 0.75 else 1 / 1.5 if success > 0.4 else 1.2 if success > 0 else 1.5
-        self._damping = max(self._damping * factor, _LEAST_DAMPING)
+            step = trial.point - self.point
+            slope_sizes = abs(self.jacobian)
+            bend = np.nan_to_num(np.abs(trial.misses - self.misses - self.jacobian @ step), nan=1.0)
+            # Each miss shares its bend among the unknowns, by how much each moved it.
+            bend_per_move = bend / (slope_sizes @ np.abs(step) + 1e-12)
+            blame = np.abs(step) * (slope_sizes.T @ bend_per_move)
+            is_blamed = blame > _BLAMED * blame.max()
+            self._damping_by_unknown[is_blamed] *= 3 if success > _FAIR_SUCCESS else 4
+        self._damping = max(self._damping * _damping_factor(success), _LEAST_DAMPING)
 
     def _step(self) -> tuple[float, float]:
-        """Returns the share of the cost that was gained, and the success."""
-        self.jacobian, before = self.differences.at(self.point), self._cost(self.point, self.misses)
+        """Take one step with a new Jacobian, and return its gain and its success. Both are 0 if no try helps."""
+        self.jacobian = self._jacobians.at(self.point)
         self.iterations += 1
+        cost = self._cost(self.point, self.misses)
         for _ in range(_MOST_TRIES):
             stop_if_cancelled()
-            trial, expected = self._try()
-            success = (before - trial.cost) / max(before - expected, 1e-9)
+            trial, expected_cost = self._try()
+            success = (cost - trial.cost) / max(cost - expected_cost, 1e-9)
             self._adapt_damping(trial, success)
-            if trial.cost < before:
-                self.point, self.misses = trial.point, trial.misses
-                return (before - trial.cost) / max(before, 1), success
-            if before - expected < _SETTLED * max(before, 1) / 10:
+            if trial.cost < cost:
+                self.point = trial.point
+                self.misses = trial.misses
+                return (cost - trial.cost) / max(cost, 1), success
+            if cost - expected_cost < _SETTLED_GAIN * max(cost, 1) / 10:  # a shorter step could gain nothing
                 break
         return 0.0, 0.0
 
     def run(self, tell: Callable[[str], None]) -> bool:
-        """Returns whether it converged."""
-        for _ in range(_MOST_ITERATIONS):
+        """Step until the cost has settled, and say whether it did."""
+        for _ in range(_MOST_STEPS):
             tell(f"step {self.iterations + 1}")
             gain, success = self._step()
-            if self._gap_error == _LAST_GAP_ERROR and gain < _SETTLED:
+            if self._gap_error == _LAST_GAP_ERROR and gain < _SETTLED_GAIN:
                 return True
-            if success > 0.3 or gain < 0.02:
+            if success > _SUCCESS_TO_TIGHTEN or gain < _SLIGHT_GAIN:
                 self._gap_error = max(self._gap_error / _TIGHTENING, _LAST_GAP_ERROR)
         return False

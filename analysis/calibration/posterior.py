@@ -12,11 +12,11 @@ from ...engine.common.errors import InputError, SimulationError
 from ...engine.model.members import Members
 from ...engine.model.model import Model
 from ...engine.model.scenarios.calibrated import calibrated_harvests
+from ..numerics.least_squares import LeastMove
 from .closing import closed
 from .factors import EFFICIENCY_KINDS, Factors
 from .harvests import lasting_harvests, under_harvests
-from .jacobian import Differences
-from .linear_algebra import LeastMove
+from .jacobian import Jacobians
 from .shooting import Errors, Shooting
 
 _START_WIDTH = 10.0  # in effect, no prior on the start
@@ -28,6 +28,8 @@ _NINETY_PERCENT = 1.6448536269514722  # standard deviations to either side
 
 
 class Posterior:
+    """The uncertainty that is left in the log factors around a fitted point."""
+
     def __init__(self, shooting: Shooting, jacobian: Any, point: Floats) -> None:
         self.shooting = shooting
         self.point = point
@@ -38,10 +40,11 @@ class Posterior:
 
     @classmethod
     def of(cls, model: Model, threads: int | None) -> "Posterior":
-        """Of a calibrated model, as factors on its own rates. One Jacobian takes less than storing the covariance.
+        """Rebuild the posterior of a calibrated model, as factors on its own rates.
 
-        It rests on the data and the harvests that the record names, whatever scenario the model has been given since.
-        A record with no `diet_error` is of a fit to the censuses alone.
+        That takes one Jacobian, which is cheaper than storing the covariance. It rests on the data and the harvests
+        that the record names, whatever scenario the model has been given since. A record with no `diet_error` is of
+        a fit to the censuses alone.
         """
         if not model.calibration:
             raise InputError(
@@ -55,10 +58,10 @@ class Posterior:
         point = np.append(np.zeros(len(factors)), start[residents])
         if np.isnan(shooting.misses(point[None])).any():
             raise SimulationError("The calibrated year cannot be run. Calibrate again.", np.nan, "")
-        return cls(shooting, Differences(shooting, threads).at(point), point)
+        return cls(shooting, Jacobians(shooting, threads).at(point), point)
 
     def record(self, priors: Mapping[str, float]) -> str:
-        """What `of` reads."""
+        """Return, as JSON, what `of` needs to rebuild this posterior."""
         shooting = self.shooting
         start = shooting.start(self.point[None])[0].astype(object)
         start[~shooting.residents] = None
@@ -72,7 +75,7 @@ class Posterior:
         return json.dumps(record, ensure_ascii=False)
 
     def intervals(self) -> Floats:
-        """(low or high, factor): the 90 % intervals of the log factors.
+        """Return the 90 % intervals of the log factors, as (low or high, factor).
 
         An interval ends early where that factor, with the others as fitted, would take an efficiency over its cap.
         """
@@ -87,14 +90,14 @@ class Posterior:
         return ends
 
     def _drawn_point(self, rng: np.random.Generator) -> Floats:
-        """A draw of the prior, pulled to a draw of the data and under the caps."""
+        """Draw a point: a draw of the prior, pulled toward a draw of the data, and then under the caps."""
         free = rng.normal(0, self._widths)
         noise = rng.normal(0, self._errors)
         point = self.point + free - self._move(self._move.jacobian @ free + noise)
         return self.shooting.caps.nearest(point, self._move)
 
     def _faults(self, points: Floats) -> Flags:
-        """(member, resident): its year is far from closed, or it dies at once from the web's start."""
+        """Mark, as (member, resident), each year that is far from closed, and each death in the web's first year."""
         gaps = self.shooting.misses(points, rough=True)[:, self.shooting.gaps]
         return np.asarray(~(np.abs(gaps) < _WIDE_GAP) | self.shooting.dies_at_once(points))
 
@@ -103,7 +106,7 @@ class Posterior:
         return self._faults(self.point[None])
 
     def draw(self, seed: int, members: range) -> Floats:
-        """(member, factor). Each draw has its year closed again.
+        """Draw the factors (member, factor). Each draw is adjusted slightly, so that it has an annual cycle too.
 
         The Gaussian reaches rates that the data rule out, so a draw with a fault that the fit lacks is made again.
         """

@@ -13,7 +13,7 @@ _RUN_ERROR = 1e-4  # in ln biomass: two runs of one web can differ by this much
 
 
 def simulated_logs(model: Model, run: xr.Dataset | None) -> Floats:
-    """(census or mean, species); −inf for the dead, and for all if the run failed."""
+    """Return a run's log biomasses as (census or mean, species): −inf for the dead, and for all if it failed."""
     if run is None:
         return np.full(observed_logs(model).shape, -np.inf)
     is_alive = np.isfinite(run["end_log_biomass"].values)
@@ -23,19 +23,19 @@ def simulated_logs(model: Model, run: xr.Dataset | None) -> Floats:
 
 
 def survivors(run: xr.Dataset, duration: float = np.inf) -> Flags:
-    """(species): alive at the end of the run, or else until `duration` has passed."""
+    """Mark the species that live to the end of the run, or at least for `duration`."""
     return np.asarray(np.isfinite(run["end_log_biomass"].values) | (run["extinction_time"].values > duration))
 
 
 def lost_species(model: Model, before: xr.Dataset, after: xr.Dataset) -> Flags:
-    """(species): kept before and not after, either in the long run or for the length of the model's own run."""
+    """Mark the species that survive before and not after, in the long run or for the length of the model's own."""
     duration = model.settings.duration
     lost_in_the_end = survivors(before) & ~survivors(after)
     return np.asarray(lost_in_the_end | (survivors(before, duration) & ~survivors(after, duration)))
 
 
 def census_misfit(model: Model, run: xr.Dataset, census_error: float) -> tuple[int, float]:
-    """The number of censuses of species that die, and then the root mean square miss, weighted by the errors.
+    """Return the number of censuses of species that die, and then the root mean square miss, weighted by the errors.
 
     That miss is infinite where a species dies. The share of the censuses that are missed by over a factor of 2 then
     stands in for it.
@@ -51,7 +51,7 @@ def census_misfit(model: Model, run: xr.Dataset, census_error: float) -> tuple[i
 
 
 def harm(model: Model, before: xr.Dataset | None, after: xr.Dataset | None, census_error: float) -> str:
-    """How the run `after` is worse than the run `before`, in words that follow "would". Empty if it is not."""
+    """Say how the run `after` is worse than the run `before`, in words that follow "would". Empty if it is not."""
     if before is None:
         return ""
     if after is None:

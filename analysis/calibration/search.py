@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.linalg import eig
 
 from ...engine.common.arrays import Flags, Floats
 from ...engine.common.errors import CalibrationError, SimulationError
 from ...engine.model.model import Model
+from ..numerics.least_squares import dense
 from ..simulation import simulate
+from ..stability.floquet import largest_multiplier, takes_part_in_growth
 from .closing import closed
 from .factors import Factors
-from .jacobian import Differences
-from .linear_algebra import dense
+from .jacobian import Jacobians
 from .optimiser import Objective, Optimiser
 from .safeguard import census_misfit, harm, survivors
 from .shooting import Errors, Shooting, observed_logs
@@ -28,8 +28,8 @@ _UNCHANGED = 1e-3  # in ln biomass
 # A species that unsettles the web gets a prior on its self-regulation that is this much higher, and this narrow.
 _RAISE = 1.0
 _RAISED_WIDTH = 0.2
-_ELSEWHERE = 0.3  # in ln biomass
-_INCREDIBLE = 6.0  # widths of its prior
+_ELSEWHERE = 0.3  # in ln biomass: a run that ends further than this from the cycle has not come to it
+_INCREDIBLE = 6.0  # a log factor is beyond belief past this many widths of its prior
 _SHARES_TRIED = (0.75, 0.5, 0.25, 0.1)  # of the log factors, where the whole of them does harm
 
 Tell = Callable[[str], None]
@@ -43,13 +43,15 @@ class Settings:
 
 
 class Solution(NamedTuple):
+    """A point, as `Shooting` defines it, with what is known of its cycle."""
+
     shooting: Shooting
     point: Floats
     jacobian: Any
     gaps: Floats  # (resident): what is left of the change in ln biomass over the year
     multiplier: float  # the largest modulus
-    problems: dict[int, str]  # by species
-    stabilised: Flags
+    problems: dict[int, str]  # why a species is not held on a stable cycle
+    stabilised: Flags  # by species: it was given more self-regulation than its fit needs
     iterations: int
     has_converged: bool
     run: xr.Dataset | None  # of the calibrated model, from the web's start
@@ -65,8 +67,8 @@ class Solution(NamedTuple):
         return self.shooting.factors.applied(self.log_factors)
 
 
-def plain_run(model: Model) -> xr.Dataset | None:
-    """For long enough to settle. None if it fails."""
+def settled_run(model: Model) -> xr.Dataset | None:
+    """Run a model from its start for long enough to settle. Return None if the run fails."""
     duration = CHECKED_YEARS * model.year_length if model.has_year else model.settings.duration
     settings = replace(model.settings, duration=duration, sample_every=duration)
     try:
@@ -75,40 +77,43 @@ def plain_run(model: Model) -> xr.Dataset | None:
         return None
 
 
-def _unstable(shooting: Shooting, jacobian: Any) -> tuple[float, list[int]]:
-    """The largest multiplier, and the species that take most part in the disturbances that grow."""
-    monodromy = dense(jacobian[shooting.gaps, len(shooting.factors) :]) + np.eye(shooting.residents.sum())
-    largest = float(np.abs(np.linalg.eigvals(monodromy)).max())
-    if largest < 1:
-        return largest, []
-    multipliers, left, right = eig(monodromy, left=True)
-    parts = np.abs(left * right)[:, np.abs(multipliers) >= 1]
-    return largest, np.flatnonzero(shooting.residents)[(parts > 0.3 * parts.max(axis=0)).any(axis=1)].tolist()
+def _stability(shooting: Shooting, jacobian: Any) -> tuple[float, list[int]]:
+    """Return the cycle's largest Floquet multiplier, and the species that take part in any disturbance that grows."""
+    # A gap is the end of the year less its start, so the monodromy matrix needs no further runs.
+    gaps_by_start = dense(jacobian[shooting.gaps, len(shooting.factors) :])
+    monodromy = gaps_by_start + np.eye(shooting.residents.sum())
+    multiplier = largest_multiplier(monodromy)
+    if multiplier < 1:
+        return multiplier, []
+    return multiplier, np.flatnonzero(shooting.residents)[takes_part_in_growth(monodromy)].tolist()
 
 
 def _off_the_cycle(shooting: Shooting, point: Floats, run: xr.Dataset | None) -> dict[int, str]:
-    model, residents = shooting.factors.model, np.flatnonzero(shooting.residents)
+    """Give the reason for each resident that the run from the web's start does not bring to the cycle."""
+    model = shooting.factors.model
+    residents = np.flatnonzero(shooting.residents)
     if run is None:
         return dict.fromkeys(residents.tolist(), "the run from the web's start fails")
-    cycle, died = shooting.start(point[None])[0, residents], run["extinction_time"].values[residents]
-    distance, at_first = (
-        np.abs(own[residents] - cycle)
-        for own in (run["end_log_biomass"].values, np.log(model.initial_biomass + 1e-300))
-    )
-    if not np.isnan(died).all():  # the others follow them
-        lost = ((at, time) for at, time in zip(residents.tolist(), died, strict=True) if not np.isnan(time))
+    extinction_time = run["extinction_time"].values
+    dead = residents[~np.isnan(extinction_time[residents])].tolist()
+    if dead:  # the others only follow them
         return {
-            at: f"from the web's start it dies, in {model.time_unit} {time:.3g}, before it reaches the cycle"
-            for at, time in lost
+            species: f"from the web's start it dies, in {model.time_unit} {extinction_time[species]:.3g}, "
+            "before it reaches the cycle"
+            for species in dead
         }
-    return dict.fromkeys(
-        residents[distance > np.maximum(_ELSEWHERE, at_first / 2)].tolist(),
-        "from the web's start it does not come to the cycle",
-    )
+    cycle = shooting.start(point[None])[0, residents]
+    first_distance = np.abs(np.log(model.initial_biomass[residents]) - cycle)
+    last_distance = np.abs(run["end_log_biomass"].values[residents] - cycle)
+    stays_away = last_distance > np.maximum(_ELSEWHERE, first_distance / 2)
+    return dict.fromkeys(residents[stays_away].tolist(), "from the web's start it does not come to the cycle")
 
 
 def _unchanged_point(shooting: Shooting, run: xr.Dataset | None = None) -> Floats:
-    """No change of any rate. A species starts where `run` ends if it survives that, and else at the web's start."""
+    """Return the point that changes no rate.
+
+    A species starts where `run` ends if it survives that, and otherwise at the web's start.
+    """
     start = np.log(shooting.factors.model.initial_biomass[shooting.residents])
     if run is not None:
         end = run["end_log_biomass"].values[shooting.residents]
@@ -117,18 +122,18 @@ def _unchanged_point(shooting: Shooting, run: xr.Dataset | None = None) -> Float
 
 
 def _fits_already(shooting: Shooting, before: xr.Dataset | None) -> bool:
-    """Whether the web's own cycle goes through the censuses."""
+    """Say whether the web's own cycle goes through the censuses."""
     if before is None or not survivors(before)[shooting.residents].all():
         return False
     misses = np.abs(shooting.misses(_unchanged_point(shooting, before)[None])[0])
     return bool(np.append(misses[: len(shooting.censuses)], misses[shooting.gaps]).max() < _UNCHANGED)
 
 
-def _examined(differences: Differences, point: Floats, run: xr.Dataset | None) -> Solution:
-    """The solution at a point, with its stability. `run` is the `plain_run` of its rates."""
-    shooting = differences.shooting
-    jacobian = differences.at(point)
-    multiplier, swinging = _unstable(shooting, jacobian)
+def _examined(jacobians: Jacobians, point: Floats, run: xr.Dataset | None) -> Solution:
+    """Return the solution at a point, with its stability. `run` is the `settled_run` of its rates."""
+    shooting = jacobians.shooting
+    jacobian = jacobians.at(point)
+    multiplier, swinging = _stability(shooting, jacobian)
     problems = dict.fromkeys(swinging, f"the cycle is unstable in it, with a multiplier of {multiplier:.3g}")
     return Solution(
         shooting=shooting,
@@ -145,7 +150,10 @@ def _examined(differences: Differences, point: Floats, run: xr.Dataset | None) -
 
 
 def _held_by_force(solution: Solution) -> dict[int, str]:
-    """A predator with no food, say, stays on a cycle if it all but stops dying."""
+    """Give the reason for each species that only an incredible factor keeps on the cycle.
+
+    A predator with no food, say, stays on it if it all but stops dying.
+    """
     factors = solution.shooting.factors
     logs = solution.log_factors
     is_incredible = np.abs(logs) > _INCREDIBLE * factors.width + np.log(2)
@@ -159,7 +167,7 @@ def _held_by_force(solution: Solution) -> dict[int, str]:
 
 
 def _open_gaps(solution: Solution) -> dict[int, float]:
-    """By species, the gaps that stand out. The smaller ones may only follow from these."""
+    """Return the gaps that stand out, by species. The smaller ones may only follow from these."""
     sizes = np.abs(solution.gaps)
     is_open = sizes > max(_OPEN_GAP, sizes.max() / 3)
     species = np.flatnonzero(solution.shooting.residents)[is_open]
@@ -173,6 +181,8 @@ def _describe_gap(gap: float) -> str:
 
 
 class _Search:
+    """The search for one model's calibration. `before` is its `settled_run` with the uncalibrated rates."""
+
     def __init__(self, model: Model, settings: Settings, before: xr.Dataset | None, tell: Tell) -> None:
         self.model = model
         self.settings = settings
@@ -184,38 +194,38 @@ class _Search:
     def harm_of(self, run: xr.Dataset | None) -> str:
         return harm(self.model, self.before, run, self.settings.errors.census)
 
-    def _differences(self, factors: Factors, residents: Flags) -> Differences:
+    def _jacobians(self, factors: Factors, residents: Flags) -> Jacobians:
         shooting = Shooting(factors, residents, self.settings.errors)
-        return Differences(shooting, self.settings.threads, lambda share: self.tell(""))
+        return Jacobians(shooting, self.settings.threads, lambda: self.tell(""))
 
     def _rank(self, solution: Solution) -> tuple[bool, int, float]:
-        """The lower the better."""
+        """Return a key that sorts the best solution first."""
         return bool(self.harm_of(solution.run)), len(solution.problems), max(solution.multiplier, 1)
 
-    def _rounds(self, residents: Flags, start_from: xr.Dataset | None) -> Solution:
-        """The best solution for these residents. Each round gives more self-regulation to those with a problem."""
+    def _fit_in_rounds(self, residents: Flags, start_from: xr.Dataset | None) -> Solution:
+        """Return the best solution for these residents. Each round adds self-regulation where there is a problem."""
         factors = Factors.of(self.model, self.settings.priors, residents)
         if len(factors) == 0:
             raise CalibrationError("Every rate that could change is fixed, so there is nothing to calibrate. Free one.")
-        differences = self._differences(factors, residents)
-        shooting = differences.shooting
+        jacobians = self._jacobians(factors, residents)
+        shooting = jacobians.shooting
         fits_already = _fits_already(shooting, self.before)
         point = _unchanged_point(shooting, self.before if fits_already else start_from)
         objective = Objective(errors=shooting.data_errors, centres=np.zeros(len(factors)), widths=factors.width.copy())
-        optimiser = Optimiser(differences, objective, point)
+        optimiser = Optimiser(jacobians, objective, point)
         if np.isnan(optimiser.misses).any():
             raise CalibrationError("The first year cannot be run, so there is nothing to start from. `run` says why.")
 
-        found: list[Solution] = []
+        solutions: list[Solution] = []
         stabilised = np.zeros(len(residents), bool)
         for _ in range(_MOST_ROUNDS):
             has_converged = True
-            if found or not fits_already:
+            if solutions or not fits_already:
                 has_converged = optimiser.run(self.tell)
                 point = closed(shooting, optimiser.jacobian, optimiser.point, optimiser.point[None])[0]
             self.tell("checking the cycle")
-            solution = _examined(differences, point, plain_run(factors.applied(point[: len(factors)])))
-            found.append(
+            solution = _examined(jacobians, point, settled_run(factors.applied(point[: len(factors)])))
+            solutions.append(
                 solution._replace(
                     stabilised=stabilised.copy(), iterations=optimiser.iterations, has_converged=has_converged
                 )
@@ -227,10 +237,10 @@ class _Search:
             objective.centres[raised] = point[raised] + _RAISE
             objective.widths[raised] = _RAISED_WIDTH
             stabilised[factors.taxon[raised]] = True
-        return min(found, key=self._rank)
+        return min(solutions, key=self._rank)
 
     def best_fit(self, start_from: xr.Dataset | None = None) -> Solution:
-        """The search starts at the end of the run `start_from`, or else at the web's start.
+        """Find the best solution, from the end of the run `start_from` or else from the web's start.
 
         A species whose year cannot close would drag the others' rates with it. So it is given up, unless the
         uncalibrated web keeps it.
@@ -243,7 +253,7 @@ class _Search:
         starts_empty = np.flatnonzero(self.is_observed & (self.model.initial_biomass == 0))
         left_out = dict.fromkeys(starts_empty.tolist(), "it starts at 0")
         while True:
-            solution = self._rounds(residents, start_from)
+            solution = self._fit_in_rounds(residents, start_from)
             gaps = _open_gaps(solution)
             reasons = {species: _describe_gap(gap) for species, gap in gaps.items()}
             given_up = [species for species, gap in gaps.items() if gap < 0 and not is_kept[species]]
@@ -253,12 +263,12 @@ class _Search:
             left_out |= {species: reasons[species] for species in given_up}
 
     def held_back(self, harmful: Solution, before: xr.Dataset) -> Solution:
-        """The share of a harmful solution's changes that fits best and does no harm. That may be none of them."""
+        """Apply the share of a harmful solution's changes that fits best and does no harm. That may be none."""
         factors = harmful.shooting.factors
         tried = {0.0: (np.zeros(len(factors)), before)}
         for share in _SHARES_TRIED:
             log_factors = harmful.shooting.caps.lowered(share * harmful.log_factors)
-            run = plain_run(factors.applied(log_factors))
+            run = settled_run(factors.applied(log_factors))
             if run is not None and not self.harm_of(run):
                 tried[share] = (log_factors, run)
         share = min(tried, key=lambda share: census_misfit(self.model, tried[share][1], self.settings.errors.census))
@@ -267,10 +277,10 @@ class _Search:
         residents = self.is_free & survivors(run)
         if not residents.any():
             residents = harmful.shooting.residents
-        differences = self._differences(factors, residents)
-        point = _unchanged_point(differences.shooting, run)
+        jacobians = self._jacobians(factors, residents)
+        point = _unchanged_point(jacobians.shooting, run)
         point[: len(factors)] = log_factors
-        solution = _examined(differences, point, run)
+        solution = _examined(jacobians, point, run)
         dead = np.flatnonzero(self.is_observed & ~survivors(run))
         problems = solution.problems | {species: _describe_gap(gap) for species, gap in _open_gaps(solution).items()}
         problems |= dict.fromkeys(dead.tolist(), "it dies, as it does without calibration")
@@ -278,7 +288,7 @@ class _Search:
 
 
 def solve(model: Model, settings: Settings, before: xr.Dataset | None, tell: Tell) -> Solution:
-    """The calibration of a model whose scenario has only lasting harvests. `before` is its `plain_run`.
+    """Calibrate a model whose scenario has only lasting harvests. `before` is its `settled_run`.
 
     The solution is no worse than that run. A species that was not observed is on the cycle only if it survives there.
     """

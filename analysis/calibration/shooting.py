@@ -16,8 +16,9 @@ from .caps import Caps
 from .diets import DietData
 from .factors import Factors
 
-_ROUGH, _FINE = 1e-5, 1e-7  # tolerances for differences, and for the misses themselves
-_MOST_STEPS = 100_000
+_ROUGH = 1e-5  # the tolerance of runs for a Jacobian or a trial step
+_FINE = 1e-7
+_MOST_STEPS = 100_000  # in one year. A trial with wilder rates counts as failed
 
 
 class Errors(NamedTuple):
@@ -28,7 +29,10 @@ class Errors(NamedTuple):
 
 
 def observed_logs(model: Model) -> Floats:
-    """(census or mean, species). A census at which a species is away is no datum."""
+    """Return ln of the observed biomasses, as (census or mean, species).
+
+    A census at which a species is away is no datum, and is NaN.
+    """
     observed = observed_rows(model.observations.census_biomass, model.observations.mean_biomass)
     return np.log(np.where(observed > 0, observed, np.nan))
 
@@ -68,10 +72,14 @@ class Shooting:
 
     @cached_property
     def span(self) -> float:
-        """The year; or with none, the time of a typical rate."""
+        """The time over which the cycle must close: the year, or for a model with none, 1 over a typical rate."""
         model = self.factors.model
+        if model.has_year:
+            return model.year_length
         rates = np.abs([model.growth_rate, model.mortality])
-        return model.year_length if model.has_year else 1 / float(np.median(rates[rates > 0]) if rates.any() else 1)
+        if not rates.any():
+            return 1.0
+        return 1 / float(np.median(rates[rates > 0]))
 
     @cached_property
     def is_datum(self) -> Flags:
@@ -92,18 +100,18 @@ class Shooting:
 
     @property
     def gaps(self) -> slice:
-        """Where they are among the misses."""
+        """Where the gaps stand among the misses."""
         return slice(len(self.data_errors), None)
 
     def start(self, points: Floats) -> Floats:
-        """(member, species)"""
+        """Return the log biomasses (member, species) at which the year of each point starts."""
         model = self._model
         start = np.tile(np.where(model.constant, model.start.log_biomass, -np.inf), (len(points), 1))
         start[:, self.residents] = points[:, len(self.factors) :]
         return start
 
     def misses(self, points: Floats, *, rough: bool = False) -> Floats:
-        """(member, miss); NaN for a member whose year fails."""
+        """Run the year of each point, and return (member, miss). A member whose year fails has NaN."""
         model = self._model
         weeks = np.arange(WEEKS_PER_YEAR)
         if rough:
@@ -125,7 +133,7 @@ class Shooting:
         return joined
 
     def dies_at_once(self, points: Floats) -> Flags:
-        """(member, resident): in a first year from the web's own start. All do in a member whose year fails."""
+        """Say who dies in a first year from the web's own start, as (member, resident). All do if the year fails."""
         model = self.factors.model
         model = replace(model, settings=replace(model.settings, duration=self.span, method="Adams", rtol=_ROUGH))
         members = Members(model, len(points), self.factors.rates(points[:, : len(self.factors)]))
@@ -133,17 +141,22 @@ class Shooting:
         return np.asarray(~np.isfinite(run.end.log_biomass[:, self.residents]))
 
     def _census_misses(self, biomass: Floats) -> Floats:
-        """`biomass` is (member, time, species): at each census, and then at even times through the year."""
+        """Compare a biomass (member, time, species) with the observed censuses and means.
+
+        Its times are the censuses, and then even times through the year.
+        """
         censuses = len(self._model.calendar.censuses)
         simulated = np.hstack([biomass[:, :censuses], biomass[:, censuses:].mean(axis=1, keepdims=True)])
         return np.asarray(np.log(np.maximum(simulated[:, self.is_datum], 1e-300)) - self.censuses)
 
     @cached_property
     def taxon_of_entry(self) -> Indices:
+        """The species or resource to which each entry of a point belongs."""
         return np.concatenate([self.factors.taxon, np.flatnonzero(self.residents)])
 
     @cached_property
     def species_of_miss(self) -> Indices:
+        """The species to which each miss belongs."""
         species = [np.nonzero(self.is_datum)[1]]
         if self._diets is not None:
             species.append(self._diets.eater_of_miss)

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from ...engine.common.arrays import Floats
+from ..numerics.differences import differences
 from .problem import NEGLIGIBLE_RESIDUAL, Problem
 from .starts import choose_starts
 
@@ -40,9 +41,8 @@ class BestFit(NamedTuple):
 
 def linearise(problem: Problem, point: Floats, step: float = _DIFFERENCE_STEP) -> tuple[Floats, Floats]:
     """Return the residuals at a point and their Jacobian (observation, free parameter), from one ensemble of runs."""
-    # The first member is the point itself, and each of the others moves one parameter.
-    residuals = problem.residuals(point + step * np.eye(len(point) + 1, len(point), k=-1))
-    return residuals[0], (residuals[1:] - residuals[0]).T / step
+    residuals, slopes = differences(problem.residuals, point, step)
+    return residuals, slopes.T
 
 
 def refine(problem: Problem, point: Floats, *, quick: bool = False) -> Floats:

@@ -11,17 +11,22 @@ from ...engine.common.errors import InputError
 from ...engine.model.model import WEEKS_PER_YEAR, Model, require_model
 from ...engine.model.scenarios.entries import describe_parts
 from ...engine.model.settings import with_settings
-from ...engine.results.variables import variable
+from ...engine.results.variables import Variables, variable
 from ...engine.solver.integration import integrate
 from ...engine.solver.link_fluxes import fluxes_at
 from ..running.progress import activity
 from ..running.summaries import study_dataset
 from ..simulation import checked_settings, simulate
-from .attractors import RARE, Attractor, AttractorFinder, is_forced, started_at, with_invaders
+from .attractors import Attractor, AttractorFinder
+from .invasion import RARE, with_invaders
+from .year_map import is_forced, started_at
 
 MOST_SPECIES = 3000
-# An exponent counts as neutral this near 0, as a share of its own frequency or of the fastest exponent.
-_NEUTRAL, _ROUNDING = 1e-7, 1e-10
+# An exponent counts as neutral if its real part is within this share of its own size, or for a cycle of one a year.
+_NEUTRAL = 1e-7
+_ROUNDING = 1e-10  # of the fastest exponent
+_YEARS_AVERAGED = 12  # whose mean is the centre of a cycle of 2, 3, 4 or 6 years
+_GAUSS_NODES = 24  # in each stretch of the year
 
 
 def parts_outside_a_cycle(model: Model) -> list[str]:
@@ -36,123 +41,197 @@ def _require_like_years(model: Model) -> None:
         )
 
 
+def _log_or_rare(biomass: Floats) -> Floats:
+    return np.log(np.maximum(biomass, math.exp(RARE)))
+
+
 def settled_guess(model: Model) -> tuple[Floats, Floats]:
-    """Log biomasses near the attractor at the start of a year, and the extinction times, from a run."""
-    if not is_forced(model):
-        run = simulate(model, sample_every=model.settings.duration)
-        level = np.where(run["mean_biomass"].isnull(), run["biomass"][-1], run["mean_biomass"])
-        guess = np.log(np.maximum(level, math.exp(RARE)))
-    else:
-        # To the end of a year, and sampled at those ends. Their mean is the centre of any longer cycle.
+    """Run the model, and return log biomasses near its attractor at the start of a year, and the extinction times."""
+    if is_forced(model):
         year = model.year_length
-        whole = with_settings(model, duration=math.ceil(model.end_time / year - 1e-9) * year - model.start_time)
-        run = simulate(whole, sample_every=year)
-        ends = np.log(np.maximum(run["biomass"].values, math.exp(RARE)))
-        guess = (
-            ends[-1]
-            if run["period"] == year or model.start_time % year
-            else ends[-max(min(12, len(ends) // 2), 1) :].mean(axis=0)
-        )
-    return np.where(np.isinf(run["end_log_biomass"].values), -np.inf, guess), run["extinction_time"].values
+        end_of_last_year = math.ceil(model.end_time / year - 1e-9) * year
+        run = simulate(with_settings(model, duration=end_of_last_year - model.start_time), sample_every=year)
+        year_ends = _log_or_rare(run["biomass"].values)
+        guess = year_ends[-1]
+        samples_are_year_ends = model.start_time % year == 0
+        if run["period"] != year and samples_are_year_ends:  # the web may swing around its annual cycle
+            years = max(min(_YEARS_AVERAGED, len(year_ends) // 2), 1)
+            guess = year_ends[-years:].mean(axis=0)
+    else:
+        run = simulate(model, sample_every=model.settings.duration)
+        guess = _log_or_rare(np.where(run["mean_biomass"].isnull(), run["biomass"][-1], run["mean_biomass"]))
+    is_extinct = np.isinf(run["end_log_biomass"].values)
+    return np.where(is_extinct, -np.inf, guess), run["extinction_time"].values
 
 
 def verdict(model: Model, attractor: Attractor | None) -> str:
+    """Say what was found, as in "stable cycle"."""
     kind = "cycle" if is_forced(model) else "equilibrium"
     if attractor is None:
         return f"no {kind} found"
     if not attractor.residents.any():
         return "no survivors"
-    sizes = np.abs(attractor.exponents)
-    unforced = _NEUTRAL * sizes[:1].sum() + _ROUNDING * sizes.max(initial=0)
-    if abs(attractor.leading) <= (_NEUTRAL / model.year_length if is_forced(model) else unforced):
+    if is_forced(model):
+        neutral_within = _NEUTRAL / model.year_length
+    else:
+        sizes = np.abs(attractor.exponents)
+        neutral_within = _NEUTRAL * sizes[:1].sum() + _ROUNDING * sizes.max(initial=0)
+    if abs(attractor.leading) <= neutral_within:
         return f"neutral {kind}"
-    return f"stable {kind}" if attractor.leading < 0 else f"unstable {kind}"
+    if attractor.leading < 0:
+        return f"stable {kind}"
+    return f"unstable {kind}"
 
 
-def _quadrature(model: Model) -> tuple[Floats, Floats]:
-    """Times in the year and their weights, by Gauss's rule between the kinks of either forcing."""
+def _times_for_a_mean(model: Model) -> tuple[Floats, Floats]:
+    """Return times and weights that give a mean over the attractor, by Gauss's rule between the forcing's kinks."""
+    if not is_forced(model):
+        return np.zeros(1), np.ones(1)
     kinks = np.unique(np.concatenate([model.calendar.starts % 1, model.calendar.middles % 1, [0, 1]]))
-    nodes, weights = np.polynomial.legendre.leggauss(24)
+    nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_NODES)
     lengths = np.diff(kinks)[:, None]
-    return (kinks[:-1, None] + lengths * (nodes + 1) / 2).ravel() * model.year_length, (lengths * weights / 2).ravel()
+    fractions_of_year = kinks[:-1, None] + lengths * (nodes + 1) / 2
+    return fractions_of_year.ravel() * model.year_length, (lengths * weights / 2).ravel()
 
 
-def _course(model: Model, attractor: Attractor, times: Floats) -> Floats:
+def _biomass_on(model: Model, attractor: Attractor, times: Floats) -> Floats:
+    """Return the biomass (time, species) on the attractor."""
     if not is_forced(model):
         return np.tile(np.exp(attractor.log_biomass), (len(times), 1))
-    run = integrate(started_at(model, attractor.log_biomass), np.append(times, 0))
+    run = integrate(started_at(model, attractor.log_biomass), np.append(times, 0))  # a run starts at its first time
     return np.asarray(run.biomass[0, :-1])
 
 
 def _predation_loss(model: Model, attractor: Attractor) -> Floats:
-    """(link): what each predator takes of a rare invader, per unit of its biomass and of time. NaN on other links."""
-    times, weights = _quadrature(model) if is_forced(model) else (np.zeros(1), np.ones(1))
-    biomass = np.where(attractor.residents, _course(model, attractor, times), math.exp(RARE))
+    """Return for each link on a rare invader what the predator takes, per unit of its biomass and of time."""
+    times, weights = _times_for_a_mean(model)
+    biomass = np.where(attractor.residents, _biomass_on(model, attractor, times), math.exp(RARE))
     loss = weights @ fluxes_at(with_invaders(model, attractor.log_biomass), times, biomass) / math.exp(RARE)
     is_invader = np.pad(~np.isnan(attractor.invasion_rate), (0, len(model.resources)))
     return np.where(is_invader[model.link_prey], loss, np.nan)
 
 
+def _stability_variables(model: Model, attractor: Attractor, finding: str) -> Variables:
+    exponents = attractor.exponents
+    period = model.year_length if model.has_year else 1.0
+    with np.errstate(over="ignore"):
+        moduli = np.exp(exponents.real * period)
+    angles = np.angle(np.exp(1j * exponents.imag * period))
+    return_time = -1 / attractor.leading if finding.startswith("stable") else np.nan
+    per_time = f"1/{model.time_unit}"
+    return {
+        "floquet_modulus": variable("mode", moduli, "factor by which a small disturbance grows in a year"),
+        "floquet_angle": variable("mode", angles, "argument of the Floquet multiplier", "radian"),
+        "eigenvalue_real": variable(
+            "mode", exponents.real, "real part of the eigenvalue or Floquet exponent", per_time
+        ),
+        "eigenvalue_imaginary": variable(
+            "mode", exponents.imag, "imaginary part of the eigenvalue or Floquet exponent", per_time
+        ),
+        "return_time": variable("", return_time, "time in which the slowest disturbance shrinks by e", model.time_unit),
+    }
+
+
+def _invasion_variables(model: Model, attractor: Attractor, predation_loss: Floats) -> Variables:
+    species_count = len(model.species)
+    all_predation = np.bincount(model.link_prey, np.nan_to_num(predation_loss), species_count)[:species_count]
+    rate = attractor.invasion_rate
+    per_time = f"1/{model.time_unit}"
+    return {
+        "invasion_rate": variable("species", rate, "growth rate when rare, averaged over the cycle", per_time),
+        "own_growth": variable("species", rate + all_predation, "growth rate when rare, if nothing ate it", per_time),
+        "predation_loss": variable(
+            "link", predation_loss, "what the predator takes of the prey's growth rate when rare", per_time
+        ),
+    }
+
+
 def annual_cycle(
     model: Model, years: float | None = None, *, threads: int | None = None, **settings: Any
 ) -> xr.Dataset:
-    """Find the annual cycle of the surviving species, with its Floquet multipliers and return time.
+    """Find the annual cycle of the surviving species, how stable it is, and why the other species die.
 
-    A run of `years`, with the `settings` of `simulate`, finds the survivors; Newton's method on the one-year map then
-    finds their cycle. Survivors that cannot grow when rare are left out and marked `declining`. For each species
-    outside the cycle, `invasion_rate` is its growth rate when rare: `own_growth` less the `predation_loss` on its
-    links.
+    A first run finds the survivors, and Newton's method then finds the year that they repeat. Survivors that cannot
+    grow when rare are left out of it, and are marked as `declining`. A model with no seasons gives its equilibrium and
+    its eigenvalues instead.
 
-    A model with no seasons gives its equilibrium and eigenvalues. `verdict` says whether what was found is stable.
-    A scenario can hold harvests with no `from` or `until`, which count in `own_growth`. Any other part is refused.
+    Parameters
+    ----------
+    model : Model
+        The rates, from `parameterise`, `read_model` or `build_model`.
+    years : float, optional
+        The length of the first run. The default is the model's own, which is 100 years for a web.
+    threads : int, optional
+        The number of cores to use. The default is all of them. It changes no number.
+    **settings
+        Settings of the first run, as in `simulate`:
+
+        - `duration`: its length in the model's time unit, in place of `years`.
+        - `rtol`: the relative error that is allowed in one step, 1e-5 by default.
+        - `extinction_threshold`: the biomass below which a species is extinct, in the model's unit.
+        - `method`: the integration method, "auto" by default.
+        - `transient`: for a model with no seasons, the time that is left out of its means.
+        - `sample_every`: has no effect here.
+        - `scenario`: it can hold harvests with no `from` or `until`. Any other part is refused.
+
+    Returns
+    -------
+    xarray.Dataset
+        `verdict` says what was found and whether it is stable. `biomass(time, species)` covers one year, and
+        `floquet_modulus(mode)` is the factor by which each kind of disturbance grows in a year. For a species outside
+        the cycle, `invasion_rate` is its growth rate when rare: `own_growth` less the `predation_loss` on its links.
+
+    Raises
+    ------
+    InputError
+        If the scenario differs from year to year, or the model has over 3,000 species.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> cycle = sw.annual_cycle(sw.read_model("meadow"))
+    >>> cycle["verdict"].item()
+    'stable cycle'
     """
     model = checked_settings(require_model(model), years, settings)
     _require_like_years(model)
-    if len(model.species) > MOST_SPECIES:
+    species_count = len(model.species)
+    if species_count > MOST_SPECIES:
         raise InputError(
-            f"The model has {len(model.species):,} species, and a cycle is sought for up to "
-            f"{MOST_SPECIES:,}. Use a run."
+            f"The model has {species_count:,} species, and a cycle is sought for up to {MOST_SPECIES:,}. "
+            "Look at the last years of a run instead."
         )
     with activity("Seeking the cycle") as tell:
         tell("a first run")
         guess, extinction_time = settled_guess(model)
-        survives, count = guess > -np.inf, len(model.species)
-        found = AttractorFinder(model, threads, tell).find(guess, survives)
-    times = np.arange(WEEKS_PER_YEAR + 1) / WEEKS_PER_YEAR * model.year_length if model.has_year else np.zeros(1)
-    attractor = found or Attractor(np.full(count, -np.inf), np.empty(0, complex), np.full(count, np.nan))
-    biomass = _course(model, found, times) if found else np.full((len(times), count), np.nan)
-    loss = _predation_loss(model, found) if found else np.full(len(model.link_prey), np.nan)
-    own_growth = attractor.invasion_rate + np.bincount(model.link_prey, np.nan_to_num(loss), len(model.foods))[:count]
+        survives = guess > -np.inf
+        attractor = AttractorFinder(model, threads, tell).find(guess, survives)
+    finding = verdict(model, attractor)
 
-    unit, rate_unit = model.time_unit, f"1/{model.time_unit}"
-    period, kind = started_at(model, guess).settings.duration, verdict(model, found)
-    with np.errstate(over="ignore"):
-        moduli = np.exp(attractor.exponents.real * period)
-    angles = np.angle(np.exp(1j * attractor.exponents.imag * period))
-    # Beside a state that the run does not stay on, a species that cannot invade it may still thrive.
-    declining = survives & ~attractor.residents & kind.startswith(("stable", "neutral", "no survivors"))
+    times = np.zeros(1)
+    if model.has_year:
+        times = np.arange(WEEKS_PER_YEAR + 1) / WEEKS_PER_YEAR * model.year_length
+    if attractor is None:
+        attractor = Attractor(
+            log_biomass=np.full(species_count, -np.inf),
+            exponents=np.empty(0, complex),
+            invasion_rate=np.full(species_count, np.nan),
+        )
+        biomass = np.full((len(times), species_count), np.nan)
+        predation_loss = np.full(len(model.link_prey), np.nan)
+    else:
+        biomass = _biomass_on(model, attractor, times)
+        predation_loss = _predation_loss(model, attractor)
+    # The run does not stay on an unstable state, so a species that cannot invade that may still thrive.
+    run_stays_on_it = finding.startswith(("stable", "neutral", "no survivors"))
+    is_declining = survives & ~attractor.residents & run_stays_on_it
     variables = {
-        "verdict": variable("", kind, "what was found"),
+        "verdict": variable("", finding, "what was found"),
         "biomass": variable("time species", biomass, "biomass on the cycle", model.biomass_unit),
-        "floquet_modulus": variable("mode", moduli, "factor by which a small disturbance grows in a year"),
-        "floquet_angle": variable("mode", angles, "argument of the Floquet multiplier", "radian"),
-        "eigenvalue_real": variable(
-            "mode", attractor.exponents.real, "real part of the eigenvalue or Floquet exponent", rate_unit
-        ),
-        "eigenvalue_imaginary": variable("mode", attractor.exponents.imag, "its imaginary part", rate_unit),
-        "return_time": variable(
-            "",
-            -1 / attractor.leading if kind.startswith("stable") else np.nan,
-            "time in which the slowest disturbance shrinks by e",
-            unit,
-        ),
+        **_stability_variables(model, attractor, finding),
         "in_cycle": variable("species", attractor.residents, "whether it is part of the cycle"),
-        "declining": variable("species", declining, "survives the run, and cannot grow when rare"),
-        "extinction_time": variable("species", extinction_time, "time of extinction in the run", unit),
-        "invasion_rate": variable(
-            "species", attractor.invasion_rate, "growth rate when rare, averaged over the cycle", rate_unit
-        ),
-        "own_growth": variable("species", own_growth, "the same without predation on it", rate_unit),
-        "predation_loss": variable("link", loss, "what the predator takes of its growth rate when rare", rate_unit),
+        "declining": variable("species", is_declining, "survives the run, and cannot grow when rare"),
+        "extinction_time": variable("species", extinction_time, "time of extinction in the run", model.time_unit),
+        **_invasion_variables(model, attractor, predation_loss),
     }
-    return study_dataset(model, "cycle", variables, {"time": variable("time", times, "time", unit)})
+    return study_dataset(model, "cycle", variables, {"time": variable("time", times, "time", model.time_unit)})

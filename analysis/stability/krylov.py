@@ -7,21 +7,32 @@ import numpy as np
 
 from ...engine.common.arrays import Floats
 
-_SHIFT, _ACCURACY, _MOST_RUNS = 1e-5, 1e-3, 60
+_SHIFT = 1e-5  # the largest change of a log biomass in a finite difference
+_ACCURACY = 1e-3  # of a move
+_MOST_RUNS = 60
+_DAMPING = 1e-10  # of the largest rate in a species' row
 
 
 def damped(jacobian: Floats, drift: Floats) -> Floats:
-    """The slight damping sends a species that nothing holds up far down, where the matrix would be singular."""
-    return np.asarray(jacobian - np.diag(1e-10 * (np.abs(jacobian).max(axis=1) + np.abs(drift) + 1e-300)))
+    """Add a slight self-regulation to each species, so that the matrix is never singular.
+
+    Newton's method then sends a species that nothing holds up far down.
+    """
+    largest_rate = np.abs(jacobian).max(axis=1) + np.abs(drift) + 1e-300
+    return np.asarray(jacobian - np.diag(_DAMPING * largest_rate))
 
 
 def newton_move(
-    mean_jacobian: Any, year: float, drift: Floats, drift_at: Callable[[Floats], Floats], longest: float
+    mean_jacobian: Any, year: float, drift: Floats, drift_after: Callable[[Floats], Floats], longest: float
 ) -> Floats:
-    """By GMRES. `mean_jacobian` J is that of the equations, averaged over the year, and `drift_at` takes a move.
+    """Solve by GMRES for the move of the log biomasses that would bring their drift to 0.
 
-    The drift's Jacobian is about (exp(J year) − 1)/year, and its inverse about 1/J − year: exact for the slowest and
-    the fastest modes. That is the preconditioner. A move that it puts above `longest` is taken from it alone.
+    `mean_jacobian` is J, the sparse Jacobian of the equations averaged over the year. `drift_after` gives the drift
+    after a move, at the cost of one run.
+
+    The drift's Jacobian is about (exp(J year) − 1)/year, and its inverse about 1/J − year, which is exact for the
+    slowest and the fastest modes. That is the preconditioner. If it alone gives a move above `longest`, the cycle is
+    still far off, and that move is returned.
     """
     from scipy.linalg import lu_factor, lu_solve
     from scipy.sparse.linalg import LinearOperator, gmres
@@ -35,7 +46,7 @@ def newton_move(
 
     def times_jacobian(move: Floats) -> Floats:
         scale = _SHIFT / (np.abs(move).max() or 1)
-        return roughly_solved((drift_at(scale * move) - drift) / scale)
+        return roughly_solved((drift_after(scale * move) - drift) / scale)
 
     rough = roughly_solved(-drift)
     if not np.abs(rough).max() < longest:

@@ -10,7 +10,7 @@ from scipy.optimize import LinearConstraint, minimize
 
 import seasonweb as sw
 from seasonweb.analysis.calibration import search
-from seasonweb.analysis.calibration.linear_algebra import LeastMove
+from seasonweb.analysis.numerics.least_squares import LeastMove
 from support.efficiencies import efficiencies_of
 
 CASES = Path(__file__).parents[2] / "data/cases"

@@ -212,7 +212,8 @@ def test_what_a_scenario_adds_is_no_growth():
 
 def test_krylov_finds_the_cycle_that_the_whole_jacobian_does(monkeypatch):
     dense = sw.annual_cycle(model := sw.read_model("demo"))
-    monkeypatch.setattr("seasonweb.analysis.stability.attractors.MOST_FOR_DENSE", 10)
+    monkeypatch.setattr("seasonweb.analysis.stability.attractors.MANY_SPECIES", 10)
+    monkeypatch.setattr("seasonweb.analysis.stability.year_map.MANY_SPECIES", 10)
     monkeypatch.setattr("seasonweb.analysis.stability.attractors.AttractorFinder.jacobian", None)
     found = sw.annual_cycle(model)
     np.testing.assert_allclose(found["biomass"], dense["biomass"], rtol=1e-6)

@@ -9,7 +9,7 @@ from scipy.optimize import nnls
 
 from ...engine.common.arrays import Floats
 
-_REMEMBERED = 5
+_REMEMBERED = 5  # rounds, in Anderson's acceleration
 _COLUMNS_AT_ONCE = 1000
 _ROUNDING = 1e-13  # of a diagonal entry, which keeps a matrix positive definite
 _RIDGE = 1e-9  # of a limit's own variance. Two limits can say the same, as in two seasons with equal rates
@@ -21,7 +21,7 @@ def dense(matrix: Any) -> Floats:
 
 
 def _factorised(matrix: Floats, added: Floats | float) -> tuple[Floats, bool]:
-    """Cholesky's factor of a symmetric matrix with `added` on its diagonal. The matrix is overwritten."""
+    """Return Cholesky's factor of a symmetric matrix with `added` on its diagonal. The matrix is overwritten."""
     matrix[np.diag_indices_from(matrix)] += added + _ROUNDING * matrix.diagonal()
     symmetric = matrix if matrix.flags.f_contiguous else matrix.T  # so that LAPACK needs no copy
     factor: tuple[Floats, bool] = cho_factor(symmetric, lower=True, overwrite_a=True, check_finite=False)
@@ -56,14 +56,14 @@ class LeastMove:
         return np.asarray(self._variances * (self.jacobian.T @ self._solve(changes)))
 
     def _covariance_times(self, columns: Floats) -> Floats:
-        """Σ `columns`, where Σ is the covariance of the unknowns once the misses are known."""
+        """Return Σ × `columns`, where Σ is the covariance of the unknowns once the misses are known."""
         if self._by_unknown:
             return self._widths[:, None] * self._solve(self._widths[:, None] * columns)
         free = self._variances[:, None] * columns
         return np.asarray(free - self._variances[:, None] * (self.jacobian.T @ self._solve(self.jacobian @ free)))
 
     def deviations(self, count: int) -> Floats:
-        """The standard deviations of the first `count` unknowns, once the misses are known."""
+        """Return the standard deviations of the first `count` unknowns, once the misses are known."""
         shares_left = np.empty(count)  # of the variances
         for first in range(0, count, _COLUMNS_AT_ONCE):
             chosen = slice(first, min(first + _COLUMNS_AT_ONCE, count))
@@ -74,18 +74,21 @@ class LeastMove:
         return np.asarray(self._widths[:count] * np.sqrt(np.clip(shares_left, 0, 1)))
 
     def _squared_lengths(self, columns: Floats) -> Floats:
-        """cᵀ M⁻¹ c for each column c, where M is the matrix that is factorised."""
+        """Return cᵀ M⁻¹ c for each column c, where M is the matrix that is factorised."""
         return np.asarray((solve_triangular(self._factor[0], columns, lower=True, check_finite=False) ** 2).sum(axis=0))
 
     def to_meet_limits(self, slopes: Any, excess: Floats) -> Floats:
-        """The likeliest further move with `excess + slopes @ move` ≤ 0. `slopes` are sparse, (limit, unknown).
+        """Return the likeliest further move with `excess + slopes @ move` ≤ 0. `slopes` are sparse, (limit, unknown).
 
-        It is −Σ slopesᵀ λ, and the multipliers λ ≥ 0 solve a
-        non-negative least-squares problem. A limit joins that problem once it is passed.
+        The move is −Σ slopesᵀ λ, and the multipliers λ ≥ 0 solve a non-negative least-squares problem. A limit joins
+        that problem once it is passed.
         """
         move = np.zeros(len(self._variances))
         is_binding = np.zeros(len(excess), bool)
-        while (is_passed := (excess + slopes @ move > 0) & ~is_binding).any():
+        while True:
+            is_passed = (excess + slopes @ move > 0) & ~is_binding
+            if not is_passed.any():
+                return move
             is_binding |= is_passed
             binding = slopes[np.flatnonzero(is_binding)]
             rows = dense(binding)
@@ -95,7 +98,6 @@ class LeastMove:
             target = solve_triangular(root, excess[is_binding], lower=True)
             multipliers = nnls(root.T, target, maxiter=_NNLS_ROUNDS * len(target))[0]
             move = -directions @ multipliers
-        return move
 
 
 class Anderson:
@@ -106,6 +108,7 @@ class Anderson:
         self._moves: list[Floats] = []
 
     def __call__(self, point: Floats, proposal: Floats) -> Floats:
+        """Return a better next point than the `proposal` that one round made from `point`."""
         self._proposals = [*self._proposals[1 - _REMEMBERED :], proposal]
         self._moves = [*self._moves[1 - _REMEMBERED :], proposal - point]
         if len(self._moves) == 1:

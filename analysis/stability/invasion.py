@@ -1,0 +1,113 @@
+"""Invasion rates: how fast each species that is absent from an attractor would grow on it while rare."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...engine.common.arrays import Flags, Floats
+from ...engine.model.model import Model
+from ...engine.model.population import LOG_EMPTY
+from ...engine.model.supply import is_supplied
+from ...engine.solver.derivatives import Derivatives
+from ...engine.solver.integration import integrate
+from .year_map import MOST_CUTS, Span, drift, is_forced, parts_of, started_at
+
+# A log biomass so low that the species affects nothing. Up to half of it, that is still so.
+RARE = -230.0
+_LOOKS_AT_INVADERS = 17  # times in a span at which they must still be rare
+
+
+def with_invaders(model: Model, log_biomass: Floats) -> Model:
+    """Start a model on an attractor, with the absent species there but rare. None of those meets another.
+
+    An absent pool that is supplied stays out, since it would grow by what it is given.
+    """
+    is_absent = np.pad(np.isinf(log_biomass), (0, len(model.resources)))
+    joins_invaders = is_absent[model.link_predator] & is_absent[model.link_prey]
+    apart = replace(model, discovery_rate=np.where(joins_invaders, 0.0, model.discovery_rate))
+    return started_at(apart, np.where(is_supplied(model), log_biomass, np.maximum(log_biomass, RARE)))
+
+
+def _after_span(model: Model, log_biomass: Floats, is_invader: Flags, span: Span, cuts: int = 0) -> Floats:
+    """Return the log biomasses after a span, as if the invaders stayed rare however much they grew.
+
+    They start each stretch at RARE, and their gains are added up. The result is NaN if no stretch is short enough.
+    """
+    start = np.where(is_invader, RARE, log_biomass)
+    run = integrate(started_at(model, start, span), np.linspace(*span, _LOOKS_AT_INVADERS))
+    if not run.failures and (run.biomass[0][:, is_invader] < np.exp(RARE / 2)).all():
+        return np.asarray(run.end.log_biomass[0] + log_biomass - start)
+    if cuts == MOST_CUTS:
+        return np.full(len(log_biomass), np.nan)
+    for part in parts_of(span):
+        if not np.isnan(log_biomass).any():
+            log_biomass = _after_span(model, log_biomass, is_invader, part, cuts + 1)
+    return log_biomass
+
+
+def _cut_off_pools(model: Model, is_absent: Flags) -> Flags:
+    """Mark the absent among the supplied pools that get nothing from a resident or from outside."""
+    carries_something = model.transfer_rate.any(axis=0) | model.waste_share.any(axis=0)
+    from_resident = carries_something & (model.transfer_target >= 0) & ~is_absent[model.transfer_source]
+    is_fed = model.inflow.any(axis=0)
+    is_fed[model.transfer_target[from_resident]] = True
+    return np.asarray(is_absent & is_supplied(model) & ~is_fed)
+
+
+def _leading_eigenvalues(matrix: Floats) -> Floats:
+    """Return for each pool the largest real eigenvalue among the pools that it both reaches and is reached by."""
+    from scipy.sparse.csgraph import connected_components
+
+    _, group = connected_components(matrix != 0, connection="strong")
+    leading = np.empty(len(matrix))
+    for number in np.unique(group):
+        members = group == number
+        leading[members] = np.linalg.eigvals(matrix[np.ix_(members, members)]).real.max()
+    return leading
+
+
+def _rates_of_linked_pools(model: Model, log_biomass: Floats, is_linked: Flags) -> Floats:
+    """Return the invasion rates of absent pools that supply each other, such as patches or life stages.
+
+    While they are rare their dynamics are linear, so pools that can all reach each other grow at one rate: that of
+    the leading eigenvalue of their matrix. The rates are NaN if the pools do not stay rare for a year.
+    """
+    if not is_forced(model):
+        start = np.where(is_linked, RARE, log_biomass)
+        derivatives = Derivatives.at_start(started_at(model, start))
+        levels = start[derivatives.species]
+        # Where all biomasses are equal, this is the matrix of the equations for X itself, and not for ln X.
+        matrix = derivatives.jacobian(0.0, levels).toarray() + np.diag(derivatives.slopes(0.0, levels))
+        among_free = is_linked[derivatives.species]
+        return _leading_eigenvalues(matrix[np.ix_(among_free, among_free)])
+    columns = []  # of the matrix of the year: what a unit of one pool becomes
+    for pool in np.flatnonzero(is_linked):
+        start = np.where(is_linked, LOG_EMPTY, log_biomass)
+        start[pool] = RARE
+        run = integrate(started_at(model, start), np.array([0, model.year_length]))
+        at_end = run.end.biomass[0, is_linked]
+        if run.failures or at_end.max() > np.exp(RARE / 2):
+            return np.full(is_linked.sum(), np.nan)
+        columns.append(at_end / np.exp(RARE))
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.log(_leading_eigenvalues(np.transpose(columns))) / model.year_length)
+
+
+def invasion_rates(model: Model, log_biomass: Floats) -> Floats:
+    """Return each absent species' growth rate on the attractor that starts at `log_biomass`. Others get NaN."""
+    is_absent = np.isinf(log_biomass)
+    is_invader = is_absent & ~is_supplied(model)
+    invaded = with_invaders(model, log_biomass)
+    if is_forced(model):
+        start = invaded.start.log_biomass
+        with np.errstate(invalid="ignore"):  # for those that stay out, at −inf
+            gains = _after_span(invaded, start, is_invader, (0.0, model.year_length)) - start
+        rates = gains / model.year_length
+    else:
+        rates = drift(invaded)
+    rates = np.where(is_invader & ~model.constant, rates, np.nan)
+    is_linked = _cut_off_pools(model, is_absent)
+    if (is_linked & model.is_living).any():
+        of_linked = _rates_of_linked_pools(invaded, log_biomass, is_linked)
+        rates[is_linked] = np.where(model.is_living[is_linked], of_linked, np.nan)
+    return rates
