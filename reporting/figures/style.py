@@ -60,6 +60,7 @@ MOST_BARS = 30
 _LONGEST_LINE = 60  # letters
 _LEGEND_LETTERS_PER_INCH = 13
 _LEGEND_HANDLE_WIDTH = 4  # letters
+_MOST_LOG_TICKS = {"x": 5, "y": 7}
 _SHORTEST_NAMED_SEASON = 24  # days
 _DAYS_PER_LETTER = 8  # on an axis that spans a year
 
@@ -179,7 +180,9 @@ def group_colours(groups: Sequence[str], roles: Sequence[str]) -> dict[str, str]
 
 def tick_text(value: float, position: object = None, *, short: bool = False) -> str:
     """Return the label of a tick, with a power of ten if it is very small or large. Matplotlib passes `position`."""
-    first_power = 1e4 if short else 1e6
+    first_power = 1e6
+    if short:
+        first_power = 1e4
     if value == 0 or 1e-3 <= abs(value) < first_power:
         return f"{value:,.6g}"
     mantissa, exponent = f"{value:.2e}".split("e")
@@ -198,8 +201,10 @@ def few_ticks(axis: Axis, most: int = 4, *, integer: bool = False) -> None:
 
 def from_zero(axes: Axes, highest: float) -> None:
     """Let the vertical axis run from 0 to a little above `highest`."""
-    top = 1.12 * highest if highest > 0 else 1
-    axes.set_ylim(0, top)
+    if highest > 0:
+        axes.set_ylim(0, 1.12 * highest)
+    else:
+        axes.set_ylim(0, 1)
     few_ticks(axes.yaxis)
     axes.yaxis.set_major_formatter(tick_text)
 
@@ -216,7 +221,7 @@ def logarithmic(axes: Axes, which: str, low: float, high: float) -> None:
     axis: Axis = getattr(axes, f"{which}axis")
     decades = math.log10(high) - math.log10(low)
     if decades > 2:
-        axis.set_major_locator(LogLocator(numticks=7 if which == "y" else 5))
+        axis.set_major_locator(LogLocator(numticks=_MOST_LOG_TICKS[which]))
     elif decades > 0.7:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     else:

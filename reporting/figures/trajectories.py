@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -26,11 +26,7 @@ _FEWEST_YEARS_TO_AVERAGE = 10
 _SMALLEST_DRAWN_SHARE = 1e-24  # of the highest biomass; the axis ends there
 _NAME_SPACING = 0.045  # of the panel's height
 _MOST_NAMED_CENSUSES = 6
-# Where a label stands beside its mark: its shift in points, and its alignment.
-_LABEL_RIGHT = (3, "left")
-_LABEL_LEFT = (-3, "right")
-_LABEL_ABOVE = (3, "bottom")
-_LABEL_BELOW = (-3, "top")
+_LABEL_SHIFT = 3  # points between a census's mark and its name
 
 
 class Drawing(NamedTuple):
@@ -304,8 +300,13 @@ def _mark_censuses(axes: Axes, censuses: np.ndarray, points: Floats) -> None:
         if x == 0 or y == 0:
             continue
         axes.plot(x, y, color=style.INK, marker="o", markersize=4)
-        x_shift, horizontal = _LABEL_RIGHT if x > centre_x else _LABEL_LEFT
-        y_shift, vertical = _LABEL_ABOVE if y > centre_y else _LABEL_BELOW
-        axes.annotate(
-            plain(census), (x, y), (x_shift, y_shift), textcoords="offset points", size=8, ha=horizontal, va=vertical
-        )
+        side: dict[str, Any] = {"ha": "right", "va": "top"}
+        x_shift = -_LABEL_SHIFT
+        y_shift = -_LABEL_SHIFT
+        if x > centre_x:
+            side["ha"] = "left"
+            x_shift = _LABEL_SHIFT
+        if y > centre_y:
+            side["va"] = "bottom"
+            y_shift = _LABEL_SHIFT
+        axes.annotate(plain(census), (x, y), (x_shift, y_shift), textcoords="offset points", size=8, **side)

@@ -80,7 +80,13 @@ def _nodes(flows: Flows, taxon_of_link: Indices, most: int) -> _Nodes:
     # In a budget whose groups are only its roles, two or three nodes would show nothing.
     groups_are_roles = flows.group == flows.role and "consumer" in flows.role
     by_group = len(set(taxon_of_link.tolist())) > most and not groups_are_roles
-    label_of_link = np.array(flows.group if by_group else flows.taxa, object)[taxon_of_link]
+    if by_group:
+        labels = flows.group
+        noun = "groups"
+    else:
+        labels = flows.taxa
+        noun = "pools"
+    label_of_link = np.array(labels, object)[taxon_of_link]
 
     palette = style.group_colours(flows.group, flows.role)
     totals: Counter[str] = Counter()
@@ -90,7 +96,6 @@ def _nodes(flows: Flows, taxon_of_link: Indices, most: int) -> _Nodes:
         colour_of_label[label] = palette[flows.group[taxon]]
     names = [label for label, _ in totals.most_common()]
     if len(names) > most:
-        noun = "groups" if by_group else "pools"
         names = [*names[: most - 1], f"{len(names) - most + 1} other {noun}"]
 
     node_of_label = {name: node for node, name in enumerate(names)}
@@ -218,7 +223,9 @@ def flux_diagram(result: xr.Dataset, season: str | None = None) -> Figure:
     index = season_index(flows, season)
     is_seasonal = len(flows.seasons) > 1
     if not flows.flux[index].any():
-        raise NothingToShowError(f"Nothing is eaten in {flows.seasons[index] if is_seasonal else flows.basis}.")
+        if is_seasonal:
+            raise NothingToShowError(f"Nothing is eaten in {flows.seasons[index]}.")
+        raise NothingToShowError(f"Nothing is eaten in {flows.basis}.")
     foods = _nodes(flows, flows.prey, _MOST_FOODS)
     predators = _nodes(flows, flows.predator, _MOST_PREDATORS)
     predators = predators._replace(colours=[style.ROLE_COLOURS["predator"]] * len(predators.names))

@@ -322,7 +322,7 @@ def test_a_comparison_holds_what_only_its_scenario_has():
     ("command", "words"),
     [
         ("run", "Species that lose: Snook −"),
-        ("ensemble --members 8", "Risk of a year under 50 %"),
+        ("ensemble --members 8", "year below 50 % of"),
         ("scan effort:trawlers --points 4", "The highest yield"),
     ],
 )
