@@ -88,7 +88,7 @@ def _loosest(solver: Solver, reference: Floats) -> partial[Floats] | None:
 
 def main() -> None:
     print(
-        f"\n{machine()}\n\n| Workload | Solver | Time | Over ours | Over our plain run | Error "
+        f"\n{machine()}\n\n| Workload | Solver | Time | Over ours | Over the reference run | Error "
         "|\n|---|---|---|---|---|---|"
     )
     plain = None

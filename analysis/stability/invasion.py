@@ -49,7 +49,7 @@ def _cut_off_pools(model: Model, is_absent: Flags) -> Flags:
     """Mark the absent among the supplied pools that get nothing from a resident or from outside."""
     carries_something = model.transfer_rate.any(axis=0) | model.waste_share.any(axis=0)
     from_resident = carries_something & (model.transfer_target >= 0) & ~is_absent[model.transfer_source]
-    is_fed = model.inflow.any(axis=0)
+    is_fed = np.asarray(model.inflow.any(axis=0))
     is_fed[model.transfer_target[from_resident]] = True
     return np.asarray(is_absent & is_supplied(model) & ~is_fed)
 

@@ -22,13 +22,13 @@ def discovery_rates(web: DietWeb, links: Links, options: Options, findings: Find
     yearly_intake = links.intake / calendar.fractions[:, None]  # at the season's pace
     total_intake = summed_by(links.predator, yearly_intake, len(web.species))  # I
     encounters_per_intake = np.zeros_like(total_intake)  # α/I
-    for predator in np.unique(links.predator):
+    for predator in np.unique(links.predator).tolist():
         name = options.responses[predator]
         interference = options.interference[predator]
         saturation = handling_time[:, predator] * total_intake[:, predator]
         ceiling = RESPONSES[name].ceiling(interference)
-        saturated_seasons = np.flatnonzero(saturation > _SATURATED * ceiling)
-        if not len(saturated_seasons):
+        saturated_seasons = np.flatnonzero(saturation > _SATURATED * ceiling).tolist()
+        if not saturated_seasons:
             encounters_per_intake[:, predator] = RESPONSES[name].per_intake(saturation, interference)
         for season in saturated_seasons:
             daily = total_intake[season, predator] / DAYS_PER_YEAR

@@ -65,7 +65,7 @@ def intakes(web: DietWeb, levels: BiomassLevels, findings: Findings) -> Links:
         is_absent = (intake[season] > 0) & (food_biomass[season] == 0)
         findings.note(f"Absent in {name}, so not eaten then although the diet lists it", _link_names(web, is_absent))
         intake[season, is_absent] = 0
-    is_kept = intake.any(axis=0)
+    is_kept = np.asarray(intake.any(axis=0))
     findings.note("These links have no intake in any season, so they were dropped", _link_names(web, ~is_kept))
     return Links(
         predator=predator[is_kept], prey=prey[is_kept], intake=intake[:, is_kept], food_biomass=food_biomass[:, is_kept]

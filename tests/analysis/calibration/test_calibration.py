@@ -121,7 +121,7 @@ def test_bad_options(options, message):
 def test_no_observations_and_one(calibrated_meadow):
     with pytest.raises(sw.InputError, match="nothing to calibrate to"):
         sw.calibrate(sw.build_model({"hare": HARE | {"observed_mean": None}}))
-    assert "fixes its level and not its seasons: Brown hare" in calibrated_meadow["notes"].item()
+    assert "fixes the level, and not the seasons, of: Brown hare" in calibrated_meadow["notes"].item()
     with pytest.raises(sw.InputError, match="this model has none"):
         sw.ensemble(sw.read_model("meadow"), "calibration")
 
