@@ -1,12 +1,23 @@
-"""Reading a column of dates."""
+"""Reading a column of dates, and converting dates to and from days since 1970."""
 
+import calendar
 import datetime
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
+import numpy as np
+
+from ....engine.common.arrays import Floats
 from ...tables.table import Row
 
+SECONDS_PER_DAY = 86400
+# The number of each month, by its full or short name in lower case.
+MONTHS = {
+    **{calendar.month_name[month].casefold(): month for month in range(1, 13)},
+    **{calendar.month_abbr[month].casefold(): month for month in range(1, 13)},
+    "sept": 9,
+}
 _FORMATS = (
     "%Y/%m/%d",
     "%d.%m.%Y",
@@ -32,38 +43,56 @@ _FORMATS = (
     "%B %Y",
     "%m/%Y",
 )
+_CLOCK_FORMATS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+# A year from 1600 to 2199, a month, and perhaps a day, with nothing between them.
+_COMPACT_DATE = re.compile(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
 _EPOCH = datetime.datetime(1970, 1, 1)
+
+_Parser = Callable[[str], datetime.datetime]
 
 
 def days_of(moment: datetime.datetime) -> float:
-    """Since 1970. A time with a zone counts in UTC."""
-    return (moment.replace(tzinfo=None) - (moment.utcoffset() or datetime.timedelta()) - _EPOCH) / datetime.timedelta(
-        days=1
-    )
+    """Return the days since 1970 began. A moment with a time zone is counted in UTC."""
+    zone_offset = moment.utcoffset() or datetime.timedelta()
+    in_utc = moment.replace(tzinfo=None) - zone_offset
+    return (in_utc - _EPOCH) / datetime.timedelta(days=1)
 
 
 def date_text(days: float) -> str:
-    return (_EPOCH + datetime.timedelta(seconds=round(86400 * days))).isoformat().removesuffix("T00:00:00")
+    """Write days since 1970 as a date such as 1990-04-23, with the time of day unless that is midnight."""
+    moment = _EPOCH + datetime.timedelta(seconds=round(SECONDS_PER_DAY * days))
+    return moment.isoformat().removesuffix("T00:00:00")
 
 
-def _parse(text: str, form: str) -> datetime.datetime:
-    for clock in ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p"):
+def calendar_years(days: Floats) -> Floats:
+    """Turn days since 1970 into calendar years with their fractions. A leap year counts as 1, like any other."""
+    year = np.floor(days).astype("datetime64[D]").astype("datetime64[Y]")
+    year_starts = year.astype("datetime64[D]").astype(float)
+    year_ends = (year + 1).astype("datetime64[D]").astype(float)
+    return np.asarray(_EPOCH.year + year.astype(float) + (days - year_starts) / (year_ends - year_starts))
+
+
+def _parse(text: str, date_format: str) -> datetime.datetime:
+    """Read a date in this format, with or without a time of day, or raise a ValueError."""
+    for clock_format in _CLOCK_FORMATS:
         try:
-            moment = datetime.datetime.strptime(text, form + clock)
+            moment = datetime.datetime.strptime(text, date_format + clock_format)
         except ValueError:
             continue
         # A year of two digits is the latest such year that has begun.
-        return moment.replace(year=moment.year - 100 * ("%y" in form and moment.year > datetime.date.today().year))
+        if "%y" in date_format and moment.year > datetime.date.today().year:
+            return moment.replace(year=moment.year - 100)
+        return moment
     raise ValueError(text)
 
 
-_PARSERS: list[Callable[[str], datetime.datetime]] = [
+_PARSERS: list[_Parser] = [
     datetime.datetime.fromisoformat,
-    *(partial(_parse, form=form) for form in _FORMATS),
+    *(partial(_parse, date_format=date_format) for date_format in _FORMATS),
 ]
 
 
-def _days(text: str, parse: Callable[[str], datetime.datetime]) -> float | None:
+def _days_or_none(text: str, parse: _Parser) -> float | None:
     try:
         return days_of(parse(text))
     except (ValueError, OverflowError):
@@ -71,25 +100,31 @@ def _days(text: str, parse: Callable[[str], datetime.datetime]) -> float | None:
 
 
 def are_compact_dates(rows: Sequence[Row], column: str) -> bool:
-    """19900423 would pass for a number, and its gaps would then be wrong."""
-    return all(
-        re.fullmatch(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?", row.text(column)) for row in rows
-    )
+    """Say whether all cells are dates such as 19900423. Taken as numbers, their gaps would be wrong."""
+    return all(_COMPACT_DATE.fullmatch(row.text(column)) for row in rows)
 
 
 def read_dates(rows: Sequence[Row], column: str) -> list[float | None]:
-    """In days. The whole column has one format, which decides what 03/04/1990 is. Any doubt is a fault."""
+    """Return each row's date in days since 1970, or None where it is a fault.
+
+    The whole column is read in the format that fits most of its cells, which decides what 03/04/1990 is. If another
+    format fits as many and gives other dates, that is a fault too.
+    """
     texts = [row.text(column) for row in rows]
-    readings = [[_days(text, parse) for text in texts] for parse in _PARSERS]
-    fewest = min(reading.count(None) for reading in readings)
-    best, *rivals = (reading for reading in readings if reading.count(None) == fewest)
-    for at, (row, text) in enumerate(zip(rows, texts, strict=True)):
-        if best[at] is None:
+    readings = []
+    for parse in _PARSERS:
+        readings.append([_days_or_none(text, parse) for text in texts])
+    fewest_misfits = min(reading.count(None) for reading in readings)
+    best, *rivals = (reading for reading in readings if reading.count(None) == fewest_misfits)
+
+    for index, row in enumerate(rows):
+        text = texts[index]
+        if best[index] is None:
             row.fault(
                 column,
                 f"'{text}' is no date, or not in the form of the others. Write all as 1990-04-23, or all as numbers.",
             )
-        elif any(rival[at] not in (None, best[at]) for rival in rivals):
+        elif any(rival[index] not in (None, best[index]) for rival in rivals):
             row.fault(column, f"'{text}' may have the day or the month first. Write the dates as 1990-04-23.")
             break
     return best

@@ -1,4 +1,7 @@
-"""Drivers whose series are in a table, or go by dates. A scenario keeps them as plain numbers."""
+"""Loading a scenario: the tables of its drivers are read, and all its dates become model times.
+
+The engine, and every stored result, then has the scenario as plain numbers.
+"""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -15,7 +18,8 @@ from ....engine.model.model import Model
 from ....engine.model.scenarios.checking import with_scenario
 from ....engine.model.scenarios.kinds.driver import TABLE_KEYS
 from ....engine.model.scenarios.registry import time_keys_by_list
-from .driver_tables import FIRST_CALENDAR_YEAR, Times, read_driver_table
+from .driver_tables import read_driver_table
+from .driver_times import FIRST_CALENDAR_YEAR, Times
 from .scenario_calendar import (
     ScenarioCalendar,
     dates_as_years,
@@ -25,171 +29,240 @@ from .scenario_calendar import (
     stored_first_years,
 )
 
+_LAST_FIRST_YEAR = 9999
 
-class _Series(NamedTuple):
-    """A driver that is read, and whose times are still as they were given."""
 
-    entry: dict[str, Any]
+class _Driver(NamedTuple):
+    """A driver whose values are read, and whose times are still as they were given."""
+
+    entry: dict[str, Any]  # without the keys of its table
     times: Times
-    first_year: int | None
-    source: str
+    first_year: int | None  # as its entry states it
+    source: str  # the words for its table, if it has one
 
     @property
     def is_dated(self) -> bool:
-        """Seasons or months can also go with the model's own years, which are no calendar's."""
+        """Whether it has calendar years. Seasons or months can also go with years that count from time 0."""
         years = self.times.values
         return self.times.kind == "dates" and len(years) > 0 and bool(years.min() >= FIRST_CALENDAR_YEAR)
 
 
 def with_tables_from(settings: Mapping[str, Any], folder: Any) -> dict[str, Any]:
-    """The keys of a file, with the paths of its drivers' tables made to start at its folder."""
-    drivers = [
-        {**own, "table": folder / Path(own["table"]).expanduser()}
-        if isinstance(own, Mapping) and isinstance(own.get("table"), str)
-        else own
-        for own in entries_of(settings.get("scenario"), "drivers")
-    ]
-    return {**settings, "scenario": {**settings["scenario"], "drivers": drivers}} if drivers else dict(settings)
+    """Return the settings of a file, with the paths of its drivers' tables made to start at the file's folder."""
+    drivers = []
+    for entry in entries_of(settings.get("scenario"), "drivers"):
+        if isinstance(entry, Mapping) and isinstance(entry.get("table"), str):
+            drivers.append({**entry, "table": folder / Path(entry["table"]).expanduser()})
+        else:
+            drivers.append(entry)
+    if not drivers:
+        return dict(settings)
+    return {**settings, "scenario": {**settings["scenario"], "drivers": drivers}}
+
+
+def with_loaded_scenario(model: Model, scenario: Mapping[str, Any], earlier_scenario: str | None = None) -> Model:
+    """Return the model with this scenario, which may name tables and have dates.
+
+    `earlier_scenario` is the JSON of the scenario of a run that will be continued. That run's calendar then holds on.
+    """
+    if not isinstance(scenario, Mapping):
+        return with_scenario(model, scenario)  # which explains what is wrong
+    if earlier_scenario is None and model.continues:
+        earlier_scenario = model.scenario
+    earlier_years = stored_first_years(json.loads(earlier_scenario or "{}"))
+    inherited_years = stored_first_years(scenario) or earlier_years
+
+    drivers = _read_drivers(model, scenario)
+    calendar = _calendar_of(model, drivers, inherited_years)
+    if calendar is not None:
+        drivers = {index: _with_years_as_dates(driver, calendar) for index, driver in drivers.items()}
+        calendar = _calendar_of(model, drivers, inherited_years)  # there may be earlier dates among them
+
+    loaded = dict(scenario)
+    if drivers:
+        loaded["drivers"] = entries_of(scenario, "drivers")
+        for index, driver in drivers.items():
+            loaded["drivers"][index] = _entry_in_model_time(model, driver, calendar)
+    if calendar is not None:
+        if earlier_scenario is not None:
+            _warn_of_continuing(drivers, calendar, earlier_years)
+        loaded |= _lists_in_model_time(loaded, drivers, calendar)
+    return with_scenario(model, loaded)
 
 
 @contextmanager
-def _in_entry(key: str, index: int) -> Iterator[None]:
+def _naming_entry(list_name: str, index: int) -> Iterator[None]:
+    """Put the entry's place in front of any error that is raised within."""
     try:
         yield
     except InputError as error:
-        raise error.at(f"scenario.{key}, entry {index + 1}") from None
+        raise error.at(f"scenario.{list_name}, entry {index + 1}") from None
 
 
-def _read_series(model: Model, entry: Any) -> _Series | None:
-    """None for a faulty entry, which the scenario's own checks will name, and for a stored one."""
+def _read_drivers(model: Model, scenario: Mapping[str, Any]) -> dict[int, _Driver]:
+    """Return the drivers that may need converting, by their index in the list."""
+    drivers = {}
+    for index, entry in enumerate(entries_of(scenario, "drivers")):
+        with _naming_entry("drivers", index):
+            driver = _read_driver(model, entry)
+        if driver is not None:
+            drivers[index] = driver
+    return drivers
+
+
+def _read_driver(model: Model, entry: Any) -> _Driver | None:
+    """Return None for an entry that was converted before, and for a faulty one, which the engine's checks will name."""
     if not isinstance(entry, Mapping):
         return None
-    loaded = {key: value for key, value in entry.items() if key not in TABLE_KEYS}
-    source = ""
     first_year = entry.get("first_year")
     if first_year is not None:
-        first_year = require_count("first_year", first_year, 0, 9999)
+        first_year = require_count("first_year", first_year, 0, _LAST_FIRST_YEAR)
+
+    loaded = {key: value for key, value in entry.items() if key not in TABLE_KEYS}
+    source = ""
+    times: Times | None
     if "table" in entry:
         times, values, unit = read_driver_table(model, entry)
-        loaded["temperature" if "q10" in entry else "factor"] = values.tolist()
+        value_key = "temperature" if "q10" in entry else "factor"
+        loaded[value_key] = values.tolist()
+        source = _describe_table(entry, unit)
         if unit == "°F" and "reference" in entry:
             warn(f"The temperatures are in °F, and the reference, {entry['reference']}, is taken in °C. Check it.")
-        name = "a DataFrame" if hasattr(entry["table"], "columns") else Path(entry["table"]).name
-        source = f"the column {entry['column']} of {name}"
-        if unit:
-            source += f" ({unit})"
-    elif "column" in entry or "time_column" in entry or "time" not in entry:
-        return None
-    elif (dates := dates_as_years("time", entry["time"])) is not None:
-        times = Times(dates, "dates")
-    elif first_year is not None:
-        times = Times(np.array([require_number("time", time) for time in as_list(entry["time"])]))
-    elif stored_first_years({"drivers": [entry]}) or not all(isinstance(time, Real) for time in as_list(entry["time"])):
-        return None
     else:
-        times = Times(np.array(as_list(entry["time"]), float))
-    if first_year is not None and times.kind == "model" and (times.values >= FIRST_CALENDAR_YEAR).all():
-        times = Times(times.values, "dates")
-    if times.kind != "model" and np.isnan(model.year_length):
-        raise InputError(f"has dates, and the model counts time in '{model.time_unit}'. Give times in that unit.")
-    return _Series(entry=loaded, times=times, first_year=first_year, source=source)
-
-
-def _calendar_of(model: Model, series: list[_Series], inherited: list[int]) -> ScenarioCalendar | None:
-    """Time 0 falls in a stated `first_year`, or else where it already fell, or else in the year of the first date."""
-    dates = [driver.times.values for driver in series if driver.is_dated]
-    if not dates:
-        # In another unit, a stored time could be mistaken for a calendar year.
-        if inherited and model.time_unit == "year":
-            return ScenarioCalendar(model, first_year=inherited[0], last_date=inherited[0])
+        times = _listed_times(entry, has_first_year=first_year is not None)
+    if times is None:
         return None
-    years = np.concatenate(dates)
-    stated = [driver.first_year for driver in series if (driver.first_year or 0) >= FIRST_CALENDAR_YEAR]
-    first_year = min(filter(None, stated or inherited), default=int(years.min()))
-    return ScenarioCalendar(model, first_year=first_year, last_date=float(years.max()))
+
+    if first_year is not None and times.kind == "model" and (times.values >= FIRST_CALENDAR_YEAR).all():
+        times = Times(times.values, kind="dates")
+    if times.kind != "model" and np.isnan(model.year_length):
+        raise InputError(f"it has dates, and the model counts time in '{model.time_unit}'. Give times in that unit.")
+    return _Driver(entry=loaded, times=times, first_year=first_year, source=source)
 
 
-def _with_years_as_dates(driver: _Series, calendar: ScenarioCalendar) -> _Series:
-    """Beside a dated driver, plain times such as 1990 are calendar years too."""
+def _describe_table(entry: Mapping[str, Any], unit: str) -> str:
+    """Return words such as "the column temp of lake.csv (°F)"."""
+    table_name = "a DataFrame"
+    if not hasattr(entry["table"], "columns"):
+        table_name = Path(entry["table"]).name
+    words = f"the column {entry['column']} of {table_name}"
+    if unit:
+        words += f" ({unit})"
+    return words
+
+
+def _listed_times(entry: Mapping[str, Any], *, has_first_year: bool) -> Times | None:
+    """Return the times that stand in the entry itself, or None if they are faulty or were converted before."""
+    if "column" in entry or "time_column" in entry or "time" not in entry:
+        return None
+    dates = dates_as_years("time", entry["time"])
+    if dates is not None:
+        return Times(dates, kind="dates")
+    listed = as_list(entry["time"])
+    if has_first_year:
+        return Times(np.array([require_number("time", time) for time in listed]))
+    was_converted = bool(stored_first_years({"drivers": [entry]}))
+    if was_converted or not all(isinstance(time, Real) for time in listed):
+        return None
+    return Times(np.array(listed, float))
+
+
+def _calendar_of(model: Model, drivers: dict[int, _Driver], inherited_years: list[int]) -> ScenarioCalendar | None:
+    """Return the scenario's calendar, or None if nothing in it has a date.
+
+    Time 0 falls in a stated `first_year`, or else where it already fell, or else in the year of the first date.
+    """
+    dates_by_driver = [driver.times.values for driver in drivers.values() if driver.is_dated]
+    if not dates_by_driver:
+        # In another unit than years, a stored time could be mistaken for a calendar year.
+        if inherited_years and model.time_unit == "year":
+            return ScenarioCalendar(model, first_year=inherited_years[0], last_date=inherited_years[0])
+        return None
+    dates = np.concatenate(dates_by_driver)
+    stated_years = [
+        driver.first_year
+        for driver in drivers.values()
+        if driver.first_year is not None and driver.first_year >= FIRST_CALENDAR_YEAR
+    ]
+    known_years = stated_years or [year for year in inherited_years if year > 0]
+    first_year = min(known_years, default=int(dates.min()))
+    return ScenarioCalendar(model, first_year=first_year, last_date=float(dates.max()))
+
+
+def _with_years_as_dates(driver: _Driver, calendar: ScenarioCalendar) -> _Driver:
+    """Take a driver's plain times, such as 1990, as calendar years, since another driver has dates."""
     times = driver.times
     if times.kind == "model" and not times.remark and calendar.are_years("A driver's time", times.values):
-        return driver._replace(times=Times(times.values, "dates"))
+        return driver._replace(times=Times(times.values, kind="dates"))
     return driver
 
 
-def _in_model_time(model: Model, driver: _Series, calendar: ScenarioCalendar | None) -> dict[str, Any]:
+def _entry_in_model_time(model: Model, driver: _Driver, calendar: ScenarioCalendar | None) -> dict[str, Any]:
+    """Return the driver's entry with its series in model time, and a `source` that says how it was read."""
     entry = dict(driver.entry)
     times, kind, remark = driver.times
+    sets_the_calendar = calendar is not None and calendar.first_year == driver.first_year
+    if kind != "dates" and driver.first_year is not None and not sets_the_calendar:
+        warn("first_year has no effect, since the driver's times have no calendar year.")
+
     if kind == "dates":
-        first_year = driver.first_year
-        if first_year is None:
-            first_year = calendar.first_year if calendar and driver.is_dated else 0
+        first_year = _first_year_of(driver, calendar)
         times = model_times(model, times, first_year)
         remark = describe_time_zero(model, first_year)
-    elif driver.first_year is not None and (calendar is None or calendar.first_year != driver.first_year):
-        warn("first_year has no effect, since the driver's times have no calendar year.")
-    if kind == "yearly":
-        times = model_times(model, times, 1)  # from the year before time 0, so that a value holds from the start
+    elif kind == "yearly":
+        # The series starts in the year before time 0, so that a value holds from the start of the run.
+        times = model_times(model, times, first_year=1)
         entry.setdefault("every", model.year_length)
-    if kind == "model" and not driver.source:
+    elif not driver.source:
         return entry
-    return {**entry, "time": times.tolist(), "source": ", with ".join(filter(None, [driver.source, remark]))}
+    entry["time"] = times.tolist()
+    entry["source"] = ", with ".join(words for words in (driver.source, remark) if words)
+    return entry
 
 
-def _with_moments(entry: Any, keys: list[str], calendar: ScenarioCalendar, *, is_dated: bool) -> Any:
+def _first_year_of(driver: _Driver, calendar: ScenarioCalendar | None) -> int:
+    """Return the year, as this driver counts them, in which time 0 falls."""
+    if driver.first_year is not None:
+        return driver.first_year
+    if calendar is not None and driver.is_dated:
+        return calendar.first_year
+    return 0
+
+
+def _lists_in_model_time(
+    scenario: Mapping[str, Any], drivers: dict[int, _Driver], calendar: ScenarioCalendar
+) -> dict[str, list[Any]]:
+    """Return the scenario's lists, with the dates and calendar years under keys such as `until` as model times."""
+    lists: dict[str, list[Any]] = {}
+    for list_name, time_keys in time_keys_by_list().items():
+        for index, entry in enumerate(entries_of(scenario, list_name)):
+            # A dated driver's `until` is taken to count as its series does.
+            is_dated = list_name == "drivers" and index in drivers and drivers[index].is_dated
+            entry_calendar = calendar
+            if is_dated:
+                entry_calendar = replace(calendar, first_year=drivers[index].first_year or calendar.first_year)
+            with _naming_entry(list_name, index):
+                converted = _with_model_times(entry, time_keys, entry_calendar, prefers_years=is_dated)
+            lists.setdefault(list_name, []).append(converted)
+    return lists
+
+
+def _with_model_times(entry: Any, time_keys: list[str], calendar: ScenarioCalendar, *, prefers_years: bool) -> Any:
     if not isinstance(entry, Mapping):
         return entry
-    moments = {key: calendar.moment(key, entry[key], prefers_years=is_dated) for key in keys if key in entry}
-    return {**entry, **moments}
+    times = {key: calendar.moment(key, entry[key], prefers_years=prefers_years) for key in time_keys if key in entry}
+    return {**entry, **times}
 
 
-def _warn_of_continuing(series: list[_Series], calendar: ScenarioCalendar, earlier_years: list[int]) -> None:
+def _warn_of_continuing(drivers: dict[int, _Driver], calendar: ScenarioCalendar, earlier_years: list[int]) -> None:
+    """Warn if the calendar may not be that of the run that is continued, whose first years are `earlier_years`."""
     if earlier_years and calendar.first_year not in earlier_years:
         warn(
             f"Time 0 falls in {calendar.first_year} here, and in {earlier_years[0]} in the run that is continued. "
             "Leave out first_year to keep that run's calendar."
         )
-    elif not earlier_years and all(driver.first_year is None for driver in series):
+    elif not earlier_years and all(driver.first_year is None for driver in drivers.values()):
         warn(
-            f"The run that is continued has no dates, so its time 0, and not its end, is taken to fall in "
+            "The run that is continued has no dates, so its time 0, and not its end, is taken to fall in "
             f"{calendar.first_year}. Give first_year, the year in which it began."
         )
-
-
-def with_loaded_scenario(model: Model, scenario: Mapping[str, Any], earlier_scenario: str | None = None) -> Model:
-    """`earlier_scenario` is the JSON of a run that will be continued, whose calendar then holds on."""
-    if not isinstance(scenario, Mapping):
-        return with_scenario(model, scenario)
-    if earlier_scenario is None and model.continues:
-        earlier_scenario = model.scenario
-    earlier_years = stored_first_years(json.loads(earlier_scenario or "{}"))
-    inherited = stored_first_years(scenario) or earlier_years
-
-    time_keys = time_keys_by_list()
-    lists = {key: entries_of(scenario, key) for key in time_keys}
-    series = {}
-    for index, entry in enumerate(lists["drivers"]):
-        with _in_entry("drivers", index):
-            if (driver := _read_series(model, entry)) is not None:
-                series[index] = driver
-    if calendar := _calendar_of(model, list(series.values()), inherited):
-        series = {index: _with_years_as_dates(driver, calendar) for index, driver in series.items()}
-        calendar = _calendar_of(model, list(series.values()), inherited)
-    for index, driver in series.items():
-        lists["drivers"][index] = _in_model_time(model, driver, calendar)
-    if calendar is None:
-        return with_scenario(model, {**scenario, "drivers": lists["drivers"]} if series else scenario)
-
-    if earlier_scenario is not None:
-        _warn_of_continuing(list(series.values()), calendar, earlier_years)
-    for key, entries in lists.items():
-        for index, entry in enumerate(entries):
-            dated = series.get(index) if key == "drivers" else None
-            entry_calendar = calendar
-            if dated and dated.is_dated and dated.first_year:
-                entry_calendar = replace(calendar, first_year=dated.first_year)
-            with _in_entry(key, index):
-                entries[index] = _with_moments(
-                    entry, time_keys[key], entry_calendar, is_dated=bool(dated and dated.is_dated)
-                )
-    return with_scenario(model, {**scenario, **{key: entries for key, entries in lists.items() if entries}})

@@ -1,0 +1,113 @@
+"""Finding and reading the time in a table, which stands in one column, or in columns of years, months and days."""
+
+import datetime
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....engine.common.arrays import Floats
+from ....engine.common.errors import InputError, listing
+from ....engine.common.names import header_key
+from ...tables.headers import split_remark
+from ...tables.table import Row, Table
+from .dates import MONTHS, are_compact_dates, days_of, read_dates
+
+_TIME_WORDS = {"time", "date"}
+_UNIT_WORDS = {"year", "month", "week", "day", "hour"}
+_FIRST_FULL_YEAR = 100  # a smaller year has lost its century
+
+
+def allow_headers_without_remarks(table: Table) -> None:
+    """Let a column such as "hare (per km²)" also be found as "hare"."""
+    table.add_aliases([[split_remark(header)[0]] for header in table.headers])
+
+
+def header_of(table: Table, column: str) -> str:
+    """Return the header, as the user wrote it, of a column that the table has."""
+    return table.headers[table.index(column) or 0]
+
+
+def full_header(table: Table, column: str) -> str:
+    """Return the column's header together with its unit."""
+    return f"{header_of(table, column)} {table.unit_of(column)}"
+
+
+def words_of(header: str) -> list[str]:
+    """Return the words of a header, in lower case."""
+    return re.findall("[a-z]+", header.casefold())
+
+
+def headers_with_word(headers: Sequence[str], words: set[str]) -> list[str]:
+    """Return the headers that have one of these words in them."""
+    return [header for header in headers if words & set(header_key(header).split("_"))]
+
+
+def time_columns(table: Table, how_to_name: str = "--time or the keyword time") -> list[str]:
+    """Return the one column that holds the time, or those of the year, the month and perhaps the day.
+
+    A header with "time" or "date" is preferred to one with a unit, such as "week". Two that are as likely are refused.
+    """
+    for words in (_TIME_WORDS, _UNIT_WORDS):
+        candidates = headers_with_word(table.headers, words)
+        keys = set(map(header_key, candidates))
+        for date_parts in (["year", "month"], ["year", "month", "day"]):
+            if keys == set(date_parts):
+                return date_parts
+        if len(candidates) > 1:
+            raise InputError(
+                f"{table.source}: any of the columns {listing(candidates)} could be the time. "
+                f"Name the one that holds all of it, with {how_to_name}."
+            )
+        if candidates:
+            return candidates
+    return ["time"]
+
+
+def read_times(table: Table, rows: Sequence[Row], columns: Sequence[str], *, is_named: bool) -> tuple[Floats, bool]:
+    """Return the time of each row, and whether these are dates, which count days since 1970.
+
+    `is_named` says that the user named the column, and so means its numbers to be taken as they are.
+    """
+    if len(columns) > 1:
+        return np.array([_date_from_parts(row, columns) for row in rows], float), True
+    column = columns[0]
+    if rows and (not table.holds_numbers(column) or are_compact_dates(rows, column)):
+        days = np.array(read_dates(rows, column), float)
+        table.findings.raise_faults()
+        return days, True
+
+    numbers = np.array([row.number(column, signed=True) for row in rows], float)
+    table.findings.raise_faults()
+    # Whole years and a spreadsheet's day numbers are evenly spaced; 2019.01 and 04.03 are not.
+    if "date" in header_key(column) and not is_named and (numbers % 1).any():
+        raise InputError(
+            f"{table.source}, column {column}: holds decimal numbers. Write dates as 1990-04-23, or name the column "
+            "with --time or the keyword time to have them taken as plain numbers."
+        )
+    return numbers, False
+
+
+def _date_from_parts(row: Row, columns: Sequence[str]) -> float:
+    """Return the days since 1970 for a row's year, month and perhaps day, or record a fault and return NaN."""
+    texts = [row.text(column) for column in columns]
+    try:
+        return days_of(_date_of(*texts))
+    except (ValueError, OverflowError):
+        row.fault(columns[-1], f"{', '.join(texts)} is no {', '.join(columns)}. Write them in full, as 1990, 4.")
+        return np.nan
+
+
+def _date_of(year: str, month: str, day: str = "1") -> datetime.datetime:
+    date = datetime.datetime(_whole_number(year), _whole_number(month), _whole_number(day))
+    if date.year < _FIRST_FULL_YEAR:
+        raise ValueError(year)
+    return date
+
+
+def _whole_number(text: str) -> int:
+    """Read a text such as "4", "4.0", "April" or "Apr."."""
+    month_name = text.casefold().rstrip(".")
+    if month_name in MONTHS:
+        return MONTHS[month_name]
+    return int(text.removesuffix(".0"))
