@@ -1,7 +1,7 @@
-"""The table of rates. Every list of rates in the package is derived from it.
+"""The table of rates, from which the solver, stored results, scenarios and `vary` take their lists of rates.
 
 A rate is an array of the Model with one value for each season and each of its *items*: species, links, foods or
-transfers. To add one, add its row here, its field to the Model, and its term to the equations in the kernel.
+transfers. docs/development.md says how to add one.
 """
 
 from dataclasses import dataclass
@@ -20,6 +20,8 @@ class KernelPlace(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Rate:
+    """One row of the table."""
+
     name: str  # of the Model's field, and in users' tables
     items: Items
     meaning: str  # the `long_name` in a result
@@ -142,6 +144,7 @@ HARVEST_RATE = Rate(
 RATES = {rate.name: rate for rate in _TABLE}
 # The rates that every species has, in any kind of web.
 SPECIES_RATES = tuple(rate.name for rate in _TABLE if rate.items == "species" and not rate.only_in_budgets)
+# The rates that only budgets use, and those that all models have.
 BUDGET_RATES = tuple(rate for rate in _TABLE if rate.only_in_budgets)
 COMMON_RATES = tuple(rate for rate in _TABLE if not rate.only_in_budgets)
 CHANGEABLE_RATES = tuple(rate.name for rate in _TABLE if rate.can_be_changed)
