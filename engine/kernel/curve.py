@@ -16,11 +16,13 @@ from .system import DEGREE, Curve, Scratch, State, System
 
 # Points that a fresh start lacks are put this many steps back, where they bind nothing.
 _FAR = 1e9
+# Krogh's recurrence needs the integrals of each N, repeated from one up to this many times.
 _FOLDS = DEGREE + 1
 
 
 @inlined
 def term(curve: Curve, slot: int, k: int) -> Vector:
+    """Return the coefficient of N_k in the curves of the block at `slot`."""
     return load(curve.terms, DEGREE * slot + WIDTH * k)
 
 
@@ -40,14 +42,17 @@ def _set_areas(curve: Curve, scratch: Scratch, elapsed: Vector) -> None:
 
 @inlined
 def _adams_value(curve: Curve, scratch: Scratch) -> Vector:
-    """In its own step, the next N stands in for Adams's slope: it knows one point more, which gains an order."""
+    """Return the value of Adams's correction at the time for which `scratch.areas` was set.
+
+    Within its step, the next N stands in for that correction's slope. It knows one point more, which gains an order.
+    """
     last_distance = load(curve.step, 0) + load(curve.ages, WIDTH * (DEGREE - 1))
     return load(scratch.areas, WIDTH * DEGREE) * (load(curve.adams, 0) / last_distance)
 
 
 @inlined
 def prepare_interpolation(curve: Curve, scratch: Scratch, fraction: Vector) -> tuple[Vector, Vector]:
-    """For `interpolate` at a fraction of the step. Returns the two corrections there."""
+    """Prepare `interpolate` for a fraction of the step, and return the Adams and backward corrections there."""
     _set_areas(curve, scratch, fraction * load(curve.step, 0))
     backward = splat(0.0)
     for k in range(DEGREE):
@@ -57,9 +62,10 @@ def prepare_interpolation(curve: Curve, scratch: Scratch, fraction: Vector) -> t
 
 @inlined
 def interpolate(state: State, scratch: Scratch, slot: int, corrections: tuple[Vector, Vector]) -> Vector:
-    """The log biomass of the block at `slot`, where `prepare_interpolation` was last told."""
+    """Return the log biomass of the block at `slot`, at the fraction last given to `prepare_interpolation`."""
     curve = state.curve
-    change = corrections[0] * load(curve.adams_amount, slot) + corrections[1] * load(curve.backward_amount, slot)
+    adams, backward = corrections
+    change = adams * load(curve.adams_amount, slot) + backward * load(curve.backward_amount, slot)
     for k in range(DEGREE - 1, -1, -1):
         change += term(curve, slot, k) * load(scratch.areas, WIDTH * k)
     return load(state.log_biomass, slot) + change
@@ -67,10 +73,11 @@ def interpolate(state: State, scratch: Scratch, slot: int, corrections: tuple[Ve
 
 @inlined
 def forget_points(system: System, curve: Curve, member: int, first_step: float) -> None:
+    """Drop a member's earlier points, for a fresh start whose first step is `first_step`."""
     for lane in range(member, WIDTH, len(system.members)):
         for k in range(DEGREE):
             curve.ages[k, lane] = _FAR * first_step if k else 0.0
-            curve.backward[k, lane] = 0.0  # that of a member that has waited is not finite
+            curve.backward[k, lane] = 0.0  # it is not finite for a member that has waited with a step of 0
 
 
 @inlined
@@ -92,9 +99,10 @@ def begin_step(curve: Curve, scratch: Scratch, step: Vector, moves_on: Vector) -
 def set_corrections(curve: Curve, scratch: Scratch) -> tuple[Vector, Vector]:
     """Scale Adams's correction to a slope of 1/step at the end of the step, and the backward one to a value of 1.
 
-    Returns the value there of the first, and step × the slope of the second.
+    Returns the value of Adams's correction at the end of the step, and step × the slope of the backward one there.
     """
-    step, last_height = load(curve.step, 0), load(scratch.heights, WIDTH * (DEGREE - 1))
+    step = load(curve.step, 0)
+    last_height = load(scratch.heights, WIDTH * (DEGREE - 1))
     per_value = step / (last_height * (step + load(curve.ages, WIDTH * (DEGREE - 1))))
     store(curve.adams, 0, 1.0 / last_height)
     # The slope of each N in terms of those before it, by the product rule.

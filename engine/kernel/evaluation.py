@@ -1,4 +1,4 @@
-"""The right-hand side of a single run, outside the stepping loop: slopes, their Jacobian, and the fluxes."""
+"""Evaluating the equations outside the stepping loop, for their slopes, their Jacobian and the fluxes on the links."""
 
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from .equations import take_slopes
 from .schedule import PIECE, Schedule, enter_piece
 from .system import Scratch, State, System
 
+# The shift in log biomass for central differences. Near the cube root of the rounding error, it loses fewest digits.
 _SHIFT = 2.0**-17
 
 
@@ -25,7 +26,7 @@ class LinkPlaces(NamedTuple):
 
 @compiled
 def slopes_at(system: System, state: State, scratch: Scratch, time: float) -> None:
-    """Fill `scratch.slopes`."""
+    """Fill `scratch.slopes` with d ln X/dt at the present state, at a time that all members share."""
     take_slopes(system, state, scratch, splat(time))
 
 
@@ -33,7 +34,7 @@ class Pattern(NamedTuple):
     """The entries of a Jacobian that can differ from 0, by column, among the variables in `slots`."""
 
     slots: Indices
-    first_entry: Indices  # (column + 1)
+    first_entry: Indices  # (column + 1): where each column's entries start
     row: Indices  # (entry)
 
 
@@ -41,11 +42,12 @@ class Pattern(NamedTuple):
 def differentiate(
     system: System, state: State, scratch: Scratch, time: float, pattern: Pattern, entries: Floats
 ) -> None:
-    """Fill `scratch.slopes` at a time in the present piece; and `entries` with their Jacobian, unless empty.
+    """Fill `scratch.slopes` at a time in the present piece, and `entries` with their Jacobian unless it is empty.
 
     Central differences keep the equations in one place, and on logarithms they are good to about 1e-10.
     """
-    for column in range(len(pattern.slots) if len(entries) else 0):
+    columns = len(pattern.slots) if len(entries) else 0
+    for column in range(columns):
         slot = pattern.slots[column]
         log_biomass = state.log_biomass[slot]
         for shift in (-_SHIFT, _SHIFT):
@@ -53,7 +55,10 @@ def differentiate(
             slopes_at(system, state, scratch, time)
             for entry in range(pattern.first_entry[column], pattern.first_entry[column + 1]):
                 slope = scratch.slopes[pattern.slots[pattern.row[entry]]]
-                entries[entry] = slope if shift < 0 else (slope - entries[entry]) / (2 * _SHIFT)
+                if shift < 0:
+                    entries[entry] = slope  # kept here until the slope on the other side is known
+                else:
+                    entries[entry] = (slope - entries[entry]) / (2 * _SHIFT)
         state.log_biomass[slot] = log_biomass
     slopes_at(system, state, scratch, time)
 

@@ -7,20 +7,24 @@ from .system import Scratch, System
 
 
 @inlined
-def of_members(system: System, values: Floats, at: int) -> Vector:
-    """Each member's value from `at` on, in the lanes of that member."""
-    return splat(values[at]) if len(system.members) == 1 else load(values, at)
+def of_members(system: System, values: Floats, place: int) -> Vector:
+    """Return each member's value, in the lanes of that member. The first member's stands at `place`."""
+    if len(system.members) == 1:
+        return splat(values[place])
+    return load(values, place)
 
 
 @inlined
 def summed_encounters(system: System, scratch: Scratch, slot: int) -> Vector:
-    """α for the block of hunters at `slot`."""
-    return totals(scratch.encounters, WIDTH * slot) if len(system.members) == 1 else load(scratch.encounters, slot)
+    """Return α, the encounters with all foods together, for the block of hunters at `slot`."""
+    if len(system.members) == 1:
+        return totals(scratch.encounters, WIDTH * slot)
+    return load(scratch.encounters, slot)
 
 
 @inlined
 def store_sum(system: System, values: Floats, slot: int, parts: Vector) -> None:
-    """Each member's sum over its lanes."""
+    """Add up each member's lanes of `parts`, and store the sums in `values` at `slot`."""
     if len(system.members) == 1:
         values[slot] = total(parts)
     else:
@@ -29,12 +33,18 @@ def store_sum(system: System, values: Floats, slot: int, parts: Vector) -> None:
 
 @inlined
 def largest_by_member(system: System, values: Vector) -> Vector:
-    """Each member's largest value, in the lanes of that member."""
-    return splat(largest(values)) if len(system.members) == 1 else values
+    """Return each member's largest value, in the lanes of that member."""
+    if len(system.members) == 1:
+        return splat(largest(values))
+    return values
 
 
 @inlined
 def note_largest(system: System, scratch: Scratch, values: Vector, nan_or_zero: Vector) -> None:
-    """Put each member's largest value in `scratch.reading`, or NaN if it has one in `nan_or_zero`."""
-    flaws = splat(total(nan_or_zero)) if len(system.members) == 1 else nan_or_zero
-    store(scratch.reading, 0, largest_by_member(system, values) + flaws)
+    """Put each member's largest value in `scratch.largest`, or NaN if the member has a NaN in `nan_or_zero`.
+
+    A maximum can lose a NaN. So callers add up 0 × each value in `nan_or_zero`, which stays 0 while all are finite.
+    """
+    if len(system.members) == 1:
+        nan_or_zero = splat(total(nan_or_zero))
+    store(scratch.largest, 0, largest_by_member(system, values) + nan_or_zero)

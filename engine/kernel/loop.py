@@ -1,4 +1,8 @@
-"""The stepping loop: the pieces of the timeline, fresh starts, and when to return to Python."""
+"""The stepping loop of the Adams method, which takes a run through the pieces of its timeline.
+
+The method builds on its last few steps. Wherever those no longer hold, as after a jump in the rates or a death, a
+member makes a *fresh start*: it forgets them, and begins again with a short step.
+"""
 
 import math
 from typing import Any
@@ -18,12 +22,20 @@ from .step_control import FAILED, NOT_FINITE, RUNNING, judge_step, plan_start, p
 from .stepper import ERROR_SHARE, start_afresh, try_step
 from .system import Limits, Scratch, State, System
 
-# Why `advance` returned. After TROUBLE, some member's status says what.
-ARRIVED, PAUSED, PASSED, REPACK, TROUBLE = range(5)
+# The reasons for which `advance` returns.
+ARRIVED = 0  # all members are at the end of the schedule
+PAUSED = 1  # it has taken `Limits.steps_per_call` steps
+PASSED = 2  # all members are past `Limits.pause_at`
+REPACK = 3  # so many species have died that the arrays are worth packing anew
+TROUBLE = 4  # a member cannot go on, and its status says why
+
+# A step sees the rates only at its end, so it must not pass over much of their change.
+_FEWEST_STEPS_IN_A_WAVE = 4
 
 
 @inlined
 def _must_start(progress: Any, stop: float) -> bool:
+    """Return whether a member needs a fresh start, and has some way to go before the time `stop`."""
     return bool(progress.points == 0 and progress.status == RUNNING and progress.time < stop)
 
 
@@ -32,42 +44,47 @@ def _restart(
     system: System,
     state: State,
     scratch: Scratch,
-    record: Any,
+    records: Any,
     stop: float,
     rtol: float,
     longest: float,
 ) -> bool:
-    """Start afresh the members that ask for it, and say whether all their slopes are finite."""
+    """Give a fresh start to the members that need one, and return whether all their slopes are finite."""
     for member in range(len(system.members)):
-        scratch.time[member], scratch.fraction[member] = record[member].time, _must_start(record[member], stop)
+        scratch.time[member] = records[member].time
+        scratch.fraction[member] = _must_start(records[member], stop)  # as a flag
     take_slopes(system, state, scratch, of_members(system, scratch.time, intp(0)))
     start_afresh(system, state, scratch, of_members(system, scratch.fraction, intp(0)) > 0.0)
     is_sound = True
     for member in range(len(system.members)):
-        if scratch.fraction[member] > 0.0 and math.isnan(scratch.reading[member]):
-            record[member].status, is_sound = NOT_FINITE, False
+        if scratch.fraction[member] > 0.0 and math.isnan(scratch.largest[member]):
+            records[member].status = NOT_FINITE
+            is_sound = False
         elif scratch.fraction[member] > 0.0:
-            plan_start(record[member], scratch.reading[member], rtol, longest)
-            forget_points(system, state.curve, member, record[member].step)
+            plan_start(records[member], scratch.largest[member], rtol, longest)
+            forget_points(system, state.curve, member, records[member].step)
     return is_sound
 
 
 @entry_point
 def advance(
-    system: System, state: State, scratch: Scratch, schedule: Schedule, samples: Samples, limits: Limits, record: Any
+    system: System, state: State, scratch: Scratch, schedule: Schedule, samples: Samples, limits: Limits, records: Any
 ) -> int:
-    """Integrate toward the end of the schedule, and say why it stopped. `record` holds a PROGRESS for each member.
+    """Integrate toward the end of the schedule, and return the reason for stopping.
 
-    Each member has its own steps. At the end of a piece, those that are ahead wait for the others.
+    `records` holds a PROGRESS for each member. Each member takes its own steps, and at the end of a piece those that
+    are ahead wait for the others.
     """
     piece = schedule.cursor[PIECE]
     for turn in range(limits.steps_per_call):
-        earliest, should_repack = np.inf, True
+        # See whether there is a reason to return.
+        earliest = np.inf
+        should_repack = True
         for member in range(len(system.members)):
-            if record[member].status == RUNNING:
-                earliest = min(earliest, record[member].time)
-                should_repack &= record[member].deaths_to_repack <= 0
-            elif record[member].status != FAILED:
+            if records[member].status == RUNNING:
+                earliest = min(earliest, records[member].time)
+                should_repack &= records[member].deaths_to_repack <= 0
+            elif records[member].status != FAILED:
                 return TROUBLE
         if earliest >= schedule.times[-1]:
             return ARRIVED
@@ -75,29 +92,35 @@ def advance(
             return PASSED
         if should_repack:
             return REPACK
-        if earliest >= schedule.times[piece + 1] or schedule.cursor[SEGMENT] < 0:
-            piece += earliest >= schedule.times[piece + 1]
+
+        # Move on to the next piece, or load the present one into newly packed arrays.
+        piece_is_over = earliest >= schedule.times[piece + 1]
+        if piece_is_over or schedule.cursor[SEGMENT] < 0:
+            piece += int(piece_is_over)
             enter_piece(state, schedule, piece, len(system.members))
-        stop, must_start = schedule.times[piece + 1], False
-        # A step sees the rates only at its end, so it must not pass over much of their change.
-        longest = system.wave[1] / (4 if system.drifts else 1)
+        stop = schedule.times[piece + 1]
+        longest = system.wave[1] / (_FEWEST_STEPS_IN_A_WAVE if system.drifts else 1)
+
+        must_start = False
         for member in range(len(system.members)):
-            must_start |= _must_start(record[member], stop)
-        if must_start and not _restart(system, state, scratch, record, stop, limits.rtol, longest):
+            must_start |= _must_start(records[member], stop)
+        if must_start and not _restart(system, state, scratch, records, stop, limits.rtol, longest):
             return TROUBLE
 
+        # Try a step for every member, and complete those that are accurate enough.
         can_step = True
         for member in range(len(system.members)):
-            can_step &= plan_step(scratch, record[member], member, longest, stop)
+            can_step &= plan_step(scratch, records[member], member, longest, stop)
         if not can_step:
             return TROUBLE
         # Rates that do not drift are loaded by each fresh start, and otherwise only for newly packed arrays.
-        depth = try_step(system, state, scratch, limits.rtol, system.drifts | (turn == 0))
+        weight_is_new = system.drifts | (turn == 0)
+        depth = try_step(system, state, scratch, limits.rtol, weight_is_new)
         any_accepted = False
         for member in range(len(system.members)):
-            any_accepted |= judge_step(scratch, record[member], member)
+            any_accepted |= judge_step(scratch, records[member], member)
         if any_accepted:
-            # The corrections move a curve most at its end.
+            # Note how far a species may be below its threshold: the predicted depth, and the largest correction.
             note_largest(system, scratch, depth + limits.rtol / ERROR_SHARE, splat(0.0))
-            complete_step(system, state, scratch, samples, limits, record, stop)
+            complete_step(system, state, scratch, samples, limits, records, stop)
     return PAUSED

@@ -15,11 +15,11 @@ BELOW_OFFSET = 1e-9
 
 
 class Pulses(NamedTuple):
-    """An event has a *hit* for each of its species, which sets the biomass X to X × factor + addend."""
+    """The events that set biomasses. An event has a *hit* for each of its species: X becomes X × factor + addend."""
 
     first_event: Indices  # (piece + 1): where the piece's events start in `event`
-    event: Indices
-    first_hit: Indices  # (event + 1)
+    event: Indices  # the events in the order in which they happen; one that repeats stands here many times
+    first_hit: Indices  # (event + 1): where each event's hits start
     # By hit:
     slot: Indices  # of the first member
     is_constant: Flags
@@ -32,8 +32,10 @@ class Pulses(NamedTuple):
 
 @compiled
 def _log_of_sum(first: float, second: float) -> float:
-    """ln(a + b) from ln a and ln b."""
-    larger = first if first > second else second
+    """Return ln(a + b), given ln a and ln b."""
+    larger = second
+    if first > second:
+        larger = first
     if larger == -np.inf:
         return larger
     return larger + math.log(1.0 + math.exp(-abs(first - second)))
@@ -41,7 +43,7 @@ def _log_of_sum(first: float, second: float) -> float:
 
 @compiled
 def _level_after_hit(level: float, log_factor: float, log_addend: float, offset: float) -> float:
-    """A *level* is the kernel's log biomass: ln(X + offset), or −inf for the dead."""
+    """Return a species' level after a hit. A *level* is the kernel's ln(X + offset), or −inf for the dead."""
     log_biomass = level
     if offset > 0.0 and level > -np.inf:
         biomass = math.exp(level) - offset
@@ -82,7 +84,7 @@ def _hit(state: State, pulses: Pulses, hit: int, slot: int, time: float, is_last
 @compiled
 def apply_pulses(state: State, pulses: Pulses, piece: int, members: int, time: float) -> None:
     """Apply all the events of one moment in their order. Only then does a species below its threshold die."""
-    for look in range(2):
+    for look in range(2):  # the first applies the hits, and the last removes the species that are left too rare
         for turn in range(pulses.first_event[piece], pulses.first_event[piece + 1]):
             event = pulses.event[turn]
             for hit in range(pulses.first_hit[event], pulses.first_hit[event + 1]):

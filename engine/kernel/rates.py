@@ -1,4 +1,4 @@
-"""Reading the packed rates at a moment."""
+"""Reading the packed rates at a moment of the year. `system.py` describes how they are stored."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,30 +7,34 @@ from .compiler.compiling import inlined
 from .compiler.vector import WIDTH, Vector, cos_pi, load, splat
 from .system import System
 
+# The wave is a hair too high and is then clipped, so that rounding leaves no flux on a link whose rate is 0.
+_AMPLITUDE = 0.5 + 1e-15
+
 
 @inlined
 def forcing_weight(system: System, time: Vector) -> Vector:
-    """How far the rates have moved through the segment."""
+    """Return the share, from 0 to 1, of their change over the segment that the rates have made by `time`."""
     if not system.drifts:
         return splat(0.0)
     cosine = cos_pi((time - system.wave[0]) / system.wave[1])
-    # A hair too wide and then clipped, so that rounding leaves no flux on a link at a season in which it is 0.
-    return np.minimum(np.maximum(0.5 - (0.5 + 1e-15) * cosine, 0.0), 1.0)
+    return np.minimum(np.maximum(0.5 - _AMPLITUDE * cosine, 0.0), 1.0)
 
 
 @inlined
 def rate_at(rates: Vector, slot: int, row: int, weight: Vector) -> Vector:
-    at = 2 * (2 * slot + row * WIDTH)
-    return load(rates, at) + weight * load(rates, at + WIDTH)
+    """Return the present rates of the block at `slot`, from one row of an array (block, 2 rows, 2, lane)."""
+    place = 2 * (2 * slot + row * WIDTH)
+    return load(rates, place) + weight * load(rates, place + WIDTH)
 
 
 @inlined
-def between(firsts: NDArray[np.uint32], at: int) -> range:
-    """Unsigned indices spare numba its test for negative ones."""
-    return range(firsts[np.uintp(at)], firsts[np.uintp(at + 1)])
+def entries_of(firsts: NDArray[np.uint32], owner: int) -> range:
+    """Return the range of the entries that belong to `owner`. `firsts` says where each owner's entries start."""
+    # Unsigned indices spare numba its test for negative ones.
+    return range(firsts[np.uintp(owner)], firsts[np.uintp(owner + 1)])
 
 
 @inlined
 def lone_rate(rates: Vector, place: int, weight: Vector) -> Vector:
-    """From an array with one row."""
+    """Return the present rates of the block at `place`, from an array (block, 1 row, 2, lane)."""
     return load(rates, 2 * place) + weight * load(rates, 2 * place + WIDTH)

@@ -1,4 +1,4 @@
-"""After a step is accepted: its deaths, its samples, and the move to its end."""
+"""Completing a step that was accepted: finding its deaths, writing its samples, and moving the state to its end."""
 
 from typing import Any
 
@@ -20,14 +20,15 @@ _FELT_LOSS = 0.1
 
 
 @inlined
-def _move(system: System, state: State, scratch: Scratch, record: Any) -> None:
-    """Move each member as far as its step counts, and note its largest log biomass."""
-    cut = False
+def _move(system: System, state: State, scratch: Scratch, records: Any) -> None:
+    """Move each member as far as its step counts, and put its largest log biomass in `scratch.largest`."""
+    any_is_cut = False
     for member in range(len(system.members)):
-        scratch.fraction[member] = record[member].reach
-        cut |= 0.0 < record[member].reach <= 1.0
-    slots, reach = len(state.alive), of_members(system, scratch.fraction, intp(0))
-    if cut:
+        scratch.fraction[member] = records[member].reach
+        any_is_cut |= 0.0 < records[member].reach <= 1.0
+    slots = len(state.alive)
+    reach = of_members(system, scratch.fraction, intp(0))
+    if any_is_cut:
         corrections = prepare_interpolation(state.curve, scratch, reach)
         for slot in range(0, slots, WIDTH):
             on_the_way = interpolate(state, scratch, slot, corrections)
@@ -42,12 +43,16 @@ def _move(system: System, state: State, scratch: Scratch, record: Any) -> None:
 
 
 @compiled
-def _cut_at_felt_deaths(system: System, state: State, scratch: Scratch, record: Any, limits: Limits) -> None:
-    """Most species die unnoticed. Steps that run on past those deaths keep the work linear in the size of the web."""
+def _cut_at_felt_deaths(system: System, state: State, scratch: Scratch, records: Any, limits: Limits) -> None:
+    """End a member's step at its first death, if the other species would feel the loss within the step.
+
+    Most species die unnoticed. Steps that run on past those deaths keep the work linear in the size of the web.
+    """
     note_felt_loss(system, state, scratch, limits)
     for member in range(len(system.members)):
-        progress = record[member]
-        if progress.first_crossing <= 1.0 and not scratch.reading[member] <= _FELT_LOSS * limits.rtol:
+        progress = records[member]
+        is_unnoticed = scratch.largest[member] <= _FELT_LOSS * limits.rtol  # False for NaN
+        if progress.first_crossing <= 1.0 and not is_unnoticed:
             progress.reach = progress.first_crossing
             if progress.reach < 1.0:
                 scratch.end[member] = progress.time + progress.reach * scratch.step[member]
@@ -60,27 +65,33 @@ def complete_step(
     scratch: Scratch,
     samples: Samples,
     limits: Limits,
-    record: Any,
+    records: Any,
     stop: float,
 ) -> None:
-    """Finish the accepted steps. A curve does not hold past a cut or the time `stop`, where the rates may jump."""
+    """Finish the step of each member whose step was accepted.
+
+    On entry, `scratch.largest` is above 0 for the members in which a species may have fallen below its threshold.
+    `stop` is the end of the piece.
+    """
     has_deaths = False
     for member in range(len(system.members)):
-        progress = record[member]
+        progress = records[member]
         progress.first_crossing = np.inf
-        if progress.reach > 0.0 and scratch.reading[member] > 0.0:
+        if progress.reach > 0.0 and scratch.largest[member] > 0.0:
             progress.first_crossing = find_crossings(system, state, scratch, member)
             has_deaths |= progress.first_crossing <= 1.0
     if has_deaths:
-        _cut_at_felt_deaths(system, state, scratch, record, limits)
-    write_samples(system, state, scratch, samples, record)
-    _move(system, state, scratch, record)
+        _cut_at_felt_deaths(system, state, scratch, records, limits)
+    write_samples(system, state, scratch, samples, records)
+    _move(system, state, scratch, records)
+
     for member in range(len(system.members)):
-        progress = record[member]
+        progress = records[member]
         progress.time = scratch.end[member]
         if progress.first_crossing <= 1.0:
             progress.deaths_to_repack -= remove_fallen(system, state, scratch, member, min(progress.reach, 1.0))
+        # A curve does not hold past a death that cut the step, or past `stop`, where the rates may jump.
         if 0.0 < progress.reach <= 1.0 or progress.time >= stop:
             progress.points = 0
-        if progress.reach > 0.0 and scratch.reading[member] > limits.log_ceiling:
+        if progress.reach > 0.0 and scratch.largest[member] > limits.log_ceiling:
             progress.status = UNBOUNDED

@@ -1,7 +1,10 @@
 """The functional responses. Each is defined here and nowhere else.
 
+A predator encounters food at the rate α, and its intake is I = φ α. A response says how the share φ falls with the
+handling time h and with the interference c among the predators.
+
 `factor(load, crowding, c)` is φ, with load = hα and crowding = u, the predator's biomass over its typical biomass.
-The kernel compiles it, so it may use arithmetic, `**` on a base above 0, `<`, np.exp, np.minimum, np.maximum and
+The kernel compiles it, so it may use only arithmetic, `**` on a base above 0, `<`, np.exp, np.minimum, np.maximum and
 np.where.
 
 `per_intake(fill, c)` is α/I: the encounters per unit of intake at u = 1, where fill = hI is the share of its
@@ -16,12 +19,16 @@ import numpy as np
 
 DEFAULT_RESPONSE = "type2"
 DEFAULT_HILL = 2.0
-# u is never less, so that φ is finite, and fluxes are 0, for a predator that is dead and has no food.
+# The crowding u is never less than this, so that φ is finite for a predator that is dead and has no food.
 LEAST_CROWDING = 1e-280
+# Below this load, 1 − exp(−load) loses its digits, and Ivlev's response is computed by its series.
+_IVLEV_SERIES_BELOW = 3e-3
 
 
 @dataclass(frozen=True)
 class Response:
+    """One functional response, in the terms that the top of this file defines."""
+
     factor: Callable[[Any, Any, Any], Any]
     per_intake: Callable[[Any, float], Any]
     ceiling: Callable[[float], float] = lambda c: 1.0
@@ -50,9 +57,8 @@ RESPONSES = {
         sigmoid=True,
     ),
     "ivlev": Response(
-        # At a small load the series takes over, where 1 − exp(−load) loses its digits.
         factor=lambda load, crowding, c: np.where(
-            load < 3e-3,
+            load < _IVLEV_SERIES_BELOW,
             1.0 - load * (1 / 2 - load * (1 / 6 - load * (1 / 24 - load / 120))),
             (1.0 - np.exp(-load)) / load,
         ),
@@ -93,5 +99,5 @@ RESPONSES = {
     ),
 }
 ARENA = "foraging-arena"  # its c is 1/(vulnerability − 1)
-# What "all" stands for, with diet tables or a time series.
+# The responses that "all" stands for, for a web with diet tables or for a fit to a time series.
 NINE_RESPONSES = tuple(RESPONSES)[:9]

@@ -28,7 +28,7 @@ def pack_budget(members: Members, placing: Placing, packed: PackedRates) -> Budg
         return None
     work = aligned_zeros(7, placing.layout.size)
     return BudgetTerms(
-        own_rates=packed.rates[placing.parts["budget_rates"]],
+        food_rates=packed.rates[placing.parts["budget_rates"]],
         typical_factor=packed.rates[placing.parts["typical_factor"]],
         supply=packed.rates[placing.parts["supply"]],
         **{name: places.astype(np.uint32) for name, places in placing.supply._asdict().items()},
@@ -39,6 +39,6 @@ def pack_budget(members: Members, placing: Placing, packed: PackedRates) -> Budg
         given=work[1],
         damping=work[2],
         digestible=work[3:5].ravel(),
-        met=work[5],
+        encounters=work[5],
         digested=work[6],
     )

@@ -23,7 +23,7 @@ def pack_system(members: Members, placing: Placing, packed: PackedRates) -> Syst
         by_slot[1, layout.species_places] = 1 / members.values("typical_biomass")
         by_slot[2, layout.species_places] = members.values("interference")
         return System(
-            own_rates=rates[placing.parts["own_rates"]],
+            species_rates=rates[placing.parts["own_rates"]],
             hunting_rates=rates[placing.parts["hunting_rates"]],
             discovery=rates[placing.parts["discovery"]],
             per_mass=by_slot[0, : layout.hunter_size],

@@ -1,4 +1,4 @@
-"""Compiler flags, set in one place."""
+"""The three decorators that compile the kernel's functions, with the compiler's flags set in one place."""
 
 import gc
 import logging
@@ -22,29 +22,29 @@ _FLAGS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "_nrt
 
 
 def compiled(function: Function) -> Function:
-    """For a function that only other kernels call."""
+    """Compile a function that only other functions of the kernel call."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_FLAGS)(function))
 
 
 def inlined(function: Function) -> Function:
-    """Like `compiled`, for a small or hot function."""
+    """Compile a small or much used function of the kernel, so that its code is copied into each caller."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function))
 
 
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """numba makes millions of objects that live until it is done, and searching them for garbage is wasted time."""
-    collects = gc.isenabled()
+    """Suspend garbage collection, which would search in vain among the millions of objects that numba makes."""
+    was_enabled = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
-        if collects:
+        if was_enabled:
             gc.enable()
 
 
 def entry_point(function: Function) -> Function:
-    """For a kernel that Python calls. It is cached on disk together with all that it calls."""
+    """Compile a function that Python calls. It is cached on disk together with all that it calls."""
     dispatcher = numba.njit(**_FLAGS)(function)
     folder = cache_folder()
     if folder is not None:
@@ -61,6 +61,8 @@ def entry_point(function: Function) -> Function:
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
+    """A listener that tells the user, once in a process, why the first run takes longer."""
+
     has_spoken = False
 
     def __init__(self, dispatcher: Any, folder: Path | None) -> None:

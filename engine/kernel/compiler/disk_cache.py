@@ -17,14 +17,21 @@ _LOCK_SECONDS = 10
 
 @cache
 def kernel_digest() -> str:
-    here = Path(__file__).parents[1]
-    sources = [*sorted(here.rglob("*.py")), here.parent / "model/responses.py", here.parent / "model/population.py"]
-    return hashlib.sha256(b"".join(source.read_bytes().replace(b"\r\n", b"\n") for source in sources)).hexdigest()[:16]
+    """Return a short hash of all the source that is compiled into the kernel."""
+    kernel = Path(__file__).parents[1]
+    model = kernel.parent / "model"
+    digest = hashlib.sha256()
+    for source in [*sorted(kernel.rglob("*.py")), model / "responses.py", model / "population.py"]:
+        digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]
 
 
 @cache
 def cache_folder() -> Path | None:
-    """A folder named after the kernel's source, because numba notices no edit to a callee in another file."""
+    """Return the folder for the compiled kernel, or None if it cannot be written.
+
+    It is named after the kernel's source, because numba notices no edit to a called function in another file.
+    """
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("seasonweb")
     folder = Path(root, f"kernel-{kernel_digest()}")
     try:
@@ -36,14 +43,18 @@ def cache_folder() -> Path | None:
 
 
 class _GuardedCache:
-    """numba's cache of one function. On its own, it has no lock on its index and runs whatever bytes it finds."""
+    """numba's cache of one function, with a lock and a checksum.
 
-    def __init__(self, own: Any, name: str) -> None:
-        self._own, self._name = own, name
-        self._checksum_file = Path(own.cache_path, f"{name}.sha256")
+    On its own, that cache has no lock on its index, and runs whatever bytes it finds.
+    """
+
+    def __init__(self, numba_cache: Any, name: str) -> None:
+        self._numba_cache = numba_cache
+        self._name = name
+        self._checksum_file = Path(numba_cache.cache_path, f"{name}.sha256")
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._own, name)
+        return getattr(self._numba_cache, name)
 
     def _lock(self) -> Any:
         from filelock import FileLock
@@ -57,37 +68,43 @@ class _GuardedCache:
         return hashlib.sha256(b"".join(file.read_bytes() for file in self._files())).digest()
 
     def _is_sound(self) -> bool:
+        """Return whether the cached files are as they were when they were saved."""
         return self._checksum_file.is_file() and self._checksum_file.read_bytes() == self._checksum()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Return the cached machine code, or None if it is missing or damaged, so that numba compiles it."""
         with suppress(Exception):
             if self._is_sound():
-                return self._own.load_overload(signature, context)
+                return self._numba_cache.load_overload(signature, context)
             with self._lock():  # another process may have been saving
                 if self._is_sound():
-                    return self._own.load_overload(signature, context)
+                    return self._numba_cache.load_overload(signature, context)
         context.refresh()  # as numba's own does first
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Save newly compiled code in place of any damaged files, and warn if that fails."""
         try:
             with self._lock():
-                for damaged in [] if self._is_sound() else self._files():
-                    damaged.unlink()
-                self._own.save_overload(signature, compiled)
+                if not self._is_sound():
+                    for damaged in self._files():
+                        damaged.unlink()
+                self._numba_cache.save_overload(signature, compiled)
                 self._checksum_file.write_bytes(self._checksum())
         except Exception as error:
             logging.getLogger("seasonweb").warning(
                 "The compiled engine could not be kept in %s (%s), so it will be compiled again. "
                 "Make room there, or set NUMBA_CACHE_DIR to another folder.",
-                self._own.cache_path,
+                self._numba_cache.cache_path,
                 getattr(error, "strerror", None) or error,
             )
 
 
 def enable_cache(dispatcher: Any, folder: Path) -> None:
+    """Make a numba function keep its compiled code in `folder`."""
     # numba reads this setting once, when caching is enabled.
-    users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    users_choice = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         dispatcher.enable_caching()
         dispatcher._cache = _GuardedCache(dispatcher._cache, dispatcher.__name__)

@@ -3,6 +3,9 @@
 LLVM splits the type to fit the processor, so it needs no particular instruction set. Operators and a few NumPy
 functions take vectors and numbers alike, so equations read as usual. `load` and `store` index an array as if flat,
 and check no bounds.
+
+The functions here that take a `builder` compute nothing themselves. They run while numba compiles, and write the LLVM
+instructions that will do the computing.
 """
 
 import math
@@ -26,16 +29,26 @@ Vector = Any  # for annotations: the type exists only in compiled code
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 _LANES = ir.VectorType(ir.IntType(32), WIDTH)
-_FUSE = ("contract",)
+_FUSE = ("contract",)  # lets LLVM fuse a multiplication and an addition into one instruction
+
+# The layout of a double.
+_MANTISSA_BITS = 52
+_EXPONENT_BIAS = 1023
+_EXP_TERMS = 12  # of the series of exp
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
+    """numba's type for a vector of doubles, or for a mask of as many booleans."""
+
     def __init__(self, name: str, element_bits: int) -> None:
         super().__init__(name)
         self.element_bits = element_bits
 
     def unify(self, context: Any, other: Any) -> Any:
-        return self if self == _vector and isinstance(other, types.Float) else None
+        """Tell numba that a variable which holds a vector or a float is a vector."""
+        if self == _vector and isinstance(other, types.Float):
+            return self
+        return None
 
 
 _vector = _VectorType("seasonweb_vector", 64)
@@ -44,16 +57,24 @@ _mask = _VectorType("seasonweb_mask", 1)
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    """The LLVM type that stands for each `_VectorType`."""
+
     def __init__(self, manager: Any, kind: _VectorType) -> None:
-        super().__init__(manager, kind, _DOUBLES if kind == _vector else ir.VectorType(ir.IntType(1), WIDTH))
+        llvm_type = _DOUBLES if kind == _vector else ir.VectorType(ir.IntType(1), WIDTH)
+        super().__init__(manager, kind, llvm_type)
 
 
 def _constant(value: float) -> Any:
     return ir.Constant(_DOUBLES, [value] * WIDTH)
 
 
+def _integers(value: int) -> Any:
+    return ir.Constant(_INTEGERS, [value] * WIDTH)
+
+
 @lower_cast(types.Float, _VectorType)
 def _widen(context: Any, builder: Any, kind: Any, _: Any, value: Any) -> Any:
+    """Emit a vector with the number `value` in every lane. A vector stays as it is."""
     if isinstance(kind, _VectorType):
         return value
     number = context.cast(builder, value, kind, types.float64)
@@ -65,8 +86,11 @@ def _define(function: Any, arity: int, emit: Callable[..., Any], result: _Vector
     """Teach numba `function` for any mix of numbers and at least one vector."""
 
     def result_type(*arguments: Any) -> Any:
-        fitting = all(isinstance(argument, _VectorType | types.Number) for argument in arguments)
-        return result if fitting and any(isinstance(argument, _VectorType) for argument in arguments) else None
+        all_fit = all(isinstance(argument, _VectorType | types.Number) for argument in arguments)
+        has_vector = any(isinstance(argument, _VectorType) for argument in arguments)
+        if all_fit and has_vector:
+            return result
+        return None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pairs = zip(signature.args, values, strict=True)
@@ -81,6 +105,8 @@ def _define(function: Any, arity: int, emit: Callable[..., Any], result: _Vector
 
 
 def _llvm_function(name: str) -> Callable[..., Any]:
+    """Return a function that emits a call of one of LLVM's built-in functions on vectors."""
+
     def emit(builder: Any, *values: Any) -> Any:
         kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(values))
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), values)
@@ -89,7 +115,7 @@ def _llvm_function(name: str) -> Callable[..., Any]:
 
 
 def _maximum(builder: Any, a: Any, b: Any) -> Any:
-    """Unlike NumPy's, this and `_minimum` pass on a NaN only from `a`: that is one instruction."""
+    """Emit the larger of a and b. To take one instruction, this and `_minimum` pass on a NaN only from `a`."""
     return builder.select(builder.fcmp_ordered(">", b, a), b, a)
 
 
@@ -102,35 +128,34 @@ def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 def _polynomial(builder: Any, x: Any, coefficients: list[float]) -> Any:
-    """By Estrin's scheme, whose terms do not wait for each other as Horner's do."""
+    """Emit a polynomial in x, lowest power first, by Estrin's scheme, whose terms do not wait for each other."""
     terms = [_constant(coefficient) for coefficient in coefficients]
     while len(terms) > 1:
         paired = [_multiply_add(builder, high, x, low) for low, high in zip(terms[::2], terms[1::2], strict=False)]
-        terms, x = paired + terms[2 * len(paired) :], builder.fmul(x, x)
+        unpaired = terms[2 * len(paired) :]
+        terms = paired + unpaired
+        x = builder.fmul(x, x)
     return terms[0]
 
 
 def _exp(builder: Any, x: Any) -> Any:
-    """2^n × exp(x − n ln 2), the second factor by its series. The C library's exp takes one number at a time."""
+    """Emit exp x as 2^n × exp(x − n ln 2), with a series for the second factor. The C library takes no vectors."""
     x = _minimum(builder, _maximum(builder, x, _constant(LOG_TINY)), _constant(LOG_HUGE))
-    # Adding 1.5 × 2^52 rounds to an integer and leaves it in the low bits; 1023 is the exponent's bias.
-    rounder = _constant(1.5 * 2**52 + 1023)
+    # Adding 1.5 × 2^52 rounds to an integer and leaves it in the low bits.
+    rounder = _constant(1.5 * 2**_MANTISSA_BITS + _EXPONENT_BIAS)
     biased = _multiply_add(builder, x, _constant(1 / math.log(2)), rounder)
     rest = _multiply_add(builder, builder.fsub(biased, rounder), _constant(-math.log(2)), x)
-    series = _polynomial(builder, rest, [1 / math.factorial(power) for power in range(12)])
-    exponent = builder.shl(builder.bitcast(biased, _INTEGERS), ir.Constant(_INTEGERS, [52] * WIDTH))
+    series = _polynomial(builder, rest, [1 / math.factorial(power) for power in range(_EXP_TERMS)])
+    exponent = builder.shl(builder.bitcast(biased, _INTEGERS), _integers(_MANTISSA_BITS))
     return builder.fmul(series, builder.bitcast(exponent, _DOUBLES))
 
 
 def _power(builder: Any, x: Any, exponent: Any) -> Any:
-    """For x above 0. ln x = n ln 2 + 2 artanh((m − 1)/(m + 1)), where x = 2^n m and m is near 1."""
-
-    def integers(value: int) -> Any:
-        return ir.Constant(_INTEGERS, [value] * WIDTH)
-
+    """Emit x^exponent for x above 0, by ln x = n ln 2 + 2 artanh((m − 1)/(m + 1)), where x = 2^n m with m near 1."""
     bits = builder.bitcast(x, _INTEGERS)
-    twos = builder.ashr(builder.sub(bits, integers(int(np.float64(0.5**0.5).view(np.int64)))), integers(52))
-    near_one = builder.bitcast(builder.sub(bits, builder.shl(twos, integers(52))), _DOUBLES)
+    bits_of_least_m = _integers(int(np.float64(0.5**0.5).view(np.int64)))
+    twos = builder.ashr(builder.sub(bits, bits_of_least_m), _integers(_MANTISSA_BITS))
+    near_one = builder.bitcast(builder.sub(bits, builder.shl(twos, _integers(_MANTISSA_BITS))), _DOUBLES)
     ratio = builder.fdiv(builder.fsub(near_one, _constant(1.0)), builder.fadd(near_one, _constant(1.0)))
     series = _polynomial(builder, builder.fmul(ratio, ratio), [2 / power for power in range(1, 21, 2)])
     log = _multiply_add(builder, builder.sitofp(twos, _DOUBLES), _constant(math.log(2)), builder.fmul(ratio, series))
@@ -138,16 +163,15 @@ def _power(builder: Any, x: Any, exponent: Any) -> Any:
 
 
 def cos_pi(x: Vector) -> Vector:
-    """cos πx."""
+    """Return cos πx. In compiled code, `_cos_pi` takes its place."""
     return np.cos(np.pi * x)
 
 
 def _cos_pi(builder: Any, x: Any) -> Any:
-    """sin π(1/2 − |x − 2n|), by its series."""
+    """Emit cos πx as the series of sin π(1/2 − |x − 2n|), where n is the nearest whole number of turns."""
     turns = _llvm_function("rint")(builder, builder.fmul(x, _constant(0.5)))
-    rest = builder.fsub(
-        _constant(0.5), _llvm_function("fabs")(builder, _multiply_add(builder, turns, _constant(-2.0), x))
-    )
+    within_turn = _multiply_add(builder, turns, _constant(-2.0), x)
+    rest = builder.fsub(_constant(0.5), _llvm_function("fabs")(builder, within_turn))
     series = [(-1) ** (power // 2) * math.pi**power / math.factorial(power) for power in range(1, 21, 2)]
     return builder.fmul(rest, _polynomial(builder, builder.fmul(rest, rest), series))
 
@@ -171,15 +195,17 @@ _define(np.where, 3, lambda builder, mask, a, b: builder.select(mask, a, b))
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    is_array = isinstance(signature.args[0], types.Array)
-    start = context.make_array(signature.args[0])(context, builder, values[0]).data if is_array else values[0]
+    """Emit the address of a vector, for a call whose first two arguments are an array (or registers) and an index."""
+    start = values[0]
+    if isinstance(signature.args[0], types.Array):
+        start = context.make_array(signature.args[0])(context, builder, start).data
     index = context.cast(builder, values[1], signature.args[1], types.intp)
     return builder.bitcast(builder.gep(start, [index], inbounds=True), _DOUBLES.as_pointer())
 
 
 @intrinsic(prefer_literal=True)
 def registers(typing_context: Any, count: Any) -> Any:
-    """Room on the stack for a constant number of vectors, for `load` and `store`. LLVM turns it into registers."""
+    """Reserve a constant number of vectors on the stack, for `load` and `store`. LLVM keeps them in registers."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         with builder.goto_entry_block():
@@ -191,6 +217,8 @@ def registers(typing_context: Any, count: Any) -> Any:
 
 @intrinsic
 def load(typing_context: Any, array: Any, index: Any) -> Any:
+    """Return the eight doubles of `array` from `index` on, as a vector."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=8, typ=_DOUBLES)
 
@@ -199,7 +227,7 @@ def load(typing_context: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def flags(typing_context: Any, array: Any, index: Any) -> Any:
-    """Eight of a boolean array, as a mask for `np.where`."""
+    """Return the eight booleans of `array` from `index` on, as a mask for `np.where`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = ir.VectorType(ir.IntType(8), WIDTH)
@@ -211,6 +239,8 @@ def flags(typing_context: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write a vector, or eight copies of a number, to `array` from `index` on."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         widened = _widen(context, builder, signature.args[2], _vector, values[2])
         builder.store(widened, _address(context, builder, signature, values), align=8)
@@ -221,7 +251,7 @@ def store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def splat(typing_context: Any, value: Any) -> Any:
-    """A number in every lane. A vector stays as it is."""
+    """Return a vector with `value` in every lane. A vector stays as it is."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _widen(context, builder, signature.args[0], _vector, values[0])
@@ -231,12 +261,13 @@ def splat(typing_context: Any, value: Any) -> Any:
 
 @intrinsic
 def lane(typing_context: Any, vector: Any, index: Any) -> Any:
+    """Return the number in one lane of a vector."""
     return types.float64(_vector, types.intp), lambda context, builder, _, values: builder.extract_element(*values)
 
 
 @intrinsic
 def totals(typing_context: Any, array: Any, index: Any) -> Any:
-    """The sums of the eight vectors that start at `index`, as one vector."""
+    """Return the sums of the eight vectors that start at `index`, as one vector."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         first = _address(context, builder, signature, values)
@@ -252,6 +283,8 @@ def totals(typing_context: Any, array: Any, index: Any) -> Any:
 
 
 def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    """Build a function that combines the lanes of a vector into one number, by halving it three times."""
+
     def reduce(typing_context: Any, vector: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             (value,) = values
@@ -265,5 +298,6 @@ def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Any:
     return intrinsic(reduce)
 
 
+# The sum, and the largest, of the lanes of one vector.
 total = _reduction(lambda builder, a, b: builder.fadd(a, b))
 largest = _reduction(_maximum)

@@ -18,6 +18,8 @@ from .catches import Catches, add_node, plan_nodes
 
 
 class Samples(NamedTuple):
+    """The times at which a run is sampled, and the arrays that receive its biomasses and catches."""
+
     times: Floats  # ascending
     rows: Indices  # the row of `biomass` for each time
     species_slot: Indices  # of the first member
@@ -27,16 +29,20 @@ class Samples(NamedTuple):
 
 @inlined
 def _next_sample(samples: Samples, progress: Any) -> float:
-    return float(samples.times[progress.next_sample]) if progress.next_sample < len(samples.times) else np.inf
+    """Return the time of a member's next sample, or infinity after the last."""
+    if progress.next_sample < len(samples.times):
+        return float(samples.times[progress.next_sample])
+    return np.inf
 
 
 @inlined
 def _set_biomass_at(system: System, state: State, scratch: Scratch, fraction: Vector) -> None:
-    """In two loops, for the same reason as `set_biomass`."""
+    """Fill `scratch.food` with the biomasses at a fraction of the step, and with 0 for those that have fallen."""
     corrections = prepare_interpolation(state.curve, scratch, fraction)
     for slot in range(0, len(state.alive), WIDTH):
         log_biomass = np.where(flags(state.alive, slot), interpolate(state, scratch, slot, corrections), -np.inf)
         store(scratch.food, slot, np.where(fraction < load(scratch.crossing, slot), log_biomass, -np.inf))
+    # In a loop that does nothing else, the processor works on several exponentials at once.
     for slot in range(0, len(state.alive), WIDTH):
         log_biomass = load(scratch.food, slot)
         exponential = np.where(log_biomass > LOG_TINY, np.exp(log_biomass), 0.0)
@@ -44,31 +50,29 @@ def _set_biomass_at(system: System, state: State, scratch: Scratch, fraction: Ve
 
 
 @inlined
-def write_samples(system: System, state: State, scratch: Scratch, samples: Samples, record: Any) -> None:
-    """Each member's, from the start of its step up to, but not at, its end. Then the nodes of its catches."""
+def write_samples(system: System, state: State, scratch: Scratch, samples: Samples, records: Any) -> None:
+    """Write each member's samples from the start of its step up to, but not at, its end, and add up its catches.
+
+    In each round, every member takes one sample if it has one left in the step, and otherwise one node of its catches.
+    """
     catches = samples.catches
-    for member in range(len(system.members) if len(catches.slot) else 0):
-        plan_nodes(
-            catches,
-            record[member],
-            state.log_biomass,
-            scratch.arrival,
-            member,
-            scratch.time[member],
-            scratch.end[member],
-        )
+    if len(catches.slot):
+        for member in range(len(system.members)):
+            start = scratch.time[member]
+            plan_nodes(catches, records[member], state.log_biomass, scratch.arrival, member, start, scratch.end[member])
     while True:
         is_due = False
         for member in range(len(system.members)):
-            time = _next_sample(samples, record[member])
-            time = time if time < scratch.end[member] else record[member].next_node
+            time = _next_sample(samples, records[member])
+            if time >= scratch.end[member]:
+                time = records[member].next_node
             is_due |= time < np.inf
             scratch.fraction[member] = (min(time, scratch.end[member]) - scratch.time[member]) / scratch.step[member]
         if not is_due:
             return
         _set_biomass_at(system, state, scratch, of_members(system, scratch.fraction, intp(0)))
         for member in range(len(system.members)):
-            progress = record[member]
+            progress = records[member]
             if _next_sample(samples, progress) < scratch.end[member]:
                 row = samples.biomass[samples.rows[progress.next_sample], member]
                 for species in range(len(row)):
