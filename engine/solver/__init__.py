@@ -1,1 +1,4 @@
-"""Driving the kernel: packing a Model into its arrays, the handover to stiff solvers, and failures."""
+"""Driving the kernel from Python: packing a Model into its arrays, and running an integration method on them.
+
+Start with `integration.py`. The kernel's own words, such as slot, block and lane, are defined in `kernel/system.py`.
+"""

@@ -18,7 +18,7 @@ from .scheduling import Scheduler
 
 
 def _link_places(layout: Layout) -> LinkPlaces:
-    """For the first member's links and species, then for the second's, and so on."""
+    """Return where the kernel finds the links and species: all those of the first member, then of the next."""
     block, lane = np.divmod(layout.link_lane, WIDTH)
     member = np.arange(layout.members)[:, None]
     return LinkPlaces(
@@ -30,24 +30,33 @@ def _link_places(layout: Layout) -> LinkPlaces:
 
 
 def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
-    """(time, link), for a biomass (time, species). The end of a run counts as before any event at that time."""
+    """Return the flux (time, link) for a biomass (time, species). The times need not be in order.
+
+    The end of a run counts as before any event at that time.
+    """
+    members = Members(model)
     everyone = Population.of(np.ones(len(model.species)))
     layout = plan_layout(model, everyone.alive)
-    placing, state, scratch = Placing(model, layout), pack_state(model, layout, everyone), make_scratch(layout)
+    placing = Placing(model, layout)
+    packed = placing.pack(members)
+    system = pack_system(members, placing, packed)
+    state = pack_state(model, layout, everyone)
+    scratch = make_scratch(layout)
     places = _link_places(layout)
     timeline = timeline_of(model, float(times.min(initial=model.start_time)), float(times.max(initial=model.end_time)))
-    packed = placing.pack(Members(model))
-    system, scheduler = pack_system(Members(model), placing, packed), Scheduler(Members(model), timeline)
+    scheduler = Scheduler(members, timeline)
+
     times = on_events(model, timeline, np.asarray(times, float))
-    order, flux = np.argsort(times), np.zeros((len(times), len(model.link_prey)))
-    firsts = np.append(times[order].searchsorted(timeline.times[:-1]), len(times))
+    order = np.argsort(times)
+    first_of_piece = np.append(times[order].searchsorted(timeline.times[:-1]), len(times))  # places in `order`
+    flux = np.zeros((len(times), len(model.link_prey)))
     for window in scheduler.windows():
-        rows = order[firsts[window[0].start] : firsts[window[0].stop]]
-        own, levels = np.empty((len(rows), flux.shape[1])), np.array(biomass[rows], dtype=float, order="C")
-        link_fluxes(
-            system, state, scratch, scheduler.schedule(placing, packed, window), times[rows], levels, places, own
-        )
-        flux[rows] = own
+        rows = order[first_of_piece[window.pieces.start] : first_of_piece[window.pieces.stop]]
+        schedule = scheduler.schedule(placing, packed, window)
+        window_biomass = np.array(biomass[rows], dtype=float, order="C")
+        window_flux = np.empty((len(rows), flux.shape[1]))
+        link_fluxes(system, state, scratch, schedule, times[rows], window_biomass, places, window_flux)
+        flux[rows] = window_flux
     return flux
 
 
@@ -64,15 +73,16 @@ class MemberFluxes:
         self._timeline = timeline_of(model, model.start_time, max(float(times[-1]), model.end_time))
 
     def __call__(self, members: Members, biomass: Floats) -> Floats:
-        """(member, time, link), for a biomass (member, time, species)."""
+        """Return the flux (member, time, link) for a biomass (member, time, species)."""
         members = replace(members, model=self._model)
         groups = []
         for first in range(0, members.count, WIDTH):
-            chosen = np.minimum(first + np.arange(WIDTH), members.count - 1)  # spare lanes repeat the last
-            groups.append(self._of_group(members.subset(chosen), biomass[chosen]))
+            in_group = np.minimum(first + np.arange(WIDTH), members.count - 1)  # spare lanes repeat the last
+            groups.append(self._group_fluxes(members.subset(in_group), biomass[in_group]))
         return np.concatenate(groups)[: members.count]
 
-    def _of_group(self, group: Members, biomass: Floats) -> Floats:
+    def _group_fluxes(self, group: Members, biomass: Floats) -> Floats:
+        """Return the flux (member, time, link) of exactly eight members."""
         packed = self._placing.pack(group)
         system = pack_system(group, self._placing, packed)
         state = pack_state(self._model, self._layout, self._everyone)

@@ -2,16 +2,18 @@
 
 The kernel integrates ln(X + c) for a supplied pool, and `model/supply.py` chooses the offset c. If the pool is all but
 empty when a supply sets in, that logarithm rises faster than any step can follow. The pool is then given an offset
-that suits the supply, for as long as it takes to fill.
+that suits the supply, for as long as it takes to fill. An offset *stands for* a time: the pool is given that much
+biomass in that time.
 """
 
 import numpy as np
 
 from ..common.arrays import Flags, Floats
-from ..kernel.evaluation import Pattern, differentiate
+from ..kernel.evaluation import differentiate
 from ..kernel.schedule import PIECE
 from ..model.supply import OFFSET_TIME, usual_offsets
 from .budget_packing import with_offset
+from .derivatives import NO_ENTRIES, NO_PATTERN
 from .packed_run import PackedRun
 
 # Late in a long run, the offset stands for at least this share of the time, which a step must be able to resolve.
@@ -21,40 +23,43 @@ _LOOK_AHEAD = 1e3  # a seasonal supply can start from 0, so it is also taken a l
 _TIME_TO_FILL = 1e5
 # A pool is too fast to follow if it would grow this many times over in the time that an offset stands for.
 _TOO_FAST = 10.0
-_NO_JACOBIAN = Pattern(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0, np.intp))
 
 
 def _offset_time(run: PackedRun, time: float) -> float:
+    """Return the time that a raised offset stands for, at this `time` of the run."""
     year = run.model.year_length if run.model.has_year else 1.0
     return max(OFFSET_TIME * year, _LEAST_SHARE_OF_TIME * time)
 
 
 def _fastest_slopes(run: PackedRun, member: int, times: tuple[float, float]) -> Floats:
-    """(species): the larger of the slopes of ln(X + c) at two times, for the present biomasses."""
+    """Return each species' larger slope of ln(X + c) at two times, for the present biomasses."""
     slopes = []
     for time in times:
-        differentiate(run.system, run.state, run.scratch, time, _NO_JACOBIAN, np.empty(0))
+        differentiate(run.system, run.state, run.scratch, time, NO_PATTERN, NO_ENTRIES)
         slopes.append(run.scratch.slopes[run.layout.species_places[member]])
     return np.asarray(np.fmax(*slopes))
 
 
 def _suitable_offsets(run: PackedRun, member: int, offsets: Floats) -> Floats:
-    """(species). A pool that fills can start to fill others, so each is taken to hold its new offset in turn."""
-    time = float(run.record["time"][member])
+    """Return a member's `offsets` (species), raised for the pools that fill too fast to follow.
+
+    A pool that fills can start to fill others. So each is taken to hold its new offset, and the search is repeated.
+    """
+    time = float(run.records["time"][member])
     offset_time = _offset_time(run, time)
     end_of_piece = float(run.schedule.times[run.schedule.cursor[PIECE] + 1])
-    times = (time, min(time + _LOOK_AHEAD * offset_time, end_of_piece))
+    a_little_later = min(time + _LOOK_AHEAD * offset_time, end_of_piece)
     places = run.layout.species_places[member]
     levels = run.state.log_biomass
-    true_levels = levels[places]
+    true_levels = levels[places]  # a copy, since the search below writes to the run's state
     suitable = offsets.copy()
-    waiting: Flags = (offsets > 0) & run.state.free[places]
+    is_unchanged: Flags = (offsets > 0) & run.state.free[places]
     while True:
-        growth = _fastest_slopes(run, member, times) * offset_time
-        too_fast = waiting & (growth > _TOO_FAST) & np.isfinite(growth)
+        growth = _fastest_slopes(run, member, (time, a_little_later)) * offset_time
+        too_fast = is_unchanged & (growth > _TOO_FAST) & np.isfinite(growth)
         if not too_fast.any():
             break
-        waiting = waiting & ~too_fast
+        is_unchanged = is_unchanged & ~too_fast
         suitable[too_fast] = growth[too_fast] * np.exp(levels[places[too_fast]])
         levels[places[too_fast]] = np.log(suitable[too_fast])
     levels[places] = true_levels
@@ -62,15 +67,15 @@ def _suitable_offsets(run: PackedRun, member: int, offsets: Floats) -> Floats:
 
 
 def _use_offsets(run: PackedRun, member: int, offsets: Floats) -> None:
-    """Give a member other offsets. Its biomasses stay, and it starts afresh."""
+    """Give a member other offsets and a fresh start. Its biomasses stay as they are."""
     changed = offsets != run.offsets[member]
     places = run.layout.species_places[member, changed]
     levels = with_offset(run.population.log_biomass[member, changed], offsets[changed])
     run.state.log_biomass[places] = np.where(run.state.alive[places], levels, 0.0)
     run.offsets[member] = offsets
     run.place_offsets()
-    run.record["points"][member] = 0
-    run.record["step"][member] = 0.0
+    run.records["points"][member] = 0
+    run.records["step"][member] = 0.0
 
 
 def start_refilling(run: PackedRun, member: int) -> bool:
@@ -81,13 +86,13 @@ def start_refilling(run: PackedRun, member: int) -> bool:
     if np.array_equal(offsets, run.offsets[member]):
         return False
     _use_offsets(run, member, offsets)
-    time = float(run.record["time"][member])
+    time = float(run.records["time"][member])
     run.refilled_at[member] = time + _TIME_TO_FILL * _offset_time(run, time)
     return True
 
 
 def end_refilling(run: PackedRun) -> None:
     """Put the usual offsets back where the pools have filled, since a large one would hide a later fall."""
-    for member in np.flatnonzero(run.record["time"] >= run.refilled_at).tolist():
+    for member in np.flatnonzero(run.records["time"] >= run.refilled_at).tolist():
         _use_offsets(run, member, usual_offsets(run.model))
         run.refilled_at[member] = np.inf

@@ -19,7 +19,7 @@ def kernel_growth_rates(model, time, biomass):
     """d ln X/dt, as the loop takes it at a start."""
     run = Integration(Members(replace(model, initial_biomass=np.array(biomass, float))), np.array([time, time + 1.0]))
     limits = run.limits._replace(steps_per_call=1)
-    loop.advance(run.system, run.state, run.scratch, run.schedule, run.samples, limits, run.record)
+    loop.advance(run.system, run.state, run.scratch, run.schedule, run.samples, limits, run.records)
     return run.scratch.slopes[run.samples.species_slot]
 
 

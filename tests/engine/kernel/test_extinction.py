@@ -46,7 +46,7 @@ def test_a_dip_that_starts_and_ends_inside_one_step_is_caught():
         is_last = run.progress["time"] > 0.44
         # The last step spans the dip, from 0.482 to 0.518.
         run.progress["step"] = 0.54 - run.progress["time"] if is_last else min(run.progress["step"] or 1, 0.04)
-        loop.advance(run.system, run.state, run.scratch, run.schedule, run.samples, limits, run.record)
+        loop.advance(run.system, run.state, run.scratch, run.schedule, run.samples, limits, run.records)
         if is_last:
             break
     assert run.progress["time"] == pytest.approx(0.54)

@@ -26,7 +26,7 @@ def with_given_steps(times, steps):
     limits = run.limits._replace(rtol=1e100, steps_per_call=1)
     for count, step in enumerate(steps):
         run.progress["step"] = step
-        outcome = loop.advance(run.system, run.state, run.scratch, run.schedule, run.samples, limits, run.record)
+        outcome = loop.advance(run.system, run.state, run.scratch, run.schedule, run.samples, limits, run.records)
         if outcome == loop.ARRIVED:
             break
         assert run.progress["time"] == pytest.approx(min(steps[: count + 1].sum(), times[-1]))

@@ -8,7 +8,7 @@ from seasonweb.engine.model.members import Members
 from seasonweb.engine.model.model import RunSettings
 from seasonweb.engine.model.responses import RESPONSES
 from seasonweb.engine.solver.integration import Integration
-from seasonweb.engine.solver.stiff import Trial
+from seasonweb.engine.solver.methods.auto import Trial
 from support.random_models import random_model, small_model
 from support.twin import Twin
 
@@ -139,7 +139,13 @@ def test_dropping_the_dead_from_the_arrays_changes_nothing(monkeypatch):
 def test_a_stiff_solver_that_costs_more_gives_the_run_back(monkeypatch):
     """Each month starts it afresh, which takes it a hundred steps."""
     trials = []
-    monkeypatch.setattr(Trial, "is_lost", lambda trial, own=Trial.is_lost: trials.append(own(trial)) or trials[-1])
+    is_lost = Trial.is_lost
+
+    def recorded_is_lost(trial, run):
+        trials.append(is_lost(trial, run))
+        return trials[-1]
+
+    monkeypatch.setattr(Trial, "is_lost", recorded_is_lost)
     pools = {
         "one": {"initial_biomass": 1, "inflow": 1, "transfers": {"other": 8000}, "mortality": 1},
         "other": {"initial_biomass": 1, "transfers": {"one": 8000}},
