@@ -31,7 +31,7 @@ IMPORT = "import"  # the resource, and its group, that stands for all food from 
 DEFAULT_EFFICIENCY = 0.1
 WEEKS_PER_YEAR = 52
 _SAMPLES_WITHOUT_A_YEAR = 1000  # in a run, by default
-METHODS = ("auto", "Adams", "Radau", "BDF", "LSODA")
+METHODS = ("auto", "Adams", "Radau", "BDF", "LSODA")  # as in solver/methods/registry.py
 _UNSET = partial(np.empty, 0)  # the Model then fills in the default
 
 
@@ -45,13 +45,6 @@ class RunSettings:
     extinction_threshold: float = 1e-6
     method: str = "auto"
     transient: float | None = None  # what the diagnostics of a model with no year leave out; by default half the run
-
-    @property
-    def stiff_method(self) -> str:
-        """The SciPy method that takes over where the web is stiff."""
-        if self.method == "auto":
-            return "Radau"
-        return self.method
 
 
 @dataclass(frozen=True)
