@@ -1,60 +1,108 @@
-"""Collecting faults, so that a user sees them all at once, and notes on what was assumed."""
+"""Collecting what the readers and rules find, so that a user sees all of it at once.
+
+A *fault* is an error in the input, which stops the work. A *note* says what was assumed. A *warning* is a note on
+something that is allowed but may be a mistake.
+"""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain, islice
+from itertools import chain
 
 from ..engine.common.errors import InputError, listing
 from ..engine.common.notes import WARNING
 
-_ROW = re.compile(r"(.*?), (?:row|column) (.+?)(?:, column .+?)?: (.*)", re.DOTALL)
-# Up to this many faults of one kind are taken for separate slips.
-_SEPARATE = 10
+# A fault in a table, such as "diet.csv, row 3, column prey: is empty." Its position is its row, or else its column.
+_FAULT_IN_TABLE = re.compile(
+    r"(?P<source>.*?), (?:row|column) (?P<position>.+?)(?:, column .+?)?: (?P<text>.*)", re.DOTALL
+)
+# Up to this many different faults with the same remedy are listed one by one. More probably have one cause.
+_MOST_SEPARATE_FAULTS = 10
+_MOST_POSITIONS_SHOWN = 8
+_MOST_FAULTS_SEARCHED = 1000  # for the positions to show
 
 
-def _condensed(faults: Iterable[str]) -> list[str]:
-    """One cause gives one fault: the same words in several rows, or one remedy in many."""
-    kinds: dict[tuple[str, str], dict[str, list[str]]] = {}
+def _remedy_without_numbers(text: str) -> str:
+    """Return the last sentence of a fault, without the numbers that differ from row to row."""
+    last_sentence = re.split(r"[.?] (?=[A-Z])", text)[-1]
+    return re.sub(r"[\d.,]+", "", last_sentence)
+
+
+def _group_alike(faults: Iterable[str]) -> list[list[str]]:
+    """Group the faults of each table that have the same text, or that are many and have the same remedy."""
+    by_remedy: dict[tuple[str, str], dict[str, list[str]]] = {}
     for fault in dict.fromkeys(faults):
-        found = _ROW.fullmatch(fault)
-        source, cause = (found[1], found[3]) if found else (fault, "")
-        remedy = re.sub(r"[\d.,]+", "", re.split(r"[.?] (?=[A-Z])", cause)[-1])
-        kinds.setdefault((source, remedy), {}).setdefault(cause, []).append(fault)
-    condensed = []
-    for causes in kinds.values():
-        for first, *others in causes.values() if len(causes) <= _SEPARATE else [list(chain(*causes.values()))]:
-            rows = dict.fromkeys(found[2] for found in map(_ROW.fullmatch, others[:1000]) if found)
-            if (own := _ROW.fullmatch(first)) and set(rows) <= {own[2]} and ", row " in first:
-                condensed += [first, *others]  # in one row, the columns tell them apart
-                continue
-            where = f"{'row' if ', row ' in first else 'column'}{'s' * (len(rows) > 1)} {listing(islice(rows, 8))}"
-            where += " …" if len(rows) > 8 else "."
-            more = f" The same holds in {len(others):,} more place{'s' * (len(others) > 1)}: {where}"
-            condensed.append(first + more * bool(others))
-    return condensed
+        source = fault
+        text = ""
+        match = _FAULT_IN_TABLE.fullmatch(fault)
+        if match:
+            source = match["source"]
+            text = match["text"]
+        by_text = by_remedy.setdefault((source, _remedy_without_numbers(text)), {})
+        by_text.setdefault(text, []).append(fault)
+
+    groups: list[list[str]] = []
+    for by_text in by_remedy.values():
+        if len(by_text) <= _MOST_SEPARATE_FAULTS:
+            groups.extend(by_text.values())
+        else:
+            groups.append(list(chain.from_iterable(by_text.values())))
+    return groups
+
+
+def _positions(faults: Sequence[str]) -> list[str]:
+    """Return the rows, or the columns, that these faults name, each once."""
+    matches = map(_FAULT_IN_TABLE.fullmatch, faults[:_MOST_FAULTS_SEARCHED])
+    return list(dict.fromkeys(match["position"] for match in matches if match))
+
+
+def _summarise(group: list[str]) -> list[str]:
+    """Shorten a group of like faults to the first, followed by the places of the others."""
+    first, *others = group
+    if not others:
+        return group
+    positions = _positions(others)
+    is_in_row = ", row " in first
+    if is_in_row and positions == _positions([first]):
+        return group  # they are all in one row, so only their columns tell them apart
+
+    position_word = "row" if is_in_row else "column"
+    if len(positions) > 1:
+        position_word += "s"
+    place_word = "places" if len(others) > 1 else "place"
+    shown = listing(positions[:_MOST_POSITIONS_SHOWN])
+    ending = " …" if len(positions) > _MOST_POSITIONS_SHOWN else "."
+    return [f"{first} The same holds in {len(others):,} more {place_word}: {position_word} {shown}{ending}"]
 
 
 class Findings:
+    """The faults, notes and warnings that have been found so far."""
+
     def __init__(self) -> None:
         self.faults: list[str] = []
-        self._notes: dict[str, dict[str, None]] = {}
+        self._notes: dict[str, dict[str, None]] = {}  # for each text, the names that it lists, as an ordered set
 
     def fault(self, place: str, cause_and_remedy: str) -> None:
+        """Record an error in the input, and go on."""
         self.faults.append(f"{place}: {cause_and_remedy}")
 
     @contextmanager
     def collecting(self, place: str = "") -> Iterator[None]:
-        """Keep an InputError from the block as faults, and go on."""
+        """Record an InputError from the `with` block as faults at `place`, and go on after the block."""
         try:
             yield
         except InputError as error:
             self.faults += error.at(place).faults
 
     def error(self, kind: type[InputError] = InputError) -> InputError:
-        return kind(*_condensed(self.faults))
+        """Return an error that lists the faults. One that is repeated in many rows is listed once."""
+        faults = []
+        for group in _group_alike(self.faults):
+            faults += _summarise(group)
+        return kind(*faults)
 
     def raise_faults(self) -> None:
+        """Raise an InputError if any fault has been found."""
         if self.faults:
             raise self.error()
 

@@ -1,4 +1,8 @@
-"""A Model from whatever a user names: a web, a folder of rates, a run file, a result or a bundled example."""
+"""Making a Model from any source.
+
+A *source* is whatever a user can name in place of a model: a web, a folder of rates, a run file, a result or a bundled
+example. Each is first read into a Plan, which gives the Model once the user's options are known.
+"""
 
 import os
 from pathlib import Path
@@ -9,7 +13,7 @@ from ..engine.common.file_types import file_type
 from ..engine.common.files import PathLike
 from ..engine.common.notes import announce
 from ..engine.model.model import Model
-from .formats.locating import locate, opened
+from .formats.locating import locate, unzip_if_zipped
 from .formats.rates.fitted import fitted_model
 from .formats.rates.folder import holds_rates, read_rates
 from .formats.run_files import RunFile
@@ -24,71 +28,138 @@ if TYPE_CHECKING:
 
 
 class NamedPlans(dict[str, Plan]):
-    """A source that is already read, with all its variants."""
+    """A source that has already been read, with a Plan for each variant."""
 
 
-def _result_plan(source: "xr.Dataset | Path", variant: str | None) -> Plan:
+def _plan_from_result(source: "xr.Dataset | Path", variant: str | None) -> Plan:
+    """Return the Plan of the model that is stored in a result."""
     from ..engine.results.netcdf import as_result
     from ..engine.results.stored_model import model_from_result
 
-    result, place = as_result(source), str(source) if isinstance(source, Path) else ""
-    file = source if isinstance(source, Path) else None
+    result = as_result(source)
+    file = None
+    place = ""
+    if isinstance(source, Path):
+        file = source
+        place = str(source)
     try:
         if result.attrs["result_kind"] == "fit":
-            return Plan(fitted_model(result, variant), place, result_file=file)
+            return Plan(base=fitted_model(result, variant), place=place, result_file=file)
         if variant:
-            names = result["variant"].values.tolist() if "variant" in result.dims else []
-            result = result.sel(variant=require_choice("variant", variant, names))
-        return Plan(model_from_result(result), place, result_file=file)
+            variants = []
+            if "variant" in result.dims:
+                variants = result["variant"].values.tolist()
+            result = result.sel(variant=require_choice("variant", variant, variants))
+        return Plan(base=model_from_result(result), place=place, result_file=file)
     except InputError as error:
         raise error.at(place) from None
 
 
-def _run_file(source: "Source") -> RunFile | None:
+def _as_run_file(source: "Source") -> RunFile | None:
+    """Return the run file that `source` names, or None if it is another kind of source."""
     if not isinstance(source, str | os.PathLike):
         return None
     path = locate(source)
-    is_run_file = (
-        path.is_file() and path.suffix.lower() == ".toml" and path.name.lower() not in ("web.toml", "rates.toml")
-    )
-    return RunFile(path) if is_run_file else None
+    holds_settings = path.name.lower() in ("web.toml", "rates.toml")
+    if path.is_file() and path.suffix.lower() == ".toml" and not holds_settings:
+        return RunFile(path)
+    return None
+
+
+def _plan_from_run_file(run_file: RunFile, variant: str | None, within: tuple[Path, ...]) -> Plan:
+    """Return the Plan of a run file, whose key `web` may name any other source."""
+    path = run_file.path.resolve()
+    if path in within:
+        raise InputError(f"{run_file.path}: its web leads back to itself. Point it at tables or another run file.")
+
+    def load_web(web: Path | str, web_variant: str | None) -> Plan:
+        return load_plan(web, web_variant, within=(*within, path))
+
+    return run_file.plan(variant, load_web)
+
+
+def _refuse_variant(variant: str | None) -> None:
+    """Raise an InputError if a variant is asked of a source that cannot have any."""
+    if variant:
+        raise InputError(f"Only a run file or a comparison has variants, so there is no '{variant}'. Leave it out.")
 
 
 def load_plan(source: "Source", variant: str | None = None, within: tuple[Path, ...] = ()) -> Plan:
-    """`within` are the run files that led here."""
+    """Read any source into a Plan. `within` lists the run files that led to it, so that a loop of them is caught."""
     if isinstance(source, Plan):
         return source
-    if run_file := _run_file(source):
-        path = run_file.path.resolve()
-        if path in within:
-            raise InputError(f"{run_file.path}: its web leads back to itself. Point it at tables or another run file.")
-        return run_file.plan(variant, lambda web, own_variant: load_plan(web, own_variant, (*within, path)))
-    if not isinstance(source, str | os.PathLike | Web | Model):
-        return _result_plan(source, variant)
-    if not isinstance(source, Web | Model):
-        source = locate(source)
-        if source.is_file() and (file_type(source).name == "netcdf" or source.suffix.lower() == ".nc"):
-            return _result_plan(source, variant)
-    if variant:
-        raise InputError(f"Only a run file or a comparison has variants, so there is no '{variant}'. Leave it out.")
     if isinstance(source, Web | Model):
-        return Plan(source)
-    return Plan(read_rates(folder), str(source)) if holds_rates(folder := opened(source)) else Plan(read_web(source))
+        _refuse_variant(variant)
+        return Plan(base=source)
+    if not isinstance(source, str | os.PathLike):
+        return _plan_from_result(source, variant)
+
+    run_file = _as_run_file(source)
+    if run_file is not None:
+        return _plan_from_run_file(run_file, variant, within)
+    path = locate(source)
+    if path.is_file() and (file_type(path).name == "netcdf" or path.suffix.lower() == ".nc"):
+        return _plan_from_result(path, variant)
+    _refuse_variant(variant)
+    folder = unzip_if_zipped(path)
+    if holds_rates(folder):
+        return Plan(base=read_rates(folder), place=str(path))
+    return Plan(base=read_web(path))
 
 
 def all_plans(source: "Source | NamedPlans") -> NamedPlans:
-    """One for each variant of a run file; or else the only one, under no name."""
+    """Return a Plan for each variant of a run file. A source without variants has one, under the name ""."""
     if isinstance(source, NamedPlans):
         return source
-    run_file = _run_file(source)
-    return NamedPlans({name: load_plan(source, name or None) for name in (run_file and run_file.variants) or [""]})
+    run_file = _as_run_file(source)
+    if run_file is None or not run_file.variants:
+        return NamedPlans({"": load_plan(source)})
+    return NamedPlans({name: load_plan(source, name) for name in run_file.variants})
 
 
 def read_model(source: "PathLike | xr.Dataset", variant: str | None = None, **options: Any) -> Model:
-    """The model of a web, a folder of rates, a run file, a result (file or dataset) or a bundled example.
+    """Read the model of a web, a folder of rates, a run file or a result.
 
-    `variant` picks one of a run file or a comparison. `options` are those of `parameterise`. The model keeps the
-    settings and the scenario of a run file or result, so `simulate` repeats that run.
+    The model keeps the settings and the scenario of a run file or a result, so `simulate` repeats that run.
+
+    Parameters
+    ----------
+    source : str, path or xarray.Dataset
+        A web's folder or workbook, a folder of rates, a run file, a result (as a file or a dataset), or the name of a
+        bundled example.
+    variant : str, optional
+        The variant to take from a run file (by default its first) or from a comparison. For the result of `fit`, it
+        is "RESPONSE" or "RESPONSE/ERROR".
+    **options : dict
+        The options of `parameterise`, which describes them and their defaults. They override those in a run file.
+        Rates that are already estimated can change only their seasonality, and rates that were given directly also
+        their forcing.
+
+        - ``response``: the functional response, as a name or as a dict of names by species, group or role.
+        - ``self_regulation``: the rule for the predators' self-regulation, "model", "data" or "table".
+        - ``forcing``: how the rates pass from one season to the next, "sine" or "step".
+        - ``seasonality``: the factor, from 0 to 1, on each rate's departure from its yearly mean.
+        - ``hill``: the exponent of a sigmoid response, from 1 to 10.
+        - ``interference``: the interference c between predators, without a unit, as a number or a dict.
+        - ``vulnerability``: the vulnerability in the foraging arena, without a unit, as a number above 1 or a dict.
+        - ``saturation``: in a budget, the share of its maximum intake that a consumer eats.
+
+    Returns
+    -------
+    Model
+        The model, ready for `simulate` or any study.
+
+    Raises
+    ------
+    InputError
+        If the source has faults, or if the variant or an option does not fit it.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> model = sw.read_model("meadow", forcing="step")
+    >>> model.forcing
+    'step'
     """
     model = load_plan(source, variant).model(**options)
     announce(model.notes)

@@ -1,20 +1,38 @@
 """Listing the bundled examples."""
 
 import tomllib
+from pathlib import Path
 
 from ...data import bundled_names, bundled_path, bundled_series
 
 
+def _describe_web_or_run_file(path: Path) -> str:
+    """Return the description in an example's settings, followed by its variants."""
+    if path.is_dir():
+        path = path / "web.toml"
+    settings = tomllib.loads(path.read_text(encoding="utf-8"))
+    description: str = settings["description"]
+    if "variants" in settings:
+        description += f" Variants: {', '.join(settings['variants'])}."
+    return description
+
+
 def examples() -> dict[str, str]:
-    """The name and description of each bundled example. A name stands in place of a web, or of a series."""
-    described = {}
-    for name in bundled_names():
-        path = bundled_path(name)
-        settings = tomllib.loads((path / "web.toml" if path.is_dir() else path).read_text(encoding="utf-8"))
-        variants = f" Variants: {', '.join(settings['variants'])}." if "variants" in settings else ""
-        described[name] = settings["description"] + variants
+    """List the examples that come with seasonweb.
+
+    Returns
+    -------
+    dict of str to str
+        The description of each example, by its name. Use a name in place of the path of a web or of a time series.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> "meadow" in sw.examples()
+    True
+    """
+    descriptions = {name: _describe_web_or_run_file(bundled_path(name)) for name in bundled_names()}
     for name, table in bundled_series().items():
-        described[name] = (
-            "For `fit`: " + tomllib.loads(table.with_suffix(".toml").read_text(encoding="utf-8"))["description"]
-        )
-    return described
+        settings = tomllib.loads(table.with_suffix(".toml").read_text(encoding="utf-8"))
+        descriptions[name] = f"For `fit`: {settings['description']}"
+    return descriptions

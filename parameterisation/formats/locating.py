@@ -11,13 +11,13 @@ from ..tables.workbooks.reading import SUFFIXES
 
 
 def locate(source: PathLike) -> Path:
-    """A path that exists, or else the bundled example of that name."""
+    """Return the path of the file, folder or bundled example that `source` names."""
     path = as_path(source)
     if str(source) in bundled_names() and not _holds_input(path):
         return bundled_path(str(source))
     if not path.exists():
         if str(source) in bundled_series():
-            raise InputError(f"{source} is a time series, and no web. Use `seasonweb fit {source}`.")
+            raise InputError(f"{source} is a time series, not a web. Use `seasonweb fit {source}`.")
         raise InputError(
             f"{source}: no such file or folder. {suggestion(str(source), bundled_names())}"
             f"Give a folder of tables or a bundled example: {listing(bundled_names())}."
@@ -26,10 +26,15 @@ def locate(source: PathLike) -> Path:
 
 
 def _holds_input(path: Path) -> bool:
-    """A folder of outputs that happens to be called `demo` does not hide the example."""
+    """Return whether `path` is a folder with tables or settings in it.
+
+    Only such a folder is read in place of the example of the same name. A folder of outputs called `demo` is not.
+    """
     return path.is_dir() and any(file.suffix.lower() in (".csv", ".toml", *SUFFIXES) for file in path.iterdir())
 
 
-def opened(path: Path) -> File:
-    """A zip stands for the folder in it."""
-    return unzipped(path) if path.is_file() and file_type(path).name == "zip" else path
+def unzip_if_zipped(path: Path) -> File:
+    """Return the folder inside a zip file, or any other path as it is."""
+    if path.is_file() and file_type(path).name == "zip":
+        return unzipped(path)
+    return path

@@ -1,150 +1,147 @@
-"""The species of a table, to which the other tables refer."""
+"""The species of a web or a model, as its species table lists them and as its other tables refer to them.
 
-import math
+A *resource* is a food that never runs out, and so has no biomass to simulate. A *taxon* is a species or a resource.
+"""
+
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from itertools import compress
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from ...engine.common.arrays import Floats
-from ...engine.common.errors import listing, suggestion
 from ...engine.common.names import name_key
 from ...engine.model.model import DIET_ROLES, HUNTING_ROLES
-from ..rules.max_growth_rate import cole_rate
 from ..tables.delimited import RowLimit
 from ..tables.name_index import NameIndex
 from ..tables.shorthand import drop_totals, fill_down
 from ..tables.table import Row, Table
 
-MOST_SPECIES, MOST_LINKS = 200_000, 5_000_000
-LIFE_HISTORY = ("max_daughters", "first_breeding_age", "last_breeding_age")
+MOST_SPECIES = 200_000
+MOST_LINKS = 5_000_000
 
 
-def row_limit(table: str) -> RowLimit | None:
-    return (
-        RowLimit(MOST_SPECIES, "species")
-        if "species" in table or table == "pools"
-        else RowLimit(MOST_LINKS, "links")
-        if table in ("diet", "link_rates", "flows")
-        else None
-    )
+class LinkRow(NamedTuple):
+    """A row of a table of links, with the indices of the two taxa that it names."""
+
+    predator: int
+    prey: int
+    row: Row
 
 
-def refuse_undeclared(table: Table, known: Sequence[str], kind: str) -> None:
-    for header in table.unread():
-        if table.holds_numbers(header):
-            table.findings.fault(
-                f"{table.source}, column {header}",
-                f"holds numbers and is no {kind} ({listing(known)}). {suggestion(header, known)}"
-                "Rename it, declare it in the settings, or delete it.",
-            )
+def row_limit(table_name: str) -> RowLimit | None:
+    """Return the most rows that the table of this name may have, or None if it has no limit."""
+    if "species" in table_name or table_name == "pools":
+        return RowLimit(MOST_SPECIES, "species")
+    if table_name in ("diet", "link_rates", "flows"):
+        return RowLimit(MOST_LINKS, "links")
+    return None
 
 
 def spelt_alike(names: Iterable[str]) -> tuple[str, ...]:
-    """Each as it is first spelt."""
-    spellings: dict[str, str] = {}
-    return tuple(spellings.setdefault(name_key(name), name) for name in names)
+    """Return the names, with every spelling of one name ("Voles", "voles") replaced by the first."""
+    first_spellings: dict[str, str] = {}
+    return tuple(first_spellings.setdefault(name_key(name), name) for name in names)
+
+
+def drop_rows_of_totals(table: Table, name_column: str, kind_column: str) -> None:
+    """Drop rows such as "Total" from a table of taxa. A row that has a value in `kind_column` is a real taxon."""
+    real_taxa = {row.text(name_column) for row in table if row.cell(kind_column) is not None}
+    drop_totals(table, [name_column], lambda name: name in real_taxa)
 
 
 class SpeciesList:
-    """The rows of a species table: the species in their order, then the resources."""
+    """The taxa of a species table: first the species in the table's order, and then the resources.
+
+    `rows`, `names`, `roles` and `groups` have an entry for each taxon, in that order.
+    """
 
     def __init__(
         self, table: Table, known_roles: Sequence[str] = DIET_ROLES, role_of: Callable[[Row], str] | None = None
     ) -> None:
-        """`role_of` is for a table with a metabolism in place of a role. A row of totals has neither."""
-        has_role = {row.text("species") for row in table if row.cell("metabolism" if role_of else "role") is not None}
-        drop_totals(table, ["species"], has_role.__contains__)
-        if not role_of:
+        """Read the taxa. If the table has metabolisms in place of roles, `role_of` derives the role of a row."""
+        self.table = table
+        if role_of is None:
+            drop_rows_of_totals(table, "species", "role")
             fill_down(table, "role")
-        self.index = NameIndex(table, "species")
-        roles = [role_of(row) if role_of else row.choice("role", known_roles) for row in self.index.rows]
-        order = sorted(range(len(roles)), key=lambda at: roles[at] == "resource")
-        self._position = {at: position for position, at in enumerate(order)}
-        self.rows = [self.index.rows[at] for at in order]
-        self.names = tuple(self.index.names[at] for at in order)
-        self.roles = tuple(roles[at] for at in order)
-        self.living = len(roles) - roles.count("resource")
+            self._index = NameIndex(table, "species")
+            roles = [row.choice("role", known_roles) for row in self._index.rows]
+        else:
+            drop_rows_of_totals(table, "species", "metabolism")
+            self._index = NameIndex(table, "species")
+            roles = [role_of(row) for row in self._index.rows]
+
+        order = sorted(range(len(roles)), key=lambda row_index: roles[row_index] == "resource")
+        self._taxon_of_row = {row_index: taxon for taxon, row_index in enumerate(order)}
+        self.rows = [self._index.rows[row_index] for row_index in order]
+        self.names = tuple(self._index.names[row_index] for row_index in order)
+        self.roles = tuple(roles[row_index] for row_index in order)
         self.groups = spelt_alike(row.text("group") or role for row, role in zip(self.rows, self.roles, strict=True))
-        if not self.living:
+        self.species_count = len(roles) - roles.count("resource")
+        self.species_rows = self.rows[: self.species_count]
+        if self.species_count == 0:
             table.findings.fault(table.source, "has no predator and no prey. Add a row for each species.")
 
     @property
     def community(self) -> dict[str, Any]:
-        """The fields that name the taxa of a Web or a Model."""
+        """The fields of a Web or a Model that name its taxa."""
+        count = self.species_count
         return {
-            "species": self.names[: self.living],
-            "role": self.roles[: self.living],
-            "group": self.groups[: self.living],
-            "resources": self.names[self.living :],
-            "resource_group": self.groups[self.living :],
+            "species": self.names[:count],
+            "role": self.roles[:count],
+            "group": self.groups[:count],
+            "resources": self.names[count:],
+            "resource_group": self.groups[count:],
         }
 
     def get(self, name: str) -> int | None:
-        at = self.index.get(name)
-        return None if at is None else self._position[at]
+        """Return the index of the taxon of this name, or None if there is none."""
+        row_index = self._index.get(name)
+        if row_index is None:
+            return None
+        return self._taxon_of_row[row_index]
 
     def knows(self, name: str) -> bool:
-        return self.index.get(name) is not None
+        """Return whether a taxon has this name."""
+        return self._index.get(name) is not None
+
+    def names_where(self, mask: Iterable[object]) -> list[str]:
+        """Return the names of the taxa for which `mask` is true. The mask may leave out the resources."""
+        return list(compress(self.names, mask))
 
     def find(self, row: Row, column: str) -> int | None:
-        """Like `get` for a cell, with a fault if it is no species."""
-        at = self.index.find(row, column)
-        return None if at is None else self._position[at]
+        """Return the index of the taxon that a cell names. If there is none, record a fault and return None."""
+        row_index = self._index.find(row, column)
+        if row_index is None:
+            return None
+        return self._taxon_of_row[row_index]
 
-    def can_hunt(self, predator: int, row: Row, column: str) -> bool:
+    def check_can_hunt(self, predator: int, row: Row, column: str) -> bool:
+        """Return whether a taxon can have foods. If its role rules that out, record a fault in the given cell."""
         if self.roles[predator] in ("prey", "resource", "detritus"):
             row.fault(
                 column,
-                f"'{self.names[predator]}' has the role {self.roles[predator]} in {self.index.table.name}. "
+                f"'{self.names[predator]}' has the role {self.roles[predator]} in {self.table.name}. "
                 "Make it a predator there, or swap predator and prey here.",
             )
         return self.roles[predator] in HUNTING_ROLES
 
-    def pairs(self, table: Table) -> list[tuple[int, int, Row]]:
-        """The sound rows of a table with the columns `predator` and `prey`, with their positions."""
+    def link_rows(self, table: Table) -> list[LinkRow]:
+        """Return the rows of a table of links that name a valid predator and prey. The others get a fault."""
         drop_totals(table, ["predator", "prey"], self.knows)
         fill_down(table, "predator", expected=True)
         fill_down(table, "prey", expected=table.has("season"))
-        found = ((self.find(row, "predator"), self.find(row, "prey"), row) for row in table)
-        return [
-            (predator, prey, row)
-            for predator, prey, row in found
-            if predator is not None and prey is not None and self.can_hunt(predator, row, "predator")
-        ]
+        link_rows = []
+        for row in table:
+            predator = self.find(row, "predator")
+            prey = self.find(row, "prey")
+            if predator is not None and prey is not None and self.check_can_hunt(predator, row, "predator"):
+                link_rows.append(LinkRow(predator, prey, row))
+        return link_rows
 
-    def links(self, table: Table) -> dict[tuple[int, int], Row]:
-        """The same, for a table with one row for each link."""
-        links: dict[tuple[int, int], Row] = {}
-        for predator, prey, row in self.pairs(table):
-            if (twin := links.setdefault((predator, prey), row)) is not row:
-                pair = f"{self.names[predator]} eating {self.names[prey]}"
-                row.fault("prey", f"{pair} is already in row {twin.label}. Keep one row for each link.")
-        return links
-
-
-def max_growth_rate(row: Row, year_length: float = 1.0) -> float:
-    """Per unit of time: the row's own, or by Cole's equation, or NaN."""
-    own = row.number("max_growth_rate", positive=True)
-    if all(row.cell(column) is None for column in LIFE_HISTORY) or not math.isnan(own):
-        return own
-    daughters, first, last = (
-        row.number(column, needed_for="Cole's equation", positive=True) for column in LIFE_HISTORY
-    )
-    if math.isnan(year_length):
-        row.fault("max_daughters", "is per year, and the model's time unit is not. Give a max_growth_rate instead.")
-    elif last < first or daughters * (last + 1 - first) <= 1 + 1e-9:
-        row.fault(
-            "max_daughters", "gives no more than one daughter in a life, so no growth. Check it and the two ages."
-        )
-    elif not math.isnan(daughters + first + last):
-        return cole_rate(daughters, first, last) / year_length
-    return math.nan
-
-
-def photosynthesis_shares(rows: Sequence[Row]) -> Floats:
-    """Of each row's intake; 0 where it is empty."""
-    shares: Floats = np.nan_to_num(np.array([row.number("photosynthesis") for row in rows], float))
-    for index in np.flatnonzero(shares > 1).tolist():
-        rows[index].fault("photosynthesis", "is above 1. Give the share of the intake, such as 0.6.")
-    return shares
+    def row_of_each_link(self, table: Table) -> dict[tuple[int, int], Row]:
+        """Return the rows of a table of links by (predator, prey). A second row for a link gets a fault."""
+        rows: dict[tuple[int, int], Row] = {}
+        for predator, prey, row in self.link_rows(table):
+            first_row = rows.setdefault((predator, prey), row)
+            if first_row is not row:
+                link = f"{self.names[predator]} eating {self.names[prey]}"
+                row.fault("prey", f"{link} is already in row {first_row.label}. Keep one row for each link.")
+        return rows

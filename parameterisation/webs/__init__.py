@@ -1,1 +1,1 @@
-"""The kinds of field data: diet tables and budgets."""
+"""The three kinds of field data: diet tables, budgets and body masses."""

@@ -1,4 +1,7 @@
-"""A budget: the stock of each pool, and the flows between them, in each season."""
+"""A budget: the stock of each pool, and the flows between the pools, in each season.
+
+A *pool* is a species, a group of species or a kind of detritus. Its *stock* is its biomass.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,36 +9,45 @@ from typing import NamedTuple
 from ...engine.common.arrays import Flags, Floats, Indices
 from .web import Web
 
-# The ends of a flow that are no pool, as a table names them.
-IMPORTED, IMMIGRATION, EXPORT, RESPIRATION, LANDED, ACCUMULATION = range(-1, -7, -1)
+# A flow may start or end outside the pools. These ends are negative, so that none is the index of a pool.
+IMPORTED = -1
+IMMIGRATION = -2
+EXPORT = -3
+RESPIRATION = -4
+LANDED = -5
+ACCUMULATION = -6
+# The same ends, by the words that the table of flows has for them.
 SOURCES = {"import": IMPORTED, "immigration": IMMIGRATION}
 SINKS = {"export": EXPORT, "respiration": RESPIRATION, "catch": LANDED, "accumulation": ACCUMULATION}
 
 
 class BudgetFlows(NamedTuple):
-    source: Indices  # a pool, or one of SOURCES
-    target: Indices  # a pool, or one of SINKS
-    amount: Floats  # (season, flow), per year
-    is_waste: Flags  # in proportion to its source's intake
-    is_transfer: Flags  # in proportion to its source's biomass, although a living pool receives it
-    fleet: tuple[str, ...]
+    """The rows of the table of flows."""
+
+    source: Indices  # (flow): a pool, or one of SOURCES
+    target: Indices  # (flow): a pool, or one of SINKS
+    amount: Floats  # (season, flow), in the unit of the stocks per year
+    is_waste: Flags  # (flow): it is in proportion to its source's intake
+    is_transfer: Flags  # (flow): it is in proportion to its source's biomass, although a living pool receives it
+    fleet: tuple[str, ...]  # (flow): empty unless a fleet takes it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Budget(Web):
+    """A web whose flows were measured. Its pools are its `species`."""
+
     biomass_unit: str
     stock: Floats  # (season, species)
-    census_error: Floats  # (season, species)
-    own_vulnerability: Floats
-    extinct_below: Floats
-    consumption: Floats  # the intake that Ecopath states, of which its rounded shares are not quite the whole
-    photosynthesis: Floats  # the share of a mixotroph's intake that is no diet; 0 for others
+    census_error: Floats  # (season, species), as the standard deviation of ln biomass
+    given_vulnerability: Floats  # (species)
+    extinct_below: Floats  # (species), in the unit of the stocks
+    consumption: Floats  # (species): the intake that Ecopath states. Its rounded diet shares do not quite add up to it
+    photosynthesis: Floats  # (species): the share of a mixotroph's intake that is not eaten; 0 for others
     flows: BudgetFlows
 
-    @property
-    def rows(self) -> str:
+    def describe_links(self) -> str:
         return f"{len(self.flows.source)} flows"
 
     @property
     def vulnerability(self) -> Floats:
-        return self.own_vulnerability
+        return self.given_vulnerability

@@ -1,4 +1,4 @@
-"""A web of diet tables and censuses, in g and g/ha."""
+"""A web of diet tables, censuses and life histories. Body masses are in g, and biomasses in g/ha."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from .web import Web
 
 
 class Traits(NamedTuple):
-    """The numeric columns of the species table, by their headers."""
+    """The numeric columns of the species table, named as their headers. Each has a value for each species."""
 
     body_mass_g: Floats
     growth_rate: Floats  # the yearly mean
@@ -23,18 +23,24 @@ class Traits(NamedTuple):
 
 
 class Biomass(NamedTuple):
+    """The observed biomasses."""
+
     census: Floats  # (census, species)
-    mean: Floats
-    max: Floats
+    mean: Floats  # (species)
+    max: Floats  # (species)
 
 
 class Diet(NamedTuple):
-    predator: Indices
-    prey: Indices  # counts the resources after the species
-    share: Floats  # (season, link), on the table's own scale
+    """The feeding links, and the share of each in its predator's diet."""
+
+    predator: Indices  # (link)
+    prey: Indices  # (link): an index into the species, followed by the resources
+    share: Floats  # (season, link), on whatever scale the table uses
 
 
 class Group(NamedTuple):
+    """A row of the table of groups, which gives a growth rate to the prey that have none of their own."""
+
     name: str
     max_offspring: float
     growth_rate: float
@@ -43,9 +49,11 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DietWeb(Web):
+    """A web whose rates are estimated from diets and life histories."""
+
     traits: Traits
     own_rates: dict[str, Floats]  # (season, species), for each of SPECIES_RATES, where the table gives it
-    max_growth_rate: Floats
+    max_growth_rate: Floats  # (species), per year
     days_present: Floats  # (season, species)
     biomass: Biomass
     census_error: Floats  # (census or mean, species), as the standard deviation of ln biomass
@@ -53,8 +61,7 @@ class DietWeb(Web):
     groups: dict[str, Group]  # by the name in `group`
     places: tuple[str, ...]  # the file and row of each species, for errors
 
-    @property
-    def rows(self) -> str:
+    def describe_links(self) -> str:
         return f"{len(self.diet.prey)} diet rows"
 
     @property
@@ -67,5 +74,5 @@ class DietWeb(Web):
 
 
 def own_or(web: DietWeb, rate: str, estimate: Floats) -> Floats:
-    """(season, species): the table's own value of a rate where it has one, and else the estimate."""
+    """Return a rate by (season, species): the value in the species table where there is one, or else the estimate."""
     return np.where(np.isnan(web.own_rates[rate]), estimate, web.own_rates[rate])

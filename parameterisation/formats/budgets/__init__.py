@@ -1,1 +1,1 @@
-"""Our own tables of pools and flows."""
+"""Reading and writing budgets, which are tables of pools and flows."""

@@ -1,6 +1,6 @@
-"""Making a Budget of its tables and settings."""
+"""Making a Budget from its table of pools, its table of flows and its settings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,94 +9,139 @@ from ....engine.common.errors import require_keys, require_text
 from ....engine.model.responses import RESPONSES
 from ...findings import Findings
 from ...tables.budget_units import flow_factors, is_budget_unit, split_flow_unit
+from ...tables.name_index import NameIndex
 from ...tables.table import Table
 from ...tables.table_sets import TableSet
-from ...webs.budget import Budget
-from ..settings import SEASONAL_KEYS, given_notes, season_synonyms, seasonal_settings
-from ..species_list import photosynthesis_shares, refuse_undeclared, row_limit, spelt_alike
+from ...webs.budget import Budget, BudgetFlows
+from ..settings import SEASONAL_KEYS, budget_settings, given_notes, season_synonyms
+from ..shared_columns import (
+    LOW_VULNERABILITY,
+    fault_where,
+    read_flags,
+    read_numbers,
+    read_photosynthesis,
+    refuse_undeclared,
+)
+from ..species_list import row_limit, spelt_alike
 from .flows_table import read_flows
-from .pools_table import given_roles, pool_index, read_stocks
+from .pools_table import read_pool_names, read_roles, read_stocks
 
+# The columns that each table must have.
 BUDGET_TABLES = {"pools": ("pool", "role"), "flows": ("from", "to")}
-_NO_UNIT = "units"
+_HEADER_SYNONYMS = {"pool": "species", "from": "source", "to": "target"}
 
 
 def _states_units(table: Table) -> bool:
+    """Return whether a table has units in its header, or a unit in every row."""
     return any(table.units) or (table.has("unit") and all(row.text("unit") for row in table))
 
 
+def _read_optional_columns(pools: NameIndex, seasons: Sequence[str]) -> dict[str, Any]:
+    """Return the fields of the Budget that come from the optional columns of the table of pools."""
+    rows = pools.rows
+    fields: dict[str, Any] = {
+        "response": tuple(row.choice("response", RESPONSES, "") for row in rows),
+        "constant": read_flags(rows, "constant"),
+        "given_vulnerability": read_numbers(rows, "vulnerability"),
+        "consumption": read_numbers(rows, "consumption"),
+        "photosynthesis": read_photosynthesis(rows),
+        "extinct_below": read_numbers(rows, "extinct_below"),
+        "census_error": np.transpose([row.by_season("census_error", seasons, positive=True) for row in rows]),
+    }
+    fault_where(rows, fields["given_vulnerability"] <= 1, "vulnerability", LOW_VULNERABILITY)
+    return fields
+
+
+def _resolve_living_roles(given_roles: Sequence[str], flows: BudgetFlows) -> list[str]:
+    """Replace the role "living" by "consumer" for a pool that eats from a pool, and by "producer" for any other."""
+    is_feeding = (flows.source >= 0) & flows.amount.any(axis=0) & ~flows.is_transfer
+    eaters = set(flows.target[is_feeding].tolist())
+    roles = []
+    for pool, role in enumerate(given_roles):
+        if role != "living":
+            roles.append(role)
+        elif pool in eaters:
+            roles.append("consumer")
+        else:
+            roles.append("producer")
+    return roles
+
+
+def _warn_of_missing_roles(pools: NameIndex, roles: Sequence[str], findings: Findings) -> None:
+    """Warn of the pools that have no role in the table, since one of them may be detritus."""
+    without_role = []
+    for row, name, role in zip(pools.rows, pools.names, roles, strict=True):
+        if row.cell("role") is None:
+            without_role.append(f"{name} ({role})")
+    if len(without_role) == len(roles):
+        findings.warn_that("No pool has a role, so all count as living, and none as detritus.")
+    else:
+        findings.warn("These pools have no role, so they count as living. If one is detritus, say so", without_role)
+
+
 def budget_from_tables(table_set: TableSet, given: Mapping[str, Any], place: str, findings: Findings) -> Budget:
-    """`given` are the keys of web.toml, and `place` is where they come from."""
-    pools, flows = (
-        table_set.table(name, keys, findings, limit=row_limit(name)) for name, keys in BUDGET_TABLES.items()
-    )
+    """Read and check a budget. `given` holds the keys of web.toml, and `place` says where they come from."""
+    pools_table = table_set.table("pools", BUDGET_TABLES["pools"], findings, limit=row_limit("pools"))
+    flows_table = table_set.table("flows", BUDGET_TABLES["flows"], findings, limit=row_limit("flows"))
     with findings.collecting(place):
         require_keys(given, (*SEASONAL_KEYS, "biomass_unit", "flow_unit"))
-        settings, notes = seasonal_settings(given, table_set.name, findings), given_notes(given)
-        biomass_unit, flow_unit = (require_text(key, given.get(key, "")) for key in ("biomass_unit", "flow_unit"))
-        flow_amount = split_flow_unit(flow_unit)[0] if flow_unit else ""
-    if findings.faults or pools is None or flows is None:
+        settings = budget_settings(given, table_set.name, findings)
+        earlier_notes = given_notes(given)
+        biomass_unit = require_text("biomass_unit", given.get("biomass_unit", ""))
+        flow_unit = require_text("flow_unit", given.get("flow_unit", ""))
+        flow_amount_unit = ""  # the "g/m2" of "g/m2/day"
+        if flow_unit:
+            flow_amount_unit, _ = split_flow_unit(flow_unit)
+    if findings.faults or pools_table is None or flows_table is None:
         raise findings.error()
+
     calendar = settings.calendar
-    pools.synonyms = flows.synonyms = {"pool": "species", "from": "source", "to": "target"} | season_synonyms(calendar)
-    pools.take_units_from_headers(is_budget_unit)
-    flows.take_units_from_headers(is_budget_unit)
-    if not (pools.require("pool", "role") & flows.require("from", "to")):
+    tables = (pools_table, flows_table)
+    for table in tables:
+        table.synonyms = _HEADER_SYNONYMS | season_synonyms(calendar)
+        table.take_units_from_headers(is_budget_unit)
+    has_pool_columns = pools_table.require(*BUDGET_TABLES["pools"])
+    has_flow_columns = flows_table.require(*BUDGET_TABLES["flows"])
+    if not (has_pool_columns and has_flow_columns):
         raise findings.error()
-    index = pool_index(pools)
-    roles, (stock, biomass_unit) = given_roles(index), read_stocks(index, calendar.seasons, biomass_unit)
+
+    pools = read_pool_names(pools_table)
+    given_roles = read_roles(pools)
+    stock, biomass_unit = read_stocks(pools, calendar.seasons, biomass_unit)
     if not biomass_unit:
-        biomass_unit = flow_amount or _NO_UNIT
-        findings.warn(
-            "No unit for the stocks: set biomass_unit, or import with --unit. They are shown as", [biomass_unit]
+        biomass_unit = flow_amount_unit or "units"
+        findings.warn_that(
+            f"The stocks have no unit, so they are shown in '{biomass_unit}'. Set biomass_unit, or import with --unit."
         )
-    if not flow_unit and not _states_units(flows):
-        findings.warn("No unit for the flows: set flow_unit, or import with --time-unit. They are taken", ["per year"])
+    if not flow_unit and not _states_units(flows_table):
+        findings.warn_that(
+            "The flows have no unit, so they are taken to be per year. Set flow_unit, or import with --time-unit."
+        )
+    flow_unit = flow_unit or "year"
     with findings.collecting(f"{place}, flow_unit"):
-        flow_factors(flow_unit or "year", biomass_unit, calendar)
-        read = read_flows(flows, index, roles, calendar, (biomass_unit, flow_unit or "year"))
-    own: dict[str, Any] = {
-        "response": tuple(row.choice("response", RESPONSES, "") for row in index.rows),
-        "constant": np.array([row.flag("constant") for row in index.rows], bool),
-        "own_vulnerability": np.array([row.number("vulnerability") for row in index.rows]),
-        "consumption": np.array([row.number("consumption") for row in index.rows]),
-        "photosynthesis": photosynthesis_shares(index.rows),
-        "extinct_below": np.array([row.number("extinct_below") for row in index.rows]),
-        "census_error": np.transpose(
-            [row.by_season("census_error", calendar.seasons, positive=True) for row in index.rows]
-        ),
-    }
-    for at in np.flatnonzero(own["own_vulnerability"] <= 1):
-        index.rows[at].fault("vulnerability", "is not above 1. Give 2 for the default, or more for a tighter control.")
-    groups = [row.text("group") for row in index.rows]
-    for table in (pools, flows):
+        flow_factors(flow_unit, biomass_unit, calendar)  # a bad setting gives one fault here, and not one in each row
+        flows = read_flows(flows_table, pools, given_roles, calendar, stock_unit=biomass_unit, default_unit=flow_unit)
+    optional_fields = _read_optional_columns(pools, calendar.seasons)
+    given_groups = [row.text("group") for row in pools.rows]
+    for table in tables:
         refuse_undeclared(table, calendar.seasons, "season")
     findings.raise_faults()
+
     table_set.note_unread(findings)
-    pools.note_unread()
-    flows.note_unread()
-    takes = set(read.target[(read.source >= 0) & read.amount.any(axis=0) & ~read.is_transfer].tolist())
-    is_blank = [row.cell("role") is None for row in index.rows]
-    roles = [("consumer" if at in takes else "producer") if role == "living" else role for at, role in enumerate(roles)]
-    findings.warn(
-        "No role, so it counts as living. If it is detritus, say so",
-        (
-            f"{name} ({role})"
-            for name, role, blank in zip(index.names, roles, is_blank, strict=True)
-            if blank and (not all(is_blank))
-        ),
-    )
-    findings.warn("No pool has a role, so all count as living, and none as", ["detritus"] * all(is_blank))
+    for table in tables:
+        table.note_unread()
+    roles = _resolve_living_roles(given_roles, flows)
+    _warn_of_missing_roles(pools, roles, findings)
     return Budget(
         settings=settings,
-        species=tuple(index.names),
+        species=tuple(pools.names),
         role=tuple(roles),
-        group=spelt_alike(group or role for group, role in zip(groups, roles, strict=True)),
+        group=spelt_alike(group or role for group, role in zip(given_groups, roles, strict=True)),
         resources=(),
         resource_group=(),
         biomass_unit=biomass_unit,
         stock=stock,
-        flows=read,
-        notes=tuple(dict.fromkeys(notes + findings.notes)),
-        **own,
+        flows=flows,
+        notes=tuple(dict.fromkeys(earlier_notes + findings.notes)),
+        **optional_fields,
     )

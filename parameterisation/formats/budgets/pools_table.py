@@ -1,4 +1,4 @@
-"""The table of pools: their names, roles and stocks."""
+"""Reading the names, roles and stocks in a budget's table of pools."""
 
 from collections.abc import Sequence
 
@@ -9,64 +9,84 @@ from ....engine.common.errors import InputError, listing
 from ....engine.common.names import name_key
 from ...tables.budget_units import stock_factor
 from ...tables.name_index import NameIndex
-from ...tables.shorthand import drop_totals
 from ...tables.table import Row, Table
 from ...webs.budget import SINKS, SOURCES
+from ..species_list import drop_rows_of_totals
 
 _ROLES = ("producer", "consumer", "detritus", "living")
 
 
-def pool_index(table: Table) -> NameIndex:
-    has_role = {row.text("pool") for row in table if row.cell("role") is not None}
-    drop_totals(table, ["pool"], has_role.__contains__)
-    index = NameIndex(table, "pool")
-    for row, name in zip(index.rows, index.names, strict=True):
+def read_pool_names(table: Table) -> NameIndex:
+    """Return the rows of the table of pools by name."""
+    drop_rows_of_totals(table, "pool", "role")
+    pools = NameIndex(table, "pool")
+    for row, name in zip(pools.rows, pools.names, strict=True):
         if name_key(name) in SOURCES | SINKS:
             row.fault("pool", f"'{name}' names an end of a flow outside the pools. Rename it, or delete the row.")
-    if not index.names:
+    if not pools.names:
         table.findings.fault(table.source, "has no pool. Add a row for each.")
-    return index
+    return pools
 
 
-def given_roles(index: NameIndex) -> list[str]:
-    """ "living" leaves it to the flows."""
-    return [row.choice("role", _ROLES, "living") for row in index.rows]
+def read_roles(pools: NameIndex) -> list[str]:
+    """Return the role of each pool. The default, "living", lets the flows decide between producer and consumer."""
+    return [row.choice("role", _ROLES, "living") for row in pools.rows]
 
 
-def season_columns_of(table: Table, quantity: str, seasons: Sequence[str]) -> list[str]:
-    """For each season, the column named after it; or else the one for all. Empty, with a fault, if one has none."""
-    found = [next((name for name in (own, f"{quantity}_{own}", quantity) if table.has(name)), "") for own in seasons]
-    if lacking := [season for season, column in zip(seasons, found, strict=True) if not column]:
-        wanted = quantity if len(seasons) == 1 else listing(lacking)
-        table.findings.fault(
-            f"{table.source}, column {wanted}",
-            f"is missing. Give a column for each season that the settings name, or the one column {quantity}.",
-        )
-    return [] if lacking else found
+def column_of_each_season(table: Table, quantity: str, seasons: Sequence[str]) -> list[str]:
+    """Return the column that holds a quantity in each season, such as `summer`, `flow_summer` or just `flow`.
+
+    If a season has none, record a fault and return an empty list.
+    """
+    columns = []
+    lacking = []
+    for season in seasons:
+        candidates = (season, f"{quantity}_{season}", quantity)
+        column = next(filter(table.has, candidates), None)
+        if column is None:
+            lacking.append(season)
+        else:
+            columns.append(column)
+    if not lacking:
+        return columns
+
+    missing_header = quantity if len(seasons) == 1 else listing(lacking)
+    table.findings.fault(
+        f"{table.source}, column {missing_header}",
+        f"is missing. Give a column for each season that the settings name, or the one column {quantity}.",
+    )
+    return []
 
 
-def unit_of(row: Row, column: str) -> str:
-    """That of the row, or else of the column."""
-    under = row.table.unit_of(column)
-    return row.text("unit") or under
+def unit_of_cell(row: Row, column: str) -> str:
+    """Return the unit that the row states, or else that of the column, or else an empty text."""
+    column_unit = row.table.unit_of(column)  # always asked for, so that the table counts it as checked
+    return row.text("unit") or column_unit
 
 
-def read_stocks(index: NameIndex, seasons: Sequence[str], biomass_unit: str) -> tuple[Floats, str]:
-    """(season, pool), and their unit: the settings', or else the first that the table has."""
-    table, stock = index.table, np.full((len(seasons), len(index.rows)), np.nan)
-    columns = season_columns_of(table, "biomass" if table.has("biomass") else "stock", seasons)
-    units = [unit_of(row, column) for row in index.rows for column in columns]
-    wanted = biomass_unit or next(filter(None, units), "")
-    for at, row in enumerate(index.rows if columns else ()):
-        faults = len(table.findings.faults)
+def read_stocks(pools: NameIndex, seasons: Sequence[str], biomass_unit: str) -> tuple[Floats, str]:
+    """Return the stocks by (season, pool), and their unit: `biomass_unit` if set, or else the first in the table."""
+    table = pools.table
+    quantity = "biomass" if table.has("biomass") else "stock"
+    columns = column_of_each_season(table, quantity, seasons)
+    stock = np.full((len(seasons), len(pools.rows)), np.nan)
+    if not columns:
+        return stock, biomass_unit
+
+    stated_units = [unit_of_cell(row, column) for row in pools.rows for column in columns]
+    common_unit = biomass_unit or next(filter(None, stated_units), "")
+    for pool, row in enumerate(pools.rows):
+        faults_before = len(table.findings.faults)
         for season, column in enumerate(columns):
-            unit = unit_of(row, column) or biomass_unit
+            unit = unit_of_cell(row, column) or biomass_unit
+            if common_unit and not unit:
+                row.fault("unit", "is empty, and other rows have one. Fill it in.")
+                continue
             try:
-                if wanted and not unit:
-                    raise InputError("is empty, and other rows have one. Fill it in.")
-                stock[season, at] = row.number(column, measured=True) * stock_factor(unit, wanted)
+                stock[season, pool] = row.number(column, measured=True) * stock_factor(unit, common_unit)
             except InputError as error:
                 row.fault("unit", str(error))
-        if not (stock[:, at] > 0).any() and len(table.findings.faults) == faults:
+        row_has_fault = len(table.findings.faults) > faults_before
+        if not row_has_fault and not (stock[:, pool] > 0).any():
             row.fault(columns[0], "has no stock above 0 in any season. Give one, or delete the pool and its flows.")
-    return stock, wanted
+    return stock, common_unit

@@ -1,48 +1,54 @@
-"""A Budget as tables that read back exactly."""
+"""Turning a Budget into tables and settings that read back exactly."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ...tables.sheet import Cell
 from ...webs.budget import SINKS, SOURCES, Budget
-from ..settings import shared_settings
+from ..settings import settings_to_save
+from ..shared_columns import Columns, Tables, as_cells, named_columns, without_blank, without_empty, word_where
 
-Tables = dict[str, dict[str, Sequence[Cell]]]
 
-
-def budget_tables(budget: Budget) -> tuple[Tables, dict[str, Any]]:
-    """With its settings."""
-    calendar, flows = budget.settings.calendar, budget.flows
-    names = {at: name for name, at in (SOURCES | SINKS).items()} | dict(enumerate(budget.species))
-    numbers = {
+def _pools_table(budget: Budget) -> Columns:
+    seasons = budget.settings.calendar.seasons
+    optional_numbers = {
         "vulnerability": budget.vulnerability,
         "extinct_below": budget.extinct_below,
         "consumption": budget.consumption,
         "photosynthesis": np.where(budget.photosynthesis > 0, budget.photosynthesis, np.nan),
+        **named_columns("census_error_", seasons, budget.census_error),
     }
-    numbers |= {f"census_error_{name}": own for name, own in zip(calendar.seasons, budget.census_error, strict=True)}
-    chosen = {"response": budget.response, "constant": ["true" * bool(held) for held in budget.constant]}
-    kinds = np.where(flows.is_waste, "waste", np.where(flows.is_transfer, "transfer", "")).tolist()
-    tables: Tables = {
-        "pools": {
-            "pool": budget.species,
-            "role": budget.role,
-            "group": budget.group,
-            **dict(zip(calendar.seasons, budget.stock.tolist(), strict=True)),
-            **{column: own.tolist() for column, own in numbers.items() if not np.isnan(own).all()},
-            **{column: own for column, own in chosen.items() if any(own)},
-        },
-        "flows": {
-            "from": [names[at] for at in flows.source.tolist()],
-            "to": [names[at] for at in flows.target.tolist()],
-            **dict(zip(calendar.seasons, flows.amount.tolist(), strict=True)),
-            "kind": kinds,
-            "fleet": flows.fleet,
-        },
+    optional_texts = {"response": budget.response, "constant": word_where(budget.constant, "true")}
+    return {
+        "pool": budget.species,
+        "role": budget.role,
+        "group": budget.group,
+        **dict(zip(seasons, budget.stock.tolist(), strict=True)),
+        **as_cells(without_empty(optional_numbers)),
+        **without_blank(optional_texts),
     }
-    settings = shared_settings(budget.settings.provenance, calendar)
-    del settings["censuses"], settings["post_breeding_census"]
-    units = {"biomass_unit": budget.biomass_unit, "flow_unit": "per year"}
-    return tables, units | ({"notes": list(budget.notes)} if budget.notes else {}) | settings
+
+
+def _flows_table(budget: Budget) -> Columns:
+    flows = budget.flows
+    end_names = dict(enumerate(budget.species))
+    end_names |= {code: word for word, code in (SOURCES | SINKS).items()}
+    return {
+        "from": [end_names[end] for end in flows.source.tolist()],
+        "to": [end_names[end] for end in flows.target.tolist()],
+        **dict(zip(budget.settings.calendar.seasons, flows.amount.tolist(), strict=True)),
+        "kind": np.select([flows.is_waste, flows.is_transfer], ["waste", "transfer"], default="").tolist(),
+        "fleet": flows.fleet,
+    }
+
+
+def budget_tables(budget: Budget) -> tuple[Tables, dict[str, Any]]:
+    """Return the tables of a budget, and the keys of its web.toml."""
+    settings: dict[str, Any] = {"biomass_unit": budget.biomass_unit, "flow_unit": "per year"}
+    if budget.notes:
+        settings["notes"] = list(budget.notes)
+    settings |= settings_to_save(budget.settings.provenance, budget.settings.calendar)
+    # A budget takes neither key, since its censuses are its seasons.
+    del settings["censuses"]
+    del settings["post_breeding_census"]
+    return {"pools": _pools_table(budget), "flows": _flows_table(budget)}, settings

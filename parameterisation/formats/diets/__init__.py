@@ -1,1 +1,1 @@
-"""Our tables of diets, censuses and life histories."""
+"""Reading and writing webs of diet tables, censuses and life histories."""

@@ -1,4 +1,10 @@
-"""Reading the diets: with a column for each season, a row for each season, or as matrices."""
+"""Finding the cells of the diets, in whichever form they are given.
+
+The table `diet` may be a *wide* list of links, with a column for each season; a *long* list, with a row for each link
+and season; or a matrix. Or each season has a matrix of its own, in a table such as `diet_summer`.
+
+`needs_shares` is false for a web of body masses, whose list may name the links without giving their shares.
+"""
 
 from collections.abc import Sequence
 
@@ -12,12 +18,13 @@ from ...tables.table import Table
 from ...tables.table_sets import TableSet
 from ...webs.diet_web import Diet
 from ..settings import season_synonyms
-from ..species_list import SpeciesList, refuse_undeclared, row_limit
-from .diet_matrix import matrix_shares
-from .diet_shares import Share, diet_from_shares
+from ..shared_columns import refuse_undeclared
+from ..species_list import SpeciesList, row_limit
+from .diet_matrix import matrix_cells
+from .diet_shares import DietCell, diet_from_cells
 
-_ALL_YEAR = "One diet is given, so it holds in every season"
-# What lists of links call our columns.
+_ALL_YEAR_NOTE = "One diet is given, so it holds in every season"
+# Other headers that lists of links commonly have for our columns.
 LINK_COLUMNS = {
     "predator": ("consumer", "eater"),
     "prey": ("resource", "food"),
@@ -25,103 +32,160 @@ LINK_COLUMNS = {
 }
 
 
-def _wide(table: Table, species_list: SpeciesList, seasons: Sequence[str], needs_shares: bool) -> list[Share]:
-    columns = list(seasons)
-    if not any(map(table.has, seasons)) and (table.has("share") or not needs_shares):
+def _wide_list_cells(
+    table: Table, species_list: SpeciesList, seasons: Sequence[str], needs_shares: bool
+) -> list[DietCell]:
+    """Return the cells of a list that has a column for each season, or the one column `share` for the whole year."""
+    has_season_columns = any(table.has(season) for season in seasons)
+    if not has_season_columns and (table.has("share") or not needs_shares):
         columns = ["share"] * len(seasons)
-        table.findings.note(_ALL_YEAR, [table.name] * (len(seasons) > 1 and any(row.cell("share") for row in table)))
-    if needs_shares or "share" not in columns:
+        if len(seasons) > 1 and any(row.cell("share") for row in table):
+            table.findings.note(_ALL_YEAR_NOTE, [table.name])
+    else:
+        columns = list(seasons)
         table.require(*columns, purpose=", and each season needs one (leave it empty for no feeding)")
-    links = species_list.links(table)
+
+    link_rows = species_list.row_of_each_link(table)
     if needs_shares or len(seasons) > 1:
         refuse_undeclared(table, seasons, "season")
-    return [Share(*link, at, row, column) for link, row in links.items() for at, column in enumerate(columns)]
+    cells = []
+    for (predator, prey), row in link_rows.items():
+        for season, column in enumerate(columns):
+            cells.append(DietCell(predator=predator, prey=prey, season=season, row=row, column=column))
+    return cells
 
 
-def _long(table: Table, species_list: SpeciesList, seasons: Sequence[str], needs_shares: bool) -> list[Share]:
-    shares: dict[tuple[int, int, int], Share] = {}
-    drop_totals(table, ["season"], seasons.__contains__)
+def _long_list_cells(
+    table: Table, species_list: SpeciesList, seasons: Sequence[str], needs_shares: bool
+) -> list[DietCell]:
+    """Return the cells of a list that has a row for each link and season."""
+    drop_totals(table, ["season"], lambda name: name in seasons)
     fill_down(table, "season", expected=True)
-    for predator, prey, row in (
-        species_list.pairs(table) if table.has("share") or not needs_shares or table.require("share") else []
-    ):
-        if season := row.choice("season", seasons):
-            share = Share(predator, prey, seasons.index(season), row, "share")
-            if (twin := shares.setdefault(share[:3], share)) is not share:
-                case = f"{species_list.names[predator]} eating {species_list.names[prey]} in {season}"
-                row.fault("season", f"{case} is already in row {twin.row.label}. Keep one row for each.")
-    return list(shares.values())
+    if not table.has("share") and needs_shares:
+        table.require("share")
+        return []
+
+    cells: dict[tuple[int, int, int], DietCell] = {}
+    for predator, prey, row in species_list.link_rows(table):
+        season_name = row.choice("season", seasons)
+        if not season_name:
+            continue
+        season = seasons.index(season_name)
+        cell = DietCell(predator=predator, prey=prey, season=season, row=row, column="share")
+        first_cell = cells.setdefault((predator, prey, season), cell)
+        if first_cell is not cell:
+            case = f"{species_list.names[predator]} eating {species_list.names[prey]} in {season_name}"
+            row.fault("season", f"{case} is already in row {first_cell.row.label}. Keep one row for each.")
+    return list(cells.values())
 
 
-def _one_table(
-    table_set: TableSet, species_list: SpeciesList, calendar: Calendar, findings: Findings, needs_shares: bool
-) -> list[Share]:
-    """A list of links; or, where taxa head its columns, a matrix."""
-    seasons, trial = calendar.seasons, Findings()
-    table = table_set.table(
-        "diet", ("predator", "prey", *("consumer", "resource") * (not needs_shares)), trial, limit=row_limit("diet")
-    )
-    if table is not None and not needs_shares:
-        table.allow_names(LINK_COLUMNS)
-    is_matrix = False
-    if table is not None and not (table.has("predator") and table.has("prey")):
-        across = table_set.table("diet", species_list.names, Findings())
-        # In a list of links, the line that has the most names is a row, and has numbers too.
-        is_matrix = across is not None and not any(map(is_number, across.headers)) and _names_in(across, species_list)
-    if is_matrix:
-        table = table_set.table("diet", species_list.names, findings)
-    else:
-        findings.absorb(trial)
+def _names_a_taxon(header: str, species_list: SpeciesList) -> bool:
+    """Return whether a header is a taxon's name, perhaps with R's dots for spaces or with a season after it."""
+    without_last_word, _, _ = header.rpartition(" ")
+    return species_list.knows(header.replace(".", " ")) or species_list.knows(without_last_word)
+
+
+def _is_matrix(table_set: TableSet, species_list: SpeciesList) -> bool:
+    """Return whether taxa head the columns of the table `diet`."""
+    table = table_set.table("diet", species_list.names, Findings())
+    if table is None:
+        return False
+    # The line with the most names has been taken for the header. In a list, that is a link, and so has numbers too.
+    if any(is_number(header) for header in table.headers):
+        return False
+    return any(_names_a_taxon(header, species_list) for header in table.headers)
+
+
+def _all_year_matrix_cells(
+    table_set: TableSet, species_list: SpeciesList, calendar: Calendar, findings: Findings
+) -> list[DietCell]:
+    """Return the cells of the table `diet`, read as one matrix for all seasons."""
+    table = table_set.table("diet", species_list.names, findings)
     if table is None:
         return []
-    table.findings, table.synonyms = findings, season_synonyms(calendar)
-    if is_matrix:
-        shares = matrix_shares(table, species_list, {season: at for at, season in enumerate(seasons)})
-        findings.note(_ALL_YEAR, [table.name] * (len({(own.row, own.column) for own in shares}) < len(shares)))
-    elif table.require("predator", "prey"):
-        shares = (_long if table.has("season") else _wide)(table, species_list, seasons, needs_shares)
-    else:
-        return []
+    table.synonyms = season_synonyms(calendar)
+    cells = matrix_cells(table, species_list, {name: season for season, name in enumerate(calendar.seasons)})
+    cells_serve_several_seasons = len({(cell.row, cell.column) for cell in cells}) < len(cells)
+    if cells_serve_several_seasons:
+        findings.note(_ALL_YEAR_NOTE, [table.name])
     table.note_unread()
-    return shares
+    return cells
 
 
-def _names_in(table: Table, species_list: SpeciesList) -> bool:
-    return any(
-        species_list.knows(header.replace(".", " ")) or species_list.knows(header.rpartition(" ")[0])
-        for header in table.headers
-    )
+def _single_table_cells(
+    table_set: TableSet, species_list: SpeciesList, calendar: Calendar, findings: Findings, needs_shares: bool
+) -> list[DietCell]:
+    """Return the cells of the table `diet`, which is a list of links or a matrix."""
+    expected_headers = ["predator", "prey"]
+    if not needs_shares:
+        expected_headers += ["consumer", "resource"]
+    findings_as_list = Findings()  # these count only if the table does prove to be a list
+    table = table_set.table("diet", expected_headers, findings_as_list, limit=row_limit("diet"))
+    if table is not None:
+        if not needs_shares:
+            table.allow_names(LINK_COLUMNS)
+        has_link_columns = table.has("predator") and table.has("prey")
+        if not has_link_columns and _is_matrix(table_set, species_list):
+            return _all_year_matrix_cells(table_set, species_list, calendar, findings)
+
+    findings.absorb(findings_as_list)
+    if table is None:
+        return []
+    table.findings = findings
+    table.synonyms = season_synonyms(calendar)
+    if not table.require("predator", "prey"):
+        return []
+    if table.has("season"):
+        cells = _long_list_cells(table, species_list, calendar.seasons, needs_shares)
+    else:
+        cells = _wide_list_cells(table, species_list, calendar.seasons, needs_shares)
+    table.note_unread()
+    return cells
 
 
-def read_diet(table_set: TableSet, species_list: SpeciesList, calendar: Calendar, findings: Findings) -> Diet:
-    return diet_from_shares(
-        diet_cells(table_set, species_list, calendar, findings), species_list, calendar.seasons, findings
-    )
+def _seasonal_table_names(table_set: TableSet, calendar: Calendar) -> list[str]:
+    """Return the name of each season's matrix, such as `diet_autumn`, or `diet_fall` if only that exists."""
+    synonyms = season_synonyms(calendar)
+    names = []
+    for season in calendar.seasons:
+        key = header_key(season)
+        if f"diet_{key}" not in table_set and key in synonyms and f"diet_{synonyms[key]}" in table_set:
+            key = synonyms[key]
+        names.append(f"diet_{key}")
+    return names
 
 
 def diet_cells(
     table_set: TableSet, species_list: SpeciesList, calendar: Calendar, findings: Findings, *, needs_shares: bool = True
-) -> list[Share]:
-    seasons, synonyms = calendar.seasons, season_synonyms(calendar)
-    names = [f"diet_{header_key(season)}" for season in seasons]
-    names = [
-        own if own in table_set or (other := f"diet_{synonyms.get(own[5:])}") not in table_set else other
-        for own in names
-    ]
-    others = [name for name in table_set.entries if name.startswith("diet_") and name not in names]
-    present = [name for name in names if name in table_set]
-    if "diet" in table_set or not (others or present):
-        for name in present:
+) -> list[DietCell]:
+    """Return the cells of the diets, from the table `diet` or from a matrix for each season."""
+    matrix_names = _seasonal_table_names(table_set, calendar)
+    present_names = [name for name in matrix_names if name in table_set]
+    unknown_names = [name for name in table_set.entries if name.startswith("diet_") and name not in matrix_names]
+    if "diet" in table_set or not (present_names or unknown_names):
+        for name in present_names:
             findings.fault(table_set.place_of(name), "gives diets that the table diet gives too. Keep one form.")
-        return _one_table(table_set, species_list, calendar, findings, needs_shares)
-    for name in others:
-        remedy = f"{suggestion(name, names)}Rename it, declare the season in the settings, or delete it."
-        findings.fault(table_set.place_of(name), f"is the diet of no season ({listing(seasons)}). {remedy}")
-    shares = []
-    for at, (season, name) in enumerate(zip(seasons, names, strict=True)):
-        if name not in present:
+        return _single_table_cells(table_set, species_list, calendar, findings, needs_shares)
+
+    for name in unknown_names:
+        findings.fault(
+            table_set.place_of(name),
+            f"is not the diet of any season ({listing(calendar.seasons)}). {suggestion(name, matrix_names)}"
+            "Rename it, declare the season in the settings, or delete it.",
+        )
+    cells = []
+    for season, name in enumerate(matrix_names):
+        if name not in present_names:
             findings.fault(table_set.place_of(name), "is missing. Each season needs a matrix, if only of zeros.")
-        elif (table := table_set.table(name, species_list.names, findings)) is not None:
-            shares += matrix_shares(table, species_list, {season: at})
+            continue
+        table = table_set.table(name, species_list.names, findings)
+        if table is not None:
+            cells += matrix_cells(table, species_list, {calendar.seasons[season]: season})
             table.note_unread()
-    return shares
+    return cells
+
+
+def read_diet(table_set: TableSet, species_list: SpeciesList, calendar: Calendar, findings: Findings) -> Diet:
+    """Return the links and diet shares of a web of diet tables."""
+    cells = diet_cells(table_set, species_list, calendar, findings)
+    return diet_from_cells(cells, species_list, calendar.seasons, findings)

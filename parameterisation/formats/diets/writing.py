@@ -1,60 +1,77 @@
-"""A DietWeb as tables that read back exactly."""
+"""Turning a DietWeb into tables and settings that read back exactly."""
 
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from ...tables.sheet import Cell
 from ...tables.writing import season_columns
-from ...webs.diet_web import DietWeb, Group
+from ...webs.diet_web import DietWeb
 from ...webs.web import WebSettings
-from ..budgets.writing import Tables
-from ..settings import shared_settings
+from ..settings import settings_to_save
+from ..shared_columns import Columns, Tables, as_cells, named_columns, padded, without_blank, without_empty, word_where
 
 
 def diet_settings(settings: WebSettings) -> dict[str, Any]:
-    own = {"conversion_efficiency": settings.conversion_efficiency, "breeding_seasons": settings.breeding_seasons}
-    return shared_settings(settings.provenance, settings.calendar) | own
+    """Return the keys of web.toml for a web of diet tables."""
+    return {
+        **settings_to_save(settings.provenance, settings.calendar),
+        "conversion_efficiency": settings.conversion_efficiency,
+        "breeding_seasons": settings.breeding_seasons,
+    }
+
+
+def _species_table(web: DietWeb) -> Columns:
+    seasons = web.settings.calendar.seasons
+    numbers = web.traits._asdict()
+    numbers |= named_columns("days_", seasons, web.days_present)
+    numbers["max_growth_rate"] = web.max_growth_rate
+    for rate, values in web.own_rates.items():
+        # The plain column growth_rate holds the yearly mean, so seasonal growth rates always get their own columns.
+        numbers |= season_columns(rate, seasons, values, always_apart=rate == "growth_rate")
+    texts = {"response": web.response, "constant": word_where(web.constant, "true")}
+    optional_columns = as_cells(without_empty(numbers)) | without_blank(texts)
+
+    taxa = web.species + web.resources
+    return {
+        "species": taxa,
+        "role": web.role + ("resource",) * len(web.resources),
+        "group": web.group + web.resource_group,
+        **padded(optional_columns, len(taxa)),
+    }
+
+
+def _biomass_table(web: DietWeb) -> Columns:
+    censuses = web.settings.calendar.censuses
+    numbers = dict(zip(censuses, web.biomass.census, strict=True))
+    numbers["mean"] = web.biomass.mean
+    numbers["max"] = web.biomass.max
+    numbers |= without_empty(named_columns("census_error_", (*censuses, "mean"), web.census_error))
+    return {"species": web.species, "unit": ["g/ha"] * len(web.species), **as_cells(numbers)}
+
+
+def _diet_table(web: DietWeb) -> Columns:
+    taxa = web.species + web.resources
+    return {
+        "predator": [taxa[predator] for predator in web.diet.predator],
+        "prey": [taxa[prey] for prey in web.diet.prey],
+        **dict(zip(web.settings.calendar.seasons, web.diet.share.tolist(), strict=True)),
+    }
+
+
+def _groups_table(web: DietWeb) -> Columns:
+    groups = web.groups.values()
+    return {
+        "group": [group.name for group in groups],
+        "max_offspring": [group.max_offspring for group in groups],
+        "growth_rate": [group.growth_rate for group in groups],
+        "reference_mass_g": [group.reference_mass_g for group in groups],
+    }
 
 
 def diet_tables(web: DietWeb) -> tuple[Tables, dict[str, Any]]:
-    calendar = web.settings.calendar
-    foods, blanks = web.species + web.resources, [None] * len(web.resources)
-    numbers = web.traits._asdict() | {
-        f"days_{name}": days for name, days in zip(calendar.seasons, web.days_present, strict=True)
-    }
-    numbers["max_growth_rate"] = web.max_growth_rate
-    for rate, values in web.own_rates.items():
-        numbers |= season_columns(rate, calendar.seasons, values, always_apart=rate == "growth_rate")
-    chosen = {"response": web.response, "constant": ["true" if held else "" for held in web.constant]}
-    biomass = dict(zip(calendar.censuses, web.biomass.census, strict=True)) | {
-        "mean": web.biomass.mean,
-        "max": web.biomass.max,
-    }
-    errors = zip((*calendar.censuses, "mean"), web.census_error, strict=True)
-    biomass |= {f"census_error_{name}": own for name, own in errors if not np.isnan(own).all()}
-    tables: dict[str, dict[str, Sequence[Cell]]] = {
-        "species": {
-            "species": foods,
-            "role": web.role + ("resource",) * len(web.resources),
-            "group": web.group + web.resource_group,
-            **{column: [*values, *blanks] for column, values in numbers.items() if not np.isnan(values).all()},
-            **{column: [*values, *blanks] for column, values in chosen.items() if any(values)},
-        },
-        "biomass": {
-            "species": web.species,
-            "unit": ["g/ha"] * len(web.species),
-            **{column: list(values) for column, values in biomass.items()},
-        },
-        "diet": {
-            "predator": [foods[at] for at in web.diet.predator],
-            "prey": [foods[at] for at in web.diet.prey],
-            **dict(zip(calendar.seasons, web.diet.share.tolist(), strict=True)),
-        },
-        "groups": {
-            column: [group[field] for group in web.groups.values()]
-            for field, column in enumerate(("group", *Group._fields[1:]))
-        },
+    """Return the tables of a web of diet tables, and the keys of its web.toml."""
+    tables = {
+        "species": _species_table(web),
+        "biomass": _biomass_table(web),
+        "diet": _diet_table(web),
+        "groups": _groups_table(web),
     }
     return tables, diet_settings(web.settings)

@@ -1,1 +1,1 @@
-"""Our tables of body masses and links."""
+"""Reading and writing webs of body masses and links."""

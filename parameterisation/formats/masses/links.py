@@ -1,51 +1,87 @@
-"""Who eats whom: a list of links or a matrix, with diet shares for any, all or none of them."""
+"""Reading who eats whom in a web of body masses. Diet shares may be given for all, some or none of the links."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ....engine.common.arrays import summed_by
+from ....engine.common.arrays import Floats, Indices, summed_by
 from ....engine.model.seasons import Calendar
 from ...findings import Findings
 from ...tables.table_sets import TableSet
 from ...webs.mass_web import Links
-from ..diets.diet_shares import Share, diet_from_shares
+from ..diets.diet_shares import DietCell, diet_from_cells
 from ..diets.diet_table import diet_cells
 from ..species_list import SpeciesList
 
-_NO, _YES = ("0", "0.0", "false"), ("1", "1.0", "true", "x")
-# Given shares that come this near to the whole leave nothing for a link whose cell is empty in that season alone.
-_NEARLY_ALL = 0.9
+_NO_LINK = ("0", "0.0", "false")
+_LINK = ("1", "1.0", "true", "x")
+# Shares that add up to this much leave nothing for a link whose cell is empty only in that season.
+_NEARLY_WHOLE_DIET = 0.9
+# If any plain share is larger than this, they are all percentages.
+_LARGEST_FRACTION = 1.1
+
+# The text of each cell in lower case, by predator, prey and season.
+_Texts = Mapping[tuple[int, int, int], str]
 
 
-def _are_marks(texts: Mapping[tuple[int, int, int], str]) -> bool:
-    """Whether the cells only mark links, as in a matrix of zeros and ones. A lone 1 is a share as well."""
-    ones = [(predator, season) for (predator, _, season), text in texts.items() if text in _YES]
-    has_words = any(text in ("true", "x") for text in texts.values())
-    return set(texts.values()) <= {"", *_NO, *_YES} and (has_words or len(set(ones)) < len(ones))
+def _only_mark_links(texts: _Texts) -> bool:
+    """Return whether the cells only say which links exist, as in a matrix of zeros and ones.
+
+    A single 1 in a diet may also be a share. So it takes two in one diet, or a word such as "true", to decide.
+    """
+    distinct_texts = set(texts.values())
+    if not distinct_texts <= {"", *_NO_LINK, *_LINK}:
+        return False
+    if "true" in distinct_texts or "x" in distinct_texts:
+        return True
+    marked_diets = [(predator, season) for (predator, _, season), text in texts.items() if text in _LINK]
+    return len(set(marked_diets)) < len(marked_diets)
 
 
-def _in_percent(cell: Share) -> bool:
+def _header_says_percent(cell: DietCell) -> bool:
     table = cell.row.table
-    at = table.index(cell.column)
-    return at is not None and "%" in table.headers[at] + table.units[at]
+    column = table.index(cell.column)
+    return column is not None and "%" in table.headers[column] + table.units[column]
+
+
+def _convert_percentages(share: Floats, text: NDArray[np.str_], cells: Sequence[DietCell]) -> None:
+    """Divide the shares that have no % sign by 100, in place, if their size or a header shows them to be percent."""
+    is_plain = ~np.char.endswith(text, "%")
+    if (share[is_plain] > _LARGEST_FRACTION).any() or any(map(_header_says_percent, cells)):
+        share[is_plain] /= 100
+
+
+def _mark_shares_to_estimate(share: Floats, text: NDArray[np.str_], predator: Indices, taxon_count: int) -> None:
+    """Set the shares of empty cells to NaN, in place.
+
+    A share stays 0 if its link has a share in another season, and the rest of this season's diet is nearly whole.
+    """
+    diet_total = summed_by(predator, share, taxon_count)[:, predator]  # (season, link)
+    stays_zero = (diet_total >= _NEARLY_WHOLE_DIET) & share.any(axis=0)
+    share[(text == "") & ~stays_zero] = np.nan
 
 
 def read_links(table_set: TableSet, taxa: SpeciesList, calendar: Calendar, findings: Findings) -> Links:
-    """An empty cell is a share to estimate. Where a season has no cell for a link, that is closed."""
-    cells, seasons = diet_cells(table_set, taxa, calendar, findings, needs_shares=False), calendar.seasons
-    texts = {own[:3]: own.row.text(own.column).lower() for own in cells}
-    pairs = list(dict.fromkeys(key[:2] for key in texts))
-    ends = np.array(pairs, np.intp).reshape(-1, 2)
-    text = np.array([[texts.get((*pair, at), "0") for pair in pairs] for at in range(len(seasons))], str)
-    is_empty = text == ""
-    if _are_marks(texts):
-        share = np.where(np.isin(text, _YES) | is_empty.all(axis=0), np.nan, 0)
+    """Return the links and their shares, with NaN for a share that is to be estimated.
+
+    An empty cell is a share to estimate. In a season that has no cell at all for a link, its share is 0.
+    """
+    cells = diet_cells(table_set, taxa, calendar, findings, needs_shares=False)
+    texts = {(cell.predator, cell.prey, cell.season): cell.text().lower() for cell in cells}
+    links = list(dict.fromkeys(cell.link for cell in cells))
+    texts_by_season = []
+    for season in range(len(calendar.seasons)):
+        texts_by_season.append([texts.get((predator, prey, season), "0") for predator, prey in links])
+    text = np.array(texts_by_season, str)  # (season, link)
+    predators, foods = np.array(links, np.intp).reshape(-1, 2).T
+
+    if _only_mark_links(texts):
+        is_only_listed = (text == "").all(axis=0)
+        share = np.where(np.isin(text, _LINK) | is_only_listed, np.nan, 0)
     else:
-        share, is_bare = diet_from_shares(cells, taxa, seasons, findings).share, ~np.char.endswith(text, "%")
-        if (share[is_bare] > 2 - _NEARLY_ALL).any() or any(map(_in_percent, cells)):
-            share[is_bare] /= 100
-        is_full = summed_by(ends[:, 0], share, len(taxa.names))[:, ends[:, 0]] >= _NEARLY_ALL
-        share[is_empty & ~(is_full & share.any(axis=0))] = np.nan
+        share = diet_from_cells(cells, taxa, calendar.seasons, findings).share
+        _convert_percentages(share, text, cells)
+        _mark_shares_to_estimate(share, text, predators, len(taxa.names))
     is_link = (share != 0).any(axis=0)
-    return Links(ends[is_link, 0], ends[is_link, 1], share[:, is_link])
+    return Links(predator=predators[is_link], prey=foods[is_link], share=share[:, is_link])

@@ -1,1 +1,1 @@
-"""A Model given as its rates: in a folder, a run file, Python or a fit."""
+"""Models that are given as their rates: in a folder, in a run file, in Python or as the result of a fit."""

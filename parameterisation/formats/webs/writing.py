@@ -26,14 +26,16 @@ from ...webs.web import Web
 from ..budgets.writing import budget_tables
 from ..diets.writing import diet_settings, diet_tables
 from ..masses.writing import mass_tables
+from ..shared_columns import Columns
 from .reading import read_own_web
 from .settings_sheet import settings_columns
 
+# The bundled example that `init` copies for each kind of web.
 STARTERS = {"diets": "meadow", "flows": "lagoon", "masses": "pond"}
 
 
 def write_web(path: Path, tables: Mapping[str, Mapping[str, Sequence[Cell]]], settings: Mapping[str, Any]) -> None:
-    """As a workbook if the name ends in .xlsx, and otherwise as a folder."""
+    """Write tables and settings to a workbook if `path` ends in .xlsx, and otherwise to a folder."""
     if path.suffix.lower() == ".xlsx":
         write_workbook(path, {**tables, "settings": settings_columns(settings)})
     elif path.suffix.lower() in (*SUFFIXES, *TEXT_SUFFIXES):
@@ -44,37 +46,106 @@ def write_web(path: Path, tables: Mapping[str, Mapping[str, Sequence[Cell]]], se
 
 
 def save_web(web: Web, path: PathLike) -> None:
-    """Write a web as tables, to a new .xlsx workbook or a new or empty folder. Diet tables get biomass in g/ha."""
-    if not isinstance(web, DietWeb | Budget | MassWeb):
-        raise InputError(f"save_web takes a Web, not {type(web).__name__}. For a model, use save_rates.")
+    """Write a web as tables that you can edit, and read again with `read_web`.
+
+    Parameters
+    ----------
+    web : Web
+        The web to write. A web of diet tables is written with its biomasses in g/ha.
+    path : str or path
+        A new workbook, whose name ends in .xlsx, or a new or empty folder.
+
+    Raises
+    ------
+    InputError
+        If `web` is not a Web, or if writing to `path` would replace files.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> sw.save_web(sw.read_web("meadow"), "my-meadow")
+    >>> sw.read_web("my-meadow")
+    <Web ...>
+    """
     if isinstance(web, DietWeb):
-        write_web(as_path(path), *diet_tables(web))
+        tables, settings = diet_tables(web)
+    elif isinstance(web, Budget):
+        tables, settings = budget_tables(web)
+    elif isinstance(web, MassWeb):
+        tables, settings = mass_tables(web)
     else:
-        write_web(as_path(path), *(budget_tables(web) if isinstance(web, Budget) else mass_tables(web)))
+        raise InputError(f"save_web takes a Web, not {type(web).__name__}. For a model, use save_rates.")
+    write_web(as_path(path), tables, settings)
+
+
+def _starter_toml(kind: str, example: Path) -> str:
+    """Return the text of a new web's web.toml. It has no name or description, since those would be the example's."""
+    if kind == "diets":
+        return _DIET_SETTINGS_TEMPLATE
+    text = (example / "web.toml").read_text("utf-8")
+    return re.sub(r"(?m)^(name|description) = .*\n+", "", text)
+
+
+def _as_workbook_cell(text: str) -> Cell:
+    if looks_numeric(text):
+        return float(text)
+    return text or None
+
+
+def _read_example_table(file: Path) -> Columns:
+    """Return the columns of a bundled CSV file, with numbers as numbers."""
+    headers, *rows = csv.reader(file.read_text().splitlines())
+    columns: Columns = {}
+    for index, header in enumerate(headers):
+        columns[header] = [_as_workbook_cell(row[index]) for row in rows]
+    return columns
 
 
 def init(path: PathLike, kind: str = "diets") -> None:
-    """Write a small working web to edit: a workbook if `path` ends in .xlsx, or else a new folder of CSV files.
+    """Write a small working web, which you can edit into your own.
 
-    `kind` is "diets", for diet tables and censuses; "flows", for a budget; or "masses", for body masses and links.
+    Parameters
+    ----------
+    path : str or path
+        A new workbook, whose name ends in .xlsx, or a new or empty folder for CSV files.
+    kind : {"diets", "flows", "masses"}, default "diets"
+        The kind of data that you have: diet tables and censuses, a budget of pools and flows, or body masses and
+        links.
+
+    Raises
+    ------
+    InputError
+        If `kind` is unknown, or if writing to `path` would replace files.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> sw.init("my-web")
+    >>> sw.read_web("my-web")
+    <Web my-web: ...>
     """
-    path, example = as_path(path), bundled_path(STARTERS[require_choice("kind", kind, list(STARTERS))])
-    files, settings = sorted(example.glob("*.csv"), key=lambda file: file.stem not in ("species", "pools")), _TEMPLATE
-    if kind != "diets":  # the example's own, less its name
-        settings = re.sub(r"(?m)^(name|description) = .*\n+", "", (example / "web.toml").read_text("utf-8"))
-    if path.suffix.lower() not in (*SUFFIXES, *TEXT_SUFFIXES):
-        write_folder(path, {file.name: file.read_bytes() for file in files} | {"web.toml": settings.encode()})
+    path = as_path(path)
+    require_choice("kind", kind, list(STARTERS))
+    example = bundled_path(STARTERS[kind])
+    # The table of species or pools comes first, so that a workbook opens on it.
+    files = sorted(example.glob("*.csv"), key=lambda file: file.stem not in ("species", "pools"))
+    toml_text = _starter_toml(kind, example)
+
+    is_folder = path.suffix.lower() not in (*SUFFIXES, *TEXT_SUFFIXES)
+    if is_folder:
+        contents = {file.name: file.read_bytes() for file in files}
+        contents["web.toml"] = toml_text.encode()
+        write_folder(path, contents)
         return
-    tables = {}
-    for file in files:
-        headers, *rows = csv.reader(file.read_text().splitlines())
-        cells = [[float(cell) if looks_numeric(cell) else cell or None for cell in row] for row in rows]
-        tables[file.stem] = dict(zip(headers, zip(*cells, strict=True), strict=True))
-    defaults = diet_settings(replace(read_own_web(example, {}).settings, provenance=Provenance("")))
-    write_web(path, tables, tomllib.loads(settings) or defaults)
+
+    settings = tomllib.loads(toml_text)
+    if not settings:  # the template has the defaults as comments, and a sheet shows them as values
+        example_settings = read_own_web(example, {}).settings
+        settings = diet_settings(replace(example_settings, provenance=Provenance("")))
+    write_web(path, {file.stem: _read_example_table(file) for file in files}, settings)
 
 
-_TEMPLATE = """\
+_DIET_SETTINGS_TEMPLATE = """\
 # Every key is optional, and these are the defaults. To change one, remove its # sign.
 
 # name = "the folder's name"

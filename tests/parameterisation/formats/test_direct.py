@@ -48,7 +48,7 @@ def test_a_model_reads_back_from_its_rates_and_its_result(example, tmp_path):
         ({"mortality": -1}, {}, "species, lynx, key mortality: -1.0 is negative"),
         ({"mortality": float("nan")}, {}, "key mortality: 'not a number' is not a number"),
         ({"mortality": [1, 2]}, {}, "key mortality: '[1, 2]' is not a number"),
-        ({"mortality": {"wet": 1}}, {}, "key mortality_wet: is no known rate, or names no season"),
+        ({"mortality": {"wet": 1}}, {}, "key mortality_wet: is not a known rate, or names an unknown season"),
         ({"mortality": {"wet": 1}}, {"seasons": {"wet": 1, "dry": 364}}, "key mortality_dry: is empty"),
         ({"initial_biomass": None}, {}, "key initial_biomass: is empty"),
         ({"max_intake": 2}, {}, "key max_intake: says the same as handling_time"),

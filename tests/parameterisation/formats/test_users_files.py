@@ -48,7 +48,7 @@ def test_what_would_be_misread_is_one_error(name, message):
     ("name", "words"),
     [
         ("hidden-sheet.xlsx", "hidden sheet biomass was read, and these were not: biomass (2)"),
-        ("settings-as-txt", "was not read; only web.toml is: web.toml.txt"),
+        ("settings-as-txt", "look like settings, but only web.toml is read: web.toml.txt"),
         ("winter-first", "prey breed only in the first season: winter"),
         ("mac-roman", "crécerelle, prés"),
         ("factor-on-zero.toml", "of 0, which does nothing, for Field vole. Use 'value' to set the rate, or a harvest"),

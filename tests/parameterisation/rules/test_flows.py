@@ -125,7 +125,7 @@ def test_what_is_assumed_is_said(lagoon):
     edit(lagoon / "web.toml", "flow_unit =", "#")
     edit(lagoon / "flows.csv", "import,Seagrass,240", "import,Seagrass,120")
     notes = " ".join(sw.read_model(lagoon).notes)
-    assert "No unit for the flows" in notes
+    assert "The flows have no unit" in notes
     assert "Seagrass (+100.0 %)" in notes
     assert "efficiency is above 1: Seagrass (1.4)" in notes
 

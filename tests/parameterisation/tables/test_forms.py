@@ -185,7 +185,7 @@ def test_dataframes_as_keywords_with_names_as_the_index(meadow):
             "column Kestrell: is not in species.csv. Did you mean 'Kestrel'",
         ),
         ("diet_summer", ",Red fox\nField vole,1\nfield_vole,2", "row 3, column 1: 'Field vole' is already in row 2"),
-        ("diet_spring", ",Red fox\nField vole,1", "is the diet of no season"),
+        ("diet_spring", ",Red fox\nField vole,1", "is not the diet of any season"),
         ("diet", "predator,prey,season,share", "Keep one form"),
     ],
 )
