@@ -1,8 +1,11 @@
-"""Run files: a web or a model, with options, a scenario and named variants, in TOML."""
+"""Reading run files.
 
-from collections.abc import Callable, Mapping
+A *run file* is a TOML file that names a web or gives a model's rates, together with options, settings and a scenario.
+Each of its *variants* is a named set of changes to those keys.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +19,7 @@ from .series.drivers import with_tables_from
 from .settings import read_toml
 
 _LABELS = ("name", "description", "credit")
-_WEB_KEYS = (
+_KEYS = (
     "web",
     "variant",
     *_LABELS,
@@ -26,6 +29,7 @@ _WEB_KEYS = (
     "scenario",
     "variants",
     *STUDY_KEYS,
+    "species",
 )
 _ONLY_AT_THE_TOP = (
     "web",
@@ -38,82 +42,133 @@ _ONLY_AT_THE_TOP = (
     *SETTING_KEYS,
 )
 
+# Reads the source that the key `web` names, and returns the Plan of the given variant of it.
+_Loader = Callable[[Path | str, str | None], Plan]
+
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables are merged key by key; anything else, lists and empty tables too, replaces what was there."""
+    """Return `base` with `changes`. Tables are merged key by key. Any other value, or an empty table, replaces."""
     merged = dict(base)
     for key, value in changes.items():
-        both_tables = bool(value) and isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
-        merged[key] = _merged(base[key], value) if both_tables else value
+        if value and isinstance(value, Mapping) and isinstance(base.get(key), Mapping):
+            merged[key] = _merged(base[key], value)
+        else:
+            merged[key] = value
     return merged
 
 
+def _subset(given: Mapping[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    return {key: given[key] for key in keys if key in given}
+
+
+def _keys_of_inner_tables(table: Mapping[str, Any]) -> list[str]:
+    """Return the keys of the tables, and of the lists of tables, that lie directly inside a table."""
+    keys: list[str] = []
+    for value in table.values():
+        for entry in as_list(value):
+            if isinstance(entry, Mapping):
+                keys.extend(entry)
+    return keys
+
+
 def _refuse_misplaced_keys(given: Mapping[str, Any]) -> None:
-    """In TOML, a key belongs to the last [table] above it."""
+    """Refuse keys that were meant for the whole run, but that TOML gives to the last [table] above them."""
     for name in ("scenario", "species", *STUDY_KEYS):
-        table = given[name] if isinstance(given.get(name), Mapping) else {}
-        inner = [entry for own in table.values() for entry in as_list(own) if isinstance(entry, Mapping)]
-        keys = chain(*inner, table if name != "species" else ())
-        if misplaced := [key for key in keys if key in _ONLY_AT_THE_TOP]:
+        table = given.get(name)
+        if not isinstance(table, Mapping):
+            continue
+        keys = _keys_of_inner_tables(table)
+        if name != "species":  # whose own keys are the names of species
+            keys.extend(table)
+        misplaced = [key for key in keys if key in _ONLY_AT_THE_TOP]
+        if misplaced:
             raise InputError(
                 f"{listing(misplaced)} stands below a table of {name}. Move it up, above the first [table]."
             )
 
 
+def _check_keys(given: Mapping[str, Any]) -> None:
+    """Check the layout of a run file. Most of its values are checked later, when the Model is made."""
+    _refuse_misplaced_keys(given)
+    if "species" not in given:  # the reader of rates has its own list of keys
+        require_keys(given, _KEYS)
+    if ("web" in given) == ("species" in given):
+        raise InputError('needs either a line like web = "my-web", or tables [species.NAME] with rates.')
+    for key, value in _subset(given, ("web", "continue_from", *_LABELS)).items():
+        require_text(key, value)
+    for study, keywords in _subset(given, STUDY_KEYS).items():
+        if not isinstance(keywords, Mapping):
+            raise InputError(f"{study} is {keywords!r}. Write it as a table, [{study}].")
+        require_keys(keywords, STUDY_KEYS[study])
+
+
 class RunFile:
+    """A run file that has been parsed, and that gives a Plan for each of its variants."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._findings = Findings()
         self._given = read_toml(path, self._findings)
-        self.variants: dict[str, Any] = self._given.pop("variants", {})
-        if not isinstance(self.variants, dict) or not all(isinstance(own, dict) for own in self.variants.values()):
+        variants = self._given.pop("variants", {})
+        if not isinstance(variants, dict) or not all(isinstance(changes, dict) for changes in variants.values()):
             raise InputError(f"{path}: write each variant as a table, [variants.NAME], with the keys that it changes.")
+        self.variants: dict[str, Any] = variants
 
-    def plan(self, variant: str | None, load: Callable[[Path | str, str | None], Plan]) -> Plan:
-        """Of the first variant, unless another is named. `load` reads what the key `web` names."""
-        place, given = str(self.path), self._given
+    def plan(self, variant: str | None, load: _Loader) -> Plan:
+        """Return the Plan of the named variant, or else of the first. `load` reads what the key `web` names."""
+        place = str(self.path)
+        given = self._given
         try:
             if self.variants:
-                variant = require_choice("variant", variant or next(iter(self.variants)), list(self.variants))
-                place, given = f"{place}, variant {variant}", _merged(given, self.variants[variant])
+                names = list(self.variants)
+                variant = require_choice("variant", variant or names[0], names)
+                place = f"{place}, variant {variant}"
+                given = _merged(given, self.variants[variant])
             elif variant:
-                raise InputError(f"has no variants, so not '{variant}'. Leave the variant out.")
-            _refuse_misplaced_keys(given := with_tables_from(given, self.path.parent))
-            if "species" not in given:
-                require_keys(given, (*_WEB_KEYS, "species"))
-            if ("web" in given) == ("species" in given):
-                raise InputError('needs either a line like web = "my-web", or tables [species.NAME] with rates.')
-            texts = {key: require_text(key, given[key]) for key in ("web", "continue_from", *_LABELS) if key in given}
-            studies = {kind: given[kind] for kind in STUDY_KEYS if kind in given}
-            for kind, keywords in studies.items():
-                if not isinstance(keywords, Mapping):
-                    raise InputError(f"{kind} is {keywords!r}. Write it as a table, [{kind}].")
-                require_keys(keywords, STUDY_KEYS[kind])
+                raise InputError(f"has no variants, so there is no '{variant}'. Leave the variant out.")
+            given = with_tables_from(given, self.path.parent)
+            _check_keys(given)
         except InputError as error:
             raise error.at(place) from None
 
-        earlier = self.path.parent / Path(texts["continue_from"]).expanduser() if "continue_from" in texts else None
         if "species" in given:
-            settings = {key: value for key, value in given.items() if key not in ("species", "continue_from", *studies)}
-            return Plan(
-                model_from_species(given["species"], settings, place, self.path.stem),
-                place,
-                continue_from=earlier,
-                studies=studies,
-                notes=self._findings.notes,
-            )
+            return self._plan_from_rates(given, place)
+        return self._plan_from_web(given, place, load)
 
-        beside = self.path.parent / Path(texts["web"]).expanduser()
-        is_bundled = texts["web"] in bundled_names() and not beside.is_dir()
-        plan = load(texts["web"] if is_bundled else beside, given.get("variant"))
-        return replace(
-            plan,
+    def _resolve(self, path: str) -> Path:
+        """Return a path that the run file gives. A relative one starts from the run file's folder."""
+        return self.path.parent / Path(path).expanduser()
+
+    def _earlier_result(self, given: Mapping[str, Any]) -> Path | None:
+        if "continue_from" not in given:
+            return None
+        return self._resolve(given["continue_from"])
+
+    def _plan_from_rates(self, given: Mapping[str, Any], place: str) -> Plan:
+        """Return the Plan of a run file that gives the rates itself, in tables [species.NAME]."""
+        settings = {key: value for key, value in given.items() if key not in ("species", "continue_from", *STUDY_KEYS)}
+        return Plan(
+            base=model_from_species(given["species"], settings, place, default_name=self.path.stem),
             place=place,
-            options={**plan.options, **{key: given[key] for key in OPTION_KEYS if key in given}},
-            settings=(*plan.settings, {key: given[key] for key in SETTING_KEYS if key in given}),
-            scenario=given.get("scenario", plan.scenario),
-            notes=plan.notes + self._findings.notes,
-            studies={**plan.studies, **studies},
-            continue_from=earlier or plan.continue_from,
-            provenance={**plan.provenance, **{key: texts[key] for key in _LABELS if key in texts}},
+            continue_from=self._earlier_result(given),
+            studies=_subset(given, STUDY_KEYS),
+            notes=self._findings.notes,
+        )
+
+    def _plan_from_web(self, given: Mapping[str, Any], place: str, load: _Loader) -> Plan:
+        """Return the Plan of the source that the key `web` names, with this file's keys overriding that source's."""
+        path = self._resolve(given["web"])
+        is_bundled = given["web"] in bundled_names() and not path.is_dir()
+        source = given["web"] if is_bundled else path
+        inherited = load(source, given.get("variant"))
+        return replace(
+            inherited,
+            place=place,
+            options={**inherited.options, **_subset(given, OPTION_KEYS)},
+            settings=(*inherited.settings, _subset(given, SETTING_KEYS)),
+            scenario=given.get("scenario", inherited.scenario),
+            notes=inherited.notes + self._findings.notes,
+            studies={**inherited.studies, **_subset(given, STUDY_KEYS)},
+            continue_from=self._earlier_result(given) or inherited.continue_from,
+            provenance={**inherited.provenance, **_subset(given, _LABELS)},
         )

@@ -1,4 +1,4 @@
-"""A Plan: what a source holds, before the options that a user adds."""
+"""The Plan: a web or a model that has been read, with all that is still to be applied to it before a run."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -18,6 +18,7 @@ from .series.drivers import with_loaded_scenario
 if TYPE_CHECKING:
     import xarray as xr
 
+# The options of `parameterise`.
 OPTION_KEYS = (
     "response",
     "self_regulation",
@@ -36,35 +37,37 @@ STUDY_KEYS = {
 
 
 def _with_options(model: Model, options: Mapping[str, Any]) -> Model:
-    """Finished rates fit only the options that they were made for. Their timing can still change."""
-    own = {
+    """Apply options to a model whose rates are already estimated.
+
+    Such rates fit only the options that they were estimated for, so only their timing over the year can change.
+    """
+    estimated_for = {
         "response": model.response_label,
         "self_regulation": model.regulation_rule,
         "hill": model.hill,
         "forcing": model.forcing,
     }
-    seasonality = model.seasonality
+    old_seasonality = model.seasonality
     for option, value in options.items():
         if option == "seasonality":
             model = replace(model, seasonality=require_number(option, value, high=1))
         elif option == "forcing" and model.regulation_rule == "given":
             model = replace(model, forcing=require_choice(option, value, FORCINGS))
-        elif value != own.get(option):
+        elif value != estimated_for.get(option):
             raise InputError(
-                f"holds finished rates, made for {option} {own.get(option, 'as it is')}. To use {value}, choose a "
-                "variant that is made for it, or start from a web's tables so that the rates are estimated for it."
+                f"holds finished rates, made for {option} {estimated_for.get(option, 'as it is')}. "
+                f"To use {value}, choose a variant that is made for it, "
+                "or start from a web's tables so that the rates are estimated for it."
             )
     findings = Findings()
-    findings.warn(
-        "The calibration holds for other seasons than those of the option",
-        ["seasonality"] * (bool(model.calibration) and model.seasonality != seasonality),
-    )
+    if model.calibration and model.seasonality != old_seasonality:
+        findings.warn_that("The model was calibrated at another seasonality, so its calibration may no longer hold.")
     warn_of_unused_options(options, model.response, model.calendar, findings)
     return replace(model, notes=model.notes + findings.notes)
 
 
 def continuing(model: Model, earlier: "xr.Dataset", scenario: Mapping[str, Any] | None) -> Model:
-    """The model from the end of an earlier run on, with any new scenario in that run's calendar."""
+    """Return the model set to start where an earlier run ended. A new scenario is dated by that run's calendar."""
     from ...engine.results.stored_model import continued_from, model_from_result
 
     if scenario is not None:
@@ -74,30 +77,40 @@ def continuing(model: Model, earlier: "xr.Dataset", scenario: Mapping[str, Any] 
 
 @dataclass(frozen=True)
 class Plan:
+    """What a source holds. It becomes a Model once the user's own options are known."""
+
     base: Web | Model
-    place: str = ""  # for errors
+    place: str = ""  # the file and variant that errors name
     options: Mapping[str, Any] = field(default_factory=dict)
-    settings: tuple[Mapping[str, Any], ...] = ()  # each holds over those before it
+    settings: tuple[Mapping[str, Any], ...] = ()  # each overrides those before it
     scenario: Mapping[str, Any] | None = None
-    continue_from: Path | None = None
+    continue_from: Path | None = None  # the result of the run to continue
     provenance: Mapping[str, Any] = field(default_factory=dict)
     studies: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # on the run file itself
-    result_file: Path | None = None  # where `base` is from
+    result_file: Path | None = None  # the result that `base` was read from, if any
+
+    def _rates_for(self, options: Mapping[str, Any]) -> Model:
+        if isinstance(self.base, Web):
+            return estimate(self.base, options)
+        return _with_options(self.base, options)
 
     def model(self, **options: Any) -> Model:
+        """Return the Model that is ready to run. `options` override those of the Plan."""
         require_keys(options, OPTION_KEYS)
         options = {**self.options, **options}
         try:
-            model = estimate(self.base, options) if isinstance(self.base, Web) else _with_options(self.base, options)
+            model = self._rates_for(options)
             for settings in self.settings:
                 model = with_settings(model, **settings)
             if self.continue_from is not None:
                 from ...engine.results.netcdf import as_result
 
-                model = continuing(model, as_result(self.continue_from, needs="annual_biomass"), self.scenario)
+                earlier = as_result(self.continue_from, needs="annual_biomass")
+                model = continuing(model, earlier, self.scenario)
             elif self.scenario is not None:
                 model = with_loaded_scenario(model, self.scenario)
         except InputError as error:
             raise error.at(self.place) from None
-        return replace(model, provenance=replace(model.provenance, **self.provenance), notes=self.notes + model.notes)
+        provenance = replace(model.provenance, **self.provenance)
+        return replace(model, provenance=provenance, notes=self.notes + model.notes)
