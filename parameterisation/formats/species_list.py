@@ -4,9 +4,11 @@ A *resource* is a food that never runs out, and so has no biomass to simulate. A
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import compress
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ...engine.common.arrays import Flags
 from ...engine.common.names import name_key
 from ...engine.model.model import DIET_ROLES, HUNTING_ROLES
 from ..tables.delimited import RowLimit
@@ -102,9 +104,9 @@ class SpeciesList:
         """Return whether a taxon has this name."""
         return self._index.get(name) is not None
 
-    def names_where(self, mask: Iterable[object]) -> list[str]:
+    def names_where(self, mask: Flags | np.bool_) -> list[str]:
         """Return the names of the taxa for which `mask` is true. The mask may leave out the resources."""
-        return list(compress(self.names, mask))
+        return [self.names[taxon] for taxon in np.flatnonzero(mask)]
 
     def find(self, row: Row, column: str) -> int | None:
         """Return the index of the taxon that a cell names. If there is none, record a fault and return None."""
