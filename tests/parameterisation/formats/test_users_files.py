@@ -161,7 +161,7 @@ def test_a_rate_that_is_given_spares_its_columns(meadow):
 @pytest.mark.parametrize(
     ("column", "options", "words"),
     [
-        ("interference", {"response": "type3"}, "no interference, so that was ignored for: Red fox"),
+        ("interference", {"response": "type3"}, "no interference, so the value was ignored for: Red fox"),
         ("self_regulation", {}, "Only the rule 'table' reads self_regulation, so it was ignored for: Red fox"),
         ("max_growth_rate", {"hill": 2}, "no use for the option: hill"),
     ],
