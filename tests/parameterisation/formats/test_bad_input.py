@@ -41,7 +41,12 @@ FAULTS = [
         "biomass.csv, row 4, column summer: -35 is negative. Give a number of 0 or more",
     ),
     ("biomass.csv", "kg/km2", "lb/acre", "biomass.csv, row 6, column unit: unknown unit 'lb/acre'. Convert to g, kg"),
-    ("biomass.csv", "autumn", "May", "biomass.csv, column May: holds numbers, but is not a season, census, mean or max"),
+    (
+        "biomass.csv",
+        "autumn",
+        "May",
+        "biomass.csv, column May: holds numbers, but is not a season, census, mean or max",
+    ),
     (
         "biomass.csv",
         "Brown hare,kg/km2,,,,,60,110\n",

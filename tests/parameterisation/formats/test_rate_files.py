@@ -27,9 +27,8 @@ def test_an_edit_is_run(rates):
 
 def test_a_misspelt_rate_is_not_taken_for_zero(rates):
     edit(rates / "species_rates.csv", "mortality", "mortalty")
-    with pytest.raises(
-        sw.InputError, match=r"column mortalty: is not a known rate, or names an unknown season\. Did you mean 'mortality'"
-    ):
+    fault = r"column mortalty: is not a known rate, or names an unknown season\. Did you mean 'mortality'"
+    with pytest.raises(sw.InputError, match=fault):
         sw.read_model(rates)
 
 
