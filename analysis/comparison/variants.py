@@ -1,129 +1,33 @@
-"""`compare`: one web under several assumptions."""
+"""The function `compare`, which runs one web under several assumptions. Each set of assumptions is a "variant"."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import xarray as xr
 
-from ...engine.common.choices import choices
-from ...engine.common.errors import CalibrationError, InputError, SimulationError, as_list, require_keys, warn
+from ...engine.common.errors import CalibrationError, SimulationError, require_keys, warn
 from ...engine.common.notes import announce
 from ...engine.common.threads import as_finished
 from ...engine.model.model import Model
-from ...engine.model.responses import NINE_RESPONSES, RESPONSES
-from ...engine.model.scenarios.checking import SCENARIO_NOTES, scenario_name
-from ...engine.model.seasons import FORCINGS
+from ...engine.model.scenarios.checking import SCENARIO_NOTES
 from ...engine.model.settings import SETTING_KEYS, sample_times
 from ...engine.results.stored_model import model_from_result
+from ...engine.results.variables import Variables
 from ...parameterisation.formats.run_plan import OPTION_KEYS, Plan
 from ...parameterisation.formats.series.scenario_calendar import warn_of_variants_calendars
-from ...parameterisation.rules.options import REGULATION_RULES
-from ...parameterisation.rules.registry import RULES, rule_name
 from ...parameterisation.sources import NamedPlans, all_plans
-from ...parameterisation.webs.diet_web import DietWeb
-from ...parameterisation.webs.web import Web
 from ..simulation import simulate
-from .calibrated import calibration_scores, calibrations
+from .calibrated import calibrate_variants, calibration_scores
+from .combinations import AXIS_NAMES, Variant, list_variants, name_variants, read_axes
+from .repeated_warnings import each_warning_once
 from .stacking import Failure, stack_variants
 
 if TYPE_CHECKING:
     from ...parameterisation.sources import Source
 
-_AXES = {"response": list(RESPONSES), "self_regulation": REGULATION_RULES, "forcing": FORCINGS}
-_BY_RULE: dict[str, dict[str, list[Any]]] = {
-    **{rule: {"vulnerability": [1.5, 2.0, 5.0, 10.0]} for rule in ("flows", "metabolic")},
-    "bioenergetic": {"response": ["type3-interference", "type3", "beddington-deangelis", "type2"]},
-}
-
 Choices = str | Mapping[str, str] | Sequence[str | Mapping[str, str]] | None
-
-
-class _Variant(NamedTuple):
-    labels: dict[str, str]  # what sets it apart, by axis
-    model: Callable[[], Model]
-
-
-def _has_scenario(plan: Plan) -> bool:
-    return bool(plan.scenario if plan.scenario is not None else isinstance(plan.base, Model) and plan.base.scenario)
-
-
-def _default_axes(plan: Plan) -> dict[str, list[Any]]:
-    """What a web is compared over when nothing else tells its variants apart."""
-    if not isinstance(plan.base, DietWeb):
-        own = _BY_RULE[rule_name(plan.base)] if isinstance(plan.base, Web) else {}
-        return {axis: values for axis, values in own.items() if axis not in plan.options}
-    regulation = plan.base.own_rates["self_regulation"][:, np.array(plan.base.role) == "predator"]
-    rules = ["model", "data", "table"] if not np.isnan(regulation).all() else ["model", "data"]
-    axes: dict[str, list[Any]] = {
-        "response": [None] * any(plan.base.response) + ["type1", "type2"],
-        "self_regulation": rules,
-    }
-    return {axis: own for axis, own in axes.items() if axis not in plan.options}
-
-
-def _variants(plans: Mapping[str, Plan], axes: dict[str, list[Any]], options: Mapping[str, Any]) -> list[_Variant]:
-    variants = []
-    for name, plan in plans.items():
-        # Named variants are the comparison; otherwise a scenario is set against its baseline.
-        pairs = {"": plan} if name or not _has_scenario(plan) else {"baseline": replace(plan, scenario={}), "": plan}
-        uses_defaults = not name and len(pairs) == 1 and (not axes or isinstance(plan.base, DietWeb))
-        own_axes = (_default_axes(plan) if uses_defaults else {}) | axes
-        ordered = [axis for axis in (*_AXES, "vulnerability") if axis in own_axes]
-        for combination in product(*(own_axes[axis] for axis in ordered)):
-            chosen = dict(zip(ordered, combination, strict=True))
-            labels = {axis: _label(choice) for axis, choice in chosen.items()}
-            for kind, own in pairs.items():
-                scenario = {"scenario": kind or _scenario_label(plan)} if len(pairs) > 1 else {}
-                variants.append(_Variant({"name": name, **labels, **scenario}, partial(own.model, **chosen, **options)))
-    return variants
-
-
-def _vulnerabilities(given: Any) -> list[Any]:
-    listed = given.split(",") if isinstance(given, str) else [given] if isinstance(given, Mapping) else as_list(given)
-    try:
-        return [own if isinstance(own, Mapping) else float(own) for own in listed or [""]]
-    except (TypeError, ValueError):
-        raise InputError(f"vulnerability is {given!r}. Give numbers above 1, as in 1.5,2,10.") from None
-
-
-def _label(choice: str | float | Mapping[str, str] | None) -> str:
-    if isinstance(choice, float):
-        return f"vulnerability {choice:g}"
-    if choice is None:
-        return "own responses"
-    return choice if isinstance(choice, str) else " ".join(f"{name}={own}" for name, own in choice.items())
-
-
-def _scenario_label(plan: Plan) -> str:
-    if plan.scenario is None and isinstance(plan.base, Model):
-        return scenario_name(plan.base)
-    return str(plan.scenario.get("name") or "scenario") if isinstance(plan.scenario, Mapping) else "scenario"
-
-
-def _names(variants: Sequence[_Variant]) -> list[str]:
-    """From the labels that differ."""
-    axes = dict.fromkeys(axis for variant in variants for axis in variant.labels)
-    differing = [axis for axis in axes if len({variant.labels.get(axis) for variant in variants}) > 1] or axes
-    names = ["/".join(filter(None, map(variant.labels.get, differing))) or "as given" for variant in variants]
-    return [name if names.count(name) == 1 else f"{name} {at + 1}" for at, name in enumerate(names)]
-
-
-def _given_axes(plans: Mapping[str, Plan], given: Mapping[str, Any], vulnerability: Any) -> dict[str, list[Any]]:
-    """Return the choices that the user asked to compare, as a list for each option."""
-    usual = [RULES[rule_name(plan.base)].defaults.response for plan in plans.values() if isinstance(plan.base, Web)]
-    every = {"response": tuple(dict.fromkeys([*(own for own in usual if own not in NINE_RESPONSES), *NINE_RESPONSES]))}
-    axes = {
-        axis: choices(axis, own, _AXES[axis], with_tables=axis == "response", every=every.get(axis, ()))
-        for axis, own in given.items()
-        if own is not None
-    }
-    axes |= {} if vulnerability is None else {"vulnerability": _vulnerabilities(vulnerability)}
-    return axes
 
 
 def variant_models(plans: Mapping[str, Plan], **options: Any) -> list[Model | None]:
@@ -131,22 +35,106 @@ def variant_models(plans: Mapping[str, Plan], **options: Any) -> list[Model | No
 
     `options` are those of `parameterise`. The command line uses this to learn the size of a comparison beforehand.
     """
-    given = {axis: options.pop(axis, None) for axis in _AXES}
-    axes = _given_axes(plans, given, options.pop("vulnerability", None))
+    choices_by_axis = {axis: options.pop(axis, None) for axis in AXIS_NAMES}
     models: list[Model | None] = []
-    for variant in _variants(plans, axes, options):
+    for variant in list_variants(plans, read_axes(plans, **choices_by_axis), options):
         try:
-            models.append(variant.model())
+            models.append(variant.build_model())
         except CalibrationError:
             models.append(None)
     return models
 
 
-def _run(task: tuple[int, Model]) -> xr.Dataset | SimulationError:
-    try:
-        return simulate(task[1])
-    except SimulationError as error:
-        return error
+def _announce_notes(models: Collection[Model]) -> None:
+    """Show the warnings that all the models share, and those about any scenario.
+
+    The others are left out, since an option that one variant has no use for is meant for another.
+    """
+    models_with_note: Counter[str] = Counter()
+    for model in models:
+        models_with_note.update(set(model.notes))
+    notes = []
+    for note, count in models_with_note.items():
+        if count == len(models) or note.startswith(SCENARIO_NOTES):
+            notes.append(note)
+    announce(sorted(notes))
+
+
+class _Comparison:
+    """Takes the variants through their stages. One that fails keeps its error, and sits out the later stages."""
+
+    def __init__(self, variants: Sequence[Variant], threads: int | None) -> None:
+        self.variants = variants
+        self.threads = threads
+        # These are all by the number of the variant.
+        self.models: dict[int, Model] = {}
+        self.scores: dict[int, Variables] = {}
+        self.runs: dict[int, xr.Dataset] = {}
+        self.errors: dict[int, CalibrationError | SimulationError] = {}
+
+    def build_models(self) -> None:
+        """Estimate the rates of every variant, and show the warnings about them."""
+        for number, variant in enumerate(self.variants):
+            try:
+                model = variant.build_model()
+            except CalibrationError as error:
+                self.errors[number] = error
+                continue
+            # This refuses an output that is too large. Each run is held twice: alone, and in the stacked result.
+            sample_times(model, copies=2 * len(self.variants))
+            self.models[number] = model
+        _announce_notes(self.models.values())
+        warn_of_variants_calendars(self.models.values())
+
+    def calibrate(self, options: Mapping[str, Any]) -> None:
+        """Replace each model by its calibrated one. The `options` are keywords of `calibrate`."""
+        labels = [variant.labels for variant in self.variants]
+        for number, calibration in calibrate_variants(labels, self.models, options, self.threads).items():
+            original = self.models.pop(number)
+            if isinstance(calibration, CalibrationError):
+                self.errors[number] = calibration
+                continue
+            calibrated = model_from_result(calibration)
+            self.models[number] = replace(calibrated, scenario=original.scenario, continues=original.continues)
+            self.scores[number] = calibration_scores(calibration)
+
+    def _try_to_run(self, number: int) -> xr.Dataset | SimulationError:
+        try:
+            return simulate(self.models[number])
+        except SimulationError as error:
+            return error
+
+    def run(self) -> None:
+        """Run the models in parallel."""
+        for number, outcome in as_finished(self._try_to_run, self.models, self.threads):
+            if isinstance(outcome, SimulationError):
+                self.errors[number] = outcome
+            else:
+                self.runs[number] = outcome.assign(self.scores.get(number, {}))
+
+    def result(self) -> xr.Dataset:
+        """Return all the variants in one dataset. If none of them ran, raise the error of the first."""
+        if not self.runs:
+            raise self.errors[0]
+        outcomes: dict[str, xr.Dataset | Failure] = {}
+        for number, name in enumerate(name_variants(self.variants)):
+            if number in self.runs:
+                outcomes[name] = self.runs[number]
+            else:
+                outcomes[name] = Failure(reason=str(self.errors[number]), labels=self.variants[number].labels)
+        return stack_variants(outcomes)
+
+
+def _read_plans(
+    web: "Source | NamedPlans", settings: dict[str, Any], scenario: Mapping[str, Any] | None
+) -> dict[str, Plan]:
+    """Return the plans of a web or a run file by name, with the caller's settings and scenario in place of theirs."""
+    plans = {}
+    for name, plan in all_plans(web).items():
+        plans[name] = replace(plan, settings=(*plan.settings, settings))
+        if scenario is not None:
+            plans[name] = replace(plans[name], scenario=scenario)
+    return plans
 
 
 def compare(
@@ -163,63 +151,90 @@ def compare(
     threads: int | None = None,
     **options: Any,
 ) -> xr.Dataset:
-    """Run every combination of the given responses, self-regulation rules, forcings and vulnerabilities, in parallel.
+    """Run a web under every combination of the given assumptions, to see how much they matter.
 
-    `web` is a Web, a Model, or anything that `read_model` takes. By default a web is compared over "type1" and "type2",
-    and over "model", "data" and, where it has that column, "table"; a budget over the vulnerabilities 1.5, 2, 5
-    and 10. With a scenario, the default is to compare it with
-    its baseline; for a run file with variants, it is those. `options` are the other keywords of `parameterise`, and
-    `duration`, `sample_every`, `rtol` and `extinction_threshold`.
+    Each combination is a variant. The defaults below apply to a plain web. A web with a scenario is compared with its
+    baseline instead, and a run file that names variants is compared over those.
 
-    `calibrate` calibrates each variant first, and says how much its rates had to change. It also scores how well each
-    predicts left-out data, which takes five times as long again, unless `cross_validate` is False. A dict gives
-    its `census_error`, `diet_error` and `priors`.
+    Parameters
+    ----------
+    web : Web, Model, str or path
+        The web, or anything that `read_model` takes.
+    response : str, dict or list, optional
+        The functional responses to compare, or "all". A dict gives responses by species, group or role. The default
+        for diet tables is "type1" and "type2".
+    self_regulation : str or list of str, optional
+        The rules of self-regulation to compare, or "all". The default for diet tables is "model", "data" and, where
+        the web has that column, "table".
+    forcing : str or list of str, optional
+        The seasonal forcings to compare: "sine", "step" or "all".
+    years : float, optional
+        The length of each run in years. The default is the model's, which is 100 for a web.
+    scenario : dict, optional
+        Harvests, events, drivers and random years, as in `simulate`.
+    vulnerability : float, dict or list, optional
+        The vulnerabilities of the foraging arena to compare, each above 1. The default for a budget is 1.5, 2, 5
+        and 10.
+    calibrate : bool or dict, default False
+        Whether to calibrate each variant first, and report how much its rates had to change. A dict gives the
+        `census_error`, `diet_error` and `priors` of the calibration.
+    cross_validate : bool, optional
+        Whether to score how well each calibrated variant predicts data that were left out. It is done by default, and
+        takes five times as long again.
+    threads : int, optional
+        The number of variants to run at once. The default is one for each core.
+    **options
+        Further keywords, which are the same for all variants. These are those of `parameterise`:
 
-    The result is that of `simulate` with a `variant` dimension. A variant that has no rates, or cannot be run, has its
-    reason in `failure`, and the others are not affected. If none runs, the first one's error is raised.
+        - ``seasonality`` : a factor from 0 to 1 on each rate's departure from its yearly mean, by default 1.
+        - ``hill`` : the exponent of the sigmoid responses, which has no unit.
+        - ``interference`` : the strength of interference between predators, which has no unit.
+        - ``saturation`` : the share of its maximum intake that a consumer of a budget eats, by default 0.5.
+
+        These are those of `simulate`:
+
+        - ``duration`` : the length of each run in the model's unit of time, in place of `years`.
+        - ``sample_every`` : the time between samples, in the model's unit. By default they are weekly.
+        - ``rtol`` : the relative error allowed to each species in one step, by default 1e-5.
+        - ``extinction_threshold`` : the biomass below which a species dies out, by default 1e-6 g/ha for diet tables.
+        - ``method`` : "auto" (the default), "Adams", "Radau", "BDF" or "LSODA".
+        - ``transient`` : the time that the diagnostics leave out of a run with no seasons, by default half of it.
+
+    Returns
+    -------
+    xarray.Dataset
+        The result of `simulate`, with the further dimension `variant`. A variant that has no rates, or cannot be run,
+        has its reason in `failure`, and the others are not affected.
+
+    Raises
+    ------
+    InputError
+        If an option is not valid, or the variants differ in their species, links, seasons or settings.
+    SimulationError
+        If no variant can be run. The error is that of the first.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> result = sw.compare("meadow", response=["type1", "type2"], self_regulation="model", years=5)
+    >>> result["variant"].values.tolist()
+    ['type1', 'type2']
     """
-    require_keys(
-        options, [key for key in (*OPTION_KEYS, *SETTING_KEYS) if key not in (*_AXES, "vulnerability", "years")]
-    )
+    require_keys(options, [key for key in (*OPTION_KEYS, *SETTING_KEYS) if key not in (*AXIS_NAMES, "years")])
     settings = {"years": years} | {key: options.pop(key) for key in SETTING_KEYS if key in options}
-    given = {"response": response, "self_regulation": self_regulation, "forcing": forcing}
-    plans = {}
-    for name, plan in all_plans(web).items():
-        plans[name] = replace(
-            plan, settings=(*plan.settings, settings), scenario=plan.scenario if scenario is None else scenario
+    with each_warning_once():
+        plans = _read_plans(web, settings, scenario)
+        axes = read_axes(
+            plans, response=response, self_regulation=self_regulation, forcing=forcing, vulnerability=vulnerability
         )
-
-    variants = _variants(plans, _given_axes(plans, given, vulnerability), options)
-    outcomes: dict[int, xr.Dataset | CalibrationError | SimulationError] = {}
-    models = {}
-    for at, variant in enumerate(variants):
-        try:
-            models[at] = variant.model()
-            sample_times(models[at], copies=2 * len(variants))
-        except CalibrationError as error:
-            outcomes[at] = error
-    # An option that one variant has no use for is meant for another.
-    notes = Counter(note for model in models.values() for note in set(model.notes))
-    announce(sorted(note for note in notes if notes[note] == len(models) or note.startswith(SCENARIO_NOTES)))
-    warn_of_variants_calendars(models.values())
-    scores, calibrates = {}, isinstance(calibrate, Mapping) or calibrate
-    if cross_validate is not None and not calibrates:
-        warn("cross_validate has no effect without calibrate.")
-    labels = [own.labels for own in variants]
-    how = {**(calibrate if isinstance(calibrate, Mapping) else {}), "cross_validate": cross_validate is not False}
-    for at, found in (calibrations(labels, models, how, threads) if calibrates else {}).items():
-        own = models.pop(at)
-        if isinstance(found, CalibrationError):
-            outcomes[at] = found
-        else:
-            models[at] = replace(model_from_result(found), scenario=own.scenario, continues=own.continues)
-            scores[at] = calibration_scores(found)
-    for (at, _), run in as_finished(_run, models.items(), threads):
-        outcomes[at] = run.assign(scores[at]) if at in scores and isinstance(run, xr.Dataset) else run
-    if isinstance(first := outcomes[0], Exception) and all(isinstance(own, Exception) for own in outcomes.values()):
-        raise first
-    runs = {
-        name: Failure(str(outcome), variant.labels) if isinstance(outcome := outcomes[at], Exception) else outcome
-        for at, (name, variant) in enumerate(zip(_names(variants), variants, strict=True))
-    }
-    return stack_variants(runs)
+        comparison = _Comparison(list_variants(plans, axes, options), threads)
+        comparison.build_models()
+        validation = {"cross_validate": cross_validate is not False}
+        if isinstance(calibrate, Mapping):
+            comparison.calibrate({**calibrate, **validation})
+        elif calibrate:
+            comparison.calibrate(validation)
+        elif cross_validate is not None:
+            warn("cross_validate has no effect without calibrate.")
+        comparison.run()
+    return comparison.result()

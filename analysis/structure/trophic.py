@@ -1,4 +1,4 @@
-"""Trophic levels, omnivory and mixed trophic impacts."""
+"""Trophic levels, omnivory and mixed trophic impacts, computed from a web's flows."""
 
 from contextlib import suppress
 
@@ -8,61 +8,82 @@ from ...engine.common.arrays import Floats, Indices, summed_by
 from .fishing import Fishing
 from .flows import Flows
 
-MOST_FOR_IMPACTS = 2000
+# A loop of eaters with no producer to feed it has no trophic levels, and would make the equations singular. A tiny
+# leak from every diet lets them be solved. Such a loop then gets a level that no food chain reaches.
+_LEAK = 1e-14
+_HIGHEST_REAL_LEVEL = 1e9
 
 
-def _shares(flux: Floats, owner: Indices, owners: int, more: Floats | float = 0.0) -> Floats:
-    """(season, link): of the flux on all its owner's links."""
-    totals = (summed_by(owner, flux, owners) + more)[:, owner]
+def _flux_shares(flux: Floats, taxon_of_link: Indices, taxon_count: int, unlisted: Floats | float = 0.0) -> Floats:
+    """Return each flux (season, link) as a share of its taxon's total, which includes an `unlisted` flux."""
+    totals = (summed_by(taxon_of_link, flux, taxon_count) + unlisted)[:, taxon_of_link]
     return np.divide(flux, totals, out=np.zeros(totals.shape), where=totals > 0)
 
 
 def diet_shares(flows: Flows) -> Floats:
-    """(season, link). What a producer takes up, such as dissolved carbon, is no diet."""
-    shares = _shares(flows.flux, flows.predator, len(flows.taxa), flows.rounding)
-    return np.asarray(shares * (np.array(flows.role) != "producer")[flows.predator])
+    """Return each link's share (season, link) of its predator's diet. What a producer takes up counts as no diet."""
+    shares = _flux_shares(flows.flux, flows.predator, len(flows.taxa), unlisted=flows.rounding)
+    has_diet = np.array(flows.role) != "producer"
+    return np.asarray(shares * has_diet[flows.predator])
 
 
 def trophic_levels(flows: Flows) -> tuple[Floats, Floats]:
-    """(season, taxon): 1 plus the mean level of the foods; and their variance, the omnivory. `flows` has no imports.
+    """Return the trophic levels and the omnivory (season, taxon) of flows that have no imports.
 
-    A mixotroph's foods raise its level only by the share that is no photosynthesis.
-    NaN for one that is away, or that rests on a loop with nothing to feed it.
+    A level is 1 plus the mean level of the taxon's foods, and the omnivory is the variance of those levels. The foods
+    of a mixotroph count only for the share of its intake that is not photosynthesis. A taxon gets NaN while it is
+    away, or if it depends on a loop that nothing feeds.
     """
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
 
-    count, shares = len(flows.taxa), diet_shares(flows)
-    levels = np.empty((len(shares), count))
-    for season, weights in enumerate(shares * (1 - flows.photosynthesis[flows.predator])):
-        diet = sparse.csr_array((weights, (flows.predator, flows.prey)), (count, count))
-        # The leak lets a closed loop be solved, at a level that no chain reaches.
-        levels[season] = spsolve(sparse.eye_array(count, format="csr") - (1 - 1e-14) * diet, np.ones(count))
-    levels[levels > 1e9] = np.nan
+    taxon_count = len(flows.taxa)
+    shares = diet_shares(flows)
+    intake_shares = shares * (1 - flows.photosynthesis[flows.predator])
+    identity = sparse.eye_array(taxon_count, format="csr")
+    levels = np.empty((len(shares), taxon_count))
+    for season, shares_in_season in enumerate(intake_shares):
+        diet = sparse.csr_array((shares_in_season, (flows.predator, flows.prey)), (taxon_count, taxon_count))
+        levels[season] = spsolve(identity - (1 - _LEAK) * diet, np.ones(taxon_count))
+    levels[levels > _HIGHEST_REAL_LEVEL] = np.nan
+
     food_levels = np.where(shares > 0, levels[:, flows.prey], 0)
-    mean_level = summed_by(flows.predator, shares * food_levels, count)
-    gaps = np.where(shares > 0, food_levels - mean_level[:, flows.predator], 0)
-    omnivory, is_away = summed_by(flows.predator, shares * gaps**2, count), flows.biomass == 0
+    mean_food_level = summed_by(flows.predator, shares * food_levels, taxon_count)
+    deviations = np.where(shares > 0, food_levels - mean_food_level[:, flows.predator], 0)
+    omnivory = summed_by(flows.predator, shares * deviations**2, taxon_count)
+    is_away = flows.biomass == 0
     return np.where(is_away, np.nan, levels), np.where(is_away, np.nan, omnivory)
 
 
-def trophic_impacts(flows: Flows, fishing: Fishing) -> Floats:
-    """(season, of, on), by Ulanowicz & Puccia (1990), for the taxa and then the fleets.
+def _direct_impacts(flows: Flows, fishing: Fishing) -> Floats:
+    """Return the direct impacts (season, impacting, impacted) among the taxa and then the fleets.
 
-    The direct impact of i on j is i's share of j's diet, less i's share of all that is eaten of j. A fleet is a
-    predator, whose diet is what it lands and discards. `flows` has its imports, which count in a diet.
+    The direct impact of i on j is i's share of j's diet, less i's share of all that is eaten of j.
     """
-    count = len(flows.taxa) + len(fishing.fleets)
+    node_count = len(flows.taxa) + len(fishing.fleets)
     predator = np.append(flows.predator, len(flows.taxa) + fishing.fleet)
     prey = np.append(flows.prey, fishing.species)
     flux = np.hstack([flows.flux, fishing.flux])
-    direct = np.zeros((len(flux), count, count))
-    np.add.at(direct.transpose(1, 2, 0), (prey, predator), _shares(flux, predator, count).T)
-    np.subtract.at(direct.transpose(1, 2, 0), (predator, prey), _shares(flux, prey, count).T)
-    kept = np.append(np.flatnonzero(~flows.is_import), np.arange(len(flows.taxa), count))
-    identity = np.eye(len(kept))
-    impacts = np.full((len(direct), len(kept), len(kept)), np.nan)
-    for season, own in enumerate(direct):
-        with suppress(np.linalg.LinAlgError):
-            impacts[season] = np.linalg.inv(identity - own[np.ix_(kept, kept)]) - identity
+    impacts = np.zeros((len(flux), node_count, node_count))
+    every_season = slice(None)
+    # `ufunc.at` counts both where two links join the same pair, as the landings and the discards of a fleet do.
+    np.add.at(impacts, (every_season, prey, predator), _flux_shares(flux, predator, node_count))
+    np.subtract.at(impacts, (every_season, predator, prey), _flux_shares(flux, prey, node_count))
     return impacts
+
+
+def trophic_impacts(flows: Flows, fishing: Fishing) -> Floats:
+    """Return Ulanowicz & Puccia's (1990) mixed impacts (season, impacting, impacted) of the taxa and then the fleets.
+
+    A fleet counts as a predator, whose diet is what it lands and discards. `flows` should still have its imports: they
+    count in the diets, but get no row or column. A season whose matrix cannot be inverted gets NaN.
+    """
+    direct = _direct_impacts(flows, fishing)
+    fleets = len(flows.taxa) + np.arange(len(fishing.fleets))
+    nodes = np.append(np.flatnonzero(~flows.is_import), fleets)
+    identity = np.eye(len(nodes))
+    mixed = np.full((len(direct), len(nodes), len(nodes)), np.nan)
+    for season, direct_in_season in enumerate(direct):
+        with suppress(np.linalg.LinAlgError):
+            mixed[season] = np.linalg.inv(identity - direct_in_season[np.ix_(nodes, nodes)]) - identity
+    return mixed

@@ -95,3 +95,14 @@ def test_variants_that_cannot_share_a_dataset(tmp_path):
 def test_an_unknown_response_is_an_error_and_no_failed_variant():
     with pytest.raises(sw.InputError, match="Did you mean 'ivlev'"):
         sw.compare("meadow", response="type2,ivlef")
+
+
+def test_a_warning_that_every_variant_causes_is_said_once_in_each_comparison(caplog):
+    too_late = {"events": [{"time": 50, "remove": "Kestrel"}]}
+    sw.simulate(sw.read_model("meadow"), 2, scenario=too_late)
+    warnings_of_one_run = list(caplog.messages)
+    assert warnings_of_one_run
+    for _ in range(2):
+        caplog.clear()
+        sw.compare("meadow", response="type1,type2,type3", years=2, scenario=too_late)
+        assert [caplog.messages.count(warning) for warning in warnings_of_one_run] == [1] * len(warnings_of_one_run)
