@@ -1,1 +1,1 @@
-"""Studies that run a model many times."""
+"""Running a model, and the studies that analyse it or run it many times."""

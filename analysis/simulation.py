@@ -1,4 +1,4 @@
-"""`simulate`, and the settings that the studies share with it."""
+"""The function `simulate`, and the checking of the settings that the studies share with it."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,10 +19,10 @@ from ..parameterisation.formats.series.drivers import with_loaded_scenario
 from ..parameterisation.formats.series.scenario_calendar import warn_of_calendars
 
 
-def _with_users_scenario(model: Model, scenario: Mapping[str, Any] | None, earlier: xr.Dataset | None = None) -> Model:
-    """With its warnings said at once. `earlier` is a run to continue."""
-    if earlier is not None:
-        model = continuing(model, earlier, scenario)
+def _apply_scenario(model: Model, scenario: Mapping[str, Any] | None, earlier_run: xr.Dataset | None = None) -> Model:
+    """Return the model with a user's scenario, set to continue any earlier run, and show the scenario's warnings."""
+    if earlier_run is not None:
+        model = continuing(model, earlier_run, scenario)
     elif scenario is not None:
         model = with_loaded_scenario(model, scenario)
     if scenario is not None:
@@ -35,12 +35,17 @@ def _with_users_scenario(model: Model, scenario: Mapping[str, Any] | None, earli
 def checked_settings(
     model: Model, years: float | None, settings: Mapping[str, Any], *, keeps_samples: bool = False
 ) -> Model:
-    """For the studies, which take the settings and the scenario of `simulate` as further keywords."""
+    """Return the model with the settings and the scenario that a study was given as further keywords.
+
+    `keeps_samples` says whether the study keeps the biomass through time, and so has a use for `sample_every`.
+    """
     require_keys(settings, (*SETTING_KEYS, "scenario"))
-    model = with_settings(model, years, **{key: value for key, value in settings.items() if key != "scenario"})
+    run_settings = dict(settings)
+    scenario = run_settings.pop("scenario", None)
+    model = with_settings(model, years, **run_settings)
     if settings.get("sample_every") is not None and not keeps_samples:
         warn("sample_every has no effect here, since no biomass is kept through time.")
-    return _with_users_scenario(model, settings.get("scenario"))
+    return _apply_scenario(model, scenario)
 
 
 def simulate(
@@ -56,24 +61,73 @@ def simulate(
     scenario: Mapping[str, Any] | None = None,
     continue_from: xr.Dataset | PathLike | None = None,
 ) -> xr.Dataset:
-    """Integrate a model, and return its biomass through time with the diagnostics and the model itself.
+    """Run a model, and return the biomass of every species through time.
 
-    Give the length as `years`, or as `duration` in the model's time unit. `rtol` bounds the estimated relative error of
-    each species in one step. A species below `extinction_threshold` is set to 0; 0 turns that off. `scenario` has the
-    lists `harvest`, `events`, `drivers` and `random_years`, as in a run file. With `continue_from`, a result or its
-    file, the run starts at the time and the biomasses at which that one ended.
+    A setting that is not given comes from the model. The defaults below are those of a web of diet tables.
 
-    `method` "auto" is the compiled Adams method, which hands a stiff web over to SciPy's Radau, and copies the years
-    of a stable annual cycle once it has converged. "Adams" does neither; "Radau", "BDF" and "LSODA" use that solver
-    from the start. `transient` is the time that the diagnostics leave out of a run with no seasons.
+    Parameters
+    ----------
+    model : Model
+        The model, from `read_model` or `parameterise`.
+    years : float, default 100
+        The length of the run in years.
+    duration : float, optional
+        The length of the run in the model's unit of time, in place of `years`.
+    sample_every : float, optional
+        The time between samples, in the model's unit. By default they are weekly, or 1,000 in all if the model has no
+        year.
+    rtol : float, default 1e-5
+        The limit to the estimated relative error of each species in one step.
+    extinction_threshold : float, default 1e-6
+        A species that falls below this biomass is set to 0. It is in the model's unit, such as g/ha. With 0, no species
+        dies out.
+    method : {"auto", "Adams", "Radau", "BDF", "LSODA"}, default "auto"
+        The method of integration. "auto" is the compiled Adams method, which hands a stiff web over to SciPy's Radau,
+        and copies the years of a stable annual cycle once it has converged. "Adams" does neither of these. The others
+        use that solver of SciPy from the start.
+    transient : float, optional
+        The time, in the model's unit, that the diagnostics leave out at the start of a run with no seasons. The default
+        is half the run.
+    scenario : dict, optional
+        The lists `harvest`, `events`, `drivers` and `random_years`, as in a run file.
+    continue_from : xarray.Dataset, str or path, optional
+        The result of an earlier run, or its file. The run starts at the time and the biomasses at which that one ended.
 
-    What is not given comes from the model: for a web, 100 years, weekly samples and a threshold of 1e-6 g/ha.
+    Returns
+    -------
+    xarray.Dataset
+        The `biomass` by time and species, with diagnostics such as `persistence` and `extinction_time`. It also holds
+        the model itself, which `read_model` takes from it.
+
+    Raises
+    ------
+    InputError
+        If a setting or the scenario is not valid.
+    SimulationError
+        If the run cannot be finished, as when a population grows without bound.
+
+    Examples
+    --------
+    >>> import seasonweb as sw
+    >>> model = sw.read_model("meadow")
+    >>> result = sw.simulate(model, years=5, scenario={"events": [{"time": 2, "remove": "Kestrel"}]})
+    >>> float(result["biomass"].sel(species="Kestrel", time=5))
+    0.0
     """
     model = with_settings(
-        require_model(model), years, duration, sample_every, rtol, extinction_threshold, method, transient
+        require_model(model),
+        years=years,
+        duration=duration,
+        sample_every=sample_every,
+        rtol=rtol,
+        extinction_threshold=extinction_threshold,
+        method=method,
+        transient=transient,
     )
-    earlier = None if continue_from is None else as_result(continue_from, needs="annual_biomass")
-    model = _with_users_scenario(model, scenario, earlier)
+    earlier_run = None
+    if continue_from is not None:
+        earlier_run = as_result(continue_from, needs="annual_biomass")
+    model = _apply_scenario(model, scenario, earlier_run)
     if transient is not None and transient >= model.settings.duration:
         warn(f"transient is {transient:g}, which leaves nothing of the run, so its first half is left out instead.")
     result = run_model(model)

@@ -1,1 +1,1 @@
-"""What the studies share: varied members, chunks, checkpoints, Dask and progress."""
+"""What the studies share to run a model many times: varied rates, chunks of runs, checkpoints, Dask and progress."""

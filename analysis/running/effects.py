@@ -1,4 +1,4 @@
-"""What a scenario changes: each member against its own baseline."""
+"""Measuring what a scenario changes in an ensemble. Each member is compared with its "baseline": itself without it."""
 
 import math
 import warnings
@@ -11,59 +11,70 @@ from ...engine.results.variables import Variables, texts, variable
 from .checkpoints import Chunk
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
-_MOST_YEARLY = 2_000_000  # years × species
+# Yearly means are kept only while years × species stays below this.
+_MOST_YEARLY_VALUES = 2_000_000
+# A run that starts or ends within this share of a year from New Year counts as doing so exactly.
+_ROUNDING_IN_YEARS = 1e-9
+_MONTHS = 12
 
 
 def monthly_times(model: Model) -> Floats:
-    """(whole year of the run, month). None for a run of so many years that they would not fit."""
-    first, last = math.ceil(model.start_time / model.period - 1e-9), math.floor(model.end_time / model.period + 1e-9)
-    years = np.arange(first, last if (last - first) * len(model.species) < _MOST_YEARLY else first)
-    return np.asarray(model.period * (years[:, None] + (np.arange(12) + 0.5) / 12))
+    """Return the middle of each month (year, month) in the whole years of a run. A very long run gets no years."""
+    first_year = math.ceil(model.start_time / model.period - _ROUNDING_IN_YEARS)
+    end_year = math.floor(model.end_time / model.period + _ROUNDING_IN_YEARS)
+    if (end_year - first_year) * len(model.species) >= _MOST_YEARLY_VALUES:
+        return np.empty((0, _MONTHS))
+    years = np.arange(first_year, end_year)
+    return np.asarray(model.period * (years[:, None] + (np.arange(_MONTHS) + 0.5) / _MONTHS))
 
 
-def risk_parts(model: Model, summaries: Chunk) -> tuple[Variables, Variables]:
-    """Variables and coordinates. A member that failed counts as having fallen."""
-    is_low = summaries["is_low"] | (summaries["failure"] != "")[:, None, None]
+def risk_coordinates(model: Model) -> Variables:
+    """Return the coordinate of the years for which `risk_variables` gives a risk."""
     years = np.floor(monthly_times(model)[:, 0] / model.period).astype(np.int64)
-    so_far = np.logical_or.accumulate(is_low, axis=1)
+    return {"year": variable("year", years, "whole years since time 0, at its start")}
+
+
+def risk_variables(summaries: Chunk) -> Variables:
+    """Return each species' risk of falling far below its baseline. A member that failed counts as having fallen."""
+    has_failed = summaries["failure"] != ""
+    is_low = summaries["is_low"] | has_failed[:, None, None]  # (member, year, species)
+    has_been_low = np.logical_or.accumulate(is_low, axis=1)
+    meaning = "share of members whose yearly mean is under risk_below of their baseline's"
     return {
-        "risk": variable(
-            "year species",
-            is_low.mean(axis=0),
-            "share of members whose yearly mean is under risk_below of their baseline's",
-        ),
-        "risk_so_far": variable("year species", so_far.mean(axis=0), "the same, in this or any earlier year"),
-    }, {"year": variable("year", years, "whole years since time 0, at its start")}
+        "risk": variable("year species", is_low.mean(axis=0), meaning),
+        "risk_so_far": variable("year species", has_been_low.mean(axis=0), "the same, in this or any earlier year"),
+    }
 
 
 def relative_change(biomass: Floats, baseline: Floats) -> Floats:
-    """NaN where there is nothing in the baseline."""
+    """Return biomass / baseline − 1, with NaN where the baseline has no biomass."""
     return biomass / np.where(baseline > 0, baseline, np.nan) - 1
 
 
-def _bands(changes: Floats) -> Floats:
-    with warnings.catch_warnings(action="ignore"):  # of a species that no baseline has
-        return (
-            np.nanquantile(changes, QUANTILES, axis=0)
-            if changes.size
-            else np.empty((len(QUANTILES), *changes.shape[1:]))
-        )
+def _quantile_bands(changes: Floats) -> Floats:
+    """Return the quantiles (quantile, …) of changes (member, …), among the members that have a value."""
+    if changes.size == 0:
+        return np.empty((len(QUANTILES), *changes.shape[1:]))
+    with warnings.catch_warnings(action="ignore"):  # NumPy warns of a species that is NaN in every member
+        return np.nanquantile(changes, QUANTILES, axis=0)
 
 
 def effect_variables(model: Model, summaries: Chunk) -> Variables:
-    means = [
-        summaries[f"{run}mean_biomass"] * np.isfinite(summaries[f"{run}end_log_biomass"]) for run in ("", "baseline_")
-    ]
+    """Return the relative changes that the scenario causes, by species, group, census and season."""
+    # A species that ends dead counts as 0, even if it was alive for some of the last part of the run.
+    biomass = summaries["mean_biomass"] * np.isfinite(summaries["end_log_biomass"])
+    baseline = summaries["baseline_mean_biomass"] * np.isfinite(summaries["baseline_end_log_biomass"])
+    by_species = relative_change(biomass, baseline)
+
     groups = sorted(set(model.group))
-    in_group = np.array(model.group)[:, None] == groups
-    change, by_group = relative_change(*means), relative_change(*(own @ in_group for own in means))
+    is_in_group = np.array(model.group)[:, None] == groups  # (species, group)
+    by_group = relative_change(biomass @ is_in_group, baseline @ is_in_group)
     by_census = relative_change(summaries["census_biomass"], summaries["baseline_census_biomass"])
-    by_season = relative_change(
-        summaries["season_biomass"], summaries["baseline_season_biomass"] * ~model.observations.away
-    )
+    baseline_while_present = summaries["baseline_season_biomass"] * ~model.observations.away
+    by_season = relative_change(summaries["season_biomass"], baseline_while_present)
     return {
         "season_change_band": variable(
-            "quantile season species", _bands(by_season), "the change of each season's mean"
+            "quantile season species", _quantile_bands(by_season), "the change of each season's mean"
         ),
         "species_group": variable("species_group", texts(groups), "group"),
         "baseline_mean_biomass": variable(
@@ -72,8 +83,12 @@ def effect_variables(model: Model, summaries: Chunk) -> Variables:
             "mean biomass without the scenario",
             model.biomass_unit,
         ),
-        "change": variable("member species", change, "mean biomass over that of the member's baseline, less 1"),
-        "change_band": variable("quantile species", _bands(change), "that change"),
-        "group_change_band": variable("quantile species_group", _bands(by_group), "the same for each group's total"),
-        "census_change_band": variable("quantile census species", _bands(by_census), "the same at each census"),
+        "change": variable("member species", by_species, "mean biomass over that of the member's baseline, less 1"),
+        "change_band": variable("quantile species", _quantile_bands(by_species), "that change"),
+        "group_change_band": variable(
+            "quantile species_group", _quantile_bands(by_group), "the same for each group's total"
+        ),
+        "census_change_band": variable(
+            "quantile census species", _quantile_bands(by_census), "the same at each census"
+        ),
     }

@@ -1,8 +1,11 @@
-"""Running the members of a study in chunks, and reducing each to its summaries as it finishes."""
+"""Running all the members of a study, on threads or on a Dask cluster, so that the work can be stopped and resumed.
+
+A "member" is one run of the model, with numbers of its own. A "job" describes all the members of a study. They are run
+in "chunks" of a few members, and each chunk is known by the number of its first member.
+"""
 
 import hashlib
 import logging
-import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -20,25 +23,29 @@ from ...engine.kernel.compiler.vector import WIDTH
 from ...engine.model.members import Members
 from ...engine.model.model import Model
 from ...engine.model.settings import MOST_OUTPUT_BYTES, sample_times
-from ...engine.model.supply import with_the_rare_as_dead
-from ...engine.results.diagnostics.sampler import DiagnosticSampler
-from ...engine.results.diagnostics.seasonal import season_means
 from ...engine.results.stored_model import model_attributes, model_coordinates, model_variables
-from ...engine.results.variables import texts
-from ...engine.solver.integration import integrate, integrate_members
 from .checkpoints import Checkpoint, Chunk
 from .dask_cluster import as_finished_on
 from .effects import monthly_times
 from .progress import progress
-from .variation import Factor, scaled
+from .reduction import run_and_summarise
+from .scaling import scaled_members
+from .variation import Factor
 
-# The last job that was interrupted with no checkpoint, by its fingerprint: the same call takes it up again.
-_interrupted: dict[str, tuple[Chunk, set[int]]] = {}
+# The kernel runs WIDTH members at once. A small model goes in larger chunks, which spreads the fixed cost of each.
+_MOST_SPECIES_IN_SMALL_MODEL = 16
+_SMALL_MODEL_CHUNK = 8 * WIDTH
+_BASELINE_SUMMARIES = ("mean_biomass", "census_biomass", "end_log_biomass", "season_biomass")
+# About this many numbers are kept for each species of a member, apart from its censuses.
+_SUMMARIES_PER_SPECIES = 10
+_BYTES_PER_NUMBER = 8
+
+_log = logging.getLogger("seasonweb")
 
 
 @dataclass(frozen=True)
 class Resources:
-    """Where a job runs. None of this changes a number."""
+    """Where a job runs, and where its finished chunks are kept. None of this changes a number."""
 
     threads: int | None = None
     dask: Any = None
@@ -47,188 +54,186 @@ class Resources:
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """The members of a study, and what is kept of each. Calling it runs one chunk."""
+
     model: Model
     factors: Sequence[Factor]
-    count: int
-    draws: Callable[[range], Floats]  # (member, column)
-    trajectories: bool = False
-    members_of: Callable[[Model, Floats], Members] | None = None  # from the draws, where `factors` do not say
-    with_baseline: bool = False  # each member is also run without the scenario
+    count: int  # of members
+    draws: Callable[[range], Floats]  # gives the draws (member, column) of the members with these numbers
+    trajectories: bool = False  # whether each member's whole run is kept
+    members_of: Callable[[Model, Floats], Members] | None = None  # makes members from draws, in place of `factors`
+    with_baseline: bool = False  # whether each member is also run without the scenario
     with_catch: bool = False
-    risk_below: float | None = None  # the share of its baseline under which a species' year is noted
-    year_keys: Callable[[range], Indices] | None = None  # which give each member its own random years
-    model_at: Callable[[Model, float], Model] | None = None  # for members that differ in more than their numbers
+    risk_below: float | None = None  # a species' year is noted as low under this share of its baseline
+    year_keys: Callable[[range], Indices] | None = None  # gives each member the seed of its random years
+    model_at: Callable[[Model, float], Model] | None = None  # makes a whole model from a draw, such as a season's days
 
     @property
     def chunk_size(self) -> int:
-        """Small models go in larger chunks, which spreads the cost of each."""
-        return 1 if self.model_at else WIDTH * (8 if len(self.model.species) <= 16 and not self.trajectories else 1)
+        """The number of members that are run together."""
+        if self.model_at:
+            return 1
+        if len(self.model.species) <= _MOST_SPECIES_IN_SMALL_MODEL and not self.trajectories:
+            return _SMALL_MODEL_CHUNK
+        return WIDTH
 
-    def chunk_at(self, first: int) -> range:
+    def members_in_chunk(self, first: int) -> range:
+        """Return the numbers of the members in the chunk that starts with the member `first`."""
         return range(first, min(first + self.chunk_size, self.count))
 
     @cached_property
     def fingerprint(self) -> str:
-        model, digest = self.model, hashlib.sha256()
-        for _, values, _ in (model_coordinates(model) | model_variables(model)).values():
-            digest.update(np.ascontiguousarray(values).tobytes())
-        described = [
+        """A hash of all that decides the results, so that only the same job takes up stored chunks."""
+        last_member = range(self.count - 1, self.count)
+        last_year_keys = None
+        if self.year_keys:
+            last_year_keys = self.year_keys(last_member).tolist()
+        factors = [
             (factor.key, factor.shared, factor.low, factor.high, factor.grid, factor.targets.tobytes())
             for factor in self.factors
         ]
-        digest.update(
-            repr(
-                (
-                    version("seasonweb"),
-                    model_attributes(model),
-                    described,
-                    self.count,
-                    self.trajectories,
-                    (self.with_baseline, self.with_catch, self.risk_below),
-                    self.year_keys and self.year_keys(range(self.count - 1, self.count)).tolist(),
-                )
-            ).encode()
+        description = (
+            version("seasonweb"),
+            model_attributes(self.model),
+            factors,
+            self.count,
+            self.trajectories,
+            (self.with_baseline, self.with_catch, self.risk_below),
+            last_year_keys,
         )
-        digest.update(self.draws(self.chunk_at(0)).tobytes() + self.draws(range(self.count - 1, self.count)).tobytes())
+        digest = hashlib.sha256()
+        for _, values, _ in (model_coordinates(self.model) | model_variables(self.model)).values():
+            digest.update(np.ascontiguousarray(values).tobytes())
+        digest.update(repr(description).encode())
+        # The first and the last draws stand for all of them, and so for the seed.
+        digest.update(self.draws(self.members_in_chunk(0)).tobytes())
+        digest.update(self.draws(last_member).tobytes())
         return digest.hexdigest()
 
-    def __call__(self, first: int) -> Chunk:
-        model, draws = self.model, self.draws(self.chunk_at(first))
+    def _build_members(self, draws: Floats) -> Members:
         if self.model_at:
-            members = Members(self.model_at(model, float(draws[0, 0])))
-        else:
-            members = self.members_of(model, draws) if self.members_of else scaled(model, self.factors, draws)
-        members = replace(members, year_keys=self.year_keys(self.chunk_at(first))) if self.year_keys else members
-        summaries = {"factor": draws, **self._summaries(members)}
-        if self.with_baseline:
-            baseline = replace(self, trajectories=False, with_catch=False)._summaries(
-                replace(members, model=replace(model, scenario=""))
-            )
-            summaries |= {
-                f"baseline_{name}": baseline[name]
-                for name in ("mean_biomass", "census_biomass", "end_log_biomass", "season_biomass")
-            }
-            if self.risk_below is not None:
-                summaries["is_low"] = summaries.pop("yearly_biomass") < self.risk_below * baseline["yearly_biomass"]
+            return Members(self.model_at(self.model, float(draws[0, 0])))
+        if self.members_of:
+            return self.members_of(self.model, draws)
+        return scaled_members(self.model, self.factors, draws)
+
+    def __call__(self, first: int) -> Chunk:
+        """Run the chunk that starts with the member `first`, and return its summaries."""
+        numbers = self.members_in_chunk(first)
+        draws = self.draws(numbers)
+        members = self._build_members(draws)
+        if self.year_keys:
+            members = replace(members, year_keys=self.year_keys(numbers))
+        run = partial(
+            run_and_summarise,
+            is_plain_model=self.model_at is not None,
+            with_seasons=self.with_baseline,
+            with_years=self.risk_below is not None,
+        )
+        summaries = run(members, with_trajectories=self.trajectories, with_catch=self.with_catch)
+        summaries["factor"] = draws
+        if not self.with_baseline:
+            return summaries
+
+        without_scenario = replace(members, model=replace(self.model, scenario=""))
+        baseline = run(without_scenario, with_trajectories=False, with_catch=False)
+        for name in _BASELINE_SUMMARIES:
+            summaries[f"baseline_{name}"] = baseline[name]
+        if self.risk_below is not None:
+            summaries["is_low"] = summaries.pop("yearly_biomass") < self.risk_below * baseline["yearly_biomass"]
         return summaries
-
-    def _summaries(self, members: Members) -> Chunk:
-        model, sampler = members.model, DiagnosticSampler(members.model, coarse=True)
-        kept = sample_times(model) if self.trajectories else np.array([model.start_time, model.end_time])
-        monthly = monthly_times(model) if self.risk_below is not None else np.empty((0, 1))
-        times, edges = (
-            np.concatenate([kept, monthly.ravel(), sampler.times]),
-            np.array([model.start_time, sampler.since, _halfway(model, sampler.since), model.end_time]),
-        )
-        options = {"catch_edges": edges} if self.with_catch else {}
-        run = integrate(model, times, **options) if self.model_at else integrate_members(members, times, **options)
-        by_month = run.biomass[:, len(kept) : len(kept) + monthly.size].reshape(
-            members.count, *monthly.shape, len(model.species)
-        )
-        # The diagnostics work species by species, so the members can stand side by side as if they were species.
-        side_by_side = run.biomass[:, len(kept) + monthly.size :].swapaxes(0, 1).reshape(len(sampler.times), -1)
-        seasonal, shape = sampler.seasonal(side_by_side), run.end.log_biomass.shape
-        # Persistence counts from time 0, also in a continued run, but not a species that the member goes without.
-        is_left_out = model.start.alive & ~members.start().alive
-        started = (model.initial_biomass > 0) & model.is_living & ~is_left_out
-        return {
-            "started": started,
-            "end_log_biomass": with_the_rare_as_dead(model, run.end).log_biomass,
-            "extinction_time": run.end.extinction_time,
-            "census_biomass": seasonal.census.reshape(len(seasonal.census), *shape).swapaxes(0, 1),
-            **(
-                {"season_biomass": season_means(model, seasonal.annual).reshape(-1, *shape).swapaxes(0, 1)}
-                if self.with_baseline
-                else {}
-            ),
-            "mean_biomass": seasonal.mean.reshape(shape),
-            "minimum_biomass": seasonal.minimum.reshape(shape),
-            "maximum_biomass": seasonal.maximum.reshape(shape),
-            **{
-                name: values.reshape(shape)
-                for name, values in zip(
-                    ("growth_excess", "time_above_max_growth"), sampler.overgrowth(side_by_side), strict=True
-                )
-            },
-            "stiff_since": run.stiff_since,
-            "failure": texts([str(run.failures.get(member, "")) for member in range(members.count)]),
-            **({"biomass": run.biomass[:, : len(kept)]} if self.trajectories else {}),
-            **({"yearly_biomass": by_month.mean(axis=2)} if self.risk_below is not None else {}),
-            **(_catches(run.catch[:, 1:], np.diff(edges[1:]) / model.period) if self.with_catch else {}),
-        }
-
-
-def _halfway(model: Model, since: float) -> float:
-    """Through the last part of a run, in whole years where it has them."""
-    half = (model.end_time - since) / 2
-    return since + ((math.floor(half / model.year_length) * model.year_length if model.has_year else 0) or half)
-
-
-def _catches(halves: Floats, years: Floats) -> Chunk:
-    """(member, take): the yearly catch in the last part, and how it changes from one half of that to the other."""
-    return {"catch": halves.sum(axis=1) / years.sum(), "catch_drift": halves[:, 1] / years[1] - halves[:, 0] / years[0]}
 
 
 def rows_of(draws: Floats) -> Callable[[range], Floats]:
-    """Draws that are fixed beforehand, in a form that can be sent to another process."""
+    """Return a function that picks rows of these draws. Unlike a lambda, it can be sent to another process."""
     return partial(np.take, draws, axis=0)
 
 
-def _check_size(job: Job) -> None:
+class _FinishedChunks:
+    """The summaries of all the members of a job, which are filled in as its chunks finish, in any order."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.summaries: Chunk = {}
+        self.first_members: set[int] = set()
+
+    @property
+    def member_count(self) -> int:
+        """The number of members that have finished."""
+        return sum(len(self.job.members_in_chunk(first)) for first in self.first_members)
+
+    def add(self, first: int, chunk: Chunk) -> None:
+        """Copy in the summaries of the chunk that starts with the member `first`."""
+        for name, values in chunk.items():
+            if name not in self.summaries:
+                # An array of fixed-width strings would cut off the longer texts of later chunks.
+                dtype = object if values.dtype.kind == "U" else values.dtype
+                self.summaries[name] = np.empty((self.job.count, *values.shape[1:]), dtype)
+            self.summaries[name][first : first + len(values)] = values
+        self.first_members.add(first)
+
+
+# The last job that was interrupted and had no checkpoint, by its fingerprint. The same call takes it up again.
+_interrupted: dict[str, _FinishedChunks] = {}
+
+
+def _require_manageable_size(job: Job) -> None:
+    """Refuse a job whose results would not fit in memory."""
     model = job.model
-    numbers = len(model.species) * (10 + len(model.calendar.censuses)) + sum(factor.columns for factor in job.factors)
-    numbers += len(model.species) * len(monthly_times(model)) // 8 if job.risk_below is not None else 0
     if job.trajectories:
-        sample_times(model, copies=job.count)
-    if 8 * numbers * job.count > MOST_OUTPUT_BYTES:
+        sample_times(model, copies=job.count)  # this refuses trajectories that are too large
+    numbers_per_member = len(model.species) * (_SUMMARIES_PER_SPECIES + len(model.calendar.censuses))
+    numbers_per_member += sum(factor.columns for factor in job.factors)
+    bytes_per_member = _BYTES_PER_NUMBER * numbers_per_member
+    if job.risk_below is not None:
+        bytes_per_member += len(model.species) * len(monthly_times(model))  # one flag for each species and year
+    if bytes_per_member * job.count > MOST_OUTPUT_BYTES:
         raise InputError(
             f"{job.count:,} members would give over {MOST_OUTPUT_BYTES / 1e9:g} GB of summaries. Ask for fewer."
         )
 
 
+def _resume(job: Job, checkpoint: Checkpoint | None) -> _FinishedChunks:
+    """Return the chunks that an earlier attempt at this job has finished, if any."""
+    finished = _FinishedChunks(job)
+    # The fingerprint hashes the whole model, so it is computed only if there is something to resume.
+    if _interrupted:
+        finished = _interrupted.pop(job.fingerprint, finished)
+    if checkpoint is not None:
+        for first, chunk in checkpoint.chunks():
+            finished.add(first, chunk)
+    if finished.member_count > 0:
+        _log.info("Resuming: %d of %d members are done.", finished.member_count, job.count)
+    return finished
+
+
 def run_job(job: Job, resources: Resources) -> Chunk:
-    """The chunks of all members, joined."""
-    _check_size(job)
+    """Run all the members of a job, and return their summaries by name, with the member as the first axis."""
+    _require_manageable_size(job)
     if resources.dask is not None and resources.threads is not None:
         warn("threads has no effect on a Dask cluster, whose workers have their own.")
-    checkpoint = None if resources.checkpoint is None else Checkpoint(as_path(resources.checkpoint), job.fingerprint)
-    joined, done = Chunk(), set[int]()
-    if _interrupted:  # the fingerprint hashes the whole model, so it is not taken in vain
-        joined, done = _interrupted.pop(job.fingerprint, (joined, done))
+    checkpoint = None
+    if resources.checkpoint is not None:
+        checkpoint = Checkpoint(as_path(resources.checkpoint), job.fingerprint)
+    finished = _resume(job, checkpoint)
 
-    def take(first: int, chunk: Chunk) -> None:
-        for name, values in chunk.items():
-            if name not in joined:
-                joined[name] = np.empty(
-                    (job.count, *values.shape[1:]), object if values.dtype.kind == "U" else values.dtype
-                )
-            joined[name][first : first + len(values)] = values
-        done.add(first)
-
-    for first, chunk in checkpoint.chunks() if checkpoint else ():
-        take(first, chunk)
-    if finished := sum(len(job.chunk_at(first)) for first in done):
-        logging.getLogger("seasonweb").info("Resuming: %d of %d members are done.", finished, job.count)
-    waiting = [first for first in range(0, job.count, job.chunk_size) if first not in done]
-    outcomes: Any = (
-        as_finished(job, waiting, resources.threads)
-        if resources.dask is None
-        else as_finished_on(resources.dask, job, waiting)
-    )
+    waiting = [first for first in range(0, job.count, job.chunk_size) if first not in finished.first_members]
+    outcomes: Any
+    if resources.dask is None:
+        outcomes = as_finished(job, waiting, resources.threads)
+    else:
+        outcomes = as_finished_on(resources.dask, job, waiting)
     try:
-        with closing(outcomes), progress(job.count, finished) as advance:
+        with closing(outcomes), progress(job.count, finished.member_count) as advance:
             for first, chunk in outcomes:
-                take(first, chunk)
-                if checkpoint:
+                finished.add(first, chunk)
+                if checkpoint is not None:
                     checkpoint.keep(first, chunk)
-                advance(len(job.chunk_at(first)))
+                advance(len(job.members_in_chunk(first)))
     except KeyboardInterrupt:
-        if not checkpoint:
+        if checkpoint is None:
             _interrupted.clear()
-            _interrupted[job.fingerprint] = joined, done
-        finished = sum(len(job.chunk_at(first)) for first in done)
-        logging.getLogger("seasonweb").warning(
-            "Stopped with %d of %d members done. Repeat it to resume.", finished, job.count
-        )
+            _interrupted[job.fingerprint] = finished
+        _log.warning("Stopped with %d of %d members done. Repeat it to resume.", finished.member_count, job.count)
         raise
-    return joined
+    return finished.summaries

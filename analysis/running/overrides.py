@@ -1,4 +1,4 @@
-"""Where a scenario sets a rate that a study varies."""
+"""Warning where a scenario overrides a rate that a study varies."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from .variation import Factor
 
 
 def warn_of_overridden(model: Model, factors: Sequence[Factor]) -> None:
-    """An event's `value` replaces the rate of every member, whatever its factor."""
+    """Warn where an event sets a varied rate to a `value`, which replaces it in every member, whatever its factor."""
     for event in scenario_of(model).events:
         sets_a_value = event.factor == 0 and event.addend != 0
         if not sets_a_value or event.timing.time >= model.end_time:

@@ -1,4 +1,4 @@
-"""Showing that long work goes on."""
+"""Showing that long work goes on. A terminal or a notebook gets a live display, and a log gets an occasional line."""
 
 import logging
 import sys
@@ -7,28 +7,35 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_BAR_AFTER_SECONDS, _LINE_EVERY_SECONDS = 1.0, 5.0
+# Work that is over sooner than this shows nothing.
+_DISPLAY_AFTER_SECONDS = 1.0
+_LINE_EVERY_SECONDS = 5.0
+
+_log = logging.getLogger("seasonweb")
 
 
 @contextmanager
 def progress(total: int, done: int, noun: str = "members") -> Iterator[Callable[[int], None]]:
-    """Gives a function to call with each number that finishes. A terminal gets a bar, and a log some lines."""
+    """Show how many of `total` things are done. Call the function that this yields with each number that finishes."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     console = Console(file=sys.stderr)
+    is_interactive = console.is_terminal or console.is_jupyter
     bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console, transient=True)
-    task, last = bar.add_task(noun, total=total, completed=done), time.monotonic()
-    has_bar = console.is_terminal or console.is_jupyter
+    task = bar.add_task(noun, total=total, completed=done)
+    silent_since = time.monotonic()
 
     def advance(count: int) -> None:
-        nonlocal last
+        nonlocal silent_since
         bar.advance(task, count)
-        if has_bar and time.monotonic() - last > _BAR_AFTER_SECONDS:
-            bar.start()
-        elif not has_bar and time.monotonic() - last > _LINE_EVERY_SECONDS:
-            last = time.monotonic()
-            logging.getLogger("seasonweb").info("%d of %d %s are done.", bar.tasks[0].completed, total, noun)
+        silent_seconds = time.monotonic() - silent_since
+        if is_interactive:
+            if silent_seconds > _DISPLAY_AFTER_SECONDS:
+                bar.start()
+        elif silent_seconds > _LINE_EVERY_SECONDS:
+            silent_since = time.monotonic()
+            _log.info("%d of %d %s are done.", bar.tasks[0].completed, total, noun)
 
     try:
         yield advance
@@ -39,24 +46,34 @@ def progress(total: int, done: int, noun: str = "members") -> Iterator[Callable[
 
 @contextmanager
 def activity(what: str) -> Iterator[Callable[[str], None]]:
-    """For work of unknown length. Gives a function to call with each new stage, or with "" while one goes on."""
+    """Show the stage that work of unknown length has reached. Only work on the main thread is shown.
+
+    Call the function that this yields with the name of each new stage, or with "" while a stage goes on.
+    """
     from rich.console import Console
 
-    console, last, stage = Console(file=sys.stderr), time.monotonic(), ""
-    status, is_in_front = console.status(what), threading.current_thread() is threading.main_thread()
+    console = Console(file=sys.stderr)
+    is_interactive = console.is_terminal or console.is_jupyter
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    status = console.status(what)
+    stage = ""
+    silent_since = time.monotonic()
 
-    def tell(text: str) -> None:
-        nonlocal last, stage
-        stage = text or stage
-        if is_in_front and (console.is_terminal or console.is_jupyter):
+    def report(new_stage: str) -> None:
+        nonlocal silent_since, stage
+        if not is_main_thread:
+            return
+        stage = new_stage or stage
+        silent_seconds = time.monotonic() - silent_since
+        if is_interactive:
             status.update(f"{what}: {stage}")
-            if time.monotonic() - last > _BAR_AFTER_SECONDS:
+            if silent_seconds > _DISPLAY_AFTER_SECONDS:
                 status.start()
-        elif is_in_front and time.monotonic() - last > _LINE_EVERY_SECONDS:
-            last = time.monotonic()
-            logging.getLogger("seasonweb").info("%s: %s.", what, stage)
+        elif silent_seconds > _LINE_EVERY_SECONDS:
+            silent_since = time.monotonic()
+            _log.info("%s: %s.", what, stage)
 
     try:
-        yield tell
+        yield report
     finally:
         status.stop()

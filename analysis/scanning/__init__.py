@@ -1,1 +1,1 @@
-"""One parameter through a range."""
+"""Moving one parameter through a range, to find where the outcome changes and where a yield is highest."""

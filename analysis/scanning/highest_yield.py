@@ -1,4 +1,7 @@
-"""The highest point of a yield curve, which can have a hump for each stock that is caught."""
+"""Finding the highest point of a yield curve, which can have a hump for each stock that is caught.
+
+A "take" is the catch of one species by one fleet or harvest. The yield is the sum of the takes.
+"""
 
 from collections.abc import Callable
 
@@ -6,29 +9,35 @@ import numpy as np
 
 from ...engine.common.arrays import Floats, Indices
 
-_MARGIN = 1.02  # a gap is searched if it could hold a yield this many times the best so far
+# A gap between two points is searched if it could hold a yield this many times the best so far.
+_MARGIN = 1.02
 _SEARCH_ROUNDS = 12
 _GAPS_IN_A_ROUND = 16
-_STEEPEST_DESCENT = 4  # a gap that starts near 0 is split at its upper end over this
-_NEARLY_ZERO = 1e-9  # of the range: an effort that leaves the stocks as they are, and still has a catch
+# A gap is split at the geometric mean of its ends, but no lower than its upper end divided by this.
+_STEEPEST_DESCENT = 4
+# This share of the range is an effort that leaves the stocks as they are, and still has a catch.
+_NEARLY_ZERO = 1e-9
 _MOST_HUMPS = 3
-_NARROWING_ROUNDS = 4  # each narrows the bracket over four times
+# Each round makes the bracket around a hump more than four times narrower.
+_NARROWING_ROUNDS = 4
 _POINTS_IN_A_BRACKET = 8
 
 
 class _Curve:
-    """Every point that has been run, in order. A run that fails catches nothing."""
+    """All the points of the yield curve that have been run, in rising order. A run that fails catches nothing."""
 
     def __init__(self, catches_at: Callable[[Floats], Floats], values: Floats, catches: Floats) -> None:
         self._catches_at = catches_at
-        self.values = values
+        self.values = values  # (point)
         self.catches = np.nan_to_num(catches)  # (point, take)
 
     @property
     def yields(self) -> Floats:
+        """The total catch at each point."""
         return np.asarray(self.catches.sum(axis=1))
 
     def add(self, values: Floats) -> None:
+        """Run the model at these values, and insert them into the curve."""
         catches = np.vstack([self.catches, np.nan_to_num(self._catches_at(values))])
         self.values, order = np.unique(np.append(self.values, values), return_index=True)
         self.catches = catches[order]
@@ -49,41 +58,44 @@ def _search_gaps(curve: _Curve) -> None:
         ceilings = efforts[1:] * np.maximum(stocks[:-1], stocks[1:]).sum(axis=1)
         gaps = np.argsort(-ceilings, kind="stable")[:_GAPS_IN_A_ROUND]
         gaps = gaps[ceilings[gaps] > _MARGIN * curve.yields.max()]
-        if not len(gaps):
+        if len(gaps) == 0:
             return
+        lower = efforts[gaps]
         upper = efforts[gaps + 1]
-        curve.add(np.maximum(np.sqrt(efforts[gaps] * upper), upper / _STEEPEST_DESCENT))
+        curve.add(np.maximum(np.sqrt(lower * upper), upper / _STEEPEST_DESCENT))
 
 
-def _humps(yields: Floats) -> Indices:
-    """The points that are above their neighbours, the highest first."""
+def _find_humps(yields: Floats) -> Indices:
+    """Return the few highest points that stand above their neighbours, with the highest first."""
     padded = np.pad(yields, 1, constant_values=-np.inf)
     tops = np.flatnonzero((yields > padded[:-2]) & (yields >= padded[2:]))
-    return tops[np.argsort(-yields[tops], kind="stable")][:_MOST_HUMPS]
+    ranking = np.argsort(-yields[tops], kind="stable")
+    return tops[ranking[:_MOST_HUMPS]]
 
 
-def _narrow(curve: _Curve, top: float) -> None:
+def _narrow_hump(curve: _Curve, top: float) -> None:
+    """Add ever closer points to the curve around the hump whose highest point so far is at the value `top`."""
     for _ in range(_NARROWING_ROUNDS):
         index = int(curve.values.searchsorted(top))
         low = curve.values[max(index - 1, 0)]
         high = curve.values[min(index + 1, len(curve.values) - 1)]
         curve.add(np.linspace(low, high, _POINTS_IN_A_BRACKET + 2)[1:-1])
-        inside = (low <= curve.values) & (curve.values <= high)
-        top = curve.values[inside][curve.yields[inside].argmax()]
+        is_inside = (low <= curve.values) & (curve.values <= high)
+        top = curve.values[is_inside][curve.yields[is_inside].argmax()]
 
 
 def highest_yield(catches_at: Callable[[Floats], Floats], values: Floats, catches: Floats, *, is_effort: bool) -> float:
-    """The value, within the range of `values`, that gives the most.
+    """Return the value, within the range of `values`, at which the yield is highest.
 
-    `catches` (value, take) are those of the scan, and `catches_at` runs more. `is_effort` says that the values are
-    rates of harvest or factors on them, and not the lengths of a season.
+    `catches` (value, take) are those that the scan has found, and `catches_at` runs the model for more. `is_effort`
+    says that the values are rates of harvest or factors on them, and not the lengths of a season.
     """
     curve = _Curve(catches_at, values, catches)
     if is_effort:
         _search_gaps(curve)
-    tops = _humps(curve.yields)
-    if is_effort:
+    tops = _find_humps(curve.yields)
+    if is_effort:  # the search of the gaps has shown that no lower hump can win
         tops = tops[_MARGIN * curve.yields[tops] >= curve.yields.max()]
     for top in curve.values[tops].tolist():
-        _narrow(curve, top)
+        _narrow_hump(curve, top)
     return float(curve.values[curve.yields.argmax()])

@@ -1,9 +1,10 @@
-"""What a scan moves: a factor on a rate, the rate of a harvest, or the length of a season."""
+"""Working out what a scan moves: a factor on a rate, the rate of a harvest, or the length of a season."""
 
 import json
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -17,139 +18,220 @@ from ...engine.model.takes import takes_of
 from ...engine.model.vulnerability import vulnerabilities
 from ..running.checkpoints import Chunk
 from ..running.jobs import Job, Resources, rows_of, run_job
-from ..running.variation import Factor, resolve
+from ..running.variation import Factor, resolve_key, split_key
 
-_DAYS = 30.0
-# By default, a vulnerability of 2 is scanned from 1.2 to 10. It must stay above 1.
-_TOWARD_DONOR_CONTROL = 0.2
+# By default a season is made up to this many days shorter and longer.
+_MOST_DAYS_MOVED = 30.0
+_DEFAULT_EFFORT_FACTORS = (0.0, 5.0)
+# By default a vulnerability of 2 is scanned from 1.2 to 10: from a fifth of its distance above 1, to five times itself.
+_LEAST_SHARE_ABOVE_1 = 0.2
 _MOST_VULNERABILITY_FACTOR = 5.0
-_UNLIKE_PACES = 10  # stocks this many times slower than the range is wide would fall between evenly spaced rates
+# By default the rates of a harvest go this far past the highest that any of its stocks could bear.
+_PAST_THE_HIGHEST_RATE = 1.2
+# A stock this many times slower than the range is wide would fall between evenly spaced rates.
+_SLOW_STOCK_RATIO = 10
 
 
 @dataclass(frozen=True)
 class Sweep:
+    """A model with one parameter that can be set to any value."""
+
     model: Model
     resources: Resources
-    factor: Factor | None
-    meaning: str = "factor"  # of its values; or "rate" or "days"
-    between: tuple[float, float] = (0.5, 2.0)  # by default
-    reference: float | None = None  # the value against which gains and losses are taken, if they are
-    season: str = ""
-    least_step: float | None = None  # where the default values go from 0 to this, and on by equal ratios
+    factor: Factor | None  # what the values multiply; None if they are the lengths of a season
+    meaning: str = "factor"  # what the values are: "factor", "rate" or "days"
+    default_range: tuple[float, float] = (0.5, 2.0)
+    reference: float | None = None  # the value against which gains and losses are measured; None if they are not
+    season: str = ""  # the season whose length is scanned
+    first_step: float | None = None  # if set, the default values go from 0 to this, and on by equal ratios
 
-    def runs(self, values: Floats) -> Chunk:
-        model_at = partial(_with_days, self.season) if self.season else None
-        with_catch = self.reference is not None and takes_of(self.model) is not None
-        factors = [self.factor] if self.factor else []
-        job = Job(self.model, factors, len(values), rows_of(values[:, None]), with_catch=with_catch, model_at=model_at)
+    def run(self, values: Floats) -> Chunk:
+        """Run the model at each of the values, and return the summaries of the runs."""
+        factors = []
+        model_at = None
+        if self.factor is None:
+            model_at = partial(_with_season_length, self.season)
+        else:
+            factors.append(self.factor)
+        job = Job(
+            model=self.model,
+            factors=factors,
+            count=len(values),
+            draws=rows_of(values[:, None]),
+            with_catch=self.reference is not None and takes_of(self.model) is not None,
+            model_at=model_at,
+        )
         return run_job(job, self.resources)
 
 
-def _given(model: Model, key: str) -> tuple[dict[str, object], list[dict[str, object]]]:
-    """The scenario, and one of its lists."""
-    scenario = json.loads(model.scenario or "{}")
-    entries = scenario.get(key, [])
-    return scenario, entries if isinstance(entries, list) else [entries]
+def _scenario_as_given(model: Model) -> dict[str, Any]:
+    """Return a copy of the model's scenario, as the dict that a user would write."""
+    return dict(json.loads(model.scenario or "{}"))
 
 
-def _with_days(season: str, model: Model, days: float) -> Model:
-    scenario, events = _given(model, "events")
-    more = days - model.calendar.days[model.calendar.seasons.index(season)]
-    return with_scenario(model, {**scenario, "events": [*events, {"time": 0, "lengthen": season, "days": more}]})
+def _with_season_length(season: str, model: Model, days: float) -> Model:
+    """Return the model with an event that gives the season this length from the start."""
+    extra_days = days - model.calendar.days[model.calendar.seasons.index(season)]
+    scenario = _scenario_as_given(model)
+    scenario["events"] = [*as_list(scenario.get("events", [])), {"time": 0, "lengthen": season, "days": extra_days}]
+    return with_scenario(model, scenario)
 
 
-def _of_days(model: Model, name: str, resources: Resources) -> Sweep:
+def _season_sweep(model: Model, name: str, resources: Resources) -> Sweep:
+    """Return the sweep over the length of the season with this name."""
     calendar = model.calendar
     if len(calendar.seasons) < 2:
-        raise InputError("the web has one season, which cannot take days from another. Give it seasons.")
+        raise InputError("the web has only one season, so there is no other to take days from. Give it seasons.")
     if scenario_of(model).lengthenings:
         raise InputError(
             "the scenario changes the seasons' lengths too. Leave that event out, since the scan sets them."
         )
     season = match_name("season", name, calendar.seasons)
-    days, reach = calendar.days[calendar.seasons.index(season)], min(_DAYS, min(calendar.days) / 2)
-    return Sweep(model, resources, None, "days", (days - reach, days + reach), days, season)
+    days = calendar.days[calendar.seasons.index(season)]
+    days_moved = min(_MOST_DAYS_MOVED, min(calendar.days) / 2)
+    return Sweep(
+        model=model,
+        resources=resources,
+        factor=None,
+        meaning="days",
+        default_range=(days - days_moved, days + days_moved),
+        reference=days,
+        season=season,
+    )
 
 
 def _open_share(model: Model, harvests: list[int]) -> float:
-    """The share of the year in which any of these harvests is open."""
-    seasons = [scenario_of(model).harvests[index].seasons for index in harvests]
-    if not all(seasons):
-        return 1.0
-    open_seasons = sorted({season for listed in seasons for season in listed or ()})
-    return float(model.calendar.fractions[open_seasons].sum())
+    """Return the share of the year in which any of these harvests of the scenario is open."""
+    open_seasons: set[int] = set()
+    for index in harvests:
+        seasons = scenario_of(model).harvests[index].seasons
+        if not seasons:  # it is open all year
+            return 1.0
+        open_seasons.update(seasons)
+    return float(model.calendar.fractions[sorted(open_seasons)].sum())
 
 
-def _named_apart(model: Model, scanned: list[int], name: str) -> dict[str, str]:
-    """A new name for the scanned harvests, if one is needed. Catches of one species under one name are added up, so the
-    yield would otherwise hold those of a harvest that is not scanned."""
-    scenario = scenario_of(model)
-    chosen = [harvest for index, harvest in enumerate(scenario.harvests) if index in scanned]
-    others = [harvest for index, harvest in enumerate(scenario.harvests) if index not in scanned]
-    for harvest, other in product(chosen, others):
-        if harvest.name != other.name or not np.isin(harvest.species, other.species).any():
-            continue
-        changes = all_entries(model.scenario)
-        if any("fleet" in entry and as_list(entry.get("change", [])) == ["harvest"] for entry in changes):
-            raise InputError(
-                f"another harvest named '{harvest.name}' takes {name} too, so their catches cannot be told apart. Give "
-                "each harvest a name of its own."
-            )
-        return {"name": f"harvest of {name}"}
-    return {}
+def _shared_harvest_name(model: Model, scanned: list[int]) -> str | None:
+    """Return a name under which both a scanned harvest and another one take the same species, if there is one."""
+    harvests = scenario_of(model).harvests
+    others = [index for index in range(len(harvests)) if index not in scanned]
+    for index, other in product(scanned, others):
+        has_same_name = harvests[index].name == harvests[other].name
+        if has_same_name and np.isin(harvests[index].species, harvests[other].species).any():
+            return harvests[index].name
+    return None
 
 
-def _of_rate(model: Model, key: str, name: str, resources: Resources) -> Sweep:
-    """A harvest of these species at the rate 1, so that a factor is the rate. One that the scenario has keeps its
-    times."""
-    selector, (scenario, entries) = Selector(model), _given(model, "harvest")
+def _refers_to_harvest_names(model: Model) -> bool:
+    """Return whether any part of the scenario picks a harvest by its name, so that none can be renamed."""
+    entries = all_entries(model.scenario)
+    return any("fleet" in entry and as_list(entry.get("change", [])) == ["harvest"] for entry in entries)
+
+
+def _with_harvest_at_rate_1(model: Model, name: str) -> tuple[Model, list[int]]:
+    """Return the model with the named species harvested at the rate 1, and the numbers of the harvests that do it.
+
+    A factor on those harvests is then their rate. Any that the scenario already has keep their seasons and times.
+    """
+    selector = Selector(model)
     names = [name] if selector.knows(name) else name.split("+")
-    species, harvests = selector.species(names), scenario_of(model).harvests
-    same = [at for at, harvest in enumerate(harvests) if np.array_equal(harvest.species, species)] or [len(entries)]
-    changes = {"rate": 1, **_named_apart(model, same, name)}
-    entries += [{"species": names, "name": f"harvest of {name}"}] * (len(entries) in same)
-    model = with_scenario(
-        model,
-        {
-            "name": f"harvest of {name}",
-            **scenario,
-            "harvest": [{**own, **changes} if at in same else own for at, own in enumerate(entries)],
-        },
-    )
-    items = np.flatnonzero(np.isin(scenario_of(model).harvested[0], same))
-    # Past its growth, or the turnover at which it rests, a stock gives nothing.
+    species = selector.species(names)
+    harvests = scenario_of(model).harvests
+    scanned = [index for index, harvest in enumerate(harvests) if np.array_equal(harvest.species, species)]
+    new_name = f"harvest of {name}"
+    scenario = {"name": new_name, **_scenario_as_given(model)}
+    entries = as_list(scenario.get("harvest", []))
+
+    if not scanned:
+        # The new harvest has a name of its own already.
+        scanned = [len(entries)]
+        entries.append({"species": names, "name": new_name})
+        shared_name = None
+    else:
+        shared_name = _shared_harvest_name(model, scanned)
+    if shared_name is not None and _refers_to_harvest_names(model):
+        raise InputError(
+            f"another harvest named '{shared_name}' takes {name} too, so their catches cannot be told apart. "
+            "Give each harvest a name of its own."
+        )
+    for index in scanned:
+        entries[index]["rate"] = 1
+        # Catches of one species under one name are added up, so the yield would include those of the other harvest.
+        if shared_name is not None:
+            entries[index]["name"] = new_name
+    scenario["harvest"] = entries
+    return with_scenario(model, scenario), scanned
+
+
+def _highest_bearable_rates(model: Model) -> Floats:
+    """Return for each species a rough limit to the harvest rate that it could bear all year.
+
+    That is the largest of its growth rate, twice its mortality, and its production from the observed intake.
+    """
     weights = model.calendar.time_weights(model.forcing)
-    eaten = np.bincount(model.link_predator, np.nan_to_num(model.observations.intake).sum(axis=0), len(model.species))
-    pace = np.maximum(weights @ model.growth_rate, 2 * weights @ model.mortality)
-    pace = np.maximum(pace, weights @ model.conversion_efficiency * eaten / model.body_mass / model.period)
-    paces = pace[species] / _open_share(model, same)
-    highest = float(f"{1.2 * paces.max():.2g}") or 1 / model.period
-    slowest = paces[paces > 0].min(initial=highest)
-    least_step = None
-    if highest > _UNLIKE_PACES * slowest:
-        least_step = float(f"{slowest / _UNLIKE_PACES:.2g}")
-    factor = Factor(key, "harvest", items)
-    return Sweep(model, resources, factor, meaning="rate", between=(0.0, highest), reference=0.0, least_step=least_step)
+    yearly_intake_by_link = np.nan_to_num(model.observations.intake).sum(axis=0)
+    yearly_intake = np.bincount(model.link_predator, yearly_intake_by_link, len(model.species))
+    production = weights @ model.conversion_efficiency * yearly_intake / model.body_mass / model.period
+    return np.asarray(np.max([weights @ model.growth_rate, 2 * weights @ model.mortality, production], axis=0))
 
 
-def sweep_of(model: Model, parameter: object, resources: Resources) -> Sweep:
-    quantity, _, name = (part.strip() for part in str(parameter).partition(":"))
-    if quantity in ("days", "season", "lengthen"):
-        if quantity != "days":
-            raise InputError(f"write days:{name or 'SEASON'}, and give `between` as the season's length in days.")
-        return _of_days(model, name, resources)
-    is_named = name_key(name) in {name_key(harvest.name) for harvest in scenario_of(model).harvests}
-    if quantity == "harvest" and name and not is_named:
-        return _of_rate(model, str(parameter), name, resources)
-    if quantity == "harvest" and not scenario_of(model).harvests:
-        raise InputError("name the species to harvest, as in harvest:rodents.")
-    factor = resolve(model, parameter)
-    if quantity == "vulnerability":
-        lowest = float(vulnerabilities(model)[factor.targets].min())
-        least_factor = (1 + _TOWARD_DONOR_CONTROL * (lowest - 1)) / lowest
-        return Sweep(model, resources, factor, between=(least_factor, _MOST_VULNERABILITY_FACTOR))
-    return (
-        Sweep(model, resources, factor, between=(0.0, 5.0), reference=0.0)
-        if quantity in ("harvest", "effort")
-        else Sweep(model, resources, factor)
+def _to_two_digits(number: float) -> float:
+    return float(f"{number:.2g}")
+
+
+def _harvest_rate_sweep(model: Model, key: str, name: str, resources: Resources) -> Sweep:
+    """Return the sweep over the rate at which the species, group or role with this name is harvested."""
+    model, scanned = _with_harvest_at_rate_1(model, name)
+    scenario = scenario_of(model)
+    harvest_of_item, _ = scenario.harvested
+    items = np.flatnonzero(np.isin(harvest_of_item, scanned))
+
+    species = scenario.harvests[scanned[0]].species
+    bearable_rates = _highest_bearable_rates(model)[species] / _open_share(model, scanned)
+    highest = _to_two_digits(_PAST_THE_HIGHEST_RATE * bearable_rates.max())
+    if highest == 0:
+        highest = 1 / model.period
+    slowest = bearable_rates[bearable_rates > 0].min(initial=highest)
+    first_step = None
+    if highest > _SLOW_STOCK_RATIO * slowest:
+        first_step = _to_two_digits(slowest / _SLOW_STOCK_RATIO)
+    return Sweep(
+        model=model,
+        resources=resources,
+        factor=Factor(key=key, quantity="harvest", targets=items),
+        meaning="rate",
+        default_range=(0.0, highest),
+        reference=0.0,
+        first_step=first_step,
     )
+
+
+def _factor_sweep(model: Model, key: str, resources: Resources) -> Sweep:
+    """Return the sweep over a factor on whatever a key of `vary` names."""
+    factor = resolve_key(model, key)
+    if factor.quantity == "vulnerability":
+        lowest = float(vulnerabilities(model)[factor.targets].min())
+        least_factor = (1 + _LEAST_SHARE_ABOVE_1 * (lowest - 1)) / lowest
+        return Sweep(model, resources, factor, default_range=(least_factor, _MOST_VULNERABILITY_FACTOR))
+    if factor.quantity in ("harvest", "effort"):
+        return Sweep(model, resources, factor, default_range=_DEFAULT_EFFORT_FACTORS, reference=0.0)
+    return Sweep(model, resources, factor)
+
+
+def build_sweep(model: Model, parameter: object, resources: Resources) -> Sweep:
+    """Return the sweep that a user's `parameter` asks for, such as "mortality:Kestrel" or "days:summer"."""
+    key = str(parameter)
+    quantity, name = split_key(key)
+    if quantity == "days":
+        return _season_sweep(model, name, resources)
+    if quantity in ("season", "lengthen"):
+        raise InputError(f"write days:{name or 'SEASON'}, and give `between` as the season's length in days.")
+    if quantity == "harvest":
+        harvest_names = {name_key(harvest.name) for harvest in scenario_of(model).harvests}
+        if name and name_key(name) not in harvest_names:
+            return _harvest_rate_sweep(model, key, name, resources)
+        if not harvest_names:
+            raise InputError(
+                "the scenario has no harvest to scale, so name the species to harvest, as in harvest:rodents."
+            )
+    return _factor_sweep(model, key, resources)

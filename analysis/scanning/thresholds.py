@@ -1,131 +1,204 @@
-"""Locating the values at which a species' fate, or the attractor, changes."""
+"""Locating the values of a scan at which a species' fate, or the attractor, changes.
+
+A species' "fate" is whether it survives a run. The "attractor" is the equilibrium or the annual cycle of the model.
+"""
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.common.arrays import Floats
+from ...engine.common.arrays import Flags, Floats
 from ...engine.common.errors import SimulationError, listing
 from ...engine.model.model import Model
 from ...engine.model.population import Population
-from ..running.variation import Factor, scaled, values_of
+from ..running.scaling import scaled_members
+from ..running.variation import Factor
 from ..stability.annual_cycle import settled_guess, verdict
 from ..stability.attractors import Attractor, AttractorFinder
 from .sweeps import Sweep
 
-_PRECISION = 1e-7
-# A biomass has jumped to another state if it moves by this share of its range, however small the step; or by twice
-# this share of itself, unless it is negligible against its range.
-_JUMP, _NEGLIGIBLE = 0.1, 1e-3
+# The gap in which a fate changes is cut into eight parts, twice over.
+_PARTS_OF_A_GAP = 8
+_CUTTING_ROUNDS = 2
+# A step over which the attractor changes is halved until it is this small.
+_RELATIVE_PRECISION = 1e-7
+_ABSOLUTE_PRECISION = 1e-12
+# Newton's method can fail at a threshold itself, and is then tried this much further on, relative to the value.
+_STEP_PAST_THRESHOLD = 1e-4
+# A biomass has jumped to another state if, however small the step, it moves by a tenth of its highest value in the
+# scan. A move by a fifth of its present value counts too, unless that is under a thousandth of the highest value.
+_JUMP_SHARE_OF_HIGHEST = 0.1
+_JUMP_SHARE_OF_PRESENT = 0.2
+_NEGLIGIBLE_SHARE_OF_HIGHEST = 1e-3
+# A species that was absent from the last attractor tries again with this share of its initial biomass.
+_INVADER_SHARE = 1e-3
 
 
 class Threshold(NamedTuple):
+    """A change that takes place between two close values of a scan."""
+
     low: float
     high: float
+    kind: str  # "fate", "invasion", "jump" or "stability"
+    change: str  # in words; results store them, so they must stay as they are
+
+
+class _FateChange(NamedTuple):
+    """Two values of a scan, at only one of which a species survives."""
+
+    low: float
+    high: float
+    species: int
+    survives_at_low: bool
+
+
+def _narrow_fate_changes(sweep: Sweep, changes: list[_FateChange]) -> list[_FateChange]:
+    """Run the model inside each gap, and keep the first part of it in which the species' fate changes."""
+    # Several species often change their fate in the same gap, which is then run only once.
+    gaps = list(dict.fromkeys((change.low, change.high) for change in changes))
+    cuts = np.array([np.linspace(low, high, _PARTS_OF_A_GAP + 1) for low, high in gaps])  # (gap, cut), ends included
+    runs = sweep.run(cuts[:, 1:-1].ravel())
+    survives = (runs["end_log_biomass"] > -np.inf).reshape(len(gaps), _PARTS_OF_A_GAP - 1, -1)
+
+    narrowed = []
+    for change in changes:
+        gap = gaps.index((change.low, change.high))
+        differs_inside = survives[gap, :, change.species] != change.survives_at_low
+        # The fate at the upper end of the gap is known to differ.
+        part = int(np.append(differs_inside, True).argmax())
+        narrowed.append(change._replace(low=cuts[gap, part], high=cuts[gap, part + 1]))
+    return narrowed
+
+
+def fate_thresholds(sweep: Sweep, values: Floats, survives: Flags) -> list[Threshold]:
+    """Return the thresholds at which a species starts or ceases to survive. `survives` is (value, species)."""
+    changes = [
+        _FateChange(
+            low=values[point], high=values[point + 1], species=species, survives_at_low=survives[point, species]
+        )
+        for point, species in np.argwhere(survives[:-1] != survives[1:])
+    ]
+    if not changes:
+        return []
+    for _ in range(_CUTTING_ROUNDS):
+        changes = _narrow_fate_changes(sweep, changes)
+
+    thresholds = []
+    for change in changes:
+        fate = "dies in the run above" if change.survives_at_low else "survives the run above"
+        words = f"{sweep.model.species[change.species]} {fate}"
+        thresholds.append(Threshold(low=change.low, high=change.high, kind="fate", change=words))
+    return thresholds
+
+
+class _Change(NamedTuple):
+    """How the attractor differs at a higher value."""
+
     kind: str
-    what: str
+    words: str  # empty if the change is not worth reporting
 
 
-def _model_at(model: Model, factor: Factor, value: float) -> Model:
-    members = scaled(model, [factor], np.array([[value]]))
-    start = np.exp(members.start().log_biomass[0])
-    return replace(model, initial_biomass=start, continues=None, **{name: own[0] for name, own in members.own.items()})
-
-
-def fate_thresholds(sweep: Sweep, values: Floats, alive: Any) -> list[Threshold]:
-    """Where a species starts or ceases to survive the run: each gap is cut in eight, twice."""
-    gaps = [
-        (values[at], values[at + 1], species, alive[at, species])
-        for at, species in np.argwhere(alive[:-1] != alive[1:])
-    ]
-    for _ in range(2 if gaps else 0):
-        inner = {gap[:2]: np.linspace(*gap[:2], 9) for gap in gaps}
-        ends = sweep.runs(np.concatenate([cuts[1:-1] for cuts in inner.values()]))["end_log_biomass"]
-        lives = dict(zip(inner, (ends > -np.inf).reshape(len(inner), 7, -1), strict=True))
-        firsts = [
-            int(np.append(lives[low, high][:, species] != was_alive, True).argmax())
-            for low, high, species, was_alive in gaps
-        ]
-        gaps = [(*inner[gap[:2]][first : first + 2], *gap[2:]) for gap, first in zip(gaps, firsts, strict=True)]
-    words = {True: "dies in the run above", False: "survives the run above"}
-    return [
-        Threshold(low, high, "fate", f"{sweep.model.species[species]} {words[bool(was_alive)]}")
-        for low, high, species, was_alive in gaps
-    ]
+def _scaled_model(model: Model, factor: Factor, value: float) -> Model:
+    """Return the model with the factor set to this value."""
+    members = scaled_members(model, [factor], np.array([[value]]))
+    rates = {name: by_member[0] for name, by_member in members.own.items()}
+    initial_biomass = np.exp(members.start().log_biomass[0])
+    return replace(model, initial_biomass=initial_biomass, continues=None, **rates)
 
 
 class Branch:
-    """Follows the attractor, halving any step over which it changes in kind."""
+    """Follows the attractor along a scan, and collects the `thresholds` at which it changes in kind."""
 
-    def __init__(self, model: Model, factor: Factor, ranges: Floats) -> None:
-        self.model, self.factor, self.ranges = model, factor, ranges
+    def __init__(self, model: Model, factor: Factor, highest_biomass: Floats) -> None:
+        self.model = model
+        self.factor = factor
+        self.highest_biomass = highest_biomass  # (species), over all the runs of the scan
         self.thresholds: list[Threshold] = []
 
-    def at(self, value: float, near: Attractor | None) -> Attractor | None:
-        model = _model_at(self.model, self.factor, value)
-        finder, eligible = AttractorFinder(model, threads=1), model.initial_biomass > 0
+    def _find_attractor(self, value: float, near: Attractor | None) -> Attractor | None:
+        """Return the attractor at a value. It is sought close to `near` first, and then from the end of a long run."""
+        model = _scaled_model(self.model, self.factor, value)
+        finder = AttractorFinder(model, threads=1)
+        may_invade = model.initial_biomass > 0
         if near is not None:
             guess = np.where(model.constant, model.start.log_biomass, near.log_biomass)
-            if found := finder.find(guess, eligible):
-                return found
-            model = replace(
-                model, continues=Population.of(np.where(near.residents, np.exp(guess), 1e-3 * model.initial_biomass))
-            )
+            attractor = finder.find(guess, may_invade)
+            if attractor is not None:
+                return attractor
+            start = np.where(near.residents, np.exp(guess), _INVADER_SHARE * model.initial_biomass)
+            model = replace(model, continues=Population.of(start))
         try:
-            return finder.find(settled_guess(model)[0], eligible)
+            return finder.find(settled_guess(model)[0], may_invade)
         except SimulationError:
             return None
 
-    def _change(self, before: Attractor | None, after: Attractor | None) -> tuple[str, str] | None:
-        if before is None or after is None:
-            return None if before is after else ("jump", "the state ceases to exist above" if before else "")
-        for chosen, verb in (
-            (after.residents & ~before.residents, "can invade"),
-            (before.residents & ~after.residents, "drops out"),
-        ):
-            if chosen.any():
-                return "invasion", f"{listing(np.array(self.model.species)[chosen])} {verb} above"
-        levels = np.exp([before.log_biomass, after.log_biomass])
-        least = np.clip(2 * _JUMP * levels.max(axis=0), _NEGLIGIBLE * self.ranges, _JUMP * self.ranges)
-        if (np.ptp(levels, axis=0) > least).any():
-            return "jump", "the state jumps to another above"
-        was_stable, is_stable = (verdict(self.model, own).startswith(("stable", "neutral")) for own in (before, after))
-        if was_stable != is_stable and before.residents.any():
-            return "stability", f"stable {'above' if is_stable else 'below'}"
+    def _has_jumped(self, before: Attractor, after: Attractor) -> bool:
+        """Return whether any biomass differs so much between two attractors that they count as different states."""
+        biomass = np.exp([before.log_biomass, after.log_biomass])
+        smallest_jump = np.clip(
+            _JUMP_SHARE_OF_PRESENT * biomass.max(axis=0),
+            _NEGLIGIBLE_SHARE_OF_HIGHEST * self.highest_biomass,
+            _JUMP_SHARE_OF_HIGHEST * self.highest_biomass,
+        )
+        return bool((np.ptp(biomass, axis=0) > smallest_jump).any())
+
+    def _is_stable(self, attractor: Attractor) -> bool:
+        return verdict(self.model, attractor).startswith(("stable", "neutral"))
+
+    def _describe_change(self, before: Attractor | None, after: Attractor | None) -> _Change | None:
+        """Return how two attractors differ in kind, or None if they do not."""
+        if before is None and after is None:
+            return None
+        if before is None:
+            return _Change("jump", "")
+        if after is None:
+            return _Change("jump", "the state ceases to exist above")
+        names = np.array(self.model.species)
+        invaders = names[after.residents & ~before.residents]
+        if len(invaders) > 0:
+            return _Change("invasion", f"{listing(invaders)} can invade above")
+        lost = names[before.residents & ~after.residents]
+        if len(lost) > 0:
+            return _Change("invasion", f"{listing(lost)} drops out above")
+        if self._has_jumped(before, after):
+            return _Change("jump", "the state jumps to another above")
+        if self._is_stable(before) != self._is_stable(after) and before.residents.any():
+            return _Change("stability", "stable above" if self._is_stable(after) else "stable below")
         return None
 
-    def step(self, start: float, before: Attractor | None, end: float) -> Attractor | None:
-        after = self.at(end, before)
-        if self._change(before, after) is None:
+    def _record(self, change: _Change | None, start: float, end: float) -> None:
+        """Keep a change as a threshold. On the way down only jumps are kept, since the way up has met the others."""
+        if change is None or not change.words:
+            return
+        if end > start:
+            self.thresholds.append(Threshold(low=start, high=end, kind=change.kind, change=change.words))
+        elif change.kind == "jump":
+            words = change.words.replace("above", "below, coming from above")
+            self.thresholds.append(Threshold(low=end, high=start, kind=change.kind, change=words))
+
+    def _step(self, start: float, before: Attractor | None, end: float) -> Attractor | None:
+        """Return the attractor at `end`, given the one at `start`. A step with a change is halved, to locate that."""
+        after = self._find_attractor(end, near=before)
+        if self._describe_change(before, after) is None:
             return after
-        if abs(end - start) > _PRECISION * end + 1e-12:
+        if abs(end - start) > _RELATIVE_PRECISION * end + _ABSOLUTE_PRECISION:
             middle = (start + end) / 2
-            return self.step(middle, self.step(start, before, middle), end)
-        # Newton's method can fail at the threshold itself.
-        after = after or self.at(end * (1 + np.sign(end - start) * 1e-4), before)
-        kind, what = self._change(before, after) or ("", "")
-        if what and (end > start or kind == "jump"):
-            what = what if end > start else what.replace("above", "below, coming from above")
-            self.thresholds.append(Threshold(min(start, end), max(start, end), kind, what))
+            halfway = self._step(start, before, middle)
+            return self._step(middle, halfway, end)
+        if after is None:
+            after = self._find_attractor(end * (1 + np.sign(end - start) * _STEP_PAST_THRESHOLD), near=before)
+        self._record(self._describe_change(before, after), start, end)
         return after
 
     def follow(self, values: Floats) -> list[Attractor | None]:
-        """Upward. After a jump it goes back down, to find where the other state ends."""
-        found = [self.at(values[0], None)]
+        """Return the attractor at each of the rising values. After a jump, go back down to find the jump back."""
+        attractors = [self._find_attractor(values[0], near=None)]
         for low, high in pairwise(values):
-            found.append(self.step(low, found[-1], high))
-        state = found[-1]
-        for high, low in pairwise(values[::-1] if any(own.kind == "jump" for own in self.thresholds) else ()):
-            state = self.step(high, state, low)
-        return found
-
-
-def own_value(model: Model, factor: Factor) -> float:
-    """What a factor of 1 stands for, if that is one number."""
-    values = values_of(model, factor.quantity)
-    if values is None:
-        return np.nan
-    values = values[:, factor.targets]
-    return float(values.flat[0]) if (values == values.flat[0]).all() else np.nan
+            attractors.append(self._step(low, attractors[-1], high))
+        if any(threshold.kind == "jump" for threshold in self.thresholds):
+            attractor = attractors[-1]
+            for high, low in pairwise(values[::-1]):
+                attractor = self._step(high, attractor, low)
+        return attractors

@@ -1,4 +1,7 @@
-"""The yield curve of a scan, its maximum, and what that costs the other species."""
+"""The yield curve of a scan, its maximum, and what that costs the other species.
+
+A "take" is the catch of one species by one fleet or harvest.
+"""
 
 import numpy as np
 
@@ -11,75 +14,80 @@ from ..running.effects import relative_change
 from .highest_yield import highest_yield
 from .sweeps import Sweep
 
+# A yield has settled if it changes by no more than this share between the halves of the last part of the run.
 SETTLED = 2e-3
 
 
 def describe_drift(drift: float) -> str:
+    """Return the warning that the highest yield has not settled, but still changes by this share."""
     return (
-        f"The highest yield still changes by {100 * drift:+.2g} % within the last part of the run. If the stock is "
-        "still settling, the yield may not last and its rate may be too high: scan with a longer run. If the years "
-        "differ, as with a driver or a cycle, it is only the mean of those few years."
+        f"The highest yield still changes by {100 * drift:+.2g} % within the last part of the run. "
+        "If the stock is still settling, the yield may not last and its rate may be too high: scan with a longer run. "
+        "If the years differ, as with a driver or a cycle, it is only the mean of those few years."
     )
 
 
-def _is_scanned(sweep: Sweep, takes: Takes) -> Flags:
-    """(take): of the fleets or harvests that the scan moves, or else of all."""
-    is_own, factor = np.zeros(len(takes.species), bool), sweep.factor
-    if factor is not None:
-        is_harvest = factor.quantity == "harvest"
-        is_own[
-            takes.of_harvest[factor.targets]
-            if is_harvest
-            else takes.of_transfer[np.isin(takes.transfers, factor.targets)]
-        ] = True
-    return np.asarray(is_own | (factor is None))
+def _scanned_takes(sweep: Sweep, takes: Takes) -> Flags:
+    """Return whether each take counts in the yield. Those do that the scan moves, or all if it moves a season."""
+    factor = sweep.factor
+    if factor is None:
+        return np.ones(len(takes.species), bool)
+    is_scanned = np.zeros(len(takes.species), bool)
+    if factor.quantity == "harvest":
+        is_scanned[takes.of_harvest[factor.targets]] = True
+    else:
+        is_scanned[takes.of_transfer[np.isin(takes.transfers, factor.targets)]] = True
+    return is_scanned
 
 
-def _means(runs: Chunk) -> Floats:
+def _lasting_biomass(runs: Chunk) -> Floats:
+    """Return the mean biomass (run, species) in the last part of each run, with 0 for a species that ends dead."""
     return np.asarray(runs["mean_biomass"] * ~np.isinf(runs["end_log_biomass"]))
 
 
+def _maximum_variables(sweep: Sweep, best_value: float, is_scanned: Flags, reference_biomass: Floats) -> Variables:
+    """Run the model where its yield is highest, and describe that run. Nothing is returned if it has no catch."""
+    best_run = sweep.run(np.array([best_value]))
+    best_yield = best_run["catch"][0, is_scanned].sum()
+    if best_yield <= 0 or np.isnan(best_yield):
+        return {}
+    drift = best_run["catch_drift"][0, is_scanned].sum() / best_yield
+    has_settled = abs(drift) <= SETTLED
+    if not has_settled:
+        warn(describe_drift(drift))
+    change = relative_change(_lasting_biomass(best_run)[0], reference_biomass)
+    return {
+        "best_drift": variable("", drift, "relative change of that yield between the halves of the last part"),
+        "best_factor": variable("", best_value, "where the yield is highest"),
+        "best_yield": variable("", best_yield, "that yield", sweep.model.biomass_unit),
+        "best_change": variable("species", change, "the change there"),
+    }
+
+
 def yield_variables(sweep: Sweep, values: Floats, runs: Chunk) -> Variables:
-    """None for a scan of an ordinary rate."""
+    """Return each species' gain or loss along a scan, and its yields. A scan of an ordinary rate has neither."""
     if sweep.reference is None:
         return {}
-    model, unit, takes = sweep.model, sweep.model.biomass_unit, takes_of(sweep.model)
-    reference = _means(sweep.runs(np.array([sweep.reference])))[0]
+    model = sweep.model
+    reference_biomass = _lasting_biomass(sweep.run(np.array([sweep.reference])))[0]
+    change = relative_change(_lasting_biomass(runs), reference_biomass)
     variables = {
         "reference_factor": variable("", sweep.reference, "no harvest or effort, or the season's own length"),
-        "change": variable(
-            "factor species",
-            relative_change(_means(runs), reference),
-            "mean biomass over that at reference_factor, less 1",
-        ),
+        "change": variable("factor species", change, "mean biomass over that at reference_factor, less 1"),
     }
+    takes = takes_of(model)
     if takes is None:
         return variables
-    yields = runs["catch"][:, is_own := _is_scanned(sweep, takes)].sum(axis=1)
-    variables |= {
-        "catch": variable(
-            "factor species",
-            takes.by_fleet(runs["catch"], len(model.species)).sum(axis=1),
-            "yearly catch of all fleets",
-            unit,
-        ),
-        "yield": variable("factor", yields, "yearly catch of what is scanned, in the last part of the run", unit),
-    }
-    best = highest_yield(
-        lambda more: sweep.runs(more)["catch"][:, is_own],
-        values,
-        runs["catch"][:, is_own],
-        is_effort=sweep.factor is not None,
-    )
-    at_best = sweep.runs(np.array([best]))
-    if not at_best["catch"][0, is_own].sum() > 0:
-        return variables
-    drift = at_best["catch_drift"][0, is_own].sum() / at_best["catch"][0, is_own].sum()
-    if not abs(drift) <= SETTLED:
-        warn(describe_drift(drift))
-    return variables | {
-        "best_drift": variable("", drift, "relative change of that yield between the halves of the last part"),
-        "best_factor": variable("", best, "where the yield is highest"),
-        "best_yield": variable("", at_best["catch"][0, is_own].sum(), "that yield", unit),
-        "best_change": variable("species", relative_change(_means(at_best)[0], reference), "the change there"),
-    }
+
+    is_scanned = _scanned_takes(sweep, takes)
+    scanned_catches = runs["catch"][:, is_scanned]
+    catch_by_species = takes.by_fleet(runs["catch"], len(model.species)).sum(axis=1)
+    variables["catch"] = variable("factor species", catch_by_species, "yearly catch of all fleets", model.biomass_unit)
+    meaning = "yearly catch of what is scanned, in the last part of the run"
+    variables["yield"] = variable("factor", scanned_catches.sum(axis=1), meaning, model.biomass_unit)
+
+    def catches_at(more_values: Floats) -> Floats:
+        return sweep.run(more_values)["catch"][:, is_scanned]
+
+    best_value = highest_yield(catches_at, values, scanned_catches, is_effort=sweep.factor is not None)
+    return variables | _maximum_variables(sweep, best_value, is_scanned, reference_biomass)

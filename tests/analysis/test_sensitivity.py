@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 
 import seasonweb as sw
-from seasonweb.analysis.sensitivity import design, indices
+from seasonweb.analysis.sensitivity import estimate_indices, saltelli_design
 from seasonweb.parameterisation.rules.max_growth_rate import cole_rate
 from support.editing import edit
 from support.paths import RUNS
 
 
 def test_the_ishigami_function():
-    x, y, z = np.moveaxis(design(np.full(3, -np.pi), np.full(3, np.pi), 4096, seed=1), 2, 0)
-    found = indices((np.sin(x) + 7 * np.sin(y) ** 2 + 0.1 * z**4 * np.sin(x))[:, None], seed=1)
+    x, y, z = np.moveaxis(saltelli_design(np.full(3, -np.pi), np.full(3, np.pi), 4096, seed=1), 2, 0)
+    found = estimate_indices((np.sin(x) + 7 * np.sin(y) ** 2 + 0.1 * z**4 * np.sin(x))[:, None], seed=1)
     first, second, joint = (1 + 0.1 * np.pi**4 / 5) ** 2 / 2, 49 / 8, 0.01 * np.pi**8 * 8 / 225
     expected = np.array([[[first, second, 0]], [[first + joint, second, joint]]]) / (first + second + joint)
     np.testing.assert_allclose(found.estimate, expected, atol=0.01)
