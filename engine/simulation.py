@@ -1,4 +1,4 @@
-"""From a Model, with all its settings, to a Dataset."""
+"""Running a Model with the settings that it holds, and gathering the outcome into a result."""
 
 from dataclasses import replace
 
@@ -19,53 +19,76 @@ from .solver.global_error import checked_error
 from .solver.integration import integrate
 from .solver.repeating_years import integrate_until_repeating
 
-_ROUGH, _YEARS_TO_SEE = 1e-3, 40
+# The length and the tolerance of the trial run that shows whether a web swings by itself.
+_TRIAL_YEARS = 40
+_TRIAL_RTOL = 1e-3
 
 
 def _errors_add_up(model: Model) -> bool:
-    """For a web that keeps swinging. One that only follows its drivers forgets its errors, as one that settles does."""
+    """Return whether the integrator's errors can add up over the run of a web that keeps swinging.
+
+    They can if the web swings by itself. A web that only follows its drivers or its random years forgets its errors,
+    as a web that settles does. A rough run without the scenario tells the two apart.
+    """
     if not scenario_of(model).multiplied_rates or not model.has_year:
         return True
-    years = np.arange(min(_YEARS_TO_SEE, int(model.settings.duration / model.year_length)) + 2)
-    alone = integrate(
-        with_settings(replace(model, scenario=""), rtol=_ROUGH), model.start_time + model.year_length * years
-    )
-    return bool(alone.failures) or swings(alone.biomass[0])
+    years = min(_TRIAL_YEARS, int(model.settings.duration / model.year_length)) + 1
+    year_ends = model.start_time + model.year_length * np.arange(years + 1)
+    without_scenario = with_settings(replace(model, scenario=""), rtol=_TRIAL_RTOL)
+    trial = integrate(without_scenario, year_ends)
+    return bool(trial.failures) or swings(trial.biomass[0])
 
 
 def run_model(model: Model) -> xr.Dataset:
-    times, sampler = sample_times(model), DiagnosticSampler(model)
-    all_times, edges = np.concatenate([times, sampler.times]), yearly_edges(model)
-    run, repeats_since = integrate_until_repeating(model, all_times, edges)
+    """Integrate the model, and return its biomass through time with the diagnostics and the model itself."""
+    times = sample_times(model)
+    sampler = DiagnosticSampler(model)
+    all_times = np.concatenate([times, sampler.times])
+    catch_edges = yearly_edges(model)
+
+    # The solver can run many members at once. Here there is one, which is the index 0 in each of its arrays.
+    run, repeats_since = integrate_until_repeating(model, all_times, catch_edges)
     if run.failures:
         raise run.failures[0]
-    if model.settings.method == "auto" and not np.isnan(since := run.stiff_since[0]):
-        warn(f"The web is stiff, so SciPy's Radau took over at {model.time_unit} {since:.3g}.")
-    biomass = run.biomass[0]
-    sampled = biomass[len(times) :]
+    stiff_since = run.stiff_since[0]
+    if model.settings.method == "auto" and not np.isnan(stiff_since):
+        warn(f"The web is stiff, so SciPy's Radau took over at {model.time_unit} {stiff_since:.3g}.")
+    all_biomass = run.biomass[0]  # (time, species)
+    biomass = all_biomass[: len(times)]
+    diagnostic_biomass = all_biomass[len(times) :]
     end = with_the_rare_as_dead(model, run.end)
-    diagnostics = sampler.diagnose(sampled, end.alive[0])
-    keeps_swinging = sampler.keeps_swinging(sampled, float(diagnostics["period"][1]))
-    error = checked_error(model, all_times, biomass) if keeps_swinging and _errors_add_up(model) else np.nan
+
+    diagnostics = sampler.diagnose(diagnostic_biomass, end.alive[0])
+    _, period, _ = diagnostics["period"]
+    global_error = np.nan
+    if sampler.keeps_swinging(diagnostic_biomass, float(period)) and _errors_add_up(model):
+        global_error = checked_error(model, all_times, all_biomass)
+
+    time_unit = model.time_unit
     variables = {
-        "biomass": variable("time species", biomass[: len(times)], "biomass", model.biomass_unit),
-        "extinction_time": variable("species", run.end.extinction_time[0], "time of extinction", model.time_unit),
+        "biomass": variable("time species", biomass, "biomass", model.biomass_unit),
+        "extinction_time": variable("species", run.end.extinction_time[0], "time of extinction", time_unit),
         **diagnostics,
-        "global_error": variable("", error, "error of ln biomass against a closer run; NaN where none was needed"),
+        "global_error": variable(
+            "", global_error, "largest difference in ln biomass from a run at a tighter tolerance; NaN if none was made"
+        ),
         "end_log_biomass": variable("species", end.log_biomass[0], "ln biomass at the end; -inf if dead"),
         "accepted_steps": variable("", run.accepted_steps[0], "steps that the integrator took"),
         "rejected_steps": variable("", run.rejected_steps[0], "steps that the Adams method tried and rejected"),
         "repeats_since": variable(
-            "", repeats_since, "time from which the years are copies of the last", model.time_unit
+            "", repeats_since, "time from which each year is a copy of the last one computed", time_unit
         ),
-        "stiff_since": variable("", run.stiff_since[0], "time from which a stiff solver ran", model.time_unit),
+        "stiff_since": variable("", stiff_since, "time from which a stiff solver ran", time_unit),
     }
     if needs_budget_terms(model):
         variables["remaining_log_biomass"] = variable(
             "species",
             run.end.log_biomass[0],
-            "ln biomass at the end, also of the extinct that an inflow can bring back",
+            "ln biomass at the end, including extinct species that an inflow can bring back",
         )
-    coordinates = {"time": variable("time", times, "time", model.time_unit)}
-    catches, by_year = catch_parts(model, edges, run.catch[0])
-    return make_dataset(*result_parts(model, "run", variables | catches, coordinates | by_year))
+    coordinates = {"time": variable("time", times, "time", time_unit)}
+    catch_variables, catch_coordinates = catch_parts(model, catch_edges, run.catch[0])
+    variables, coordinates, attributes = result_parts(
+        model, "run", variables | catch_variables, coordinates | catch_coordinates
+    )
+    return make_dataset(variables, coordinates, attributes)
