@@ -1,1 +1,1 @@
-"""The commands: parse, call, print."""
+"""The command line. Each command reads its options, calls the Python interface and prints what it returns."""

@@ -1,4 +1,7 @@
-"""The arguments and options that commands share, each declared once. None is 'not given', so a model's own holds."""
+"""The arguments and options that several commands share, each declared once with its help.
+
+An option that the user did not give is None, so that the value in a run file or in a stored result applies.
+"""
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -11,37 +14,61 @@ from ..engine.model.responses import RESPONSES
 
 RESPONSE_NAMES = ", ".join(RESPONSES)
 
+
+def option(metavar: str, help_text: str) -> Any:
+    """Declare an option that takes a value. `metavar` is the word that stands for the value in --help."""
+    return Option(metavar=metavar, help=help_text, show_default=False)
+
+
+def flag(name: str, help_text: str) -> Any:
+    """Declare an option that takes no value."""
+    return Option(name, help=help_text)
+
+
 Source = Annotated[
     str,
     Argument(
-        metavar="WEB", help="A folder of tables or rates, a workbook, a run file, a result, or an example such as demo."
+        metavar="WEB",
+        help="The web to use. Give a folder of tables or rates, a workbook, a run file (.toml), an earlier result "
+        "(.nc), or the name of an example, such as demo.",
     ),
 ]
-OutputFile = Annotated[Path, Option("--output", "-o", help="The netCDF file to write.")]
-OutputFolder = Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="A new or empty folder.")]
-Variant = Annotated[str | None, Option(metavar="NAME", help="One variant of a run file or comparison.")]
-Report = Annotated[bool, Option("--report", help="Also write the page, beside the result and named like it.")]
+OutputFile = Annotated[Path, Option("--output", "-o", metavar="FILE", help="Save the result in this netCDF file.")]
+OutputFolder = Annotated[
+    Path, Option("--output", "-o", metavar="FOLDER", help="Write to this folder, which must be new or empty.")
+]
+Variant = Annotated[str | None, option("NAME", "Use only this variant of a run file or of a stored comparison.")]
+Report = Annotated[
+    bool, flag("--report", "Also write the report. It is named like the result, but with the ending .html.")
+]
 BiomassFile = Annotated[
     Path | None,
-    Option(
-        "--biomass",
-        metavar="FILE",
-        help="Also write the biomass through time to this new .csv or .xlsx file, with a row for each time and a "
-        "column for each species. The headers give the units.",
+    option(
+        "FILE",
+        "Also write the biomass through time to this new .csv or .xlsx file, with a row for each time and a column "
+        "for each species. The headers give the units.",
     ),
 ]
-Hill = Annotated[float | None, Option(help="The exponent of type3; 2 by default.")]
-Threads = Annotated[int | None, Option(help="All cores by default.")]
-Seed = Annotated[int | None, Option(help="1 by default.")]
+Threads = Annotated[int | None, option("COUNT", "Use this many processor cores. The default is all of them.")]
+Seed = Annotated[
+    int | None,
+    option("NUMBER", "The seed of the random numbers. The same seed gives the same result. The default is 1."),
+]
+
+
+def without_none(values: dict[str, Any]) -> dict[str, Any]:
+    """Return the options that the user gave, which are those that are not None."""
+    return {name: value for name, value in values.items() if value is not None}
 
 
 @dataclass(frozen=True)
 class OptionGroup:
-    """A command that has a parameter of such a type gets an option for each of its fields."""
+    """Options that belong together. A command with a parameter of such a type gets an option for each field."""
 
     @property
     def given(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value is not None}
+        """The options that the user gave, as keywords for the Python function."""
+        return without_none(asdict(self))
 
 
 @dataclass(frozen=True)
@@ -49,89 +76,214 @@ class ModelOptions(OptionGroup):
     """The options of `parameterise`."""
 
     response: Annotated[
-        str | None, Option(metavar="NAME", help=f"{RESPONSE_NAMES}. The default is type2; for a budget, the arena.")
+        str | None,
+        option(
+            "NAME",
+            f"The functional response, which is one of {RESPONSE_NAMES}. The default is type2 for diet tables, "
+            "type3-interference for body masses alone, and foraging-arena for other webs.",
+        ),
     ] = None
     self_regulation: Annotated[
-        str | None, Option(metavar="RULE", help="For predators: model (the default), data or table.")
+        str | None,
+        option(
+            "RULE",
+            "How the self-regulation of the predators in diet tables is found: from their maximum intake (model), "
+            "from their increase over the breeding season (data), or in your column self_regulation (table). "
+            "The default is model.",
+        ),
     ] = None
     forcing: Annotated[
-        str | None, Option(metavar="NAME", help="Between seasons: sine, or step, a budget's default.")
+        str | None,
+        option(
+            "NAME",
+            "Whether the rates change smoothly from season to season (sine) or jump (step). The default is step for a "
+            "budget and for body masses with biomasses, and otherwise sine.",
+        ),
     ] = None
-    seasonality: Annotated[float | None, Option(help="From 0 (no seasons) to 1 (the default).")] = None
-    hill: Hill = None
-    interference: Annotated[float | None, Option(help="c, in the responses that have it.")] = None
-    vulnerability: Annotated[float | None, Option(help="Of a budget's foraging arena: above 1, and 2 by default.")] = (
-        None
-    )
+    seasonality: Annotated[
+        float | None,
+        option("NUMBER", "The strength of the seasons, from 0 (no seasons) to 1 (as in your data). The default is 1."),
+    ] = None
+    hill: Annotated[
+        float | None,
+        option(
+            "NUMBER",
+            "The Hill exponent of the sigmoid responses, such as type3, from 1 to 10. The default is 2, or 1.2 for "
+            "body masses alone.",
+        ),
+    ] = None
+    interference: Annotated[
+        float | None,
+        option(
+            "NUMBER",
+            "The strength of interference between predators, in the responses that have it. It has no unit, and each "
+            "response has its own default.",
+        ),
+    ] = None
+    vulnerability: Annotated[
+        float | None,
+        option(
+            "FACTOR",
+            "In the foraging arena, the largest factor by which a consumer can raise the mortality that it causes. "
+            "It must be above 1. The default is 2.",
+        ),
+    ] = None
     saturation: Annotated[
-        float | None, Option(help="Of a budget under another response: intake over its maximum, 0.5 by default.")
+        float | None,
+        option(
+            "SHARE",
+            "For a budget with a response other than the foraging arena, the share of its maximum intake that a "
+            "consumer eats. The default is 0.5.",
+        ),
     ] = None
 
 
 @dataclass(frozen=True)
 class ComparedOptions(ModelOptions):
-    """The same, where four of them take lists."""
+    """The options of `parameterise` in a comparison, where four of them take a list."""
 
     response: Annotated[
-        str | None, Option(metavar="LIST", help=f"Of {RESPONSE_NAMES}, or all. The default is type1,type2.")
+        str | None,
+        option(
+            "LIST",
+            f"The functional responses to compare, joined by commas. Choose from {RESPONSE_NAMES}, or write all. "
+            "For diet tables, the default is type1,type2.",
+        ),
     ] = None
     self_regulation: Annotated[
-        str | None, Option(metavar="LIST", help="The default is model,data, and table where the web has that column.")
+        str | None,
+        option(
+            "LIST",
+            "The rules for the predators' self-regulation to compare, from model, data and table. For diet tables, the "
+            "default is model,data, and also table if the web has a column self_regulation.",
+        ),
     ] = None
-    forcing: Annotated[str | None, Option(metavar="LIST", help="Of sine and step. The default is sine.")] = None
-    vulnerability: Annotated[str | None, Option(metavar="LIST", help="For a budget, the default is 1.5,2,5,10.")] = None  # type: ignore[assignment]
+    forcing: Annotated[
+        str | None,
+        option(
+            "LIST",
+            "Write sine,step to compare rates that change smoothly between seasons with rates that jump. By default, "
+            "every variant has the web's usual forcing.",
+        ),
+    ] = None
+    vulnerability: Annotated[  # type: ignore[assignment]
+        str | None,
+        option(
+            "LIST",
+            "The vulnerabilities of the foraging arena to compare, each above 1. For a budget, the default is "
+            "1.5,2,5,10.",
+        ),
+    ] = None
 
 
 @dataclass(frozen=True)
 class RunOptions(OptionGroup):
     """The settings of `simulate`."""
 
-    years: Annotated[float | None, Option(help="Length of the run; 100 by default.")] = None
-    duration: Annotated[float | None, Option(help="Length of the run in the model's own time unit.")] = None
-    rtol: Annotated[float | None, Option(help="Relative error allowed in one step; 1e-5 by default.")] = None
-    extinction_threshold: Annotated[
-        float | None, Option(help="Biomass below which a species dies; 1e-6 g/ha by default, 0 for none.")
+    years: Annotated[
+        float | None,
+        option("NUMBER", "The length of a run in years. The default is 100, unless WEB sets another length."),
     ] = None
-    method: Annotated[str | None, Option(metavar="NAME", help="auto (the default), Adams, Radau, BDF or LSODA.")] = None
+    duration: Annotated[
+        float | None, option("TIME", "The length of a run in the model's time unit. Give either this or --years.")
+    ] = None
+    rtol: Annotated[
+        float | None,
+        option("NUMBER", "The relative error that the solver may make in one step. The default is 1e-5."),
+    ] = None
+    extinction_threshold: Annotated[
+        float | None,
+        option(
+            "BIOMASS",
+            "A species is extinct once it falls below this biomass, in the web's unit. With 0, no species goes "
+            "extinct. For diet tables, the default is 1e-6 g/ha.",
+        ),
+    ] = None
+    method: Annotated[
+        str | None,
+        option(
+            "NAME",
+            "The solver, which is auto, Adams, Radau, BDF or LSODA. The default, auto, starts with Adams and changes "
+            "to Radau if the equations are stiff.",
+        ),
+    ] = None
 
 
 @dataclass(frozen=True)
 class SampledRunOptions(RunOptions):
-    """The same, for a command that can keep the biomass through time."""
+    """The settings of `simulate`, for a command that can keep the biomass through time."""
 
-    sample_every: Annotated[float | None, Option(help="Time between samples; a week by default.")] = None
+    sample_every: Annotated[
+        float | None,
+        option(
+            "TIME",
+            "The time between stored biomasses, in the model's time unit, which is usually years. The default is a "
+            "week, or a thousandth of the run for a model with no seasons.",
+        ),
+    ] = None
+
+
+def _parse_prior(entry: str) -> tuple[str, float]:
+    """Return the kind of rate and the width in one --prior, such as "growth_rate=0.3"."""
+    kind, _, width = entry.rpartition("=")
+    try:
+        return kind or entry, float(width)
+    except ValueError:
+        raise InputError(
+            f"--prior {entry}: this is not a kind of rate with a number. "
+            "Write it as growth_rate=0.3, or exposure:birds=2."
+        ) from None
 
 
 @dataclass(frozen=True)
 class CalibrationOptions(OptionGroup):
+    """The options of `calibrate` that say how far the data and the rates are trusted."""
+
     census_error: Annotated[
-        float | None, Option(help="Standard deviation of ln biomass in a census; 0.25 by default.")
+        float | None,
+        option(
+            "SD",
+            "The standard deviation of ln biomass in a census, where your table gives none. A smaller value gives a "
+            "closer fit, with larger changes to the rates. The default is 0.25.",
+        ),
     ] = None
     diet_error: Annotated[
-        float | None, Option(help="The same for an eater's intake and diet in a season; 0.15 by default.")
+        float | None,
+        option(
+            "SD",
+            "The standard deviation of ln intake, for one consumer in one season. A smaller value keeps the diets "
+            "closer to your table. The default is 0.15.",
+        ),
     ] = None
     prior: Annotated[
-        list[str] | None, Option(metavar="KIND=WIDTH", help="How far, in ln, a kind of rate may be off.")
+        list[str] | None,
+        option(
+            "KIND=SD",
+            "How uncertain a kind of rate is, as the standard deviation of its logarithm. Examples are growth_rate=0.3 "
+            "and exposure:birds=2. You can repeat this option.",
+        ),
     ] = None
-    fix: Annotated[list[str] | None, Option(metavar="KIND", help="Leave a kind of rate as it is.")] = None
+    fix: Annotated[
+        list[str] | None,
+        option("KIND", "Leave a kind of rate unchanged, such as growth_rate:rodents. You can repeat this option."),
+    ] = None
 
     @property
     def given(self) -> dict[str, Any]:
-        """As keywords of `calibrate`."""
-        priors = {}
-        for entry in self.prior or []:
-            key, _, width = entry.rpartition("=")
-            try:
-                priors[key or entry] = float(width)
-            except ValueError:
-                raise InputError(f"--prior {entry}: write it as growth_rate=0.3, or exposure:birds=2.") from None
-        priors |= dict.fromkeys(self.fix or [], 0.0)
-        keywords = {"census_error": self.census_error, "diet_error": self.diet_error, "priors": priors or None}
-        return {name: value for name, value in keywords.items() if value is not None}
+        """The options that the user gave, as keywords for `calibrate`. A fixed rate has a prior of width 0."""
+        priors = dict(_parse_prior(entry) for entry in self.prior or [])
+        for kind in self.fix or []:
+            priors[kind] = 0.0
+        keywords = without_none({"census_error": self.census_error, "diet_error": self.diet_error})
+        if priors:
+            keywords["priors"] = priors
+        return keywords
 
 
 @dataclass(frozen=True)
 class StudyOptions(OptionGroup):
+    """The options of every study, which is a command that runs a model many times."""
+
     variant: Variant = None
     threads: Threads = None
     report: Report = False
@@ -139,6 +291,9 @@ class StudyOptions(OptionGroup):
 
 @dataclass(frozen=True)
 class LongStudyOptions(StudyOptions):
-    """For a study that keeps its finished members, and can run on other machines."""
+    """The options of a study that can resume after an interruption, and can run on other machines."""
 
-    dask: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None
+    dask: Annotated[
+        str | None,
+        option("ADDRESS", "Run on the Dask cluster whose scheduler has this address, and not on this computer."),
+    ] = None

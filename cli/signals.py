@@ -9,32 +9,46 @@ import time
 
 from ..engine.common.files import remove_open_drafts
 
-_GRACE_SECONDS = 1.0
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_GRACE_SECONDS = 1.0  # how long the main thread is given to stop by itself
 
 
-def _watch(alarm: socket.socket, _: socket.socket) -> None:
-    """The compiler and other C code see no signal for seconds, and some swallow its exception."""
-    while (number := alarm.recv(1)[0]) not in (signal.SIGINT, signal.SIGTERM):
-        pass
+def exit_status(signal_number: int) -> int:
+    """Return the exit status by which shells know that this signal ended a program."""
+    return 128 + signal_number
+
+
+def _force_exit_after_signal(receiver: socket.socket, _sender: socket.socket) -> None:
+    """Wait for a signal to stop, and end the process if it is still running a moment later.
+
+    The compiler and other C code notice no signal for seconds, and some swallow its exception. Python writes the number
+    of each signal to `_sender`, which is passed here only to keep it open.
+    """
+    signal_number = 0
+    while signal_number not in _STOP_SIGNALS:
+        signal_number = receiver.recv(1)[0]
     time.sleep(_GRACE_SECONDS)
     remove_open_drafts()
-    os._exit(128 + number)
+    os._exit(exit_status(signal_number))
 
 
 def stop_on_signals() -> list[int]:
-    """Returns a list to which each signal is added. Both unwind as Ctrl-C does, which keeps finished work."""
+    """Make both Ctrl-C and SIGTERM raise KeyboardInterrupt, so that a study can save its finished work.
+
+    Return a list, to which the number of each signal is added when it arrives.
+    """
     received: list[int] = []
 
-    def interrupt(number: int, frame: object) -> None:
-        received.append(number)
-        sys.unraisablehook = lambda unraisable: None
+    def interrupt(signal_number: int, frame: object) -> None:
+        received.append(signal_number)
+        sys.unraisablehook = lambda unraisable: None  # print no traceback if this interrupts a destructor
         raise KeyboardInterrupt
 
-    alarm, bell = socket.socketpair()
-    bell.setblocking(False)
-    signal.set_wakeup_fd(bell.fileno(), warn_on_full_buffer=False)
-    threading.Thread(target=_watch, args=(alarm, bell), daemon=True).start()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        if signal.getsignal(number) is not signal.SIG_IGN:
-            signal.signal(number, interrupt)
+    receiver, sender = socket.socketpair()
+    sender.setblocking(False)
+    signal.set_wakeup_fd(sender.fileno(), warn_on_full_buffer=False)
+    threading.Thread(target=_force_exit_after_signal, args=(receiver, sender), daemon=True).start()
+    for signal_number in _STOP_SIGNALS:
+        if signal.getsignal(signal_number) is not signal.SIG_IGN:
+            signal.signal(signal_number, interrupt)
     return received

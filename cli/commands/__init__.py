@@ -1,1 +1,1 @@
-"""The commands. Importing a module adds its own to the command line."""
+"""The commands. Importing one of these modules adds its commands to the command line."""

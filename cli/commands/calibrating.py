@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 from .. import options as o
 from ..app import RUN, command
 from .studies import run_study
@@ -21,13 +19,19 @@ def calibrate(
     *,
     output: o.OutputFile = Path("calibrated.nc"),
     calibration: o.CalibrationOptions,
-    cross_validate: Annotated[bool, Option("--cross-validate", help="Also predict data that are left out.")] = False,
+    cross_validate: Annotated[
+        bool,
+        o.flag("--cross-validate", "Also test how well the calibration predicts observations that are left out of it."),
+    ] = False,
     seed: o.Seed = None,
     options: o.ModelOptions,
     study: o.StudyOptions,
 ) -> None:
-    """Adjust the rates to match the censuses and diets."""
+    """Adjust the rates, so that the simulated year matches your censuses and diets.
+
+    The rates are changed as little as possible. To use them, give the result as WEB to `run` or to a study.
+    """
     from ...analysis.calibration.calibrate import calibrate
 
     keywords = {**calibration.given, "cross_validate": cross_validate, "seed": seed}
-    run_study(calibrate, source, output, options, o.RunOptions(), study, **keywords)
+    run_study(calibrate, keywords, source=source, output=output, options=options, settings=o.RunOptions(), study=study)

@@ -1,31 +1,65 @@
-"""The commands that read and write tables."""
+"""The commands that write, check, convert and download the tables of a web."""
 
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from ...engine.common.errors import InputError
-from ...engine.common.notes import announce
+from ...engine.common.notes import WARNING, announce, warnings_in
 from .. import options as o
 from ..app import PREPARE, command
-from ..printing import mention_notes, say, wrapped
+from ..printing import LINE_WIDTH, mention_notes, say, wrapped
+
+if TYPE_CHECKING:
+    from ...engine.model.model import Model
+
+_EXAMPLE_NAME_WIDTH = 18  # characters
 
 
 @command(PREPARE, "init my-web", "init my-web.xlsx", "init my-lagoon --kind flows", "init my-pond --kind masses")
 def init(
-    folder: Annotated[Path, Argument(help="A new or empty folder, or a new workbook NAME.xlsx.")],
+    folder: Annotated[
+        Path,
+        Argument(help="Where to write the web. Give a new or empty folder, or a new workbook such as my-web.xlsx."),
+    ],
     kind: Annotated[
         str,
-        Option(help="diets, for diet tables and censuses; flows, for a budget; or masses, for body masses and links."),
+        o.option(
+            "NAME",
+            "The kind of data that you have: diets for diet tables with censuses, flows for a budget of stocks "
+            "and flows, or masses for body masses with a list of links. The default is diets.",
+        ),
     ] = "diets",
 ) -> None:
-    """Write a small working web to edit."""
+    """Write a small made-up web, whose tables you can fill with your own data."""
     from ...parameterisation.formats.webs.writing import STARTERS, init
 
     init(folder, kind)
     say(f"Wrote a made-up {STARTERS[kind]} to {folder}. Put your data in its tables, then: seasonweb check {folder}")
+
+
+def _link_count(model: "Model") -> int:
+    """Return the number of links, without those by which a budget imports food from outside."""
+    from ...engine.model.model import IMPORT
+
+    group_of_food = model.group + model.resource_group
+    count = 0
+    for food in model.link_prey:
+        is_import = food >= len(model.species) and group_of_food[food] == IMPORT
+        if not is_import:
+            count += 1
+    return count
+
+
+def _print_notes(title: str, notes: Sequence[str]) -> None:
+    """Print the notes as a list under a title, or nothing if there are none."""
+    if notes:
+        print(f"\n{title}")
+    for note in notes:
+        print(wrapped("- ", note))
 
 
 @command(PREPARE, "check my-web", "check my-web --self-regulation data")
@@ -34,22 +68,19 @@ def check(
     options: o.ModelOptions,
     variant: o.Variant = None,
 ) -> None:
-    """List every fault and assumption, without running."""
-    from ...engine.common.notes import WARNING
-    from ...engine.model.model import IMPORT
+    """List every fault in a web's tables and every assumption, without running it."""
     from ...parameterisation.sources import all_plans, load_plan
 
     plans = [load_plan(source, variant)] if variant else all_plans(source).values()
-    model, *others = [plan.model(**options.given) for plan in plans]
-    every_note = dict.fromkeys(note for own in (model, *others) for note in own.notes)
-    groups = model.group + model.resource_group
-    links = sum(at < len(model.species) or groups[at] != IMPORT for at in model.link_prey)
-    print(f"{model.provenance.title}: no faults in {len(model.species)} species and {links} links.")
-    for title, is_warning in (("Warnings", True), ("Assumptions", False)):
-        if notes := [note.removeprefix(WARNING) for note in every_note if note.startswith(WARNING) == is_warning]:
-            print(f"\n{title}")
-            for note in notes:
-                print(wrapped("- ", note))
+    models = [plan.model(**options.given) for plan in plans]  # any fault is raised here
+    notes: list[str] = []
+    for model in models:
+        notes += model.notes
+    notes = list(dict.fromkeys(notes))  # the variants share most of their notes
+    first = models[0]
+    print(f"{first.provenance.title}: no faults in {len(first.species)} species and {_link_count(first)} links.")
+    _print_notes("Warnings", warnings_in(notes))
+    _print_notes("Assumptions", [note for note in notes if not note.startswith(WARNING)])
 
 
 @command(PREPARE, "parameterise my-web -o my-rates", "run my-rates")
@@ -59,7 +90,7 @@ def parameterise(
     options: o.ModelOptions,
     variant: o.Variant = None,
 ) -> None:
-    """Write the rates as tables, which can be edited and run."""
+    """Estimate the rates of a web, and write them as tables that you can edit and run."""
     from ...parameterisation.formats.rates.folder import save_rates
     from ...parameterisation.sources import load_plan
 
@@ -71,9 +102,12 @@ def parameterise(
 
 @command(PREPARE, "fetch bialowieza -o bialowieza", "run bialowieza")
 def fetch(
-    name: Annotated[str, Argument(help="bialowieza, richards-bay, florida-bay or bering-sea.")], output: o.OutputFolder
+    name: Annotated[
+        str, Argument(help="The web to download, which is bialowieza, richards-bay, florida-bay or bering-sea.")
+    ],
+    output: o.OutputFolder,
 ) -> None:
-    """Download, verify and convert a published web."""
+    """Download a published web, verify it, and convert it to seasonweb's tables."""
     from ...parameterisation.importers.download import fetch
 
     fetch(name, output)
@@ -81,24 +115,31 @@ def fetch(
 
 
 def _tell_of_import(folder: Path) -> None:
+    """Print the credit and the warnings of a web that was just imported, and say what to do next."""
     from ...parameterisation.reading import read_web
 
     web = read_web(folder)
-    about = web.settings.provenance
-    if about.credit:
-        print(f"{about.credit}\n", flush=True)
+    provenance = web.settings.provenance
+    if provenance.credit:
+        print(f"{provenance.credit}\n", flush=True)
     announce(web.notes)
-    say(f"Wrote the {about.name} web to {folder}. Next: seasonweb run {folder}")
+    say(f"Wrote the {provenance.name} web to {folder}. Next: seasonweb run {folder}")
 
 
-def _season_days(text: str) -> dict[str, float]:
-    try:
-        days = {name.strip(): float(own) for name, own in (entry.split("=") for entry in text.split(","))}
-    except ValueError:
-        days = {}
-    if len(days) != text.count(",") + 1:
-        raise InputError(f"--seasons {text}: give each season once with its days, as in wet=183,dry=182.")
-    return days
+def _parse_seasons(text: str) -> dict[str, float]:
+    """Return the days of each season from --seasons, such as "wet=183,dry=182"."""
+    malformed = InputError(f"--seasons {text}: give each season once with its days, as in wet=183,dry=182.")
+    entries = text.split(",")
+    days_by_season = {}
+    for entry in entries:
+        try:
+            name, days = entry.split("=")
+            days_by_season[name.strip()] = float(days)
+        except ValueError:
+            raise malformed from None
+    if len(days_by_season) < len(entries):
+        raise malformed
+    return days_by_season
 
 
 @command(
@@ -110,42 +151,68 @@ def _season_days(text: str) -> dict[str, float]:
 def import_(
     source: Annotated[
         list[Path],
-        Argument(help="SCOR, Pajek, Rpath, Ecopath or cheddar files, a list or matrix of links, or a folder."),
+        Argument(
+            help="The files to convert, or their folder. They can be SCOR, Pajek, Rpath, Ecopath or cheddar files, "
+            "or a list or a matrix of links."
+        ),
     ],
-    output: o.OutputFolder,
-    seasons: Annotated[str | None, Option(metavar="NAME=DAYS,…", help="One for each SCOR or Pajek file.")] = None,
-    unit: Annotated[str | None, Option(help="Of the stocks, such as 'g C/m2'.")] = None,
-    time_unit: Annotated[str | None, Option(help="Flows are per day, season or year.")] = None,
-    predators_in: Annotated[str | None, Option(help="Of a matrix of links: rows or columns.")] = None,
+    output: Annotated[
+        Path,
+        Option(
+            "--output", "-o", metavar="PATH", help="Write to this new or empty folder, or to this new .xlsx workbook."
+        ),
+    ],
+    seasons: Annotated[
+        str | None,
+        o.option(
+            "NAME=DAYS,…",
+            "Name the season of each SCOR or Pajek file and give its length in days, in the order of the files.",
+        ),
+    ] = None,
+    unit: Annotated[str | None, o.option("TEXT", "The unit of the stocks, such as 'g C/m2'.")] = None,
+    time_unit: Annotated[
+        str | None, o.option("NAME", "Whether the flows in the files are per day, season or year.")
+    ] = None,
+    predators_in: Annotated[
+        str | None, o.option("WHERE", "For a matrix of links, whether the predators are its rows or its columns.")
+    ] = None,
 ) -> None:
-    """Convert a web that is in someone else's format."""
+    """Convert a web from the files of another program to seasonweb's tables."""
     from ...parameterisation.importers.registry import import_web
 
     given = {
-        "seasons": seasons and _season_days(seasons),
+        "seasons": _parse_seasons(seasons) if seasons else seasons,
         "biomass_unit": unit,
         "flow_unit": time_unit,
         "predators_in": predators_in,
     }
-    import_web(source, output, **{key: value for key, value in given.items() if value is not None})
+    import_web(source, output, **o.without_none(given))
     _tell_of_import(output)
 
 
 @command(PREPARE, "examples", "examples budworm > my-budworm.toml", "compare budworm")
 def examples(
-    name: Annotated[str | None, Argument(help="Print this example's run file, to copy and edit.")] = None,
+    name: Annotated[
+        str | None,
+        Argument(help="The example to print. For a web of tables, its description and its folder are printed."),
+    ] = None,
 ) -> None:
-    """List the bundled examples."""
+    """List the bundled examples, or print one for you to copy and edit."""
     from ...data import bundled_path, bundled_series
     from ...engine.common.errors import require_choice
     from ...parameterisation.formats.examples import examples
 
-    described = examples()
+    descriptions = examples()
     if name is None:
-        for example, description in described.items():
-            print(textwrap.fill(description, 100, initial_indent=f"{example:18}", subsequent_indent=" " * 18))
+        margin = " " * _EXAMPLE_NAME_WIDTH
+        for example, description in descriptions.items():
+            label = example.ljust(_EXAMPLE_NAME_WIDTH)
+            print(textwrap.fill(description, LINE_WIDTH, initial_indent=label, subsequent_indent=margin))
         return
-    path = bundled_series().get(name) or bundled_path(require_choice("example", name, list(described)))
-    print(
-        f"{described[name]}\nIts tables are in {path}" if path.is_dir() else path.read_text(encoding="utf-8").rstrip()
-    )
+    path = bundled_series().get(name)
+    if path is None:
+        path = bundled_path(require_choice("example", name, list(descriptions)))
+    if path.is_dir():
+        print(f"{descriptions[name]}\nIts tables are in {path}")
+    else:
+        print(path.read_text(encoding="utf-8").rstrip())
