@@ -166,14 +166,14 @@ class ComparedOptions(ModelOptions):
             "every variant has the web's usual forcing.",
         ),
     ] = None
-    vulnerability: Annotated[  # type: ignore[assignment]
+    vulnerability: Annotated[
         str | None,
         option(
             "LIST",
             "The vulnerabilities of the foraging arena to compare, each above 1. For a budget, the default is "
             "1.5,2,5,10.",
         ),
-    ] = None
+    ] = None  # type: ignore[assignment]
 
 
 @dataclass(frozen=True)

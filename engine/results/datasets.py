@@ -24,7 +24,7 @@ def _assembled_directly(data: Variables, coordinates: Variables, attributes: dic
             variables[name].attrs = variable_attributes
         else:
             variables[name] = xr.Variable(dimensions, values, variable_attributes, fastpath=True)
-    coordinate_names = {*coordinates, *indexes}
+    coordinate_names: set[Any] = {*coordinates, *indexes}
     return xr.Dataset._construct_direct(variables, coordinate_names, sizes, attributes, indexes)
 
 
