@@ -45,7 +45,7 @@ def test_check_lists_the_assumptions(meadow):
     done = seasonweb("check", ".", cwd=meadow)
     assert done.returncode == 0
     assert "no faults" in done.stdout
-    assert "the carrying capacity is the largest census: Skylark" in done.stdout
+    assert "the carrying capacity is the largest census for: Skylark" in done.stdout
 
 
 @pytest.mark.parametrize("command", ["run", "check"])
