@@ -116,7 +116,7 @@ def test_what_a_spreadsheet_shows_is_what_is_read(tmp_path, sheets, kind):
     warnings = " ".join(note for note in model.notes if note.startswith("Check"))
     for words in (
         "hidden sheet biomass was read, and these were not: biomass (2)",
-        "settings is: Config",
+        "settings is read: Config",
         "winter was ignored",
         "read as a fraction",
     ):
