@@ -31,7 +31,7 @@ class Spans(NamedTuple):
 
     def span_at(self, times: Floats) -> Indices:
         """Return the span in which each time falls."""
-        return self.start.searchsorted(times, "right").clip(1) - 1
+        return np.asarray(self.start.searchsorted(times, "right").clip(1) - 1)
 
     def phase_at(self, times: Floats) -> Floats:
         """Return the phase at each time."""

@@ -125,7 +125,7 @@ def _fractions_of_months(rows: Sequence[Row]) -> Floats | None:
     texts = [row.text("month").casefold().rstrip(".").removesuffix(".0") for row in rows]
     if not all(text in month_by_text for text in texts):
         return None
-    return _MONTH_STARTS[[month_by_text[text] - 1 for text in texts]]
+    return np.array([_MONTH_STARTS[month_by_text[text] - 1] for text in texts])
 
 
 def _unit_in_header(table: Table, column: str) -> str:
