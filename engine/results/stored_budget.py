@@ -43,14 +43,17 @@ def budget_variables(model: Model) -> Variables:
 
 def budget_fields(result: xr.Dataset) -> dict[str, Any]:
     """Read the terms of a budget from a result, as keywords for a Model. A result of format 1 has none."""
-    if "inflow" not in result.attrs.get("contents", "").split():
+    contents = result.attrs.get("contents", "").split()
+    if "inflow" not in contents:
         return {}
+    # A rate that was added after the result was written gets its default from the Model.
+    rates = [rate for rate in BUDGET_RATES if rate.stored_as in contents]
     index_of = {name: index for index, name in _SPECIAL_TARGETS.items()}
     index_of |= {str(name): index for index, name in enumerate(result["species"].values)}
     sources = [index_of[str(name)] for name in result["transfer_source"].values]
     targets = [index_of[str(name)] for name in result["transfer_target"].values]
     return {
-        **stored_rates(result, BUDGET_RATES),
+        **stored_rates(result, rates),
         "extinct_below": np.array(result["extinct_below"].values, dtype=float),
         "photosynthesis": np.array(result.get("photosynthesis", []), dtype=float),
         "transfer_source": np.array(sources, np.intp),
