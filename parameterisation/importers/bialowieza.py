@@ -25,8 +25,9 @@ study. Springer.
 - Saavedra, Rohr, Fortuna, Selva & Bascompte (2016). Seasonal species interactions minimize the impact of species \
 turnover on the likelihood of community persistence. Ecology 97, 865–873."""
 
+# The published column for each census.
 _DENSITIES = {name: f"{name.capitalize()}_density" for name in ("spring", "summer", "autumn", "winter", "mean", "max")}
-# The path of each published table and the columns that are read, its key first.
+# The path of each published table and the columns that are read. The first column names the rows.
 SOURCES = {
     "taxa": (
         "Data/ProcessedData/SpDensitySeasonsFinal.csv",
@@ -63,11 +64,14 @@ _ALLOMETRIC = {
     "fish": "Fish",
 }
 _GROUP_OF_CLADE = {"Shrew/Mole": "shrews", "Fish": "fish", "Lagomorpha": "hares"}
+_BIOMASS_DECIMALS = 12  # so that a product of two short numbers is written without rounding noise
 
 Record = dict[str, Cell]
 
 
-class _Published:
+class _PublishedTables:
+    """The tables of `SOURCES`, read from a copy of the published repository."""
+
     def __init__(self, folder: Path) -> None:
         self.findings = Findings()
         self.tables: dict[str, Table] = {}
@@ -80,19 +84,22 @@ class _Published:
                 self.tables[name] = read_table(folder / path, columns, self.findings)
                 self.tables[name].require(*columns)
         self.findings.raise_faults()
-        self._indices = {
-            name: NameIndex(table, SOURCES[name][1][0]) for name, table in self.tables.items() if name != "diet"
-        }
+        self._rows_by_name = {}
+        for name, (_, columns) in SOURCES.items():
+            if name != "diet":  # its rows are links, so a name stands in several
+                self._rows_by_name[name] = NameIndex(self.tables[name], columns[0])
 
-    def row(self, table: str, key: str) -> Row:
-        index = self._indices[table]
-        at = index.get(key)
-        if at is None:
-            raise InputError(f"{index.table.source}: has no row for {key}. Use the published table unchanged.")
-        return index.rows[at]
+    def row(self, table: str, name: str) -> Row:
+        """Return the row of a taxon or a clade in one of the tables."""
+        names = self._rows_by_name[table]
+        index = names.get(name)
+        if index is None:
+            raise InputError(f"{names.table.source}: has no row for {name}. Use the published table unchanged.")
+        return names.rows[index]
 
 
 def _prey_group(taxon: Row) -> str:
+    """Return the name of a prey's group, which for most is the plural of its clade."""
     if taxon.text("CladeBis") == "Bird":
         return "birds"
     if taxon.text("Taxon").startswith("Talpa"):
@@ -100,59 +107,95 @@ def _prey_group(taxon: Row) -> str:
     return _GROUP_OF_CLADE.get(taxon.text("Clade"), f"{taxon.text('Clade').lower()}s")
 
 
-def _predator_traits(published: _Published, name: str) -> Record:
-    intake, longevity = published.row("intake", name), published.row("longevity", name)
-    known_longevity = "LifeExpectWild" if longevity.cell("LifeExpectCapti") is None else "LifeExpectCapti"
-    days = {"days_summer": intake.number("NdayPresent_S"), "days_winter": intake.number("NdayPresent_W")}
-    return {
-        "longevity_years": longevity.number(known_longevity, needed_for=name),
+def _days_present(intake: Row, column: str) -> float:
+    """Return a predator's days in the forest in one season. The published table is blank where it is away."""
+    days = intake.number(column)
+    if math.isnan(days):
+        return 0
+    return days
+
+
+def _densities(taxon: Row) -> dict[str, float]:
+    """Return a taxon's individuals per ha at each census."""
+    return {census: taxon.number(column) for census, column in _DENSITIES.items()}
+
+
+def _predator_rows(published: _PublishedTables, taxon: Row) -> tuple[Record, Record]:
+    """Return a predator's rows of the tables `species` and `biomass`."""
+    name = taxon.text("Taxon")
+    mass = taxon.number("Body_mass", positive=True)
+    intake = published.row("intake", name)
+    longevity = published.row("longevity", name)
+    longevity_column = "LifeExpectCapti"
+    if longevity.cell(longevity_column) is None:
+        longevity_column = "LifeExpectWild"
+    species: Record = {
+        "species": name,
+        "role": "predator",
+        "group": "raptors" if taxon.text("CladeBis") == "Bird" else "carnivores",
+        "body_mass_g": mass,
+        "growth_rate": None,
+        "longevity_years": longevity.number(longevity_column, needed_for=name),
         "daily_intake_g": intake.number("DailyFoodIntake", needed_for=name),
         "juvenile_intake_g": intake.number("DailyFoodIntake_Juv", needed_for=name),
         "birth_rate": published.row("births", name).number("B", needed_for=name),
-        **{column: 0 if math.isnan(value) else value for column, value in days.items()},
+        "days_summer": _days_present(intake, "NdayPresent_S"),
+        "days_winter": _days_present(intake, "NdayPresent_W"),
         "self_regulation": published.row("rates", name).number("DDData", needed_for=name),
     }
-
-
-def _species_and_biomass(published: _Published) -> tuple[list[Record], list[Record]]:
-    species: list[Record] = []
-    biomass: list[Record] = []
-    for taxon in published.tables["taxa"]:
-        name, mass = taxon.text("Taxon"), taxon.number("Body_mass", positive=True)
-        if taxon.cell("Body_mass") is None:
-            species.append({"species": name, "role": "resource", "group": "resources"})
-            continue
-        densities = {census: taxon.number(column) for census, column in _DENSITIES.items()}
-        if taxon.text("Trophic_level") == "Predator":
-            group = "raptors" if taxon.text("CladeBis") == "Bird" else "carnivores"
-            species.append(
-                {"species": name, "role": "predator", "group": group, "body_mass_g": mass, "growth_rate": None}
-            )
-            species[-1] |= _predator_traits(published, name)
-            autumn = published.row("autumn", name).number("PostBreedingBiomass_gha", needed_for=name)
-            in_grams = {census: round(density * mass, 12) for census, density in densities.items()}
-            biomass.append({"species": name, "unit": "g/ha", **in_grams, "autumn": autumn})
-            continue
-        group = _prey_group(taxon)
-        own_rate = None if group in _ALLOMETRIC else published.row("rates", name).number("R", needed_for=name)
-        species.append({"species": name, "role": "prey", "group": group, "body_mass_g": mass, "growth_rate": own_rate})
-        if taxon.flag("IsMigratoryBird"):
-            densities["winter"] = 0
-        biomass.append({"species": name, "unit": "N/ha", **densities})
+    biomass: Record = {"species": name, "unit": "g/ha"}
+    for census, density in _densities(taxon).items():
+        biomass[census] = round(density * mass, _BIOMASS_DECIMALS)
+    biomass["autumn"] = published.row("autumn", name).number("PostBreedingBiomass_gha", needed_for=name)
     return species, biomass
 
 
-def _groups(published: _Published) -> list[Record]:
-    groups: list[Record] = []
+def _prey_rows(published: _PublishedTables, taxon: Row) -> tuple[Record, Record]:
+    """Return a prey's rows of the tables `species` and `biomass`."""
+    name = taxon.text("Taxon")
+    mass = taxon.number("Body_mass", positive=True)
+    group = _prey_group(taxon)
+    species: Record = {"species": name, "role": "prey", "group": group, "body_mass_g": mass, "growth_rate": None}
+    if group not in _ALLOMETRIC:
+        species["growth_rate"] = published.row("rates", name).number("R", needed_for=name)
+    biomass: Record = {"species": name, "unit": "N/ha", **_densities(taxon)}
+    if taxon.flag("IsMigratoryBird"):
+        biomass["winter"] = 0
+    return species, biomass
+
+
+def _species_and_biomass(published: _PublishedTables) -> tuple[list[Record], list[Record]]:
+    """Return the tables `species` and `biomass`. A taxon with no body mass is a resource, and has no biomass."""
+    species: list[Record] = []
+    biomass: list[Record] = []
+    for taxon in published.tables["taxa"]:
+        if taxon.cell("Body_mass") is None:
+            species.append({"species": taxon.text("Taxon"), "role": "resource", "group": "resources"})
+            continue
+        if taxon.text("Trophic_level") == "Predator":
+            species_row, biomass_row = _predator_rows(published, taxon)
+        else:
+            species_row, biomass_row = _prey_rows(published, taxon)
+        species.append(species_row)
+        biomass.append(biomass_row)
+    return species, biomass
+
+
+def _groups(published: _PublishedTables) -> list[Record]:
+    """Return the table `groups`: each group's most offspring, or else its growth rate at a reference mass."""
+    groups = []
     for name, clade in _ALLOMETRIC.items():
         row = published.row("groups", clade)
-        groups.append({"group": name, "max_offspring": row.number("NMaxJuv")})
+        group: Record = {"group": name, "max_offspring": row.number("NMaxJuv")}
         if row.cell("NMaxJuv") is None:
-            groups[-1] |= {"growth_rate": row.number("MeanR"), "reference_mass_g": row.number("MeanBodyMass")}
+            group["growth_rate"] = row.number("MeanR")
+            group["reference_mass_g"] = row.number("MeanBodyMass")
+        groups.append(group)
     return groups
 
 
-def _diet(published: _Published) -> list[Record]:
+def _diet(published: _PublishedTables) -> list[Record]:
+    """Return the table `diet`, with each prey's share of a predator's food in summer and in winter."""
     diet: list[Record] = []
     for row in published.tables["diet"]:
         shares = {"summer": row.number("FracBioInDiet_S"), "winter": row.number("FracBioInDiet_W")}
@@ -166,16 +209,39 @@ def _convert(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
     source = sources[0]
     if not source.is_dir():
         raise InputError(f"{source}: no such folder. Give the top folder of a copy of alixsauve/SeasonalFoodWeb.")
-    published = _Published(source)
+    published = _PublishedTables(source)
     species, biomass = _species_and_biomass(published)
     records = {"species": species, "biomass": biomass, "diet": _diet(published), "groups": _groups(published)}
     published.findings.raise_faults()
     settings = {"name": "Białowieża", "description": "Białowieża forest, Poland, 1985–1996.", "credit": CREDIT}
-    return Conversion(records, settings)
+    return Conversion(tables=records, settings=settings)
 
 
 def import_bialowieza(source: PathLike, folder: PathLike) -> None:
-    """Convert a local copy of the published Białowieża tables to a web in `folder`, which must be new or empty."""
+    """Convert a local copy of the published Białowieża tables to a web.
+
+    Use this where `fetch` cannot download them. The tables are under the GPL-3.0, which also covers the converted web.
+
+    Parameters
+    ----------
+    source : str or path
+        The top folder of a copy of github.com/alixsauve/SeasonalFoodWeb.
+    folder : str or path
+        Where to write the web. The folder must be new or empty.
+
+    Raises
+    ------
+    InputError
+        If a published table is missing or lacks a row or a column, or if the folder is in use.
+
+    Examples
+    --------
+    The tables do not come with seasonweb, so this needs your copy of them.
+
+    >>> import seasonweb as sw
+    >>> sw.import_bialowieza("SeasonalFoodWeb", "forest")  # doctest: +SKIP
+    >>> model = sw.read_model("forest")  # doctest: +SKIP
+    """
     write_conversion(_convert([as_path(source)], {}), folder)
 
 

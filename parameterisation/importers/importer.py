@@ -1,5 +1,6 @@
-"""What an importer must offer."""
+"""What all importers share. An *importer* recognises one foreign format, and converts it to seasonweb's tables."""
 
+import codecs
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,25 +10,30 @@ from ..formats.webs.reading import Records, web_from_records
 from ..formats.webs.writing import write_web
 from ..tables.table import columns_of
 
+_BYTES_SAMPLED = 20_000  # to recognise a file
+
 
 class Conversion(NamedTuple):
-    """Our own tables, and the keys of web.toml."""
+    """A converted web: its tables, as a record for each row, and the settings for its web.toml."""
 
     tables: Records
     settings: dict[str, Any]
 
 
 class Importer(NamedTuple):
-    expects: str  # what to give it, for an error
-    recognises: Callable[[Path], bool]  # a file or folder, by its content
-    # From the files or the folder, and the keys of web.toml that the user gives, which then hold over its own.
+    """The reader of one foreign format."""
+
+    expects: str  # what to give it, as it follows the word "Give" in an error
+    recognises: Callable[[Path], bool]  # tells by its content whether a file or folder has this format
+    # Takes the files or the folder, and the settings that the user gives. Those later override the ones it returns.
     convert: Callable[[Sequence[Path], Mapping[str, Any]], Conversion]
-    goes_with: Callable[[Path], bool] = lambda file: False  # a further file in a folder that has a recognised one
-    own_keys: tuple[str, ...] = ()  # that only it takes, and that are no settings of the web
+    # Tells whether another file in the folder of a recognised one belongs to the same web.
+    goes_with: Callable[[Path], bool] = lambda file: False
+    options: tuple[str, ...] = ()  # keywords that only this importer takes, and that are no settings of the web
 
 
 class Published(NamedTuple):
-    """A web on GitHub."""
+    """A published web that `fetch` can download from GitHub."""
 
     title: str
     credit: str
@@ -40,18 +46,21 @@ class Published(NamedTuple):
 
 
 def first_lines(path: Path, count: int = 3) -> list[str]:
-    """Enough to know a file by. No lines for one that cannot be read."""
+    """Return the first filled lines of a file, to recognise it by, or none if it cannot be read."""
     try:
         with path.open("rb") as file:
-            head = file.read(20_000)
+            head = file.read(_BYTES_SAMPLED)
     except OSError:
         return []
-    text = head.decode("utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
+    encoding = "utf-8-sig"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    text = head.decode(encoding, "replace")
     return [line for line in text.splitlines() if line.strip()][:count]
 
 
 def write_conversion(conversion: Conversion, folder: PathLike) -> None:
-    web_from_records(*conversion)  # write nothing that would not read back
-    write_web(
-        as_path(folder), {name: columns_of(rows) for name, rows in conversion.tables.items()}, conversion.settings
-    )
+    """Write a converted web to a folder or a workbook, after checking that it would read back."""
+    web_from_records(conversion.tables, conversion.settings)
+    columns_by_table = {name: columns_of(rows) for name, rows in conversion.tables.items()}
+    write_web(as_path(folder), columns_by_table, conversion.settings)

@@ -1,4 +1,4 @@
-"""Names from other people's files, as our tables can hold them."""
+"""Making the names of pools in other people's files fit for seasonweb's tables."""
 
 from collections.abc import Iterable
 
@@ -8,12 +8,14 @@ from ..webs.budget import SINKS, SOURCES
 
 
 def distinct_names(names: Iterable[str], findings: Findings) -> list[str]:
-    taken, distinct = {*SOURCES, *SINKS, "", "-"}, []
+    """Return the names, with its number added to each that is blank, repeated or a reserved word such as "export"."""
+    taken = {*SOURCES, *SINKS, "", "-"}
+    distinct = []
     for number, given in enumerate(names, 1):
         name = " ".join(given.split())
         if name_key(name) in taken:
             name = f"{name or 'Pool'} ({number})"
-            findings.note("Its name was empty or taken, so its number was added", [name])
+            findings.note("The names of these pools were empty or taken, so their numbers were added", [name])
         taken.add(name_key(name))
         distinct.append(name)
     return distinct

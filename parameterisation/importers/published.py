@@ -1,17 +1,16 @@
-"""The webs that `fetch` knows."""
+"""The published webs that `fetch` can download, with their credits and checksums."""
 
 from . import bialowieza
 from .importer import Published
 
-_HALVES = (183, 182)
-_ASSUMED = "The source gives no lengths for its seasons, so each is taken to be half a year."
+_HALF_YEARS_NOTE = "The source gives no lengths for its seasons, so each is taken to be half a year."
 
 PUBLISHED = {
     "bialowieza": bialowieza.PUBLISHED,
     "richards-bay": Published(
         title="Richards Bay",
-        credit="Carbon flows of Richards Bay, South Africa, from github.com/ibs-pan/foodwebviz. Licence: "
-        "BSD-3-Clause.\n"
+        credit="Carbon flows of Richards Bay, South Africa, from github.com/ibs-pan/foodwebviz. "
+        "Licence: BSD-3-Clause.\n"
         "Please cite Scharler et al. (2016), doi:10.2989/1814232X.2016.1150347.",
         repository="ibs-pan/foodwebviz",
         commit="fcc592ed36ac12f800c580ac0aeb0c1ba47115ca",
@@ -24,15 +23,16 @@ PUBLISHED = {
             ),
         },
         settings={
-            "seasons": dict(zip(("summer", "winter"), _HALVES, strict=True)),
+            "seasons": {"summer": 183, "winter": 182},
             "first_season_starts": "10-01",
-            "notes": [_ASSUMED],
+            "notes": [_HALF_YEARS_NOTE],
         },
     ),
     "florida-bay": Published(
         title="Florida Bay",
-        credit="Carbon flows of Florida Bay, as Pajek files by V. Batagelj, from github.com/bavla/Nets. No licence is "
-        "stated: ask before you pass them on.\nPlease cite Ulanowicz, Bondavalli & Egnotovich (1998).",
+        credit="Carbon flows of Florida Bay, as Pajek files by V. Batagelj, from github.com/bavla/Nets. "
+        "No licence is stated: ask before you pass them on.\n"
+        "Please cite Ulanowicz, Bondavalli & Egnotovich (1998).",
         repository="bavla/Nets",
         commit="7ec138b740b86f4455687eabfc51ba949b5346cf",
         sha256={
@@ -40,17 +40,17 @@ PUBLISHED = {
             "data/Pajek/bio/FoodWeb/baydry.paj": "c98cab9bb4ea21557f2cdcf07f2687d0b48d165028b0ed779aab18db7fcef98e",
         },
         settings={
-            "seasons": dict(zip(("wet", "dry"), _HALVES, strict=True)),
+            "seasons": {"wet": 183, "dry": 182},
             "first_season_starts": "06-01",
             "biomass_unit": "g C/m2",
             "flow_unit": "per year",
-            "notes": [_ASSUMED],
+            "notes": [_HALF_YEARS_NOTE],
         },
     ),
     "bering-sea": Published(
         title="Eastern Bering Sea",
-        credit="Ecopath model of the eastern Bering Sea by NOAA, from github.com/NOAA-EDAB/Rpath. It is a work of the "
-        "US government.",
+        credit="Ecopath model of the eastern Bering Sea by NOAA, from github.com/NOAA-EDAB/Rpath. "
+        "It is a work of the US government.",
         repository="NOAA-EDAB/Rpath",
         commit="189d789db68ae1ac69c31ca44589416fb6a258c2",
         sha256={

@@ -1,4 +1,12 @@
-"""Ecopath's balance: a living group's B (P/B) EE is predation + catch + accumulation + emigration − immigration."""
+"""Balancing an Ecopath model: solving for the parameters that its files leave unknown.
+
+Each living group obeys Ecopath's master equation,
+
+    B (P/B) EE = predation + catch + accumulation + emigration − immigration,
+
+where B is its biomass, P/B its production per biomass, and EE its ecotrophic efficiency. Predation follows from the
+eaters' diets and their consumption per biomass, Q/B. Of B, P/B and EE, one may be unknown.
+"""
 
 import numpy as np
 
@@ -7,97 +15,153 @@ from ....engine.common.errors import listing
 from ...findings import Findings
 from .model import CONSUMER, DETRITUS, EcopathModel
 
-_DIET_SLACK, _ROUNDING = 0.01, 1e-6
-_DETRITUS_TURNOVER = 0.5  # for a pool with no biomass
+_SHARE_TOLERANCE = 0.01  # by how much shares may miss a sum of 1
+_ROUNDING = 1e-6
+_EFFICIENCY_TOLERANCE = 0.02  # by how much a stated EE may differ from the one that follows from the rest
+_SMALLEST_SUM_IN_PERCENT = 50  # diets that typically add up to more than this are in percent
+_SINGULAR = 1e-12  # a singular value counts as 0 below this share of the largest rate
+_DEFAULT_DETRITUS_TURNOVER = 0.5  # the P/B of a pool with no biomass
+_DETRITUS_PASSES = 200  # how often surplus is passed on from pool to pool
+_TAKERS_SHOWN = 3
 
 
-def _check_shares(model: EcopathModel, findings: Findings) -> None:
-    eats = model.has_role(CONSUMER)
-    model.diet[:, ~eats] = model.imported_share[~eats] = 0
+def _names_where(model: EcopathModel, is_selected: Flags) -> list[str]:
+    return [model.groups[group] for group in np.flatnonzero(is_selected)]
+
+
+def _tidy_diets(model: EcopathModel, findings: Findings) -> None:
+    """Keep only the consumers' diets, turn percentages into shares, and check that each diet adds up to 1."""
+    is_consumer = model.has_role(CONSUMER)
+    model.diet[:, ~is_consumer] = 0
+    model.imported_share[~is_consumer] = 0
     totals = model.diet.sum(axis=0) + model.imported_share
-    if eats.any() and np.median(totals[eats]) > 50:
-        model.diet, model.imported_share, totals = model.diet / 100, model.imported_share / 100, totals / 100
-    for at in np.flatnonzero(eats & (abs(totals - 1) > _DIET_SLACK)):
+    if is_consumer.any() and np.median(totals[is_consumer]) > _SMALLEST_SUM_IN_PERCENT:
+        model.diet = model.diet / 100
+        model.imported_share = model.imported_share / 100
+        totals = totals / 100
+    for group in np.flatnonzero(is_consumer & (abs(totals - 1) > _SHARE_TOLERANCE)):
         findings.fault(
-            model.diet_places[at],
-            f"the diet of {model.groups[at]} adds up to {totals[at]:.4g}. Make it 1, with imports.",
-        )
-    for at in np.flatnonzero(model.fate.sum(axis=1) > 1 + _DIET_SLACK):
-        findings.fault(model.places[at], f"the fates of {model.groups[at]}'s detritus add up to over 1. Lower them.")
-    for at in np.flatnonzero(model.discard_fate.sum(axis=1) > 1 + _DIET_SLACK):
-        findings.fault(model.name, f"the fates of the discards of {model.fleets[at]} add up to over 1. Lower them.")
-    for at in np.flatnonzero(eats & (model.unassimilated >= 1)):
-        findings.fault(
-            model.places[at], f"{model.groups[at]} assimilates nothing. Give the share as a fraction, such as 0.2."
+            model.diet_places[group],
+            f"the diet of {model.groups[group]} adds up to {totals[group]:.4g}. Make it add up to 1, imports included.",
         )
 
 
-def _complete_rates(model: EcopathModel, findings: Findings) -> None:
-    """Of P/B, Q/B and P/Q, two give the third."""
-    eats, efficiency = model.has_role(CONSUMER), np.where(model.gross_efficiency > 0, model.gross_efficiency, np.nan)
+def _check_shares_of_dead_matter(model: EcopathModel, findings: Findings) -> None:
+    for group in np.flatnonzero(model.fate.sum(axis=1) > 1 + _SHARE_TOLERANCE):
+        name = model.groups[group]
+        findings.fault(model.places[group], f"the fates of {name}'s detritus add up to over 1. Lower them.")
+    for fleet in np.flatnonzero(model.discard_fate.sum(axis=1) > 1 + _SHARE_TOLERANCE):
+        findings.fault(model.name, f"the fates of the discards of {model.fleets[fleet]} add up to over 1. Lower them.")
+    for group in np.flatnonzero(model.has_role(CONSUMER) & (model.unassimilated >= 1)):
+        findings.fault(
+            model.places[group],
+            f"{model.groups[group]} assimilates nothing. Give its unassimilated share as a fraction, such as 0.2.",
+        )
+
+
+def _complete_rates(model: EcopathModel) -> None:
+    """Work out a missing P/B or Q/B from the other one and P/Q."""
+    efficiency = np.where(model.gross_efficiency > 0, model.gross_efficiency, np.nan)
     model.production = np.where(np.isnan(model.production), model.consumption * efficiency, model.production)
     consumption = np.where(model.consumption > 0, model.consumption, model.production / efficiency)
-    model.consumption = np.where(eats, consumption, 0)
-    unknown = {"biomass": model.biomass, "P/B": model.production, "EE": model.ecotrophic}
-    for at in np.flatnonzero(~model.has_role(DETRITUS)):
-        lacking = [name for name, values in unknown.items() if np.isnan(values[at])]
+    model.consumption = np.where(model.has_role(CONSUMER), consumption, 0)
+
+
+def _check_enough_is_known(model: EcopathModel, findings: Findings) -> None:
+    parameters = {"biomass": model.biomass, "P/B": model.production, "EE": model.ecotrophic}
+    for group in np.flatnonzero(~model.has_role(DETRITUS)):
+        name = model.groups[group]
+        place = model.places[group]
+        lacking = [parameter for parameter, values in parameters.items() if np.isnan(values[group])]
         if len(lacking) > 1:
             findings.fault(
-                model.places[at],
-                f"{model.groups[at]} lacks {' and '.join(lacking)}, and only one can be solved for. Fill one in; "
-                "for a life stage, take what Ecopath or Rpath worked out.",
+                place,
+                f"{name} lacks {' and '.join(lacking)}, and only one can be solved for. "
+                "Fill one in; for a life stage, take what Ecopath or Rpath worked out.",
             )
-        elif np.isnan(model.consumption[at]):
-            findings.fault(model.places[at], f"{model.groups[at]} lacks Q/B. Give it, or P/B and P/Q.")
-        elif model.biomass[at] == 0 or model.production[at] == 0:
-            findings.fault(
-                model.places[at], f"{model.groups[at]} has a biomass or P/B of 0. Give one, or leave it empty."
-            )
+        elif np.isnan(model.consumption[group]):
+            findings.fault(place, f"{name} lacks Q/B. Give it, or give both P/B and P/Q.")
+        elif model.biomass[group] == 0 or model.production[group] == 0:
+            findings.fault(place, f"{name} has a biomass or P/B of 0. Give a value above 0, or leave the cell empty.")
 
 
-def _solve_biomasses(model: EcopathModel, unknown: Flags, removed: Floats, findings: Findings) -> None:
-    per_biomass = model.diet * model.consumption + np.diag(model.accumulation_rate + model.emigration_rate)
-    matrix = np.diag((model.production * model.ecotrophic)[unknown]) - per_biomass[np.ix_(unknown, unknown)]
-    demand = (per_biomass @ np.nan_to_num(model.biomass) + removed)[unknown]
-    _, sizes, directions = np.linalg.svd(matrix)
-    open_ones = (np.abs(directions[sizes <= 1e-12 * max(sizes[0], np.nanmax(model.production))]) > 1e-6).any(axis=0)
-    solved = np.zeros(len(demand)) if open_ones.any() else np.linalg.solve(matrix, demand)
-    for at in np.flatnonzero(unknown)[open_ones if open_ones.any() else solved <= 0]:
+def _solve_biomasses(model: EcopathModel, fixed_losses: Floats, findings: Findings) -> None:
+    """Solve the master equations, which are linear in the biomasses, for those of living groups that are unknown."""
+    is_unknown = ~model.has_role(DETRITUS) & np.isnan(model.biomass)
+    if not is_unknown.any():
+        return
+    # (group that loses, group whose biomass causes the loss)
+    loss_per_biomass = model.diet * model.consumption + np.diag(model.accumulation_rate + model.emigration_rate)
+    supply_per_biomass = model.production * model.ecotrophic
+    matrix = np.diag(supply_per_biomass[is_unknown]) - loss_per_biomass[np.ix_(is_unknown, is_unknown)]
+    known_losses = (loss_per_biomass @ np.nan_to_num(model.biomass) + fixed_losses)[is_unknown]
+
+    # The equations do not determine a biomass that has a part in the matrix's null space.
+    _, singular_values, directions = np.linalg.svd(matrix)
+    largest_rate = max(singular_values[0], np.nanmax(model.production))
+    null_space = directions[singular_values <= _SINGULAR * largest_rate]
+    has_no_solution = (np.abs(null_space) > _ROUNDING).any(axis=0)
+    biomasses = np.zeros(len(known_losses))
+    if not has_no_solution.any():
+        biomasses = np.asarray(np.linalg.solve(matrix, known_losses), float)
+        has_no_solution = biomasses <= 0
+
+    for group in np.flatnonzero(is_unknown)[has_no_solution]:
         findings.fault(
-            model.places[at],
-            f"the equations give no biomass above 0 for {model.groups[at]}: nothing of known biomass eats or catches "
-            "it, or those of unknown biomass eat all that they produce. Give its biomass.",
+            model.places[group],
+            f"the equations give no biomass above 0 for {model.groups[group]}: nothing of known biomass eats or "
+            "catches it, or those of unknown biomass eat all that they produce. Give its biomass.",
         )
-    model.biomass[unknown] = solved
-    findings.note("Biomass solved for", np.array(model.groups)[unknown].tolist())
+    model.biomass[is_unknown] = biomasses
+    findings.note("The biomass was solved for in these groups", _names_where(model, is_unknown))
 
 
-def _check_efficiencies(model: EcopathModel, stated: Floats, findings: Findings) -> None:
-    living, eaten, names = ~model.has_role(DETRITUS), model.eaten, np.array(model.groups)
-    for at in np.flatnonzero(living & (model.ecotrophic > 1 + _ROUNDING)):
-        takers = dict(
-            zip([*model.groups, *model.fleets], [*eaten[at], *(model.landings + model.discards)[:, at]], strict=True)
-        )
-        production = model.biomass[at] * model.production[at]
-        most = [name for name in sorted(takers, key=lambda name: -takers[name])[:3] if takers[name]]
+def _solve_production_and_efficiency(model: EcopathModel, used: Floats, findings: Findings) -> None:
+    """Solve for each unknown P/B, and then work out every EE from the production that is `used`."""
+    is_living = ~model.has_role(DETRITUS)
+    with np.errstate(all="ignore"):
+        needed_production = used / (model.biomass * model.ecotrophic)
+        model.production = np.where(is_living & np.isnan(model.production), needed_production, model.production)
+        model.ecotrophic = used / (model.biomass * model.production)
+    is_valid = np.isfinite(model.production) & (model.production > 0)
+    for group in np.flatnonzero(is_living & ~is_valid):
+        findings.fault(model.places[group], f"the P/B of {model.groups[group]} cannot be solved for. Give it.")
+
+
+def _describe_main_takers(model: EcopathModel, group: int) -> str:
+    """List the eaters and fleets that take the most of a group, each with its share of the group's production."""
+    takers = [*model.groups, *model.fleets]
+    amounts = [*model.eaten[group], *model.catches[:, group]]
+    taken_by = dict(zip(takers, amounts, strict=True))
+    largest = sorted(taken_by, key=lambda taker: -taken_by[taker])[:_TAKERS_SHOWN]
+    production = model.biomass[group] * model.production[group]
+    shares = [f"{taker} ({100 * taken_by[taker] / production:.0f} %)" for taker in largest if taken_by[taker]]
+    return listing(shares) or "accumulation"
+
+
+def _check_efficiencies(model: EcopathModel, stated_efficiency: Floats, findings: Findings) -> None:
+    is_living = ~model.has_role(DETRITUS)
+    for group in np.flatnonzero(is_living & (model.ecotrophic > 1 + _ROUNDING)):
         findings.fault(
-            model.places[at],
-            f"{model.groups[at]} has an EE of {model.ecotrophic[at]:.4g}: more is taken than it produces, most by "
-            f"{listing(f'{name} ({100 * takers[name] / production:.0f} %)' for name in most) or 'accumulation'}. "
+            model.places[group],
+            f"{model.groups[group]} has an EE of {model.ecotrophic[group]:.4g}: "
+            f"more is taken than it produces, most by {_describe_main_takers(model, int(group))}. "
             "Raise its biomass or P/B, or lower its share of those diets.",
         )
+    differs = np.abs(stated_efficiency - model.ecotrophic) > _EFFICIENCY_TOLERANCE
     findings.warn(
         "The stated EE does not follow from the rest, so check that the catches are imported too",
-        names[living & (np.abs(stated - model.ecotrophic) > 0.02)].tolist(),
+        _names_where(model, is_living & differs),
     )
-    breathed = model.consumption * (1 - model.unassimilated) - model.production
+    respiration = model.consumption * (1 - model.unassimilated) - model.production
     findings.warn(
-        "Produces more than it assimilates", names[model.has_role(CONSUMER) & (breathed < -_ROUNDING)].tolist()
+        "These groups produce more than they assimilate",
+        _names_where(model, model.has_role(CONSUMER) & (respiration < -_ROUNDING)),
     )
 
 
 def dead_matter(model: EcopathModel) -> tuple[Floats, Floats]:
-    """What each living group loses by other deaths, and as waste."""
+    """Return what each living group loses by deaths other than being eaten or caught, and what it leaves as waste."""
     deaths = model.biomass * model.production * np.maximum(1 - model.ecotrophic, 0)
     waste = model.biomass * model.consumption * model.unassimilated
     is_detritus = model.has_role(DETRITUS)
@@ -105,54 +169,66 @@ def dead_matter(model: EcopathModel) -> tuple[Floats, Floats]:
 
 
 def detritus_flows(model: EcopathModel) -> tuple[Floats, Floats]:
-    """What each pool of detritus receives, and what is left of that to follow its own fate."""
+    """Return what each detritus pool receives, and its surplus: the unused part, which follows the pool's own fate."""
     is_detritus = model.has_role(DETRITUS)
-    given = (
-        sum(dead_matter(model)) @ model.fate + model.discards.sum(axis=1) @ model.discard_fate + model.detritus_import
-    )
-    used = model.eaten.sum(axis=1) + model.accumulation + (model.landings + model.discards).sum(axis=0)
-    received, surplus = given, np.zeros(len(given))
-    for _ in range(200):  # one pool may pass its surplus on to another
-        surplus = np.maximum(received - used, 0) * is_detritus
-        received = given + surplus @ model.fate
+    deaths, waste = dead_matter(model)
+    from_groups = (deaths + waste) @ model.fate
+    from_fleets = model.discards.sum(axis=1) @ model.discard_fate
+    direct_inflow = from_groups + from_fleets + model.detritus_import
+    used = model.eaten.sum(axis=1) + model.accumulation + model.catches.sum(axis=0)
+    received = direct_inflow
+    for _ in range(_DETRITUS_PASSES):
+        surplus = np.where(is_detritus, np.maximum(received - used, 0), 0)
+        received = direct_inflow + surplus @ model.fate
     return received, surplus
 
 
-def balance(model: EcopathModel, findings: Findings) -> None:
-    """Fill in what is unknown."""
-    np.fill_diagonal(model.fate, 0)
-    _check_shares(model, findings)
-    _complete_rates(model, findings)
-    findings.raise_faults()
-    living, stated = ~model.has_role(DETRITUS), model.ecotrophic
-    removed = (model.landings + model.discards).sum(axis=0) + model.accumulation + model.emigration - model.immigration
-    if (unknown := living & np.isnan(model.biomass)).any():
-        _solve_biomasses(model, unknown, removed, findings)
-    findings.raise_faults()
-    extra = np.nan_to_num(model.biomass) * np.array([model.accumulation_rate, model.emigration_rate])
-    model.accumulation, model.emigration = model.accumulation + extra[0], model.emigration + extra[1]
-    used = model.eaten.sum(axis=1) + removed + extra.sum(axis=0)
-    with np.errstate(all="ignore"):
-        model.production = np.where(
-            living & np.isnan(model.production), used / (model.biomass * stated), model.production
-        )
-        model.ecotrophic = used / (model.biomass * model.production)
-    for at in np.flatnonzero(living & ~(np.isfinite(model.production) & (model.production > 0))):
-        findings.fault(model.places[at], f"the P/B of {model.groups[at]} cannot be solved for. Give it.")
-    _check_efficiencies(model, stated, findings)
-    findings.raise_faults()
-
-    received, names = detritus_flows(model)[0], np.array(model.groups)
-    lacks = ~living & ~(model.biomass > 0)
-    findings.note("Detritus with no biomass, which gets its inflow over its P/B, 0.5 by default", names[lacks].tolist())
-    turnover = np.where(model.production > 0, model.production, _DETRITUS_TURNOVER)
-    model.biomass = np.where(lacks, received / turnover, model.biomass)
-    for at in np.flatnonzero(model.biomass <= 0):
-        findings.fault(model.places[at], f"{model.groups[at]} has neither a biomass nor an inflow. Give it one.")
+def _balance_detritus(model: EcopathModel, used: Floats, findings: Findings) -> None:
+    """Give each detritus pool a P/B and an EE from its inflow, and also a biomass if it has none."""
+    is_detritus = model.has_role(DETRITUS)
+    received, _ = detritus_flows(model)
+    lacks_biomass = is_detritus & ~(model.biomass > 0)
+    findings.note(
+        "Detritus with no biomass was given its inflow divided by its P/B, "
+        f"which is {_DEFAULT_DETRITUS_TURNOVER} by default",
+        _names_where(model, lacks_biomass),
+    )
+    turnover = np.where(model.production > 0, model.production, _DEFAULT_DETRITUS_TURNOVER)
+    model.biomass = np.where(lacks_biomass, received / turnover, model.biomass)
+    for group in np.flatnonzero(model.biomass <= 0):
+        findings.fault(model.places[group], f"{model.groups[group]} has neither a biomass nor an inflow. Give it one.")
     findings.raise_faults()
     findings.warn(
         "More of this detritus is eaten than comes in, so an inflow makes up the rest",
-        names[~living & (used > received * (1 + _ROUNDING))].tolist(),
+        _names_where(model, is_detritus & (used > received * (1 + _ROUNDING))),
     )
-    model.production = np.where(living, model.production, received / model.biomass)
-    model.ecotrophic = np.where(living, model.ecotrophic, used / np.where(received > 0, received, np.nan))
+    model.production = np.where(is_detritus, received / model.biomass, model.production)
+    model.ecotrophic = np.where(is_detritus, used / np.where(received > 0, received, np.nan), model.ecotrophic)
+
+
+def balance(model: EcopathModel, findings: Findings) -> None:
+    """Fill in the model's unknown parameters, or raise an InputError if it cannot be balanced."""
+    np.fill_diagonal(model.fate, 0)  # no pool passes detritus to itself
+    _tidy_diets(model, findings)
+    _check_shares_of_dead_matter(model, findings)
+    _complete_rates(model)
+    _check_enough_is_known(model, findings)
+    findings.raise_faults()
+
+    # The losses that are given as amounts, and so depend on no biomass.
+    fixed_losses = model.catches.sum(axis=0) + model.accumulation + model.emigration - model.immigration
+    _solve_biomasses(model, fixed_losses, findings)
+    findings.raise_faults()
+
+    accumulation_from_rate = np.nan_to_num(model.biomass) * model.accumulation_rate
+    emigration_from_rate = np.nan_to_num(model.biomass) * model.emigration_rate
+    model.accumulation = model.accumulation + accumulation_from_rate
+    model.emigration = model.emigration + emigration_from_rate
+    # The right side of the master equation.
+    used = model.eaten.sum(axis=1) + fixed_losses + (accumulation_from_rate + emigration_from_rate)
+
+    stated_efficiency = model.ecotrophic
+    _solve_production_and_efficiency(model, used, findings)
+    _check_efficiencies(model, stated_efficiency, findings)
+    findings.raise_faults()
+    _balance_detritus(model, used, findings)

@@ -1,4 +1,4 @@
-"""A balanced Ecopath model as a budget."""
+"""Turning an Ecopath model into a budget: seasonweb's tables of pools and of the flows between them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,61 +14,97 @@ from ..pool_names import distinct_names
 from .balance import balance, dead_matter, detritus_flows
 from .model import CONSUMER, DETRITUS, PRODUCER, EcopathModel
 
+_NEGLIGIBLE_FLOW = 1e-50
+_SHARE_DECIMALS = 12  # so that shares which add up to 1 but for rounding leave nothing to export
 
-def _note_stages(model: EcopathModel, names: Sequence[str], findings: Findings) -> None:
-    for group, stock in sorted(model.stages.items()):
-        findings.note(LIFE_STAGES, [f"{names[group]} (of {stock})" if stock else names[group]])
+
+class _FlowTable:
+    """The rows of the table `flows`, as they are collected."""
+
+    def __init__(self, pool_names: Sequence[str]) -> None:
+        self.pool_names = pool_names
+        self.rows: list[dict[str, Cell]] = []
+
+    def add(self, source: str, target: str, amount: float, *, kind: str = "", fleet: str = "") -> None:
+        if abs(amount) > _NEGLIGIBLE_FLOW:
+            self.rows.append({"from": source, "to": target, "flow": float(amount), "kind": kind, "fleet": fleet})
+
+    def add_dead_matter(
+        self, source: str, amount: float, fate: Floats, *, kind: str = "", fleet: str = "", emigration: float = 0
+    ) -> None:
+        """Share an amount among the detritus pools by its `fate`, and export the rest along with any `emigration`."""
+        shares = fate / max(fate.sum(), 1)
+        for pool in np.flatnonzero(shares).tolist():
+            self.add(source, self.pool_names[pool], amount * shares[pool], kind=kind, fleet=fleet)
+        exported_share = round(1 - shares.sum(), _SHARE_DECIMALS)
+        self.add(source, "export", amount * exported_share + emigration, kind=kind, fleet=fleet)
+
+
+def _flow_rows(model: EcopathModel, names: Sequence[str]) -> list[dict[str, Cell]]:
+    """Return every flow of a balanced model, group by group."""
+    flows = _FlowTable(names)
+    deaths, waste = dead_matter(model)
+    _, surplus = detritus_flows(model)
+    eaten = model.eaten  # (food, eater)
+    production = model.biomass * model.production
+    imported_food = model.biomass * model.consumption * model.imported_share
+    import_by_role = {CONSUMER: imported_food, PRODUCER: production, DETRITUS: model.detritus_import}
+    for group, name in enumerate(names):
+        role = model.roles[group]
+        flows.add("import", name, import_by_role[role][group])
+        if role != DETRITUS:
+            flows.add("immigration", name, model.immigration[group])
+        for eater in np.flatnonzero(eaten[group]).tolist():
+            flows.add(name, names[eater], eaten[group, eater])
+        fate = model.fate[group]
+        flows.add_dead_matter(name, deaths[group] + surplus[group], fate, emigration=model.emigration[group])
+        flows.add_dead_matter(name, waste[group], fate, kind="waste")
+        for fleet, fleet_name in enumerate(model.fleets):
+            flows.add(name, "catch", model.landings[fleet, group], fleet=fleet_name)
+            flows.add_dead_matter(name, model.discards[fleet, group], model.discard_fate[fleet], fleet=fleet_name)
+        flows.add(name, "accumulation", model.accumulation[group])
+        if role == CONSUMER:
+            respiration = eaten[:, group].sum() + imported_food[group] - waste[group] - production[group]
+            flows.add(name, "respiration", max(respiration, 0))
+    return flows.rows
+
+
+def _pool_rows(model: EcopathModel, names: Sequence[str]) -> list[dict[str, Cell]]:
+    """Return a row of the table `pools` for each group of a balanced model."""
+    has_mixotrophs = model.photosynthesis.any()
+    pools = []
+    for group, name in enumerate(names):
+        stock = float(model.biomass[group])
+        pool: dict[str, Cell] = {"pool": name, "role": model.roles[group], "stock": stock, "consumption": None}
+        if model.consumption[group] != 0 and model.time_unit == "year":
+            pool["consumption"] = stock * float(model.consumption[group])
+        if has_mixotrophs:
+            pool["photosynthesis"] = float(model.photosynthesis[group]) or None
+        pools.append(pool)
+    return pools
 
 
 def as_budget(model: EcopathModel, given: Mapping[str, Any], findings: Findings) -> Conversion:
+    """Balance a model, and return it as a budget. `given` are the settings of web.toml that the user gives."""
     balance(model, findings)
-    names, flows = distinct_names(model.groups, findings), list[dict[str, Cell]]()
-
-    def add(source: str, target: str, amount: float, kind: str = "", fleet: str = "") -> None:
-        if abs(amount) > 1e-50:
-            flows.append({"from": source, "to": target, "flow": float(amount), "kind": kind, "fleet": fleet})
-
-    def by_fate(source: str, amount: float, fate: Floats, kind: str = "", fleet: str = "", exported: float = 0) -> None:
-        fate = fate / max(fate.sum(), 1)
-        for pool in np.flatnonzero(fate):
-            add(source, names[pool], amount * fate[pool], kind, fleet)
-        add(source, "export", amount * round(1 - fate.sum(), 12) + exported, kind, fleet)
-
-    (deaths, waste), surplus, eaten = dead_matter(model), detritus_flows(model)[1], model.eaten
-    production = model.biomass * model.production
-    for at, (name, role) in enumerate(zip(names, model.roles, strict=True)):
-        imported = model.biomass[at] * model.consumption[at] * model.imported_share[at]
-        outside = {CONSUMER: imported, PRODUCER: production[at], DETRITUS: model.detritus_import[at]}[role]
-        add("import", name, outside)
-        add("immigration", name, model.immigration[at] * (role != DETRITUS))
-        for eater in np.flatnonzero(eaten[at]):
-            add(name, names[eater], eaten[at, eater])
-        by_fate(name, deaths[at] + surplus[at], model.fate[at], exported=model.emigration[at])
-        by_fate(name, waste[at], model.fate[at], "waste")
-        for fleet, fleet_name in enumerate(model.fleets):
-            add(name, "catch", model.landings[fleet, at], fleet=fleet_name)
-            by_fate(name, model.discards[fleet, at], model.discard_fate[fleet], fleet=fleet_name)
-        add(name, "accumulation", model.accumulation[at])
-        if role == CONSUMER:
-            add(name, "respiration", max(eaten[:, at].sum() + imported - waste[at] - production[at], 0))
+    names = distinct_names(model.groups, findings)
     if "seasons" in given:
-        findings.warn("An Ecopath model has no seasons, so until you edit them they are alike in", ["pools", "flows"])
-    if "biomass_unit" not in given and model.biomass_unit == "t/km2":
-        findings.note("Unless biomass_unit says otherwise, biomass is in Ecopath's usual", [model.biomass_unit])
-    pools: list[dict[str, Cell]] = [
-        {
-            "pool": name,
-            "role": role,
-            "stock": stock,
-            "consumption": stock * own if own and model.time_unit == "year" else None,
-        }
-        for name, role, stock, own in zip(
-            names, model.roles, model.biomass.tolist(), model.consumption.tolist(), strict=True
+        findings.warn_that(
+            "An Ecopath model has no seasons, so all seasons are alike until you edit the tables pools and flows."
         )
-    ]
-    if model.photosynthesis.any():
-        for pool, share in zip(pools, model.photosynthesis.tolist(), strict=True):
-            pool["photosynthesis"] = share or None
-    _note_stages(model, names, findings)
-    settings = {"name": model.name, "biomass_unit": model.biomass_unit, "flow_unit": f"per {model.time_unit}"}
-    return Conversion({"pools": pools, "flows": flows}, settings | {"notes": list(findings.notes)})
+    if "biomass_unit" not in given and model.biomass_unit == "t/km2":
+        findings.note_that("Biomass is taken to be in Ecopath's usual unit, t/km2. If it is not, set biomass_unit.")
+    for group, stock in sorted(model.stages.items()):
+        label = names[group]
+        if stock:
+            label += f" (of {stock})"
+        findings.note(LIFE_STAGES, [label])
+    return Conversion(
+        tables={"pools": _pool_rows(model, names), "flows": _flow_rows(model, names)},
+        settings={
+            "name": model.name,
+            "biomass_unit": model.biomass_unit,
+            "flow_unit": f"per {model.time_unit}",
+            "notes": list(findings.notes),
+        },
+    )

@@ -1,9 +1,10 @@
-"""Ecopath's .eiixml: the tables of its database, as rows of text in XML."""
+"""Importing Ecopath's .eiixml files, which hold the tables of its database as rows of CSV text inside XML."""
 
 import csv
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -14,17 +15,19 @@ from ...tables.folders import read_bytes
 from ...tables.table import Table
 from ..importer import Conversion, Importer, first_lines
 from .conversion import as_budget
-from .grids import only_one
-from .model import CONSUMER, DETRITUS, PRODUCER, EcopathModel
+from .grids import UNKNOWN_VALUE, only_one
+from .model import CONSUMER, DETRITUS, ROLE_BY_TYPE, EcopathModel
 
-_UNKNOWNS = {
+# Columns of the table EcopathGroup, and the fields of EcopathModel that they fill. These may be left unknown.
+_BASIC_PARAMETERS = {
     "Biomass": "biomass",
     "ProdBiom": "production",
     "ConsBiom": "consumption",
     "EcoEfficiency": "ecotrophic",
     "ProdCons": "gross_efficiency",
 }
-_AMOUNTS = {
+# These are 0 unless they are given.
+_ZERO_BY_DEFAULT = {
     "Unassim": "unassimilated",
     "DtImports": "detritus_import",
     "ImpVar": "imported_share",
@@ -34,8 +37,18 @@ _AMOUNTS = {
     "Emigration": "emigration",
     "EmigRate": "emigration_rate",
 }
-_UNITS = {"1": "J/m2", "2": "kcal/m2", "3": "g C/m2", "4": "g DW/m2", "5": "t/km2", "7": "mg N/m2", "8": "mg P/m2"}
-_READ = (
+_SIGNED_COLUMNS = ("BiomAcc", "BiomAccRate")
+# By Ecopath's code in the column UnitCurrency.
+_BIOMASS_UNITS = {
+    "1": "J/m2",
+    "2": "kcal/m2",
+    "3": "g C/m2",
+    "4": "g DW/m2",
+    "5": "t/km2",
+    "7": "mg N/m2",
+    "8": "mg P/m2",
+}
+_TABLE_NAMES = (
     "EcopathGroup",
     "EcopathDietComp",
     "EcopathFleet",
@@ -44,102 +57,169 @@ _READ = (
     "EcopathModel",
     "StanzaLifeStage",
 )
-_UNKNOWN = -9999
+_REQUIRED_TABLES = ("EcopathGroup", "EcopathDietComp")
+# Ecopath's codes in the column UnitTime. Any other means years.
+_CUSTOM_TIME = "0"
+_DAYS = "2"
 
 
-def eiixml_tables(path: Path, findings: Findings) -> dict[str, Table]:
+def _parse_xml(path: Path) -> Element:
     from defusedxml import DefusedXmlException, ElementTree
 
     try:
-        root = ElementTree.fromstring(read_bytes(path), forbid_dtd=True)
+        root: Element = ElementTree.fromstring(read_bytes(path), forbid_dtd=True)
     except DefusedXmlException:
         raise InputError(f"{path}: declares entities or a DTD, which Ecopath never writes. Export it again.") from None
     except ElementTree.ParseError as error:
-        raise InputError(f"{path}: is not whole XML ({error}). It may be cut short: export it again.") from None
-    tables = {name: Table(f"{path}, table {name}", [], [], findings) for name in _READ}
-    for element in root.iter("Table"):
-        if (name := element.get("Name")) in _READ:
-            headers = [column.partition(":")[0] for column in element.get("Columns", "").split(",")]
-            rows = [
-                (at, next(csv.reader([" ".join((row.text or "").splitlines())]), []))
-                for at, row in enumerate(element, 1)
-            ]
-            if name != "EcopathModel" and (odd := [at for at, cells in rows if len(cells) != len(headers)]):
-                findings.fault(
-                    f"{path}, table {name}, row {odd[0]}",
-                    "does not fit its columns. Take any commas out of names, and export it again.",
-                )
-            tables[name] = Table(
-                f"{path}, table {name}", headers, [row for row in rows if len(row[1]) == len(headers)], findings
+        raise InputError(f"{path}: is not whole XML ({error}). It may be cut short, so export it again.") from None
+    return root
+
+
+def _read_table(element: Element, source: str, findings: Findings) -> Table:
+    """Read one <Table>, whose attribute Columns is a list such as "GroupID:System.Int32,GroupName:System.String"."""
+    headers = [column.split(":")[0] for column in element.get("Columns", "").split(",")]
+    rows = []
+    misfits = []
+    for number, row in enumerate(element, 1):
+        line = " ".join((row.text or "").splitlines())
+        cells = next(csv.reader([line]), [])
+        if len(cells) == len(headers):
+            rows.append((number, cells))
+        else:
+            misfits.append(number)
+    # The model's description is free text, which often has commas, and the import can do without that row.
+    if misfits and element.get("Name") != "EcopathModel":
+        findings.fault(
+            f"{source}, row {misfits[0]}",
+            "the row does not fit its columns. Take any commas out of names, and export the model again.",
+        )
+    return Table(source, headers, rows, findings)
+
+
+def eiixml_tables(path: Path, findings: Findings) -> dict[str, Table]:
+    """Return the tables that the import needs, by Ecopath's names for them. One that the file lacks is empty."""
+    tables = {name: Table(f"{path}, table {name}", [], [], findings) for name in _TABLE_NAMES}
+    for element in _parse_xml(path).iter("Table"):
+        name = element.get("Name", "")
+        if name in tables:
+            tables[name] = _read_table(element, tables[name].source, findings)
+        elif name == "EcosimScenario" and len(element) > 0:
+            findings.warn_that(
+                "The scenarios of Ecosim were not read, so their vulnerabilities, forcing and time series are not used."
             )
-        elif element.get("Name") == "EcosimScenario" and len(element):
-            findings.warn("Not read: its vulnerabilities, forcing and time series, in the scenarios of", ["Ecosim"])
-    for name in _READ[:2]:
+    for name in _REQUIRED_TABLES:
         if not tables[name].rows:
-            findings.fault(f"{path}, table {name}", "is missing or empty. Export the whole model again.")
+            findings.fault(tables[name].source, "is missing or empty. Export the whole model again.")
     findings.raise_faults()
     return tables
 
 
 def _numbers(table: Table, column: str, *, signed: bool = False) -> Floats:
-    return np.array(
-        [np.nan if row.text(column).startswith(str(_UNKNOWN)) else row.number(column, signed=signed) for row in table]
-    )
+    """Return a column's numbers, with NaN for an empty or unknown value."""
+    numbers = np.full(len(table.rows), np.nan)
+    for index, row in enumerate(table):
+        if not row.text(column).startswith(UNKNOWN_VALUE):
+            numbers[index] = row.number(column, signed=signed)
+    return numbers
 
 
-def _indices(table: Table, column: str, index_of: Mapping[str, int]) -> list[int]:
-    for row in (row for row in table if row.text(column) not in index_of):
-        row.fault(column, f"there is no group or fleet {row.text(column)}. Export the model again.")
+def _look_up_ids(table: Table, column: str, index_by_id: Mapping[str, int]) -> list[int]:
+    """Return the index of the group or fleet that each row refers to by its ID."""
+    for row in table:
+        if row.text(column) not in index_by_id:
+            row.fault(column, f"there is no group or fleet {row.text(column)}. Export the model again.")
     table.findings.raise_faults()
-    return [index_of[row.text(column)] for row in table]
+    return [index_by_id[row.text(column)] for row in table]
+
+
+def _fill_units(model: EcopathModel, properties: Table) -> None:
+    for row in properties:
+        custom_unit = row.text("UnitCurrencyCustom") or model.biomass_unit
+        model.biomass_unit = _BIOMASS_UNITS.get(row.text("UnitCurrency"), custom_unit)
+        time_units = {_CUSTOM_TIME: row.text("UnitTimeCustom") or "year", _DAYS: "day"}
+        model.time_unit = time_units.get(row.text("UnitTime"), "year")
+
+
+def _fill_group_parameters(model: EcopathModel, groups: Table) -> None:
+    types = _numbers(groups, "Type")
+    model.roles = [ROLE_BY_TYPE.get(group_type, CONSUMER) for group_type in types.tolist()]
+    model.set_mixotrophs(types)
+    for column, field in _BASIC_PARAMETERS.items():
+        values = _numbers(groups, column, signed=True)
+        setattr(model, field, np.where(values < 0, np.nan, values))  # any negative value stands for "unknown"
+    for column, field in _ZERO_BY_DEFAULT.items():
+        setattr(model, field, np.nan_to_num(_numbers(groups, column, signed=column in _SIGNED_COLUMNS)))
+    other_mortality = _numbers(groups, "OtherMort", signed=True)  # 1 − EE
+    gives_efficiency = np.isnan(model.ecotrophic) & (other_mortality > 0)
+    model.ecotrophic = np.where(gives_efficiency, 1 - other_mortality, model.ecotrophic)
+    model.prefer_amounts_to_rates()
+
+
+def _fill_diets(model: EcopathModel, diets: Table, group_by_id: Mapping[str, int]) -> None:
+    """Fill in the diets, and the fates of detritus, which Ecopath keeps in the same table."""
+    eaters = _look_up_ids(diets, "PredID", group_by_id)
+    foods = _look_up_ids(diets, "PreyID", group_by_id)
+    model.diet[foods, eaters] = np.nan_to_num(_numbers(diets, "Diet"))
+    model.fate[eaters, foods] = np.nan_to_num(_numbers(diets, "DetritusFate"))
+    model.fate[:, ~model.has_role(DETRITUS)] = 0
+    model.import_photosynthesis()
+
+
+def _fill_catches(model: EcopathModel, tables: Mapping[str, Table], group_by_id: Mapping[str, int]) -> None:
+    """Fill in the landings, the discards that die, and the fates of those."""
+    fleet_by_id = {row.text("FleetID"): index for index, row in enumerate(tables["EcopathFleet"])}
+    catches = tables["EcopathCatch"]
+    fates = tables["EcopathDiscardFate"]
+    catching_fleets = _look_up_ids(catches, "FleetID", fleet_by_id)
+    caught_groups = _look_up_ids(catches, "GroupID", group_by_id)
+    discarding_fleets = _look_up_ids(fates, "FleetID", fleet_by_id)
+    receiving_pools = _look_up_ids(fates, "GroupID", group_by_id)
+
+    model.landings[catching_fleets, caught_groups] = np.nan_to_num(_numbers(catches, "Landing"))
+    discards = np.nan_to_num(_numbers(catches, "Discards"))
+    share_that_dies = np.nan_to_num(_numbers(catches, "DiscardMortality"), nan=1)
+    model.discards[catching_fleets, caught_groups] = discards * share_that_dies
+    model.discard_fate[discarding_fleets, receiving_pools] = np.nan_to_num(_numbers(fates, "DiscardFate"))
+    model.discard_fate[:, ~model.has_role(DETRITUS)] = 0
 
 
 def read_eiixml(path: Path, findings: Findings) -> EcopathModel:
-    groups, diets, fleets, catches, fates, about, stages = eiixml_tables(path, findings).values()
-    groups.require("GroupID", "GroupName", "Type", *_UNKNOWNS)
+    """Read the Ecopath model in an .eiixml file."""
+    tables = eiixml_tables(path, findings)
+    groups = tables["EcopathGroup"]
+    diets = tables["EcopathDietComp"]
+    fleets = tables["EcopathFleet"]
+    properties = tables["EcopathModel"]
+    groups.require("GroupID", "GroupName", "Type", *_BASIC_PARAMETERS)
     diets.require("PredID", "PreyID", "Diet")
     for table in (groups, fleets):
         table.rows.sort(key=lambda row: row.number("Sequence"))
-    names, places = [row.text("GroupName", required=True) for row in groups], [row.place() for row in groups]
-    title = next((row.text("Name") for row in about), "") or path.stem
-    model = EcopathModel(title, names, places, [row.text("FleetName", required=True) for row in fleets])
-    for row in about:
-        model.biomass_unit = _UNITS.get(row.text("UnitCurrency"), row.text("UnitCurrencyCustom") or model.biomass_unit)
-        model.time_unit = {"0": row.text("UnitTimeCustom") or "year", "2": "day"}.get(row.text("UnitTime"), "year")
-    types = _numbers(groups, "Type")
-    model.roles = [{1: PRODUCER, 2: DETRITUS}.get(own, CONSUMER) for own in types.tolist()]
-    model.photosynthesis = np.where((types > 0) & (types < 1), types, 0)
-    for column, field in (_UNKNOWNS | _AMOUNTS).items():
-        values = _numbers(groups, column, signed=column in _UNKNOWNS or "Acc" in column)
-        setattr(model, field, np.where(values < 0, np.nan, values) if column in _UNKNOWNS else np.nan_to_num(values))
-    other = _numbers(groups, "OtherMort", signed=True)
-    model.ecotrophic = np.where(np.isnan(model.ecotrophic) & (other > 0), 1 - other, model.ecotrophic)
-    model.accumulation_rate[model.accumulation != 0] = model.emigration_rate[model.emigration != 0] = 0
-    group_of, fleet_of = (
-        {row.text(key): at for at, row in enumerate(own)} for own, key in ((groups, "GroupID"), (fleets, "FleetID"))
+
+    title = next((row.text("Name") for row in properties), "")
+    model = EcopathModel(
+        name=title or path.stem,
+        groups=[row.text("GroupName", required=True) for row in groups],
+        places=[row.place() for row in groups],
+        fleets=[row.text("FleetName", required=True) for row in fleets],
     )
-    eater, food = (_indices(diets, column, group_of) for column in ("PredID", "PreyID"))
-    model.diet[food, eater], model.fate[eater, food] = (
-        np.nan_to_num(_numbers(diets, own)) for own in ("Diet", "DetritusFate")
-    )
-    model.import_photosynthesis()
-    caught, fated = (
-        (_indices(own, "FleetID", fleet_of), _indices(own, "GroupID", group_of)) for own in (catches, fates)
-    )
-    model.landings[caught] = np.nan_to_num(_numbers(catches, "Landing"))
-    model.discards[caught] = np.nan_to_num(_numbers(catches, "Discards")) * np.nan_to_num(
-        _numbers(catches, "DiscardMortality"), nan=1
-    )
-    model.discard_fate[fated] = np.nan_to_num(_numbers(fates, "DiscardFate"))
-    model.fate, model.discard_fate = (own * model.has_role(DETRITUS) for own in (model.fate, model.discard_fate))
-    model.stages = dict.fromkeys(_indices(stages, "GroupID", group_of), "")
+    group_by_id = {row.text("GroupID"): index for index, row in enumerate(groups)}
+    _fill_units(model, properties)
+    _fill_group_parameters(model, groups)
+    _fill_diets(model, diets, group_by_id)
+    _fill_catches(model, tables, group_by_id)
+    model.stages = dict.fromkeys(_look_up_ids(tables["StanzaLifeStage"], "GroupID", group_by_id), "")
     findings.raise_faults()
     return model
 
 
+def _is_eiixml(path: Path) -> bool:
+    return any("<EwEModel" in line for line in first_lines(path, count=40))
+
+
 def _convert(files: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
     findings = Findings()
-    return as_budget(read_eiixml(only_one(files, "a whole Ecopath model", files[0]), findings), given, findings)
+    file = only_one(files, "a whole Ecopath model", beside=files[0])
+    return as_budget(read_eiixml(file, findings), given, findings)
 
 
-IMPORTER = Importer("an .eiixml file", lambda path: "<EwEModel" in "".join(first_lines(path, 40)), _convert)
+IMPORTER = Importer(expects="an .eiixml file", recognises=_is_eiixml, convert=_convert)

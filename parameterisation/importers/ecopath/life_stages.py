@@ -1,4 +1,4 @@
-"""Which of Rpath's groups are life stages. Its base table does not say."""
+"""Finding which of Rpath's groups are life stages (stanzas) of a stock, since its base table does not say."""
 
 import re
 from collections.abc import Sequence
@@ -6,32 +6,38 @@ from pathlib import Path
 
 from ....engine.common.names import header_key
 from ...findings import Findings
-from .grids import read_grid, text_at
+from .grids import read_grid, text_in
 
+# Matches "juv", "juveniles", "adu", "adult" and "larvae".
 _STAGE_WORD = re.compile(r"juv(enile)?s?|adu|adults?|larva[el]?")
+# Matches each word of "Cod_Juv", "JuvCod" and "COD 2".
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 
 
-def _words(name: str) -> list[str]:
-    """Also those of `Cod_Juv` and `JuvCod`."""
-    return [word.casefold() for word in _WORD.findall(name)]
-
-
-def _by_name(groups: Sequence[str]) -> list[int]:
-    """`Cod juv`, and with it a plain `Cod`."""
-    stocks = [tuple(word for word in _words(name) if not _STAGE_WORD.fullmatch(word)) for name in groups]
-    staged = {stock for stock, name in zip(stocks, groups, strict=True) if len(stock) < len(_words(name))}
-    return [index for index, stock in enumerate(stocks) if stock in staged and _words(groups[index])]
+def _stages_by_name(groups: Sequence[str]) -> list[int]:
+    """Return the groups that are named like `Cod juv`, and any plain `Cod` that goes with such a group."""
+    stock_by_group = {}
+    stocks_with_stages = set()
+    for index, name in enumerate(groups):
+        words = [word.casefold() for word in _WORD.findall(name)]
+        if not words:
+            continue
+        stock = tuple(word for word in words if not _STAGE_WORD.fullmatch(word))
+        stock_by_group[index] = stock
+        if len(stock) < len(words):
+            stocks_with_stages.add(stock)
+    return [index for index, stock in stock_by_group.items() if stock in stocks_with_stages]
 
 
 def rpath_stages(groups: Sequence[str], files: Sequence[Path], findings: Findings) -> list[int]:
-    """Those in a table of stanzas among `files`; or else those that their names mark."""
-    listed = set()
+    """Return the indices of the life stages: from a table of stanzas among `files`, or else from the groups' names."""
+    listed_names = set()
     for file in files:
         if "stanza" not in file.name.lower():
             continue
         headers, table = read_grid(file, findings)
-        keys = list(map(header_key, headers))
+        keys = [header_key(header) for header in headers]
         if "group" in keys:
-            listed |= {text_at(row, keys.index("group")) for row in table}
-    return [index for index, name in enumerate(groups) if name in listed] or _by_name(groups)
+            listed_names |= {text_in(row, keys.index("group")) for row in table}
+    listed_groups = [index for index, name in enumerate(groups) if name in listed_names]
+    return listed_groups or _stages_by_name(groups)

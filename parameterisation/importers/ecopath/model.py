@@ -1,4 +1,4 @@
-"""An Ecopath model as its files give it. NaN is unknown."""
+"""An Ecopath model as its files give it, before it is balanced."""
 
 from collections.abc import Sequence
 
@@ -6,38 +6,76 @@ import numpy as np
 
 from ....engine.common.arrays import Flags, Floats
 
-CONSUMER, PRODUCER, DETRITUS = "consumer", "producer", "detritus"
+CONSUMER = "consumer"
+PRODUCER = "producer"
+DETRITUS = "detritus"
+# Ecopath's and Rpath's column Type. A type between 0 and 1 is a mixotroph, which counts as a consumer.
+ROLE_BY_TYPE = {0: CONSUMER, 1: PRODUCER, 2: DETRITUS}
 
 
 class EcopathModel:
-    """Readers fill in its arrays, which are by group unless they say otherwise."""
+    """The parameters of an Ecopath model, which a reader fills in. NaN stands for an unknown value.
+
+    Arrays are by group unless they say otherwise. Amounts are in `biomass_unit` per `time_unit`.
+    """
 
     def __init__(self, name: str, groups: Sequence[str], places: Sequence[str], fleets: Sequence[str] = ()) -> None:
         count = len(groups)
-        self.name, self.groups, self.places, self.fleets = name, list(groups), list(places), list(fleets)
-        self.diet_places = list(places)
+        self.name = name
+        self.groups = list(groups)
+        self.fleets = list(fleets)
+        self.places = list(places)  # the file and row of each group, for messages
+        self.diet_places = list(places)  # the same for each group's diet
         self.roles = [CONSUMER] * count
         self.photosynthesis: Floats = np.zeros(count)  # the Type of a mixotroph, between 0 and 1
         self.stages: dict[int, str] = {}  # the groups that are life stages, each with its stock's name if it has one
-        self.biomass_unit, self.time_unit = "t/km2", "year"
-        self.biomass, self.production, self.consumption = np.full((3, count), np.nan)  # B, P/B and Q/B
-        self.ecotrophic, self.gross_efficiency = np.full((2, count), np.nan)  # EE and P/Q
-        self.unassimilated, self.imported_share, self.detritus_import = np.zeros((3, count))
-        self.accumulation, self.emigration, self.immigration = np.zeros((3, count))
-        self.accumulation_rate, self.emigration_rate = np.zeros((2, count))  # per unit of biomass
-        self.diet: Floats = np.zeros((count, count))  # (food, eater)
-        self.fate: Floats = np.zeros((count, count))  # (group, detritus pool)
-        self.landings, self.discards, self.discard_fate = np.zeros((3, len(fleets), count))
+        self.biomass_unit = "t/km2"
+        self.time_unit = "year"
+
+        self.biomass: Floats = np.full(count, np.nan)  # B
+        self.production: Floats = np.full(count, np.nan)  # P/B
+        self.consumption: Floats = np.full(count, np.nan)  # Q/B
+        self.ecotrophic: Floats = np.full(count, np.nan)  # EE, the share of production that is used in the system
+        self.gross_efficiency: Floats = np.full(count, np.nan)  # P/Q
+
+        self.unassimilated: Floats = np.zeros(count)  # a share of consumption
+        self.imported_share: Floats = np.zeros(count)  # the share of the diet that comes from outside
+        self.detritus_import: Floats = np.zeros(count)
+        self.accumulation: Floats = np.zeros(count)
+        self.emigration: Floats = np.zeros(count)
+        self.immigration: Floats = np.zeros(count)
+        self.accumulation_rate: Floats = np.zeros(count)  # per unit of biomass
+        self.emigration_rate: Floats = np.zeros(count)  # per unit of biomass
+
+        self.diet: Floats = np.zeros((count, count))  # (food, eater), shares
+        self.fate: Floats = np.zeros((count, count))  # (group, detritus pool), shares of the group's dead matter
+        self.landings: Floats = np.zeros((len(fleets), count))  # (fleet, group)
+        self.discards: Floats = np.zeros((len(fleets), count))  # (fleet, group)
+        self.discard_fate: Floats = np.zeros((len(fleets), count))  # (fleet, detritus pool), shares
 
     def has_role(self, role: str) -> Flags:
         return np.asarray(np.array(self.roles) == role)
 
+    def set_mixotrophs(self, types: Floats) -> None:
+        """Take each group's share of photosynthesis from its Type, where that lies between 0 and 1."""
+        self.photosynthesis = np.where((types > 0) & (types < 1), types, 0)
+
     def import_photosynthesis(self) -> None:
-        """What a mixotroph's diet lacks of the whole comes from outside, as a producer's growth does."""
+        """Fill up each mixotroph's diet with imports, since photosynthesis comes from outside the web."""
         lacking = np.maximum(1 - self.diet.sum(axis=0) - self.imported_share, 0)
         self.imported_share += np.where(self.photosynthesis > 0, lacking, 0)
 
+    def prefer_amounts_to_rates(self) -> None:
+        """Drop a rate of accumulation or emigration where the amount is given too, so that it counts only once."""
+        self.accumulation_rate[self.accumulation != 0] = 0
+        self.emigration_rate[self.emigration != 0] = 0
+
     @property
     def eaten(self) -> Floats:
-        """(food, eater), once it is balanced."""
+        """The amounts eaten (food, eater). They are complete once the model is balanced."""
         return np.asarray(self.diet * np.nan_to_num(self.biomass * self.consumption))
+
+    @property
+    def catches(self) -> Floats:
+        """The landings and discards together (fleet, group)."""
+        return self.landings + self.discards

@@ -1,4 +1,4 @@
-"""A species table for links that come with none."""
+"""Making up a table of species for links that come with none."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,36 +11,45 @@ from ...rules.masses.diets import masses_by_level, reach_a_base
 from ...tables.sheet import Cell
 from ..importer import Conversion
 
-MASS_RATIO = 100.0
+MASS_RATIO = 100.0  # of the body masses of one trophic level and the level below it
+
+
+def _is_link(row: Mapping[str, Cell]) -> bool:
+    """Return False for a row whose values are all 0, as a matrix in long form has for each pair that is no link."""
+    values = [value for header, value in row.items() if header not in ("predator", "prey")]
+    return not values or any(value != 0 for value in values)
 
 
 def from_links_alone(
     diet: Sequence[Mapping[str, Cell]], names: Sequence[str], place: str, notes: Sequence[str]
 ) -> Conversion:
-    """What eats nothing is a producer, the rest are invertebrates, and body mass rises with the trophic level."""
-    # A melted matrix has rows for the pairs that are no link, too.
-    diet = [link for link in diet if not all(own == 0 for own in list(link.values())[2:] or [1])]
-    index_of = {name_key(name): at for at, name in enumerate(names)}
-    predator, prey = (
-        np.array([index_of[name_key(str(link[end]))] for link in diet], np.intp) for end in ("predator", "prey")
-    )
-    if not diet:
+    """Return a web in which whatever eats nothing is a producer, and all else is an invertebrate.
+
+    Body mass rises with the trophic level. `place` is the links' file, for errors, and `notes` are those so far.
+    """
+    links = [row for row in diet if _is_link(row)]
+    if not links:
         raise InputError(f"{place}: has no link. Add one for each food of each predator.")
-    if (is_cut_off := ~reach_a_base(predator, prey, len(names))).any():
+    index_by_key = {name_key(name): index for index, name in enumerate(names)}
+    predators = np.array([index_by_key[name_key(str(link["predator"]))] for link in links], np.intp)
+    prey = np.array([index_by_key[name_key(str(link["prey"]))] for link in links], np.intp)
+    is_cut_off = ~reach_a_base(predators, prey, len(names))
+    if is_cut_off.any():
+        cut_off_names = listing(np.array(names)[is_cut_off], 8)
         raise InputError(
-            f"{place}: no chain of foods leads from {listing(np.array(names)[is_cut_off], 8)} to a species that eats "
-            "nothing. "
+            f"{place}: no chain of foods leads from {cut_off_names} to a species that eats nothing. "
             "Check the direction of the links, or give a table of species too."
         )
-    masses, eats = masses_by_level(predator, prey, len(names), MASS_RATIO), np.isin(np.arange(len(names)), predator)
-    species: list[dict[str, Cell]] = [
-        {"species": name, "metabolism": "invertebrate" if own else "producer", "body_mass_g": float(f"{mass:.6g}")}
-        for name, own, mass in zip(names, eats, masses, strict=True)
-    ]
-    made_up = (
-        f"{WARNING}The links came with no body masses, so these are made up: 1 g for what eats nothing, which counts "
-        "as a "
-        f"producer, and {MASS_RATIO:g} times more for each trophic level. Import the web, and put yours in its species "
-        "table."
+
+    masses = masses_by_level(predators, prey, len(names), MASS_RATIO)
+    eaters = set(predators.tolist())
+    species: list[dict[str, Cell]] = []
+    for index, name in enumerate(names):
+        metabolism = "invertebrate" if index in eaters else "producer"
+        species.append({"species": name, "metabolism": metabolism, "body_mass_g": float(f"{masses[index]:.6g}")})
+    warning = (
+        f"{WARNING}The links came with no body masses, so these are made up: "
+        f"1 g for what eats nothing, which counts as a producer, and {MASS_RATIO:g} times more for each trophic level. "
+        "Import the web, and put yours in its species table."
     )
-    return Conversion({"species": species, "diet": diet}, {"notes": [*notes, made_up]})
+    return Conversion(tables={"species": species, "diet": links}, settings={"notes": [*notes, warning]})

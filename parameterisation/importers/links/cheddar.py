@@ -1,4 +1,4 @@
-"""A community as the R package cheddar saves it: nodes.csv, trophic.links.csv and properties.csv."""
+"""Importing a community as the R package cheddar saves it: nodes.csv, trophic.links.csv and properties.csv."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,70 +12,118 @@ from ...formats.masses.taxa import grams_in, metabolism_of
 from ...tables.delimited import read_table
 from ...tables.name_index import NameIndex
 from ...tables.sheet import Cell
+from ...tables.table import Row, Table
+from ...tables.table_sets import TEXT_SUFFIXES
 from ..importer import Conversion, Importer, first_lines
 
-_FILES = {
+# The files, by the keys of their names, and the headers by which to know their header lines.
+_EXPECTED_HEADERS = {
     "nodes": ("node", "category", "M", "N"),
     "trophic_links": ("resource", "consumer"),
     "properties": ("title", "M.units"),
 }
 
 
-def _is_nodes(path: Path) -> bool:
-    lines = first_lines(path, 50) if header_key(path.stem) == "nodes" else []
-    return any("node" in line.lower() for line in lines) and bool(_beside(path, "trophic_links"))
+def _files_beside(path: Path, name: str) -> list[Path]:
+    """Return the text files in the same folder as `path` whose name has the key `name`."""
+    text_files = [file for file in path.parent.iterdir() if file.suffix.lower() in TEXT_SUFFIXES]
+    return [file for file in text_files if header_key(file.stem) == name]
 
 
-def _beside(path: Path, name: str) -> list[Path]:
-    return [
-        file
-        for file in path.parent.iterdir()
-        if header_key(file.stem) == name and file.suffix.lower() in (".csv", ".txt", ".tsv")
-    ]
+def _is_nodes_file(path: Path) -> bool:
+    if header_key(path.stem) != "nodes":
+        return False
+    has_node_header = any("node" in line.lower() for line in first_lines(path, count=50))
+    return has_node_header and bool(_files_beside(path, "trophic_links"))
+
+
+def _read_tables(nodes_file: Path, findings: Findings) -> dict[str, Table]:
+    """Return the community's three tables, or raise an InputError if a file or a needed column is missing."""
+    files = {}
+    for name in _EXPECTED_HEADERS:
+        candidates = _files_beside(nodes_file, name)
+        if len(candidates) != 1:
+            raise InputError(f"{nodes_file.parent}: needs one {name}.csv. Save the community again with SaveCommunity.")
+        files[name] = candidates[0]
+    tables = {name: read_table(file, _EXPECTED_HEADERS[name], findings) for name, file in files.items()}
+
+    properties = tables["properties"]
+    if not properties.rows:
+        findings.fault(properties.source, "the table has no row. Add one with the title, M.units and N.units.")
+    nodes_are_complete = tables["nodes"].require("node", "category", "M")
+    links_are_complete = tables["trophic_links"].require("resource", "consumer")
+    if not (properties.rows and nodes_are_complete and links_are_complete):
+        raise findings.error()
+    return tables
+
+
+def _species_rows(nodes: NameIndex, properties: Row, findings: Findings) -> list[dict[str, Cell]]:
+    """Return the table `species`. In cheddar, M is the body mass and N is the abundance."""
+    mass_unit = properties.text("M.units")
+    grams_per_unit = grams_in(mass_unit)
+    if grams_per_unit is None:
+        properties.fault("M.units", f"'{mass_unit}' is no unit of mass. Give kg, g, mg or ug.")
+    abundance_unit = properties.text("N.units")
+    has_abundances = any(row.cell("N") is not None for row in nodes.rows)
+    if has_abundances and not abundance_unit:
+        properties.fault("N.units", "is empty. Give m^-2 or m^-3.")
+
+    species = []
+    for name, row in zip(nodes.names, nodes.rows, strict=True):
+        mass = row.number("M", positive=True) * (grams_per_unit or 1)
+        abundance = row.number("N")
+        if abundance > 0 and math.isnan(mass):
+            findings.warn("These species have an abundance and no body mass, so their biomass is unknown", [name])
+        has_biomass = mass > 0 and abundance > 0
+        metabolism = metabolism_of(row, "category")
+        needs_metabolism = has_biomass or (mass > 0 and not has_abundances)
+        if needs_metabolism and not metabolism and row.cell("category") is None:
+            row.fault("category", "is empty. Give producer, invertebrate, vert.ecto or vert.endo.")
+
+        record: dict[str, Cell] = {"species": name, "metabolism": metabolism, "body_mass_g": mass}
+        if nodes.table.has("functional.group"):
+            record["group"] = row.text("functional.group")
+        if has_abundances:
+            record["unit"] = f"N {abundance_unit}"
+            record["mean"] = abundance if has_biomass else math.nan
+        species.append(record)
+    return species
+
+
+def _diet_rows(links: Table, nodes: NameIndex, findings: Findings) -> list[dict[str, Cell]]:
+    """Return the table `diet`, with one row for each pair of a consumer and a resource."""
+    record_by_pair = {}
+    for row in links:
+        pair = (nodes.find(row, "consumer"), nodes.find(row, "resource"))
+        if pair in record_by_pair:
+            findings.warn("A link that stands twice counts once", [row.short_place("consumer")])
+        record: dict[str, Cell] = {
+            "predator": row.text("consumer", required=True),
+            "prey": row.text("resource", required=True),
+        }
+        if links.has("diet.fraction"):
+            record["share"] = row.number("diet.fraction")
+        record_by_pair[pair] = record
+    return list(record_by_pair.values())
 
 
 def _convert(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
-    findings, first = Findings(), next(filter(_is_nodes, sources))
-    if lacking := [name for name in _FILES if len(_beside(first, name)) != 1]:
-        raise InputError(f"{first.parent}: needs one {lacking[0]}.csv. Save the community again with SaveCommunity.")
-    nodes, links, properties = (
-        read_table(_beside(first, name)[0], columns, findings) for name, columns in _FILES.items()
-    )
-    if not properties.rows:
-        findings.fault(properties.source, "has no row. Add one with the title, M.units and N.units.")
-    if not (nodes.require("node", "category", "M") & links.require("resource", "consumer")) or not properties.rows:
-        raise findings.error()
-    index, about = NameIndex(nodes, "node"), properties.rows[0]
-    grams, per = grams_in(about.text("M.units")), about.text("N.units")
-    if grams is None:
-        about.fault("M.units", f"'{about.text('M.units')}' is no unit of mass. Give kg, g, mg or ug.")
-    has_numbers = any(row.cell("N") is not None for row in index.rows)
-    if has_numbers and not per:
-        about.fault("N.units", "is empty. Give m^-2 or m^-3.")
-    species: list[dict[str, Cell]] = []
-    for name, row in zip(index.names, index.rows, strict=True):
-        mass, number = row.number("M", positive=True) * (grams or 1), row.number("N")
-        if number > 0 and math.isnan(mass):
-            findings.warn("Has an abundance and no body mass, so its biomass is unknown", [name])
-        kind = metabolism_of(row, "category")
-        if not kind and row.cell("category") is None and mass > 0 and (number > 0 or not has_numbers):
-            row.fault("category", "is empty. Give producer, invertebrate, vert.ecto or vert.endo.")
-        species.append({"species": name, "metabolism": kind, "body_mass_g": mass})
-        species[-1] |= {"group": row.text("functional.group")} if nodes.has("functional.group") else {}
-        species[-1] |= (
-            {"unit": f"N {per}", "mean": number if mass > 0 and number > 0 else math.nan} if has_numbers else {}
-        )
-    diet: dict[tuple[int | None, int | None], dict[str, Cell]] = {}
-    for row in links:
-        link = index.find(row, "consumer"), index.find(row, "resource")
-        findings.warn("A link that stands twice counts once", [row.short_place("consumer")] * (link in diet))
-        diet[link] = {"predator": row.text("consumer", required=True), "prey": row.text("resource", required=True)}
-        diet[link] |= {"share": row.number("diet.fraction")} if links.has("diet.fraction") else {}
+    findings = Findings()
+    nodes_file = next(filter(_is_nodes_file, sources))
+    tables = _read_tables(nodes_file, findings)
+    nodes = NameIndex(tables["nodes"], "node")
+    properties = tables["properties"].rows[0]
+    species = _species_rows(nodes, properties, findings)
+    diet = _diet_rows(tables["trophic_links"], nodes, findings)
     findings.raise_faults()
-    settings = {"name": about.text("title") or first.parent.name, "notes": list(findings.notes)}
-    return Conversion(
-        {"species": species, "diet": list(diet.values())}, {key: own for key, own in settings.items() if own}
-    )
+
+    settings: dict[str, Any] = {}
+    name = properties.text("title") or nodes_file.parent.name
+    if name:
+        settings["name"] = name
+    if findings.notes:
+        settings["notes"] = list(findings.notes)
+    return Conversion(tables={"species": species, "diet": diet}, settings=settings)
 
 
-IMPORTER = Importer("a folder that cheddar saved", _is_nodes, _convert)
+IMPORTER = Importer(expects="a folder that cheddar saved", recognises=_is_nodes_file, convert=_convert)

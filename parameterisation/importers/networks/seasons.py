@@ -1,7 +1,9 @@
-"""Joining the files of a web's seasons. Pools are matched by position, since files spell their names differently."""
+"""Importing SCOR and Pajek files, one for each season, as one budget.
+
+Pools are matched by position, since the files of one web often spell their names differently.
+"""
 
 from collections.abc import Mapping, Sequence
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -18,106 +20,165 @@ from .network import Network
 from .pajek import is_pajek, read_pajek
 from .scor import is_scor, read_scor
 
-
-def _shared_start(names: Sequence[str]) -> str:
-    return "".join(letters[0] for letters in takewhile(lambda own: len(set(own)) == 1, zip(*names, strict=False)))
+_NAME_SEPARATORS = "_- ."
 
 
-def _read(path: Path, findings: Findings) -> Network:
-    if not (is_pajek(path) or is_scor(path)):
-        raise InputError(
-            f"{path}: is neither SCOR nor Pajek, as the other file is. Give one such file for each season."
-        )
-    return (read_pajek if is_pajek(path) else read_scor)(path, findings)
+def _is_network_file(path: Path) -> bool:
+    return is_scor(path) or is_pajek(path)
 
 
-def _in_order(
-    files: Sequence[Path], given: Mapping[str, Any], findings: Findings
-) -> tuple[Sequence[Path], dict[str, float]]:
-    """The files and the seasons' days. A file that is named after a season is that season's."""
-    if "seasons" not in given:
-        stems = [file.stem for file in files]
-        names = [stem.removeprefix(_shared_start(stems)).strip("_- .").lower() for stem in stems]
-        if len(set(names)) < len(names) or not all(len(name) > 1 for name in names):
-            names = [f"season {at}" for at in range(1, len(files) + 1)] if len(files) > 1 else ["year"]
-        findings.warn("No lengths are given with --seasons, so these are equally long", names * (len(files) > 1))
-        return files, dict.fromkeys(names, DAYS_PER_YEAR / len(files))
-    calendar = calendar_from({"seasons": given["seasons"]})
-    if len(calendar.seasons) != len(files):
-        raise InputError(f"seasons: there are {len(calendar.seasons)}, for {len(files)} files. Give one for each file.")
-    named = [[file for file in files if name_key(season) in name_key(file.stem)] for season in calendar.seasons]
-    by_name = [own[0] for own in named if len(own) == 1]
-    if len(set(by_name)) == len(files) and by_name != list(files):
-        files, pairs = by_name, zip(by_name, calendar.seasons, strict=True)
+def _read_network(path: Path, findings: Findings) -> Network:
+    if is_pajek(path):
+        return read_pajek(path, findings)
+    if is_scor(path):
+        return read_scor(path, findings)
+    raise InputError(f"{path}: is neither SCOR nor Pajek, as the other file is. Give one such file for each season.")
+
+
+def _shared_start(files: Sequence[Path]) -> str:
+    """Return what the files' names start with: `bay_` for bay_wet.scor and bay_dry.scor."""
+    start = files[0].stem
+    while not all(file.stem.startswith(start) for file in files):
+        start = start[:-1]
+    return start
+
+
+def _equal_seasons(files: Sequence[Path], findings: Findings) -> dict[str, float]:
+    """Return the days of equally long seasons, named after what differs between the files' names, or else numbered."""
+    if len(files) == 1:
+        return {"year": float(DAYS_PER_YEAR)}
+    start = _shared_start(files)
+    names = [file.stem.removeprefix(start).strip(_NAME_SEPARATORS).lower() for file in files]
+    if len(set(names)) < len(names) or any(len(name) <= 1 for name in names):
+        names = [f"season {number}" for number in range(1, len(files) + 1)]
+    findings.warn("No lengths are given with --seasons, so these are equally long", names)
+    return dict.fromkeys(names, DAYS_PER_YEAR / len(files))
+
+
+def _files_in_season_order(files: Sequence[Path], seasons: Sequence[str], findings: Findings) -> Sequence[Path]:
+    """Return one file for each season: by name if each is named after a different season, and otherwise as given."""
+    if len(seasons) != len(files):
+        raise InputError(f"seasons: there are {len(seasons)}, for {len(files)} files. Give one for each file.")
+    file_named_after = {}
+    for season in seasons:
+        matches = [file for file in files if name_key(season) in name_key(file.stem)]
+        if len(matches) == 1:
+            file_named_after[season] = matches[0]
+
+    ordered_by_name = list(file_named_after.values())
+    if len(set(ordered_by_name)) == len(files) and ordered_by_name != list(files):
         findings.warn(
-            "Matched by their names, and not by their order", (f"{file.name} is {own}" for file, own in pairs)
+            "The files were matched to the seasons by their names, and not by their order",
+            [f"{file.name} is {season}" for season, file in file_named_after.items()],
         )
-    for season, own, file in zip(calendar.seasons, named, files, strict=True):
-        if len(own) == 1 and own[0] != file:
+        return ordered_by_name
+    for season, file in zip(seasons, files, strict=True):
+        if season in file_named_after and file_named_after[season] != file:
             findings.warn(
-                "Matched by their order, against what their names suggest",
-                [f"{file.name} is {season}, and not {own[0].name}"],
+                "The files were matched to the seasons by their order, against what their names suggest",
+                [f"{file.name} is {season}, and not {file_named_after[season].name}"],
             )
-    return files, dict(zip(calendar.seasons, calendar.days, strict=True))
+    return files
 
 
 def _require_same_pools(first: Network, other: Network, findings: Findings) -> None:
+    """Refuse two seasons whose pools differ in number or order, and warn of pools that only differ in name."""
     remedy = "Give every season the same pools in the same order, with a tiny stock for one that is absent."
     if other.is_living != first.is_living:
         raise InputError(
-            f"{other.path}: has {len(other.names)} pools, {sum(other.is_living)} living, and {first.path.name} has "
-            f"{len(first.names)}, {sum(first.is_living)} living. {remedy}"
+            f"{other.path}: has {len(other.names)} pools, {sum(other.is_living)} living, "
+            f"and {first.path.name} has {len(first.names)}, {sum(first.is_living)} living. {remedy}"
         )
-    keys = list(map(name_key, first.names))
-    differing = [at for at, name in enumerate(other.names) if name_key(name) != keys[at]]
-    for at in differing:
-        if name_key(other.names[at]) in keys:
+    first_keys = [name_key(name) for name in first.names]
+    for pool, name in enumerate(other.names):
+        key = name_key(name)
+        if key == first_keys[pool]:
+            continue
+        if key in first_keys:
             raise InputError(
-                f"{other.path}: its pool {at + 1} is {other.names[at]}, which is pool "
-                f"{keys.index(name_key(other.names[at])) + 1} in {first.path.name}. {remedy}"
+                f"{other.path}: its pool {pool + 1} is {name}, "
+                f"which is pool {first_keys.index(key) + 1} in {first.path.name}. {remedy}"
             )
-    pairs = (f"{other.names[at]} is {first.names[at]}" for at in differing)
-    findings.warn(f"Named differently in {other.path.name}, and matched by position", pairs)
+        findings.warn(
+            f"These pools are named differently in {other.path.name}, and were matched by position",
+            [f"{name} is {first.names[pool]}"],
+        )
+
+
+def _require_stocks(names: Sequence[str], networks: Sequence[Network], findings: Findings) -> None:
+    for pool, name in enumerate(names):
+        if not any(network.stocks.get(pool) for network in networks):
+            findings.fault(
+                f"{networks[0].path}, pool {pool + 1}",
+                f"{name} has no stock above 0, and its rates cannot be worked out without one. Give its stock.",
+            )
+    findings.raise_faults()
+
+
+def _flow_ends(networks: Sequence[Network]) -> list[tuple[int, int]]:
+    """Return the source and the target of each flow that is above 0 in some season."""
+    return sorted({ends for network in networks for ends, amount in network.flows.items() if amount > 0})
+
+
+def _pool_rows(names: Sequence[str], network_by_season: Mapping[str, Network]) -> list[dict[str, Cell]]:
+    """Return the table `pools`. A living pool is a consumer if it takes from any pool, and otherwise a producer."""
+    networks = list(network_by_season.values())
+    takers = {target for source, target in _flow_ends(networks) if source >= 0}
+    rows: list[dict[str, Cell]] = []
+    for pool, name in enumerate(names):
+        if not networks[0].is_living[pool]:
+            role = "detritus"
+        elif pool in takers:
+            role = "consumer"
+        else:
+            role = "producer"
+        stocks = {season: network.stocks.get(pool, 0.0) for season, network in network_by_season.items()}
+        rows.append({"pool": name, "role": role, **stocks})
+    return rows
+
+
+def _flow_rows(names: Sequence[str], network_by_season: Mapping[str, Network]) -> list[dict[str, Cell]]:
+    """Return the table `flows`, with a column for each season."""
+    name_by_end = dict(enumerate(names))
+    for word, code in (SOURCES | SINKS).items():
+        name_by_end[code] = word
+    rows: list[dict[str, Cell]] = []
+    for source, target in _flow_ends(list(network_by_season.values())):
+        amounts = {season: network.flows.get((source, target), 0.0) for season, network in network_by_season.items()}
+        rows.append({"from": name_by_end[source], "to": name_by_end[target], **amounts})
+    return rows
 
 
 def _convert(files: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
     findings = Findings()
-    findings.warn("The same file is given for several seasons", (file.name for file in files if files.count(file) > 1))
-    files, seasons = _in_order(files, given, findings)
-    networks = [_read(file, findings) for file in files]
-    first, by_season = networks[0], dict(zip(seasons, networks, strict=True))
+    findings.warn("The same file is given for several seasons", [file.name for file in files if files.count(file) > 1])
+    if "seasons" in given:
+        calendar = calendar_from({"seasons": given["seasons"]})
+        files = _files_in_season_order(files, calendar.seasons, findings)
+        days_by_season = dict(zip(calendar.seasons, calendar.days, strict=True))
+    else:
+        days_by_season = _equal_seasons(files, findings)
+
+    networks = [_read_network(file, findings) for file in files]
+    first = networks[0]
     for other in networks[1:]:
         _require_same_pools(first, other, findings)
     names = distinct_names(first.names, findings)
-    for at in (at for at in range(len(names)) if not any(own.stocks.get(at) for own in networks)):
-        findings.fault(
-            f"{first.path}, pool {at + 1}", f"{names[at]} has no stock above 0, and rates need one. Give it."
-        )
-    findings.raise_faults()
-    ends = sorted({ends for own in networks for ends, amount in own.flows.items() if amount})
-    takes, named = {target for source, target in ends if source >= 0}, dict(enumerate(names))
-    named |= {at: word for word, at in (SOURCES | SINKS).items()}
-    pools: list[dict[str, Cell]] = [
-        {
-            "pool": name,
-            "role": "detritus" if not first.is_living[at] else "consumer" if at in takes else "producer",
-            **{season: own.stocks.get(at, 0.0) for season, own in by_season.items()},
-        }
-        for at, name in enumerate(names)
-    ]
-    flows: list[dict[str, Cell]] = [
-        {
-            "from": named[pair[0]],
-            "to": named[pair[1]],
-            **{season: own.flows.get(pair, 0.0) for season, own in by_season.items()},
-        }
-        for pair in ends
-    ]
+    _require_stocks(names, networks, findings)
+
+    network_by_season = dict(zip(days_by_season, networks, strict=True))
+    flows = _flow_rows(names, network_by_season)
     if not flows:
         raise InputError(f"{first.path}: has no flow above 0. Check that it is the right file.")
-    name = _shared_start([file.stem for file in files]).strip("_- .") or first.path.stem
-    settings = {"name": name, "description": first.title, "notes": list(findings.notes), "seasons": seasons}
-    return Conversion({"pools": pools, "flows": flows}, settings)
+    return Conversion(
+        tables={"pools": _pool_rows(names, network_by_season), "flows": flows},
+        settings={
+            "name": _shared_start(files).strip(_NAME_SEPARATORS) or first.path.stem,
+            "description": first.title,
+            "notes": list(findings.notes),
+            "seasons": days_by_season,
+        },
+    )
 
 
-IMPORTER = Importer("SCOR or Pajek files, one for each season", lambda path: is_scor(path) or is_pajek(path), _convert)
+IMPORTER = Importer(expects="SCOR or Pajek files, one for each season", recognises=_is_network_file, convert=_convert)
