@@ -72,7 +72,8 @@ def header_score(cells: Sequence[Cell], expected_keys: Set[str]) -> HeaderScore:
     """Rate how much a line looks like the header of a table with the expected columns."""
     texts = [cell.lstrip("# ") for cell in cells if isinstance(cell, str)]
     keys = keys_of(texts) - {""}
-    keys_without_remarks = keys_of(name for name, _ in map(split_remark, texts))
+    texts_with_remarks = [text for text in texts if text.endswith((")", "]"))]
+    keys_without_remarks = keys_of(name for name, _ in map(split_remark, texts_with_remarks))
     matches = len((keys | keys_without_remarks) & expected_keys)
     is_comment = _text_in(cells, 0).lstrip().startswith("#")
     return HeaderScore(
