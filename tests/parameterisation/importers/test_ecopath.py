@@ -124,7 +124,7 @@ def test_ecopaths_own_tables_give_the_same_model(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("Shrimp,0.6", "Shrimp,0.3", "diet.csv, column Bass: the diet of Bass adds up to 0.7. Make it 1"),
+        ("Shrimp,0.6", "Shrimp,0.3", "diet.csv, column Bass: the diet of Bass adds up to 0.7. Make it add up to 1"),
         (
             "Algae,1,10,20",
             "Algae,1,1,20",
