@@ -98,7 +98,7 @@ def _collect_outputs(model: Model, runs: Chunk) -> dict[str, Floats]:
     for summary in ("mean_biomass", "minimum_biomass"):
         for species, name in enumerate(model.species):
             outputs[f"{summary}:{name}"] = runs[summary][:, species]
-    for species in np.flatnonzero(~np.isnan(model.max_growth_rate)):
+    for species in np.flatnonzero(~np.isnan(model.max_growth_rate)).tolist():
         for summary in ("growth_excess", "time_above_max_growth"):
             outputs[f"{summary}:{model.species[species]}"] = runs[summary][:, species]
     return outputs

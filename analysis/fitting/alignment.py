@@ -122,7 +122,7 @@ def _pick_oscillating_models(problem: Problem, points: Floats, count: int) -> Va
     return _speed_up(best_values, _FEWEST_RADIANS / radians_covered)
 
 
-def _compare_stretches(runs: Floats, positions: Indices, observed: Floats) -> tuple[Floats, list[Floats]]:
+def _compare_stretches(runs: np.ndarray, positions: Indices, observed: Floats) -> tuple[Floats, list[Floats]]:
     """Lay stretches of each run over the series, each shifted to the level of ln biomass that fits best.
 
     `positions` (moment, stretch, sample) says which time of the `runs` (member, time, prey or predator) falls on each

@@ -77,7 +77,7 @@ def _predation_seasonality(total_flux: Floats) -> Floats:
     shares = _ratio(total_flux, total_flux.sum(axis=1, keepdims=True))
     entropy = _entropy_terms(shares).sum(axis=1)
     if season_count == 1:
-        return np.full_like(entropy, np.nan)
+        return np.full(entropy.shape, np.nan)
     # The published index is for two seasons. The factor gives it the same range for any number of them.
     return np.asarray(1 - entropy * (math.log(2) / math.log(season_count)))
 

@@ -65,10 +65,10 @@ def _direct_impacts(flows: Flows, fishing: Fishing) -> Floats:
     prey = np.append(flows.prey, fishing.species)
     flux = np.hstack([flows.flux, fishing.flux])
     impacts = np.zeros((len(flux), node_count, node_count))
-    every_season = slice(None)
+    seasons = np.arange(len(flux))[:, None]
     # `ufunc.at` counts both where two links join the same pair, as the landings and the discards of a fleet do.
-    np.add.at(impacts, (every_season, prey, predator), _flux_shares(flux, predator, node_count))
-    np.subtract.at(impacts, (every_season, predator, prey), _flux_shares(flux, prey, node_count))
+    np.add.at(impacts, (seasons, prey, predator), _flux_shares(flux, predator, node_count))
+    np.subtract.at(impacts, (seasons, predator, prey), _flux_shares(flux, prey, node_count))
     return impacts
 
 
