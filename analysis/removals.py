@@ -95,9 +95,14 @@ def _removal_variables(model: Model, removed: Indices, runs: Chunk) -> Variables
             "removed species", reduced_webs["mean_biomass"], "mean biomass over the last part of the run", unit
         ),
         "whole_extinction_time": variable(
-            "species", whole_web["extinction_time"], "the same in the whole web", model.time_unit
+            "species",
+            whole_web["extinction_time"],
+            "time of extinction in the whole web, with no removal",
+            model.time_unit,
         ),
-        "whole_mean_biomass": variable("species", whole_web["mean_biomass"], "the same in the whole web", unit),
+        "whole_mean_biomass": variable(
+            "species", whole_web["mean_biomass"], "mean biomass in the whole web, with no removal", unit
+        ),
     }
 
 

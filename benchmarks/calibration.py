@@ -10,7 +10,7 @@ import numpy as np
 from common import SHARED, median_seconds, reference_web
 
 import seasonweb as sw
-from seasonweb.engine.model.responses import NINE_RESPONSES
+from seasonweb.engine.model.responses import COMPARED_RESPONSES
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.efficiencies import efficiencies_of
@@ -54,7 +54,7 @@ def responses() -> None:
         "Largest median factor",
         "Multiplier",
     )
-    for response in NINE_RESPONSES:
+    for response in COMPARED_RESPONSES:
         result = sw.calibrate(sw.parameterise(web, response))
         after = result.sel(stage="after")
         medians = np.exp(abs(np.log(result["factor"])).groupby("parameter_kind").median())

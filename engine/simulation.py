@@ -15,7 +15,7 @@ from .results.datasets import make_dataset
 from .results.diagnostics.sampler import DiagnosticSampler, swings
 from .results.stored_model import result_parts
 from .results.variables import variable
-from .solver.global_error import checked_error
+from .solver.global_error import estimate_global_error
 from .solver.integration import integrate
 from .solver.repeating_years import integrate_until_repeating
 
@@ -62,7 +62,7 @@ def run_model(model: Model) -> xr.Dataset:
     _, period, _ = diagnostics["period"]
     global_error = np.nan
     if sampler.keeps_swinging(diagnostic_biomass, float(period)) and _errors_add_up(model):
-        global_error = checked_error(model, all_times, all_biomass)
+        global_error = estimate_global_error(model, all_times, all_biomass)
 
     time_unit = model.time_unit
     variables = {

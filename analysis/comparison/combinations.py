@@ -15,7 +15,7 @@ import numpy as np
 from ...engine.common.choices import choices
 from ...engine.common.errors import InputError, as_list
 from ...engine.model.model import Model
-from ...engine.model.responses import NINE_RESPONSES, RESPONSES
+from ...engine.model.responses import COMPARED_RESPONSES, RESPONSES
 from ...engine.model.scenarios.checking import scenario_name
 from ...engine.model.seasons import FORCINGS
 from ...parameterisation.formats.run_plan import Plan
@@ -47,8 +47,8 @@ class Variant(NamedTuple):
 def _all_responses(plans: Mapping[str, Plan]) -> tuple[str, ...]:
     """Return what "all" stands for: the nine usual responses, after any other that is the default of these webs."""
     defaults = [RULES[rule_name(plan.base)].defaults.response for plan in plans.values() if isinstance(plan.base, Web)]
-    unusual = [response for response in dict.fromkeys(defaults) if response not in NINE_RESPONSES]
-    return (*unusual, *NINE_RESPONSES)
+    unusual = [response for response in dict.fromkeys(defaults) if response not in COMPARED_RESPONSES]
+    return (*unusual, *COMPARED_RESPONSES)
 
 
 def _read_vulnerabilities(given: Any) -> list[Any]:
@@ -85,7 +85,7 @@ def _default_axes_of_diet_web(web: DietWeb) -> Axes:
     if any(web.response):
         responses.insert(0, None)  # None keeps the responses of the table
     rules = ["model", "data"]
-    tabled_regulation = web.own_rates["self_regulation"][:, np.array(web.role) == "predator"]
+    tabled_regulation = web.given_rates["self_regulation"][:, np.array(web.role) == "predator"]
     if not np.isnan(tabled_regulation).all():
         rules.append("table")
     return {"response": responses, "self_regulation": rules}

@@ -12,12 +12,12 @@ import numpy as np
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError, require_ends, require_keys, require_number
 from ...engine.model.responses import RESPONSES
-from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS
+from ...parameterisation.formats.rates.fitted import INITIAL_BIOMASSES, PARAMETERS
 
 # The lowest and the highest value, by the name of the parameter.
 Bounds = dict[str, tuple[float, float]]
 
-INITIAL_PREY, INITIAL_PREDATOR = STARTS
+INITIAL_PREY, INITIAL_PREDATOR = INITIAL_BIOMASSES
 # Stands in for 0 under a logarithm or in a divisor.
 TINY = 1e-300
 # The load is handling time × encounter rate. At this load a predator is far from saturated.

@@ -17,7 +17,7 @@ from ...engine.model.responses import RESPONSES
 from ...engine.model.settings import with_settings
 from ...engine.solver.integration import integrate_members
 from ...parameterisation.formats.rates.direct import build_model
-from ...parameterisation.formats.rates.fitted import PARAMETERS, pair_species
+from ...parameterisation.formats.rates.fitted import PARAMETERS, prey_and_predator
 from .parameter_space import INITIAL_PREDATOR, INITIAL_PREY, TINY, ParameterSpace
 
 ERRORS = ("observation", "process")
@@ -124,7 +124,7 @@ class Problem:
         placeholders = dict.fromkeys(PARAMETERS, 1.0)
         species = {}
         for pair in range(pair_count):
-            species.update(pair_species(placeholders, str(pair)))
+            species.update(prey_and_predator(placeholders, str(pair)))
         options = {}
         if RESPONSES[self.space.response].sigmoid:
             options["hill"] = self.space.hill

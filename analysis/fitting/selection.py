@@ -19,10 +19,10 @@ from ...engine.common.errors import (
     require_text,
 )
 from ...engine.common.notes import WARNING, announce
-from ...engine.model.responses import DEFAULT_HILL, NINE_RESPONSES, RESPONSES
+from ...engine.model.responses import COMPARED_RESPONSES, DEFAULT_HILL, RESPONSES
 from ...engine.results.netcdf import file_attributes
 from ...engine.results.variables import variable
-from ...parameterisation.formats.rates.fitted import PARAMETERS, STARTS
+from ...parameterisation.formats.rates.fitted import INITIAL_BIOMASSES, PARAMETERS
 from ...parameterisation.formats.series.reading import read_series
 from ...parameterisation.formats.series.series import Series
 from ...parameterisation.rules.options import require_hill
@@ -100,7 +100,7 @@ def _hints_from_process_fit(series: Series, problem: Problem, fits: Fits) -> lis
     if process_fit is None or not problem.space.free:
         return []
     values = dict(zip(PARAMETERS, process_fit["estimate"], strict=True))
-    values.update(zip(STARTS, first_observations(series.biomass), strict=True))
+    values.update(zip(INITIAL_BIOMASSES, first_observations(series.biomass), strict=True))
     return [problem.space.point(values)]
 
 
@@ -222,7 +222,7 @@ def fit(
     >>> result["loss"].dims
     ('response', 'error')
     """
-    responses = choices("response", response, NINE_RESPONSES)
+    responses = choices("response", response, COMPARED_RESPONSES)
     errors = choices("error", error, ERRORS)
     option_warnings = _warnings_of_unused_options(responses, errors, hill=hill, lag=lag)
     seed = require_seed(seed)

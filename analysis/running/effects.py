@@ -42,7 +42,11 @@ def risk_variables(summaries: Chunk) -> Variables:
     meaning = "share of members whose yearly mean is under risk_below of their baseline's"
     return {
         "risk": variable("year species", is_low.mean(axis=0), meaning),
-        "risk_so_far": variable("year species", has_been_low.mean(axis=0), "the same, in this or any earlier year"),
+        "risk_so_far": variable(
+            "year species",
+            has_been_low.mean(axis=0),
+            "share of members in which it was that low in this or an earlier year",
+        ),
     }
 
 

@@ -103,7 +103,7 @@ class _Change(NamedTuple):
 def _scaled_model(model: Model, factor: Factor, value: float) -> Model:
     """Return the model with the factor set to this value."""
     members = scaled_members(model, [factor], np.array([[value]]))
-    rates = {name: by_member[0] for name, by_member in members.own.items()}
+    rates = {name: by_member[0] for name, by_member in members.arrays.items()}
     initial_biomass = np.exp(members.start().log_biomass[0])
     return replace(model, initial_biomass=initial_biomass, continues=None, **rates)
 

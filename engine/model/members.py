@@ -20,14 +20,14 @@ class Members:
     model: Model
     count: int = 1
     # By the name of an array of the Model: that array with a first axis of members. All others are shared.
-    own: Mapping[str, Floats] = field(default_factory=dict)
+    arrays: Mapping[str, Floats] = field(default_factory=dict)
     log_start: Floats | None = None  # (member, species): ln biomass at the start, where it is not the model's
     year_keys: Indices | None = None  # (member, 2): added to the seed, so that each has its own random years
 
     def values(self, name: str) -> Floats:
         """Return an array of the Model, with a first axis of members, which has length 1 where all are alike."""
-        if name in self.own:
-            return self.own[name]
+        if name in self.arrays:
+            return self.arrays[name]
         if name == HARVEST:
             scenario = scenario_of(self.model)
             rates = np.array([harvest.rate for harvest in scenario.harvests])
@@ -53,8 +53,8 @@ class Members:
 
     def subset(self, kept: Indices) -> "Members":
         """Return the members with these numbers."""
-        arrays = dict(self.own)
-        for name, values in self.own.items():
+        arrays = dict(self.arrays)
+        for name, values in self.arrays.items():
             if len(values) > 1:
                 arrays[name] = values[kept]
         log_start = self.log_start
@@ -63,10 +63,10 @@ class Members:
         year_keys = self.year_keys
         if year_keys is not None:
             year_keys = year_keys[kept]
-        return replace(self, count=len(kept), own=arrays, log_start=log_start, year_keys=year_keys)
+        return replace(self, count=len(kept), arrays=arrays, log_start=log_start, year_keys=year_keys)
 
     def with_values(self, arrays: Mapping[str, Floats]) -> "Members":
         """Return the members with these arrays, each with a first axis of members, in place of those they had."""
         if not arrays:
             return self
-        return replace(self, own={**self.own, **arrays})
+        return replace(self, arrays={**self.arrays, **arrays})

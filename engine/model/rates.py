@@ -38,7 +38,7 @@ class Rate:
         return self.renamed_in_results or self.name
 
 
-_LOSS = KernelPlace("own_rates", "net growth", sign=-1.0)
+_LOSS = KernelPlace("species_rates", "net growth", sign=-1.0)
 
 _TABLE = (
     Rate(
@@ -46,7 +46,7 @@ _TABLE = (
         items="species",
         meaning="growth rate r",
         unit="1/{time}",
-        places=(KernelPlace("own_rates", "net growth"),),
+        places=(KernelPlace("species_rates", "net growth"),),
     ),
     Rate(
         name="mortality",
@@ -60,7 +60,7 @@ _TABLE = (
         items="species",
         meaning="self-regulation b",
         unit="1/({time} {biomass})",
-        places=(KernelPlace("own_rates", "self-regulation"),),
+        places=(KernelPlace("species_rates", "self-regulation"),),
         renamed_in_results="self_regulation_rate",  # there, `self_regulation` names the rule that estimated it
     ),
     Rate(

@@ -100,4 +100,4 @@ RESPONSES = {
 }
 ARENA = "foraging-arena"  # its c is 1/(vulnerability − 1)
 # The responses that "all" stands for, for a web with diet tables or for a fit to a time series.
-NINE_RESPONSES = tuple(RESPONSES)[:9]
+COMPARED_RESPONSES = tuple(RESPONSES)[:9]

@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Flags, Floats
 from .model import BUDGET_ROLES, Model
 from .population import Population
-from .responses import NINE_RESPONSES
+from .responses import COMPARED_RESPONSES
 from .scenarios.checking import scenario_of
 
 # An offset is what the pool is given in this share of a year.
@@ -88,7 +88,7 @@ def with_the_rare_as_dead(model: Model, end: Population) -> Population:
 def needs_format_2(model: Model) -> bool:
     """Say whether the model has anything that files of format 1 cannot hold."""
     has_budget_role = any(role in BUDGET_ROLES for role in model.role)
-    has_later_response = bool(set(model.response) - {"", *NINE_RESPONSES})
+    has_later_response = bool(set(model.response) - {"", *COMPARED_RESPONSES})
     has_mixotrophs = bool(model.photosynthesis.any())
     has_thresholds = not np.isnan(model.extinct_below).all()
     return has_budget_role or has_later_response or model.has_budget_terms or has_mixotrophs or has_thresholds

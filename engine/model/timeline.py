@@ -124,7 +124,7 @@ def jump_times(model: Model) -> Floats:
     return np.concatenate([np.empty(0), *starts])
 
 
-def on_events(model: Model, timeline: Timeline, times: Floats) -> Floats:
+def snap_to_events(model: Model, timeline: Timeline, times: Floats) -> Floats:
     """Move each time that falls a rounding error short of an event onto it, so that its sample shows the effect."""
     if not model.scenario:
         return times

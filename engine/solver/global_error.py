@@ -24,7 +24,7 @@ _LARGEST_PERCENTAGE = 0.5  # in ln biomass; a larger error is given as a factor
 _LARGEST_LOG = 700  # whose exponential is still a finite number
 
 
-def checked_error(model: Model, times: Floats, biomass: Floats) -> float:
+def estimate_global_error(model: Model, times: Floats, biomass: Floats) -> float:
     """Return the largest difference in ln biomass from a run at a tighter tolerance, and warn if it is over 1 %.
 
     It is NaN if the tolerance cannot be tightened, or if no species is alive in both runs.

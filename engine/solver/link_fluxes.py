@@ -10,7 +10,7 @@ from ..kernel.evaluation import LinkPlaces, link_fluxes
 from ..model.members import Members
 from ..model.model import Model
 from ..model.population import Population
-from ..model.timeline import on_events, timeline_of
+from ..model.timeline import snap_to_events, timeline_of
 from .layout import Layout, plan_layout
 from .packing import make_scratch, pack_state, pack_system
 from .placing import Placing
@@ -46,7 +46,7 @@ def fluxes_at(model: Model, times: Floats, biomass: Floats) -> Floats:
     timeline = timeline_of(model, float(times.min(initial=model.start_time)), float(times.max(initial=model.end_time)))
     scheduler = Scheduler(members, timeline)
 
-    times = on_events(model, timeline, np.asarray(times, float))
+    times = snap_to_events(model, timeline, np.asarray(times, float))
     order = np.argsort(times)
     first_of_piece = np.append(times[order].searchsorted(timeline.times[:-1]), len(times))  # places in `order`
     flux = np.zeros((len(times), len(model.link_prey)))

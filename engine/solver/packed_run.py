@@ -19,7 +19,7 @@ from ..model.population import LOG_HUGE, Population
 from ..model.scenarios.checking import scenario_of
 from ..model.supply import is_supplied, needs_budget_terms, usual_offsets
 from ..model.takes import Takes, takes_of
-from ..model.timeline import on_events, timeline_of
+from ..model.timeline import snap_to_events, timeline_of
 from .budget_packing import without_offset
 from .packing import carry_curve, make_scratch, pack_state, pack_system
 from .placing import Placing, placing_for
@@ -69,7 +69,7 @@ class PackedRun:
 
         self._takes = None if options.catch_edges is None else takes_of(model)
         catches = _empty_catches(self._takes, options.catch_edges, members.count)
-        self.samples = _empty_samples(members, on_events(model, timeline, times), catches)
+        self.samples = _empty_samples(members, snap_to_events(model, timeline, times), catches)
         start_time = self.samples.times[0]
 
         self.records = np.zeros(members.count, PROGRESS)

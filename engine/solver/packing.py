@@ -23,7 +23,7 @@ def pack_system(members: Members, placing: Placing, packed: PackedRates) -> Syst
         per_typical[layout.species_places] = 1 / members.values("typical_biomass")
         interference[layout.species_places] = members.values("interference")
         return System(
-            species_rates=packed.rates[placing.parts["own_rates"]],
+            species_rates=packed.rates[placing.parts["species_rates"]],
             hunting_rates=packed.rates[placing.parts["hunting_rates"]],
             discovery=packed.rates[placing.parts["discovery"]],
             per_mass=per_mass[: layout.hunter_size],

@@ -86,7 +86,7 @@ def _destinations() -> dict[str, list[tuple[Rate, KernelPlace]]]:
 _DESTINATIONS = _destinations()
 # The kernel's arrays that have several rows. The others have one.
 _ROWS = {
-    "own_rates": {"net growth": NET_GROWTH, "self-regulation": SELF_REGULATION},
+    "species_rates": {"net growth": NET_GROWTH, "self-regulation": SELF_REGULATION},
     "hunting_rates": {"handling time": HANDLING_TIME, "efficiency": EFFICIENCY},
     "budget_rates": {"inflow": INFLOW, "digestibility": DIGESTIBILITY},
 }
@@ -109,7 +109,7 @@ class Placing:
             "transfer": self._at_their_species(model.transfer_source),
             "harvest": self._at_their_species(scenario_of(model).harvested[1]),
         }
-        self._add_array("own_rates", layout.size, {"species": species, **losses})
+        self._add_array("species_rates", layout.size, {"species": species, **losses})
         self._add_array("hunting_rates", layout.hunter_size, {"species": hunters})
         self._add_array(
             "discovery", WIDTH * len(layout.link_food), {"link": _ItemPlaces(layout.links, layout.link_lane)}

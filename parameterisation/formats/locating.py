@@ -7,7 +7,7 @@ from ...engine.common.errors import InputError, listing, suggestion
 from ...engine.common.file_types import file_type
 from ...engine.common.files import PathLike, as_path
 from ..tables.folders import File, unzipped
-from ..tables.workbooks.reading import SUFFIXES
+from ..tables.workbooks.reading import WORKBOOK_SUFFIXES
 
 
 def locate(source: PathLike) -> Path:
@@ -30,7 +30,9 @@ def _holds_input(path: Path) -> bool:
 
     Only such a folder is read in place of the example of the same name. A folder of outputs called `demo` is not.
     """
-    return path.is_dir() and any(file.suffix.lower() in (".csv", ".toml", *SUFFIXES) for file in path.iterdir())
+    return path.is_dir() and any(
+        file.suffix.lower() in (".csv", ".toml", *WORKBOOK_SUFFIXES) for file in path.iterdir()
+    )
 
 
 def unzip_if_zipped(path: Path) -> File:

@@ -37,7 +37,7 @@ def row_limit(table_name: str) -> RowLimit | None:
     return None
 
 
-def spelt_alike(names: Iterable[str]) -> tuple[str, ...]:
+def unify_spellings(names: Iterable[str]) -> tuple[str, ...]:
     """Return the names, with every spelling of one name ("Voles", "voles") replaced by the first."""
     first_spellings: dict[str, str] = {}
     return tuple(first_spellings.setdefault(name_key(name), name) for name in names)
@@ -75,7 +75,9 @@ class SpeciesList:
         self.rows = [self._index.rows[row_index] for row_index in order]
         self.names = tuple(self._index.names[row_index] for row_index in order)
         self.roles = tuple(roles[row_index] for row_index in order)
-        self.groups = spelt_alike(row.text("group") or role for row, role in zip(self.rows, self.roles, strict=True))
+        self.groups = unify_spellings(
+            row.text("group") or role for row, role in zip(self.rows, self.roles, strict=True)
+        )
         self.species_count = len(roles) - roles.count("resource")
         self.species_rows = self.rows[: self.species_count]
         if self.species_count == 0:

@@ -183,7 +183,7 @@ class Table:
             self.findings.fault(f"{self.source}, column {column}", f"is missing{purpose}. {hint}{remedy}")
         return not missing
 
-    def refuses_percent(self, column: str) -> bool:
+    def has_percent_header(self, column: str) -> bool:
         """Return whether a column of plain values has a % in its header or unit, and record that fault only once."""
         if column not in self._has_percent_header:
             index = self.index(column) or 0
@@ -397,7 +397,7 @@ class Row:
             self.fault(column, str(error))
             return math.nan
 
-        if not percent and self.table.refuses_percent(column):
+        if not percent and self.table.has_percent_header(column):
             return math.nan
         if isinstance(cell, Percentage):
             if not percent:

@@ -22,11 +22,11 @@ from .layout import table_from_sheet
 from .sheet import Sheet, as_cell, filled_lines
 from .table import Table
 from .text import code_page_of
-from .workbooks.reading import SUFFIXES, read_sheets
+from .workbooks.reading import WORKBOOK_SUFFIXES, read_sheets
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 # Of several files with one name, those of the lowest rank are read.
-_RANK_BY_SUFFIX = {".csv": 0, ".tsv": 1, ".txt": 1} | dict.fromkeys(SUFFIXES, 2)
+_RANK_BY_SUFFIX = {".csv": 0, ".tsv": 1, ".txt": 1} | dict.fromkeys(WORKBOOK_SUFFIXES, 2)
 # How the titles of new sheets begin in English, German and French.
 _DEFAULT_SHEET_TITLES = ("sheet", "tabelle", "feuil")
 

@@ -6,10 +6,23 @@ from typing import NamedTuple
 
 from ...engine.common.names import name_key
 
-EXAMPLES = ("g/ha", "kg/ha", "kg/km2", "g/m2", "N/ha", "N/km2", "N/10km2")
+EXAMPLE_UNITS = ("g/ha", "kg/ha", "kg/km2", "g/m2", "N/ha", "N/km2", "N/10km2")
 
 # The ways to write "individuals".
-HEADS = ("n", "no", "nr", "num", "number", "numbers", "ind", "inds", "indiv", "individuals", "animals", "head")
+WORDS_FOR_INDIVIDUALS = (
+    "n",
+    "no",
+    "nr",
+    "num",
+    "number",
+    "numbers",
+    "ind",
+    "inds",
+    "indiv",
+    "individuals",
+    "animals",
+    "head",
+)
 _GRAMS = {"g": 1.0, "kg": 1e3, "t": 1e6}  # mg is left out, since without letter case it is also Mg
 _HECTARES = {"m2": 1e-4, "ha": 1.0, "km2": 100.0}
 _ABBREVIATIONS = {
@@ -47,7 +60,7 @@ def parse_unit(text: str) -> Unit | None:
     if not match or match["area"] not in _HECTARES:
         return None
     hectares = int(match["multiple"] or 1) * _HECTARES[match["area"]]
-    if match["amount"] in HEADS:
+    if match["amount"] in WORDS_FOR_INDIVIDUALS:
         return Unit(per_hectare=1.0 / hectares, counts_heads=True)
     if match["amount"] in _GRAMS:
         return Unit(per_hectare=_GRAMS[match["amount"]] / hectares, counts_heads=False)

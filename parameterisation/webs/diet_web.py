@@ -52,7 +52,7 @@ class DietWeb(Web):
     """A web whose rates are estimated from diets and life histories."""
 
     traits: Traits
-    own_rates: dict[str, Floats]  # (season, species), for each of SPECIES_RATES, where the table gives it
+    given_rates: dict[str, Floats]  # (season, species), for each of SPECIES_RATES, where the table gives it
     max_growth_rate: Floats  # (species), per year
     days_present: Floats  # (season, species)
     biomass: Biomass
@@ -73,6 +73,6 @@ class DietWeb(Web):
         return self.traits.vulnerability
 
 
-def own_or(web: DietWeb, rate: str, estimate: Floats) -> Floats:
+def given_or_estimated(web: DietWeb, rate: str, estimate: Floats) -> Floats:
     """Return a rate by (season, species): the value in the species table where there is one, or else the estimate."""
-    return np.where(np.isnan(web.own_rates[rate]), estimate, web.own_rates[rate])
+    return np.where(np.isnan(web.given_rates[rate]), estimate, web.given_rates[rate])

@@ -36,7 +36,7 @@ class MassWeb(Web):
     metabolism: tuple[str, ...]  # (food)
     body_mass_g: Floats  # (species)
     feeds_outside: Flags  # (species): the table says that it lives on food that is not in the web
-    own_rates: dict[str, Floats]  # (season, species), by the name of the column
+    given_rates: dict[str, Floats]  # (season, species), by the name of the column
     digestibility: Floats  # (food)
     links: Links
     stocks: Stocks | None  # the rule is `metabolic` if there are stocks, and `bioenergetic` if there are none
@@ -48,8 +48,8 @@ class MassWeb(Web):
 
     @property
     def interference(self) -> Floats:
-        return np.asarray(self.own_rates["interference"][0])
+        return np.asarray(self.given_rates["interference"][0])
 
     @property
     def vulnerability(self) -> Floats:
-        return np.asarray(self.own_rates["vulnerability"][0])
+        return np.asarray(self.given_rates["vulnerability"][0])

@@ -123,7 +123,7 @@ def web_flows(run: xr.Dataset) -> Flows:
     return simulated_flows(run, model)
 
 
-class Pairs(NamedTuple):
+class FitPairs(NamedTuple):
     """Simulated and observed biomasses, each as (census + 1, species).
 
     The last row is the yearly mean, which is compared only for species that have no census.
@@ -135,9 +135,9 @@ class Pairs(NamedTuple):
     log_ratio: Floats  # log10 of simulated over observed; NaN where they are not compared
 
 
-def fit_pairs(run: xr.Dataset) -> Pairs:
+def fit_pairs(run: xr.Dataset) -> FitPairs:
     """Return the simulated biomasses of a run beside the observed ones."""
-    return Pairs(
+    return FitPairs(
         labels=[*map(str, run["census"].values), "yearly mean"],
         simulated=np.vstack([run["census_biomass"].values, run["mean_biomass"].values]),
         observed=observed_rows(run["observed_biomass"].values, run["observed_mean_biomass"].values),
@@ -145,7 +145,7 @@ def fit_pairs(run: xr.Dataset) -> Pairs:
     )
 
 
-def worst_ratios(pairs: Pairs) -> Floats:
+def worst_ratios(pairs: FitPairs) -> Floats:
     """Return, for each species, its log10 ratio that is furthest from 0. It is NaN if the species has none."""
     misfit = np.nan_to_num(np.abs(pairs.log_ratio), nan=-1)  # a missing ratio is never the worst
     worst_row = misfit.argmax(axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ...engine.common.arrays import Floats
-from ..common.run_data import NothingToShowError, Pairs, fit_pairs, has_average_year, one_run, worst_ratios
+from ..common.run_data import FitPairs, NothingToShowError, fit_pairs, has_average_year, one_run, worst_ratios
 from . import style
 from .style import Legend, logarithmic, panels, plain, styled
 
@@ -31,7 +31,7 @@ _OBSERVED_RANK_MARK: dict[str, Any] = {
 }
 
 
-def _require_observations(result: xr.Dataset) -> tuple[xr.Dataset, Pairs]:
+def _require_observations(result: xr.Dataset) -> tuple[xr.Dataset, FitPairs]:
     """Return the run with its simulated and observed biomasses, or raise if none can be compared."""
     run = one_run(result)
     if not run["fit_compared"].item():

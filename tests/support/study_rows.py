@@ -343,7 +343,7 @@ def _first_draw(case):
     """It is made with no scenario, since one that is added after a calibration does not change what the data allow."""
     calibrated = _calibrated(case)
     posterior = Posterior.of(calibrated.model, 1)
-    rates = posterior.members(calibrated.model, posterior.draw(SEED, range(1))).own
+    rates = posterior.members(calibrated.model, posterior.draw(SEED, range(1))).arrays
     return _with(calibrated, **{name: values[0] for name, values in rates.items()})
 
 

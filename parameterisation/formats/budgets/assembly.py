@@ -22,7 +22,7 @@ from ..shared_columns import (
     read_photosynthesis,
     refuse_undeclared,
 )
-from ..species_list import row_limit, spelt_alike
+from ..species_list import row_limit, unify_spellings
 from .flows_table import read_flows
 from .pools_table import read_pool_names, read_roles, read_stocks
 
@@ -136,7 +136,7 @@ def budget_from_tables(table_set: TableSet, given: Mapping[str, Any], place: str
         settings=settings,
         species=tuple(pools.names),
         role=tuple(roles),
-        group=spelt_alike(group or role for group, role in zip(given_groups, roles, strict=True)),
+        group=unify_spellings(group or role for group, role in zip(given_groups, roles, strict=True)),
         resources=(),
         resource_group=(),
         biomass_unit=biomass_unit,

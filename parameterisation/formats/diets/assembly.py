@@ -88,7 +88,7 @@ def diet_web_from_tables(table_set: TableSet, settings: WebSettings | None, find
         settings=settings,
         **species_list.community,
         traits=traits,
-        own_rates=given_rates,
+        given_rates=given_rates,
         response=responses,
         constant=is_constant,
         max_growth_rate=max_growth_rate,

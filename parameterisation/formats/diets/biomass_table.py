@@ -14,7 +14,7 @@ from ....engine.common.arrays import Floats
 from ....engine.common.errors import listing
 from ...tables.shorthand import drop_totals, fill_down
 from ...tables.table import Row, Table
-from ...tables.units import EXAMPLES, Unit, parse_unit
+from ...tables.units import EXAMPLE_UNITS, Unit, parse_unit
 from ...webs.diet_web import Biomass
 from ..shared_columns import refuse_undeclared
 from ..species_list import SpeciesList
@@ -30,7 +30,7 @@ class BiomassConventions(NamedTuple):
     """What a kind of web accepts in its table of biomass. The defaults are those for diet tables."""
 
     parse_unit: Callable[[str], Unit | None] = parse_unit
-    accepted_units: str = f"g, kg, t or N per m2, ha or km2, as in {listing(EXAMPLES, 7)}"  # in words, for errors
+    accepted_units: str = f"g, kg, t or N per m2, ha or km2, as in {listing(EXAMPLE_UNITS, 7)}"  # in words, for errors
     default_unit: str = ""
     needs_every_species: bool = True
     mean_columns: tuple[str, ...] = ()  # the columns that may hold the mean. Each row uses the first that it fills
@@ -46,7 +46,7 @@ def _read_unit(row: Row, column: str, conventions: BiomassConventions) -> Unit |
     if header_text and not header_unit:
         row.table.findings.fault(
             f"{row.table.source}, column {column}",
-            f"has '{header_text}' with its header, which is not a unit such as {listing(EXAMPLES, 3)}. "
+            f"has '{header_text}' with its header, which is not a unit such as {listing(EXAMPLE_UNITS, 3)}. "
             "Convert the values, and delete it.",
         )
     if row.cell("unit") is None:

@@ -23,7 +23,7 @@ def _species_table(web: DietWeb) -> Columns:
     numbers = web.traits._asdict()
     numbers |= named_columns("days_", seasons, web.days_present)
     numbers["max_growth_rate"] = web.max_growth_rate
-    for rate, values in web.own_rates.items():
+    for rate, values in web.given_rates.items():
         # The plain column growth_rate holds the yearly mean, so seasonal growth rates always get their own columns.
         numbers |= season_columns(rate, seasons, values, always_apart=rate == "growth_rate")
     texts = {"response": web.response, "constant": word_where(web.constant, "true")}

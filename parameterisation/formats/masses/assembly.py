@@ -30,13 +30,13 @@ from .taxa import Taxa
 MASS_RULES = ("metabolic", "bioenergetic")
 _SPECIES_COLUMNS = ("species", "metabolism", "body_mass_g")
 # Other headers that species tables commonly have for our columns.
-SPECIES_NAMES = {"species": ("node", "taxon", "name"), "metabolism": ("metabolic_type", "category")}
+SPECIES_HEADER_SYNONYMS = {"species": ("node", "taxon", "name"), "metabolism": ("metabolic_type", "category")}
 
 
 def _open_species_table(table_set: TableSet, findings: Findings) -> Table | None:
     table = table_set.table("species", _SPECIES_COLUMNS, findings, limit=row_limit("species"))
     if table is not None:
-        table.allow_names(SPECIES_NAMES)
+        table.allow_names(SPECIES_HEADER_SYNONYMS)
     return table
 
 
@@ -238,7 +238,7 @@ def masses_from_tables(table_set: TableSet, given: Mapping[str, Any], place: str
         constant=is_constant[species],
         body_mass_g=body_mass[species],
         feeds_outside=np.array(taxa.given_roles)[species] == "prey",
-        own_rates={column: values[:, species] for column, values in given_rates.items()},
+        given_rates={column: values[:, species] for column, values in given_rates.items()},
         digestibility=digestibility[foods],
         links=_renumber_links(links, foods, is_resource),
         stocks=_stocks_of(species, stocks),

@@ -11,7 +11,7 @@ from ....engine.common.names import name_key
 from ...tables.budget_units import is_stock_unit, stock_factor
 from ...tables.headers import split_remark
 from ...tables.table import Table
-from ...tables.units import HEADS, Unit, parse_unit
+from ...tables.units import WORDS_FOR_INDIVIDUALS, Unit, parse_unit
 from ...webs.mass_web import Stocks
 from ..diets.biomass_table import BiomassConventions, read_biomass
 from ..species_list import SpeciesList
@@ -34,7 +34,7 @@ class _StatedUnit(NamedTuple):
 def _parse_stated_unit(text: str) -> _StatedUnit | None:
     """Return what a unit such as "mg C/m3" or "N/l" means, or None if the text is not a unit of biomass."""
     first_word = _FIRST_WORD.match(text.strip())
-    if first_word and name_key(first_word[0]).rstrip(".") in HEADS:
+    if first_word and name_key(first_word[0]).rstrip(".") in WORDS_FOR_INDIVIDUALS:
         per_space = text.strip()[first_word.end() :]
         if is_stock_unit("g" + per_space):
             space = _DIVISION_SIGNS.sub("", per_space)

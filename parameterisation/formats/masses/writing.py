@@ -12,7 +12,7 @@ from ..shared_columns import Columns, Tables, as_cells, named_columns, padded, w
 
 def _species_table(web: MassWeb) -> Columns:
     numbers = {"body_mass_g": web.body_mass_g, "digestibility": web.digestibility}
-    for column, values in without_empty(web.own_rates).items():
+    for column, values in without_empty(web.given_rates).items():
         numbers |= season_columns(column, web.settings.calendar.seasons, values)
     texts = {
         "role": word_where(web.feeds_outside, "prey") + ["resource"] * len(web.resources),

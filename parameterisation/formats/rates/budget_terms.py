@@ -16,7 +16,7 @@ from ....engine.model.seasons import Calendar
 from ...tables.table import Row, Table
 from ...tables.writing import season_columns
 from ..shared_columns import ROUNDING_TOLERANCE, Columns, as_cells, read_numbers, read_photosynthesis
-from ..species_list import SpeciesList, spelt_alike
+from ..species_list import SpeciesList, unify_spellings
 from .columns import or_default, read_by_season, refuse_unknown_numbers
 
 # The targets of a transfer that are not pools.
@@ -46,7 +46,7 @@ def _read_transfers(table: Table, species_list: SpeciesList, hunts: Flags, calen
     """Return the fields of the Model that describe its transfers."""
     sources = np.array([_read_pool(species_list, row, "from") for row in table], np.intp)
     targets = np.array([_read_target(species_list, row) for row in table], np.intp)
-    fleets = spelt_alike(row.text("fleet") for row in table)
+    fleets = unify_spellings(row.text("fleet") for row in table)
     given_rate = read_by_season(table.rows, "transfer", calendar)  # (season, transfer)
     given_waste = read_by_season(table.rows, "waste", calendar)
     rate = np.nan_to_num(given_rate)

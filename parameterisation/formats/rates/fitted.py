@@ -15,15 +15,15 @@ if TYPE_CHECKING:
 
 _PREY_PARAMETERS = ("growth_rate", "carrying_capacity")
 _PREDATOR_PARAMETERS = ("handling_time", "conversion_efficiency", "mortality", "interference")
-STARTS = ("initial_prey", "initial_predator")
-PARAMETERS = (*_PREY_PARAMETERS, "discovery_rate", *_PREDATOR_PARAMETERS, *STARTS)
+INITIAL_BIOMASSES = ("initial_prey", "initial_predator")
+PARAMETERS = (*_PREY_PARAMETERS, "discovery_rate", *_PREDATOR_PARAMETERS, *INITIAL_BIOMASSES)
 
 
 def _finite_values(values: Mapping[str, float], names: tuple[str, ...]) -> dict[str, float]:
     return {name: values[name] for name in names if name in values and np.isfinite(values[name])}
 
 
-def pair_species(values: Mapping[str, float], suffix: str = "") -> dict[str, dict[str, Any]]:
+def prey_and_predator(values: Mapping[str, float], suffix: str = "") -> dict[str, dict[str, Any]]:
     """Return the prey and the predator as `build_model` takes them, with `suffix` after their names.
 
     In `values`, a parameter that the model does not have is absent, NaN or infinite.
@@ -66,14 +66,14 @@ def fitted_model(result: "xr.Dataset", variant: str | None) -> Model:
         observed = result["observed_biomass"].values  # (time, species)
         has_both = ~np.isnan(observed).any(axis=1)
         first_sample = int(has_both.argmax())
-        estimates |= dict(zip(STARTS, observed[first_sample], strict=True))
+        estimates |= dict(zip(INITIAL_BIOMASSES, observed[first_sample], strict=True))
 
     times = result["time"].values
     settings = {key: result.attrs[key] for key in ("description", "credit", "time_unit", "biomass_unit")}
     if RESPONSES[response].sigmoid:
         settings["hill"] = result.attrs["hill"]
     return build_model(
-        pair_species(estimates),
+        prey_and_predator(estimates),
         name=result.attrs["title"],
         response=response,
         duration=float(times[-1] - times[first_sample]),

@@ -15,7 +15,7 @@ from ...tables.folders import File, files_in, find_file
 from ...tables.sheet import Cell
 from ...tables.table import Table
 from ...tables.table_sets import Entry, TableSet, open_tables
-from ...tables.workbooks.reading import SUFFIXES
+from ...tables.workbooks.reading import WORKBOOK_SUFFIXES
 from ...webs.web import Web
 from ..budgets.assembly import BUDGET_TABLES, budget_from_tables
 from ..diets.assembly import KEY_COLUMNS, diet_web_from_tables, has_diet_table
@@ -40,10 +40,10 @@ def _find_tables(source: PathLike) -> File:
     path = unzip_if_zipped(locate(source))
     if path.is_dir():
         if not has_main_table(path):
-            workbooks = [file for file in files_in(path) if file.suffix.lower() in SUFFIXES]
+            workbooks = [file for file in files_in(path) if file.suffix.lower() in WORKBOOK_SUFFIXES]
             if len(workbooks) == 1:
                 return workbooks[0]
-    elif isinstance(path, Path) and path.suffix.lower() not in SUFFIXES:
+    elif isinstance(path, Path) and path.suffix.lower() not in WORKBOOK_SUFFIXES:
         kind = file_type(path)
         if kind.name not in ("xlsx", "ods", "xls"):
             remedy = (
@@ -67,7 +67,7 @@ def _read_folder_settings(table_set: TableSet, folder: File, findings: Findings)
     """Return the keys of a folder's web.toml, and that file's name for errors."""
     misnamed = _tables_named_settings(table_set)
     file = find_file(folder, "web.toml")
-    if misnamed and not file and not misnamed[0].lower().endswith(SUFFIXES):
+    if misnamed and not file and not misnamed[0].lower().endswith(WORKBOOK_SUFFIXES):
         raise InputError(
             f"{folder / misnamed[0]}: a folder's settings belong in web.toml. Move them there, or use a workbook."
         )

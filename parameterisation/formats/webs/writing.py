@@ -17,7 +17,7 @@ from ....engine.model.model import Provenance
 from ...tables.numbers import looks_numeric
 from ...tables.sheet import Cell
 from ...tables.table_sets import TEXT_SUFFIXES
-from ...tables.workbooks.reading import SUFFIXES
+from ...tables.workbooks.reading import WORKBOOK_SUFFIXES
 from ...tables.writing import csv_bytes, write_workbook
 from ...webs.budget import Budget
 from ...webs.diet_web import DietWeb
@@ -38,7 +38,7 @@ def write_web(path: Path, tables: Mapping[str, Mapping[str, Sequence[Cell]]], se
     """Write tables and settings to a workbook if `path` ends in .xlsx, and otherwise to a folder."""
     if path.suffix.lower() == ".xlsx":
         write_workbook(path, {**tables, "settings": settings_columns(settings)})
-    elif path.suffix.lower() in (*SUFFIXES, *TEXT_SUFFIXES):
+    elif path.suffix.lower() in (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES):
         raise InputError(f"{path}: a web is written as a folder or as an .xlsx workbook. Give such a name.")
     else:
         contents = {f"{name}.csv": csv_bytes(columns) for name, columns in tables.items()}
@@ -131,7 +131,7 @@ def init(path: PathLike, kind: str = "diets") -> None:
     files = sorted(example.glob("*.csv"), key=lambda file: file.stem not in ("species", "pools"))
     toml_text = _starter_toml(kind, example)
 
-    is_folder = path.suffix.lower() not in (*SUFFIXES, *TEXT_SUFFIXES)
+    is_folder = path.suffix.lower() not in (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES)
     if is_folder:
         contents = {file.name: file.read_bytes() for file in files}
         contents["web.toml"] = toml_text.encode()

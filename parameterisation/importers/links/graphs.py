@@ -5,7 +5,7 @@ from typing import Any
 from ....engine.common.errors import InputError, listing
 from ....engine.common.names import name_key
 from ...findings import Findings
-from ...formats.masses.assembly import SPECIES_NAMES
+from ...formats.masses.assembly import SPECIES_HEADER_SYNONYMS
 from ...formats.masses.taxa import metabolism_named
 from ...tables.sheet import Cell, as_cell
 from ..importer import Conversion
@@ -28,7 +28,7 @@ def _as_cells(attributes: dict[Any, Any]) -> dict[str, Cell]:
 
 def _stated_metabolism(attributes: dict[str, Cell]) -> str:
     """Return a node's metabolism, under any name of that attribute, or ""."""
-    for key in ("metabolism", *SPECIES_NAMES["metabolism"]):
+    for key in ("metabolism", *SPECIES_HEADER_SYNONYMS["metabolism"]):
         if key in attributes:
             return str(attributes[key] or "")
     return ""

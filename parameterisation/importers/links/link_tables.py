@@ -9,9 +9,9 @@ from ....engine.common.errors import InputError, listing
 from ....engine.common.names import header_key, name_key
 from ...findings import Findings
 from ...formats.diets.diet_table import LINK_COLUMNS
-from ...formats.masses.assembly import SPECIES_NAMES
+from ...formats.masses.assembly import SPECIES_HEADER_SYNONYMS
 from ...formats.masses.taxa import metabolism_of
-from ...formats.species_list import spelt_alike
+from ...formats.species_list import unify_spellings
 from ...tables.delimited import read_table
 from ...tables.name_index import NameIndex
 from ...tables.sheet import Cell
@@ -162,13 +162,13 @@ def _read_link_list(path: Path, species: NameIndex | None, findings: Findings) -
         other_cells = {header: cell for header, cell in record.items() if header not in end_headers}
         link_by_key[key] = {"predator": predator, "prey": prey, **other_cells}
     diet = list(link_by_key.values())
-    names = spelt_alike(str(link[end]) for link in diet for end in ("prey", "predator"))
+    names = unify_spellings(str(link[end]) for link in diet for end in ("prey", "predator"))
     return diet, list(dict.fromkeys(names))
 
 
 def _read_species(path: Path, findings: Findings) -> NameIndex:
     table = read_table(path, ("species", "metabolism", "body_mass_g"), findings)
-    table.allow_names(SPECIES_NAMES)
+    table.allow_names(SPECIES_HEADER_SYNONYMS)
     if not table.require("species", "metabolism"):
         raise findings.error()
     species = NameIndex(table, "species")

@@ -46,7 +46,7 @@ def discovery_rates(web: DietWeb, links: Links, options: Options, findings: Find
 
 def _remedy_for_saturation(web: DietWeb, predator: int, season: int, ceiling: float) -> tuple[str, str]:
     """Return the column that sets a predator's maximum intake, and a sentence on what to change."""
-    if np.isnan(web.own_rates["handling_time"][season, predator]):
+    if np.isnan(web.given_rates["handling_time"][season, predator]):
         column = "birth_rate"
         remedy = "Raise birth_rate or juvenile_intake_g"
     else:

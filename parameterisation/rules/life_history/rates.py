@@ -33,7 +33,7 @@ def _observations(web: DietWeb, levels: BiomassLevels, links: Links) -> Observat
 
 
 def _estimate(web: DietWeb, options: Options, findings: Findings) -> dict[str, Any]:
-    for rate, values in web.own_rates.items():
+    for rate, values in web.given_rates.items():
         if rate != "self_regulation":  # which only the rule `table` reads
             is_given = ~np.isnan(values).all(axis=0)
             findings.note(f"The table's own {rate} overrides the estimate for", names_where(web, is_given))

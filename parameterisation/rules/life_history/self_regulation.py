@@ -4,7 +4,7 @@ import numpy as np
 
 from ....engine.common.arrays import Flags, Floats
 from ...findings import Findings
-from ...webs.diet_web import DietWeb, own_or
+from ...webs.diet_web import DietWeb, given_or_estimated
 from ...webs.web import names_where
 from ..options import Options
 from .biomass_levels import BiomassLevels
@@ -54,7 +54,7 @@ def _of_predators(web: DietWeb, levels: BiomassLevels, rule: str, season_weights
 
 
 def _from_table(web: DietWeb, of_prey: Floats, findings: Findings) -> Floats:
-    regulation = own_or(web, "self_regulation", of_prey)
+    regulation = given_or_estimated(web, "self_regulation", of_prey)
     for species in np.flatnonzero(np.isnan(regulation).any(axis=0)):
         findings.fault(
             f"{web.places[species]}, column self_regulation",
@@ -64,7 +64,7 @@ def _from_table(web: DietWeb, of_prey: Floats, findings: Findings) -> Floats:
 
 
 def _warn_of_unread_column(web: DietWeb, findings: Findings) -> None:
-    column = web.own_rates["self_regulation"]
+    column = web.given_rates["self_regulation"]
     is_ignored = ~np.isnan(column).all(axis=0)
     if web.settings.provenance.seed is not None:
         # A synthetic web comes with one value for each predator, so only what someone added is worth a warning.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....engine.common.arrays import Flags, Floats
 from ...findings import Findings
-from ...webs.diet_web import DietWeb, own_or
+from ...webs.diet_web import DietWeb, given_or_estimated
 from ...webs.web import names_where
 
 _MASS_EXPONENT = -0.25  # growth rates fall with this power of body mass (eq. 18)
@@ -16,7 +16,7 @@ def _mean_growth_rates(web: DietWeb, findings: Findings) -> Floats:
     """Return r̄ per year: the species' own, or else its group's, scaled by body mass (eq. 18)."""
     rates = web.traits.growth_rate.copy()
     mass = web.traits.body_mass_g
-    lacks_a_season = np.isnan(web.own_rates["growth_rate"]).any(axis=0)
+    lacks_a_season = np.isnan(web.given_rates["growth_rate"]).any(axis=0)
     needs_rate = np.isnan(rates) & lacks_a_season & (np.array(web.role) == "prey")
     group_names = np.array(web.group)
     for name, group in web.groups.items():
@@ -46,20 +46,20 @@ def is_breeding(web: DietWeb) -> Flags:
 def growth_rates(web: DietWeb, forcing: str, findings: Findings) -> Floats:
     """Return r as (season, species): one value in the breeding seasons and 0 in the others, with the yearly mean r̄."""
     breeding = is_breeding(web)
-    is_estimated = (np.array(web.role) == "prey") & np.isnan(web.own_rates["growth_rate"])
+    is_estimated = (np.array(web.role) == "prey") & np.isnan(web.given_rates["growth_rate"])
     if is_estimated.any():
         findings.note("Prey breed in the breeding_seasons", web.settings.breeding_seasons)
     breeding_share = web.settings.calendar.time_weights(forcing)[breeding].sum()
     rate_over_mean = np.where(breeding, 1 / breeding_share, 0.0)
-    return own_or(web, "growth_rate", np.outer(rate_over_mean, _mean_growth_rates(web, findings)))
+    return given_or_estimated(web, "growth_rate", np.outer(rate_over_mean, _mean_growth_rates(web, findings)))
 
 
 def mortalities(web: DietWeb) -> Floats:
     """Return m per year, as (season, species): 1/longevity for predators (eq. 19), and 0 for prey."""
-    return own_or(web, "mortality", np.nan_to_num(1 / web.traits.longevity_years))
+    return given_or_estimated(web, "mortality", np.nan_to_num(1 / web.traits.longevity_years))
 
 
 def efficiencies(web: DietWeb) -> Floats:
     """Return e as (season, species). It is 0 for prey."""
     from_settings = np.where(np.array(web.role) == "predator", web.settings.conversion_efficiency, 0.0)
-    return own_or(web, "conversion_efficiency", from_settings)
+    return given_or_estimated(web, "conversion_efficiency", from_settings)

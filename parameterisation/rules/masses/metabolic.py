@@ -105,7 +105,7 @@ def _balance(
     shares = _shares_by_biomass(web, present, findings)
     share_digested = summed_by(links.predator, shares * digestibility[links.prey], count)
     given_efficiency = given_or(web, "conversion_efficiency", 1.0)
-    from_daily_intake = DAYS_PER_YEAR * web.own_rates["daily_intake_g"] / web.body_mass_g
+    from_daily_intake = DAYS_PER_YEAR * web.given_rates["daily_intake_g"] / web.body_mass_g
     given_intake = given_or(web, "consumption", from_daily_intake) * present
     losses = mortality * present
     intake = solved_intakes(
@@ -181,7 +181,7 @@ def _warn_of_odd_flows(web: MassWeb, balance: _Balance, present: Floats, finding
     )
     findings.warn(
         "More is eaten of it than its growth_rate gives, so its production was raised to that",
-        names_where(web, (balance.eaten > web.own_rates["growth_rate"] * present).any(axis=0)),
+        names_where(web, (balance.eaten > web.given_rates["growth_rate"] * present).any(axis=0)),
     )
 
 

@@ -65,17 +65,17 @@ def warn_of_odd_masses(web: MassWeb, findings: Findings, checked: Iterable[str] 
 
 def given_or(web: MassWeb, column: str, estimate: Floats | float) -> Floats:
     """Return a column of the species table as (season, species), with the estimate in its empty cells."""
-    return np.where(np.isnan(web.own_rates[column]), estimate, web.own_rates[column])
+    return np.where(np.isnan(web.given_rates[column]), estimate, web.given_rates[column])
 
 
 def other_deaths(web: MassWeb) -> Floats:
     """Return the losses that the table gives beside respiration and predation, per year, as (season, species)."""
-    return given_or(web, "mortality", np.nan_to_num(1 / web.own_rates["longevity_years"]))
+    return given_or(web, "mortality", np.nan_to_num(1 / web.given_rates["longevity_years"]))
 
 
 def lacks(web: MassWeb, column: str) -> Flags:
     """Say for each species whether the column is empty in some season."""
-    return np.asarray(np.isnan(web.own_rates[column]).any(axis=0))
+    return np.asarray(np.isnan(web.given_rates[column]).any(axis=0))
 
 
 def names_or_all(web: MassWeb, is_named: Flags, *, among: Flags, plural: str) -> list[str]:

@@ -11,7 +11,7 @@ from .ods import ods_sheets
 from .xls import xls_sheets
 from .xlsx import xlsx_sheets
 
-SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
 
 
 def read_sheets(path: File) -> dict[str, Sheet]:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import seasonweb as sw
-from seasonweb.engine.model.responses import NINE_RESPONSES
+from seasonweb.engine.model.responses import COMPARED_RESPONSES
 from support.editing import assert_identical, edit, rates_by_name
 from support.paths import DATA
 
@@ -20,7 +20,7 @@ def noted(model, words):
     return note.partition(": ")[2].removesuffix(".").split(", ")
 
 
-@pytest.mark.parametrize("response", NINE_RESPONSES)
+@pytest.mark.parametrize("response", COMPARED_RESPONSES)
 def test_discovery_rates(response):
     rates = rates_by_name(sw.read_model("meadow", response=response))
     expected = pd.read_csv(DATA / "meadow-rates.csv").set_index("response").loc[response]
