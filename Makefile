@@ -5,15 +5,19 @@ FOLDERS := $(shell find analysis api cli data engine parameterisation reporting 
 # The newest release of a compiled library may have no wheel for this machine; an older one that has is preferred.
 PIP := $(BIN)/python -m pip install --quiet --prefer-binary
 INSTALL := $(PIP) --config-settings editable_mode=strict --editable
-PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+# The tests start many processes, which must not each compile the source anew.
+PYTEST := PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+# These test files import a browser driver, Dask or Sphinx, which `make test` does not wait to install.
+# All their tests are marked `slow` or `manual`.
+NEED_DEV_TOOLS := tests/reporting/page/test_browser.py tests/analysis/running/test_dask_cluster.py tests/api/test_docstrings.py
 
 .PHONY: demo test test-slow test-docs lint docs pictures bench
 
 demo: .venv/installed
 	$(BIN)/seasonweb run demo -o runs/demo.nc --report
 
-test: .venv/installed-dev
-	$(PYTEST) -m 'not manual and not slow'
+test: .venv/installed-test
+	$(PYTEST) -m 'not manual and not slow' $(addprefix --ignore=,$(NEED_DEV_TOOLS))
 
 test-slow: .venv/installed-dev
 	$(PYTEST) -m slow
@@ -45,9 +49,13 @@ $(BIN)/python:
 	$(INSTALL) .
 	@touch $@
 
+.venv/installed-test: pyproject.toml $(FOLDERS) | $(BIN)/python
+	$(INSTALL) '.[test]'
+	@touch $@ .venv/installed
+
 .venv/installed-dev: pyproject.toml $(FOLDERS) | $(BIN)/python
 	$(INSTALL) '.[dev]'
-	@touch $@ .venv/installed
+	@touch $@ .venv/installed .venv/installed-test
 
 # Each peer apart, so that one that cannot be installed does not take the others with it.
 .venv/installed-bench: .venv/installed

@@ -90,9 +90,11 @@ def effect_variables(model: Model, summaries: Chunk) -> Variables:
         "change": variable("member species", by_species, "mean biomass over that of the member's baseline, less 1"),
         "change_band": variable("quantile species", _quantile_bands(by_species), "that change"),
         "group_change_band": variable(
-            "quantile species_group", _quantile_bands(by_group), "the same for each group's total"
+            "quantile species_group",
+            _quantile_bands(by_group),
+            "relative change of each group's total against the baseline",
         ),
         "census_change_band": variable(
-            "quantile census species", _quantile_bands(by_census), "the same at each census"
+            "quantile census species", _quantile_bands(by_census), "relative change against the baseline at each census"
         ),
     }

@@ -123,6 +123,7 @@ def test_the_command_stops_on_ctrl_c_and_resumes(tmp_path):
     np.testing.assert_array_equal(sw.open_result(tmp_path / "e.nc")["census_biomass"][:16], unbroken["census_biomass"])
 
 
+@pytest.mark.slow
 def test_on_a_dask_cluster_that_loses_a_worker(demo, forty, monkeypatch):
     from distributed import Client, LocalCluster
 

@@ -10,6 +10,8 @@ from numpydoc.validate import validate
 import seasonweb as sw
 from seasonweb.engine.model.settings import SETTING_KEYS
 
+pytestmark = pytest.mark.manual
+
 PUBLIC = {f"seasonweb.{name}": getattr(sw, name) for name in sw.__all__ if name != "figures"}
 PUBLIC |= {f"seasonweb.figures.{name}": getattr(sw.figures, name) for name in sw.figures.__all__}
 # Where the quotes stand is ruff's matter, and neither an extended summary nor "See Also" is required.
@@ -30,7 +32,6 @@ def test_a_study_lists_the_settings_that_it_takes(study):
     assert [key for key in (*SETTING_KEYS, "scenario") if key not in inspect.getdoc(study)] == []
 
 
-@pytest.mark.manual
 @pytest.mark.parametrize("name", PUBLIC)
 def test_the_example_runs(name, tmp_path):
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), {}, name, None, 0)

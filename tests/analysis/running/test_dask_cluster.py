@@ -9,6 +9,8 @@ from distributed import Client, LocalCluster
 import seasonweb as sw
 from seasonweb.analysis.running import dask_cluster
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def client():

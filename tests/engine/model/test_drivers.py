@@ -205,6 +205,7 @@ def test_random_years_have_the_asked_mean_spread_and_correlations():
     assert abs(np.corrcoef(factors[::2].ravel(), factors[1::2].ravel())[0, 1]) < 0.015
 
 
+@pytest.mark.slow
 def test_members_do_not_depend_on_threads_a_resume_or_dask(tmp_path):
     from distributed import Client
 
