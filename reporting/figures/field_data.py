@@ -188,7 +188,7 @@ def worst_fit(result: xr.Dataset) -> Figure:
     """
     run, pairs = _require_observations(result)
     largest_miss = np.abs(worst_ratios(pairs))
-    row_count = min(_MOST_WORST_SPECIES, np.count_nonzero(~np.isnan(largest_miss)))
+    row_count = min(_MOST_WORST_SPECIES, int(np.count_nonzero(~np.isnan(largest_miss))))
     shown = np.argsort(-largest_miss)[:row_count]
     ratios = 10 ** pairs.log_ratio[:, shown]  # (census, species)
     role_of_mark = np.tile(run["role"].values[shown], len(ratios))

@@ -6,7 +6,7 @@ trajectory is fitted to all samples. With process error, each sample is predicte
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -245,7 +245,7 @@ def fit_residuals(result: xr.Dataset) -> Figure:
     for axes, fit in panels_with_fits:
         axes.axhline(0, color=style.GREY, linewidth=0.8)
         for residuals, mark in zip(fit["residual"].values.T, marks.values(), strict=True):
-            joined_marks = mark | {"linestyle": "-", "linewidth": 0.5}
+            joined_marks: dict[str, Any] = mark | {"linestyle": "-", "linewidth": 0.5}
             axes.plot(result["time"].values, residuals, **joined_marks)
     figure.supylabel("ln(observed / fitted)")
     style.add_legend(figure, marks)

@@ -91,7 +91,7 @@ def secondary_extinctions(result: xr.Dataset) -> Figure:
     lost_counts = result["lost"].values.sum(axis=1)
     rescued_counts = result["rescued"].values.sum(axis=1)
     changed_counts = lost_counts + rescued_counts
-    bar_count = min(np.count_nonzero(changed_counts), MOST_BARS)
+    bar_count = min(int(np.count_nonzero(changed_counts)), MOST_BARS)
     if bar_count == 0:
         raise NothingToShowError("No removal changes which other species survive.")
     shown = np.argsort(-changed_counts, kind="stable")[:bar_count]

@@ -35,7 +35,7 @@ def calibration_findings(result: xr.Dataset) -> list[str]:
 
 def _survival_findings(result: xr.Dataset) -> list[str]:
     started = int(((result["initial_biomass"] > 0) & (result["role"] != "detritus")).sum())
-    survivors = np.round(result["persistence"] * started)
+    survivors = (result["persistence"] * started).round()
     before = number(survivors.sel(stage="before").item(), ".0f")
     after = number(survivors.sel(stage="after").item(), ".0f")
     problems = result["problem"].values

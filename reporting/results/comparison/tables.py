@@ -101,7 +101,7 @@ def fate_rows(result: xr.Dataset, survivor_text: str) -> list[list[str]]:
         return is_alive[species].sum(), is_alive[species].tolist()
 
     rows = []
-    for species in sorted(np.flatnonzero(result["fate_differs"].values), key=rarest_survivors_first):
+    for species in sorted(np.flatnonzero(result["fate_differs"].values).tolist(), key=rarest_survivors_first):
         row = [str(result["species"].values[species])]
         for has_survived, time in zip(is_alive[species], extinction_times[species], strict=True):
             row.append(survivor_text if has_survived else number(time, ".1f"))

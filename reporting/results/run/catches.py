@@ -59,7 +59,7 @@ def catch_table(run: xr.Dataset) -> Grid | None:
     for flat_index in np.argsort(-catch, axis=None, kind="stable")[:row_count]:
         fleet, species = np.unravel_index(flat_index, catch.shape)
         rows.append(
-            [str(run["fleet"].values[fleet]), str(run["species"].values[species]), number(catch[fleet, species])]
+            [str(run["fleet"].values[fleet]), str(run["species"].values[species]), number(float(catch[fleet, species]))]
         )
     rows.append(["all", "", number(catch.sum())])
     return Grid(f"Catch ({run.attrs['biomass_unit']}) {span}", rows, text_columns=2)
