@@ -371,8 +371,8 @@ def persistence_chances(result: xr.Dataset) -> Figure:
     Examples
     --------
     >>> import seasonweb as sw
-    >>> model = sw.read_model("meadow")
-    >>> result = sw.ensemble(model, {"mortality:Kestrel": [1, 20]}, members=1, years=20)
+    >>> model = sw.read_model("demo")
+    >>> result = sw.ensemble(model, {"discovery_rate": 0.5}, members=4, years=15)
     >>> sw.figures.persistence_chances(result).savefig("persistence_chances.png")
     """
     chances = of_kind(result, "ensemble")["persistence_probability"].values

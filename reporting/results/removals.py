@@ -84,7 +84,7 @@ def secondary_extinctions(result: xr.Dataset) -> Figure:
     Examples
     --------
     >>> import seasonweb as sw
-    >>> result = sw.removals(sw.read_model("meadow"), years=30)
+    >>> result = sw.removals(sw.read_model("demo"), species="owls", years=20)
     >>> sw.figures.secondary_extinctions(result).savefig("secondary_extinctions.png")
     """
     of_kind(result, "removals")
