@@ -122,6 +122,8 @@ class Problem:
         """The model whose rates the members replace. For process error it has a pair of species for each target."""
         pair_count = len(self.targets) if self.has_process_error else 1
         placeholders = dict.fromkeys(PARAMETERS, 1.0)
+        if RESPONSES[self.space.response].default_interference is None:
+            del placeholders["interference"]  # or the user would be warned that it is ignored
         species = {}
         for pair in range(pair_count):
             species.update(prey_and_predator(placeholders, str(pair)))

@@ -232,3 +232,8 @@ def test_a_fit_of_noise_is_seen_beside_a_constant():
 def test_a_fit_that_swings_between_the_samples_is_a_warning():
     result = sw.fit(CASES / "series-two-valleys.csv", "type2", error="process", searches=1)
     assert "swings faster than the samples" in result["notes"].item()
+
+
+def test_a_fit_does_not_warn_of_an_interference_that_nobody_gave(caplog):
+    sw.fit(series("type1", count=12), response=["type1"])
+    assert "interference" not in caplog.text
