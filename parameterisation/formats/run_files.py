@@ -83,7 +83,8 @@ def _refuse_misplaced_keys(given: Mapping[str, Any]) -> None:
         misplaced = [key for key in keys if key in _ONLY_AT_THE_TOP]
         if misplaced:
             raise InputError(
-                f"{listing(misplaced)} stands below a table of {name}. Move it up, above the first [table]."
+                f"{listing(misplaced)} stands below a table of {name}, and so counts as part of it. "
+                "Move it up, above the first [table]."
             )
 
 

@@ -40,7 +40,13 @@ def row_limit(table_name: str) -> RowLimit | None:
 def unify_spellings(names: Iterable[str]) -> tuple[str, ...]:
     """Return the names, with every spelling of one name ("Voles", "voles") replaced by the first."""
     first_spellings: dict[str, str] = {}
-    return tuple(first_spellings.setdefault(name_key(name), name) for name in names)
+    unified = []
+    for name in names:
+        key = name_key(name)
+        if key not in first_spellings:
+            first_spellings[key] = name
+        unified.append(first_spellings[key])
+    return tuple(unified)
 
 
 def drop_rows_of_totals(table: Table, name_column: str, kind_column: str) -> None:
@@ -70,7 +76,9 @@ class SpeciesList:
             self._index = NameIndex(table, "species")
             roles = [role_of(row) for row in self._index.rows]
 
-        order = sorted(range(len(roles)), key=lambda row_index: roles[row_index] == "resource")
+        rows_of_species = [row_index for row_index, role in enumerate(roles) if role != "resource"]
+        rows_of_resources = [row_index for row_index, role in enumerate(roles) if role == "resource"]
+        order = rows_of_species + rows_of_resources
         self._taxon_of_row = {row_index: taxon for taxon, row_index in enumerate(order)}
         self.rows = [self._index.rows[row_index] for row_index in order]
         self.names = tuple(self._index.names[row_index] for row_index in order)
@@ -144,8 +152,10 @@ class SpeciesList:
         """Return the rows of a table of links by (predator, prey). A second row for a link gets a fault."""
         rows: dict[tuple[int, int], Row] = {}
         for predator, prey, row in self.link_rows(table):
-            first_row = rows.setdefault((predator, prey), row)
-            if first_row is not row:
+            first_row = rows.get((predator, prey))
+            if first_row is None:
+                rows[predator, prey] = row
+            else:
                 link = f"{self.names[predator]} eating {self.names[prey]}"
                 row.fault("prey", f"{link} is already in row {first_row.label}. Keep one row for each link.")
         return rows

@@ -206,6 +206,7 @@ def _diet(published: _PublishedTables) -> list[Record]:
 
 
 def _convert(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
+    """Convert a copy of the published repository to diet tables."""
     source = sources[0]
     if not source.is_dir():
         raise InputError(f"{source}: no such folder. Give the top folder of a copy of alixsauve/SeasonalFoodWeb.")

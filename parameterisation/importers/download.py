@@ -73,6 +73,7 @@ def _download(store: Any, path: str, remedy: str) -> None:
 
 
 def _how_to_import_by_hand(web: Published) -> str:
+    """Return the advice that follows a failed download."""
     places = f"https://github.com/{web.repository} at commit {web.commit[:7]}"
     if web.archive:
         places += f", or {web.archive}"

@@ -60,7 +60,7 @@ def _unknown_format_error(source: Path) -> InputError:
     if source.is_file():
         guess = f"It seems to be {file_type(source).seems}. "
     known_formats = "; or ".join(importer.expects for importer in IMPORTERS)
-    return InputError(f"{source}: is nothing that can be imported. {guess}Give {known_formats}.")
+    return InputError(f"{source}: is not in a format that can be imported. {guess}Give {known_formats}.")
 
 
 def converted(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:

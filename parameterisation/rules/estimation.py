@@ -125,4 +125,5 @@ def estimate(web: Web, given: Mapping[str, Any]) -> Model:
 def _estimate_from_scaled_data(
     rescaled: Callable[[Web, Floats], Web], web: Web, given: Mapping[str, Any], factors: Floats
 ) -> Model:
+    """Estimate the rates again, from a web whose observed biomasses are multiplied by `factors`."""
     return estimate(rescaled(web, factors), given)

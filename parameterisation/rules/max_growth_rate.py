@@ -2,6 +2,8 @@
 
 import math
 
+_JUST_ABOVE_ZERO = 1e-300  # per year; the search cannot start at 0, where the equation divides by 0
+
 
 def cole_rate(daughters: float, first_age: float, last_age: float) -> float:
     """Solve Cole's equation, exp(−r) + m exp(−rβ) − m exp(−r(γ + 1)) = 1, for the rate r above 0, per year.
@@ -18,4 +20,4 @@ def cole_rate(daughters: float, first_age: float, last_age: float) -> float:
 
     # The rate would be lower than this even if all her daughters were born at her first breeding.
     too_high = math.log(daughters * breeding_years) / first_age + 1
-    return float(brentq(balance, 1e-300, too_high, xtol=1e-14))
+    return float(brentq(balance, _JUST_ABOVE_ZERO, too_high, xtol=1e-14))

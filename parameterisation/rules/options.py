@@ -17,6 +17,7 @@ from ..webs.web import Web, names_where
 
 REGULATION_RULES = ("model", "data", "table")
 _DEFAULT_SATURATION = 0.5
+_HIGHEST_SATURATION = 0.99  # at 1, a consumer would need endless food to eat what the budget says
 _DEFAULT_ARENA_INTERFERENCE = 1.0  # that of a vulnerability of 2
 
 
@@ -51,7 +52,7 @@ class Options:
 
 def require_hill(hill: object) -> float:
     """Check the exponent of the sigmoid responses. Below 1, the risk to a rare prey would grow without bound."""
-    return require_number("hill", hill, 1, 10)
+    return require_number("hill", hill, low=1, high=10)
 
 
 def _has_interference(response: str) -> bool:
@@ -59,11 +60,15 @@ def _has_interference(response: str) -> bool:
 
 
 def interferences(responses: Sequence[str], given: Sequence[float | None]) -> Floats:
-    """Return c for each species: as given, or else its response's default. It is 0 where the response has none."""
+    """Return each species' interference: as given, or else its response's default, or 0 if the response has none."""
     strengths = np.zeros(len(responses))
     for index, (response, strength) in enumerate(zip(responses, given, strict=True)):
-        if _has_interference(response):
-            strengths[index] = RESPONSES[response].default_interference if strength is None else strength
+        if not _has_interference(response):
+            continue
+        if strength is None:
+            strengths[index] = RESPONSES[response].default_interference
+        else:
+            strengths[index] = strength
     return strengths
 
 
@@ -92,7 +97,8 @@ def _require_named_predators(web: Web, name: str, option: Any) -> None:
     if not isinstance(option, Mapping):
         return
     for key in option:
-        if not _is_predator(web)[Selector(web).species(key)].any():
+        named_species = Selector(web).species(key)
+        if not _is_predator(web)[named_species].any():
             raise InputError(f"{name}: '{key}' names no predator. Name predators, their groups, or 'all'.")
 
 
@@ -104,22 +110,26 @@ def _predators_responses(web: Web, option: Any, default: str, findings: Findings
         response = require_choice("response", name, list(RESPONSES))
         responses.append(response if is_predator else "")
     _require_named_predators(web, "response", option)
-    is_overridden = [in_table not in ("", used) for in_table, used in zip(web.response, responses, strict=True)]
-    findings.warn("The column response was ignored for", names_where(web, np.array(is_overridden)))
+    for species, in_table, used in zip(web.species, web.response, responses, strict=True):
+        if in_table and in_table != used:
+            findings.warn("The column response was ignored for", [species])
     return tuple(responses)
 
 
 def _predators_interferences(
     web: Web, option: Any, responses: Sequence[str], defaults: Defaults, findings: Findings
 ) -> Floats:
-    """Return each species' c from the option, the table or the defaults, in that order."""
+    """Return each species' interference from the option, the table or the defaults, in that order."""
     _require_named_predators(web, "interference", option)
     strengths = _by_species(web, option, _none_where_empty(web.interference))
     if option is None or isinstance(option, Mapping):  # one value for all need not suit every predator's response
         is_given = np.array([strength is not None for strength in strengths], bool) & _is_predator(web)
         warn_of_unused_interference(web.species, responses, is_given, findings)
-    differs = np.array([in_table != used for in_table, used in zip(web.interference, strengths, strict=True)], bool)
-    findings.warn("The column interference was ignored for", names_where(web, differs & ~np.isnan(web.interference)))
+
+    for species, in_table, used in zip(web.species, web.interference, strengths, strict=True):
+        if not np.isnan(in_table) and in_table != used:
+            findings.warn("The column interference was ignored for", [species])
+
     for index, response in enumerate(responses):
         if strengths[index] is not None:
             strengths[index] = require_number("interference", strengths[index])
@@ -133,7 +143,7 @@ def _arena_vulnerabilities(web: Web, option: Any, responses: Sequence[str], find
     vulnerability = np.full(len(web.species), np.nan)
     for index, value in enumerate(_by_species(web, option, _none_where_empty(web.vulnerability))):
         if value is not None:
-            vulnerability[index] = require_number("vulnerability", value, 1, above=True)
+            vulnerability[index] = require_number("vulnerability", value, low=1, above=True)
     vulnerability[np.array(responses) != ARENA] = np.nan
     if option is not None and np.isnan(vulnerability).all():
         findings.warn("The response has no use for the option", ["vulnerability"])
@@ -145,11 +155,16 @@ def _arena_vulnerabilities(web: Web, option: Any, responses: Sequence[str], find
 def _responses_and_interferences(
     web: Web, given: Mapping[str, Any], defaults: Defaults, findings: Findings
 ) -> tuple[tuple[str, ...], Floats]:
-    """Producers always have the arena. In the arena, a vulnerability V sets the interference c to 1/(V − 1)."""
+    """Return each species' functional response and its interference c.
+
+    Producers always have the foraging arena. In the arena, a vulnerability V sets c to 1/(V − 1).
+    """
     of_predators = _predators_responses(web, given.get("response"), defaults.response, findings)
     interference = _predators_interferences(web, given.get("interference"), of_predators, defaults, findings)
     warn_of_unused_options(given, of_predators, web.settings.calendar, findings)
-    can_saturate = defaults.response == ARENA and bool(set(of_predators) - {"", ARENA, "type1"})
+    is_fed_as_a_budget = defaults.response == ARENA
+    saturating_responses = set(of_predators) - {"", ARENA, "type1"}
+    can_saturate = is_fed_as_a_budget and len(saturating_responses) > 0
     if "saturation" in given and not can_saturate:
         findings.warn("The response has no use for the option", ["saturation"])
 
@@ -199,7 +214,9 @@ def checked_options(web: Web, given: Mapping[str, Any], defaults: Defaults, find
     forcing = require_choice("forcing", given.get("forcing", defaults.forcing), FORCINGS)
     seasonality = require_number("seasonality", given.get("seasonality", 1), high=1)
     hill = require_hill(given.get("hill", defaults.hill))
-    saturation = require_number("saturation", given.get("saturation", _DEFAULT_SATURATION), high=0.99, above=True)
+    saturation = require_number(
+        "saturation", given.get("saturation", _DEFAULT_SATURATION), high=_HIGHEST_SATURATION, above=True
+    )
     responses, interference = _responses_and_interferences(web, given, defaults, findings)
     return Options(
         responses=responses,

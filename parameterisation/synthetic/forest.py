@@ -19,6 +19,15 @@ _DEMO = (21, 121, 3, 1)  # predators, prey, resources, seed
 _PREY_PER_HABITAT = sum(group.richness for group in PREY_GROUPS)
 _LARGEST_COUNT = 2**63 - 1
 
+# A predator's life history scales with powers of its mass in g.
+_INTAKE_EXPONENT = 0.75  # Kleiber's rule
+_LONGEVITY_AT_1_G = 3  # years
+_LONGEVITY_EXPONENT = 0.2
+_BIRTH_RATE_AT_1_G = 12  # young per year
+_BIRTH_RATE_EXPONENT = -0.25
+_JUVENILE_INTAKE_SHARES = (0.5, 0.8)  # the lowest and the highest, of an adult's intake
+_AUTUMN_OVER_MEAN = (1.9, 2.9)  # the lowest and the highest ratio of the autumn biomass to the mean
+
 _Kind = TypeVar("_Kind", PreyGroup, Guild)
 
 
@@ -48,8 +57,9 @@ def _diet_and_density(
 ) -> tuple[dict[str, Record], float]:
     """Return a predator's diet in percent, by food and season, and the number of it that a hectare can feed.
 
-    What is open of each prey is split among its predators, and the leaner season sets the density. So the pressure on
-    a prey, and with it persistence and stiffness, does not depend on how many predators there are.
+    The part of a prey's production that is open to predators is split among them by their efforts, and the leaner
+    season sets the density. So the pressure on a prey, and with it persistence and stiffness, does not depend on how
+    many predators there are.
     """
     resource_share = predator.guild.resource_share if predator.resources else 0.0
     diet: dict[str, Record] = defaultdict(dict)
@@ -57,11 +67,10 @@ def _diet_and_density(
     for season, days in predator.days.items():
         if not days:
             continue
-        catch = {
-            prey.name: prey.open_production[season] * effort / total_effort[prey]
-            for prey, effort in predator.effort.items()
-            if prey.open_production[season]
-        }
+        catch = {}
+        for prey, effort in predator.effort.items():
+            if prey.open_production[season] != 0:
+                catch[prey.name] = prey.open_production[season] * effort / total_effort[prey]
         yearly_need = DAYS_PER_YEAR * daily_intake * (1 - resource_share) * days / SEASON_DAYS[season]
         density = min(density, math.fsum(catch.values()) / yearly_need)
         for foods, share in ((catch, 1 - resource_share), (predator.resources, resource_share)):
@@ -75,8 +84,8 @@ def _predator_rows(predator: Predator, total_effort: Mapping[Prey, float], draws
     """Draw a predator's life history, which scales with its mass in g, and write its rows."""
     name = predator.name
     mass = predator.mass
-    daily_intake = predator.guild.intake_at_1_g * mass**0.75 * draws.factor(most=1.25)  # Kleiber's rule
-    longevity = 3 * mass**0.2 * draws.factor(most=1.4)
+    daily_intake = predator.guild.intake_at_1_g * mass**_INTAKE_EXPONENT * draws.factor(most=1.25)
+    longevity = _LONGEVITY_AT_1_G * mass**_LONGEVITY_EXPONENT * draws.factor(most=1.4)
     diet, density = _diet_and_density(predator, daily_intake, total_effort)
     mean_biomass = density * mass
     net_gain = DEFAULT_EFFICIENCY * daily_intake * sum(predator.days.values()) / mass - 1 / longevity
@@ -84,17 +93,18 @@ def _predator_rows(predator: Predator, total_effort: Mapping[Prey, float], draws
         "body_mass_g": mass,
         "longevity_years": longevity,
         "daily_intake_g": daily_intake,
-        "juvenile_intake_g": daily_intake * draws.between(0.5, 0.8),
-        "birth_rate": 12 * mass**-0.25 * draws.factor(most=1.4),
+        "juvenile_intake_g": daily_intake * draws.between(*_JUVENILE_INTAKE_SHARES),
+        "birth_rate": _BIRTH_RATE_AT_1_G * mass**_BIRTH_RATE_EXPONENT * draws.factor(most=1.4),
         "self_regulation": net_gain / mean_biomass,  # at its observed intake, it then levels off at its mean biomass
         **{f"days_{season}": days for season, days in predator.days.items()},
     }
-    autumn_biomass = mean_biomass * draws.between(1.9, 2.9)
+    autumn_biomass = mean_biomass * draws.between(*_AUTUMN_OVER_MEAN)
+    empty_seasons = dict.fromkeys(SEASON_DAYS)  # so that every row of the diet has a cell for each season
     rounded_traits = {column: rounded(value) for column, value in traits.items()}
     return _PredatorRows(
         species={"species": name, "role": "predator", "group": predator.guild.name, **rounded_traits},
         biomass={"species": name, "unit": "g/ha", "mean": rounded(mean_biomass), "autumn": rounded(autumn_biomass)},
-        diet=[{"predator": name, "prey": food, **dict.fromkeys(SEASON_DAYS), **diet[food]} for food in sorted(diet)],
+        diet=[{"predator": name, "prey": food, **empty_seasons, **diet[food]} for food in sorted(diet)],
     )
 
 
@@ -106,14 +116,17 @@ def _part_of_habitat(count: int, habitat: int, habitat_count: int) -> slice:
 
 
 def _habitats(prey: Sequence[Prey], resources: Sequence[str]) -> list[Habitat]:
+    """Divide the prey and the resources among habitats of about equal size."""
     count = max(1, round(len(prey) / _PREY_PER_HABITAT))
     habitats = []
     for number in range(count):
-        next_door = prey[_part_of_habitat(len(prey), (number + 1) % count, count)]
+        next_door: Sequence[Prey] = []
+        if count > 1:  # the habitats form a ring
+            next_door = prey[_part_of_habitat(len(prey), (number + 1) % count, count)]
         habitats.append(
             Habitat(
                 prey=prey[_part_of_habitat(len(prey), number, count)],
-                prey_next_door=next_door if count > 1 else [],
+                prey_next_door=next_door,
                 resources=resources[_part_of_habitat(len(resources), number, count)],
             )
         )
@@ -121,11 +134,15 @@ def _habitats(prey: Sequence[Prey], resources: Sequence[str]) -> list[Habitat]:
 
 
 def _forest_tables(predator_count: int, prey_count: int, resource_count: int, draws: Draws) -> dict[str, list[Record]]:
+    """Draw the species of a forest, and return its tables species, biomass, diet and groups."""
     all_prey = [draw_prey(group, number, draws) for group, number in _interleaved(PREY_GROUPS, prey_count)]
     group_of_resource = {}
     for index, (group, label) in enumerate(islice(cycle(RESOURCE_KINDS), resource_count)):
-        group_of_resource[f"{label} {index // len(RESOURCE_KINDS) + 1:02}"] = group
+        number = index // len(RESOURCE_KINDS) + 1
+        group_of_resource[f"{label} {number:02}"] = group
     habitats = _habitats(all_prey, list(group_of_resource))
+
+    # The predators are spread evenly over the habitats.
     predators = []
     total_effort: dict[Prey, float] = defaultdict(float)
     for index, (guild, number) in enumerate(_interleaved(GUILDS, predator_count)):

@@ -19,6 +19,8 @@ _SHARE_WITH_MEAN_ONLY = 0.35
 _SHARE_WITHOUT_FULL_SURVEY = 0.55
 _NEXT_HABITAT_WEIGHT = 0.15  # of a predator's effort on prey next door
 _SIDE_DISHES = 3  # links of each predator that go first to prey that nobody eats yet
+_DENSITY_EXPONENT = -0.75  # numbers per hectare fall with this power of body mass (Damuth's rule)
+_GROWTH_EXPONENT = -0.25  # and growth rates with this one
 _SIZE_WINDOW = 1.5  # the standard deviation of ln(prey mass) in a predator's taste
 # The multiple of a prey's production that is open to its predators, and its spread between species. They take less,
 # and some prey still lose too much.
@@ -92,9 +94,11 @@ def _draw_survey(group: PreyGroup, mean: float, draws: Draws) -> dict[str, float
 def draw_prey(group: PreyGroup, number: int, draws: Draws) -> Prey:
     """Draw the group's species of this number."""
     mass = rounded(draws.between(*group.mass_g))
-    mean = mass * group.density_at_1_g * mass**-0.75 * draws.factor(most=12)  # Damuth's rule
+    mean = mass * group.density_at_1_g * mass**_DENSITY_EXPONENT * draws.factor(most=12)
     survey = _draw_survey(group, mean, draws)
-    open_rate = group.growth_at_1_g * mass**-0.25 * _OPEN_PRODUCTION * draws.factor(most=_OPEN_PRODUCTION_SPREAD)
+    open_rate = (
+        group.growth_at_1_g * mass**_GROWTH_EXPONENT * _OPEN_PRODUCTION * draws.factor(most=_OPEN_PRODUCTION_SPREAD)
+    )
     open_production = {season: open_rate * survey.get(season, mean) for season in SEASON_DAYS}
     if group.hibernates:
         open_production["winter"] = 0.0
@@ -126,11 +130,15 @@ def _draw_efforts(guild: Guild, mass: float, habitat: Habitat, draws: Draws) -> 
 
 
 def _choose_foods(efforts: dict[Prey, float], count: int, already_eaten: Container[Prey]) -> list[Prey]:
-    """Take the best prey, and then a few side dishes, for which prey that nobody eats yet come first."""
+    """Return `count` foods: the prey that are hunted hardest, and a few minor ones, if possible not yet eaten."""
     best_first = sorted(efforts, key=lambda prey: -efforts[prey])
     staple_count = count - _SIDE_DISHES
-    uneaten_first = sorted(best_first[staple_count:], key=lambda prey: prey in already_eaten)
-    return best_first[:staple_count] + uneaten_first[:_SIDE_DISHES]
+    staples = best_first[:staple_count]
+    others = best_first[staple_count:]
+    uneaten = [prey for prey in others if prey not in already_eaten]
+    eaten = [prey for prey in others if prey in already_eaten]
+    side_dishes = (uneaten + eaten)[:_SIDE_DISHES]
+    return staples + side_dishes
 
 
 def draw_predator(

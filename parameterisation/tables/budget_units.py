@@ -113,7 +113,9 @@ def _parse_stock_unit(text: str) -> _StockUnit | None:
 def _require_stock_unit(text: str) -> _StockUnit:
     unit = _parse_stock_unit(text)
     if unit is None:
-        raise InputError(f"'{text}' is no unit that can be converted. Write one like g C/m2, kJ/m2, t/km2 or µg N/l.")
+        raise InputError(
+            f"'{text}' is not a unit that can be converted. Write one like g C/m2, kJ/m2, t/km2 or µg N/l."
+        )
     return unit
 
 
@@ -137,7 +139,8 @@ def split_flow_unit(unit: str) -> tuple[str, str]:
     time = time.lower().removesuffix("s")
     if time not in _TIMES:
         raise InputError(
-            f"'{unit}' is no unit of flow. Write per day, per season or per year, or a whole unit such as mg C/m2/day."
+            f"'{unit}' is not a unit of flow. "
+            "Write per day, per season or per year, or a whole unit such as mg C/m2/day."
         )
     return "/".join(stock_parts).removeprefix("1"), _TIMES[time]
 

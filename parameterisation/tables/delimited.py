@@ -44,6 +44,7 @@ class _DelimiterScore(NamedTuple):
 
 
 def _split_lines(text: str, delimiter: str) -> Iterator[list[str]]:
+    """Split each line of a text into its cells. If the delimiter is a space, any run of spaces and tabs is one."""
     lines: Iterator[str] = io.StringIO(text, newline="")
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
@@ -69,6 +70,7 @@ def _top_lines(text: str, delimiter: str) -> list[list[str]]:
 
 
 def _score_delimiter(top_lines: list[list[str]], expected_keys: Set[str]) -> _DelimiterScore:
+    """Return the score of the line that looks most like the expected header, when split at one delimiter."""
     best = _DelimiterScore()
     for cells in top_lines:
         header = header_score(cells, expected_keys)

@@ -92,7 +92,7 @@ def find_file(folder: File, name: str) -> File | None:
     """Return the file `name`, in any letter case and also with spaces for underscores, or None if there is none."""
     matches = [file for file in files_in(folder) if header_key(file.name) == header_key(name)]
     if len(matches) > 1:
-        raise InputError(f"{folder}: {listing(file.name for file in matches)} are all taken for {name}. Keep one.")
+        raise InputError(f"{folder}: {listing(file.name for file in matches)} could each be {name}. Keep one.")
     if matches:
         return matches[0]
     return None

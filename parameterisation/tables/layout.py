@@ -117,7 +117,7 @@ def _unmerged(sheet: Sheet, headers: Sequence[str], lines: list[Line], findings:
             if below < len(rows) and left < len(rows[below]) and rows[below][left] in _EMPTY:
                 rows[below][left] = value  # the subheading is the name that the rows below it lack
             else:
-                findings.warn("A subheading was passed over in", [f"{place} ({value})"])
+                findings.warn("A subheading was skipped in", [f"{place} ({value})"])
         elif is_number(value) and len(columns) > 1 and _spans_quantities(headers, columns):
             findings.warn("A number is merged over different quantities, and counts for the first in", [place])
         elif len(columns) * row_count > 1:

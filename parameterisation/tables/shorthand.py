@@ -105,7 +105,7 @@ def drop_totals(table: Table, columns: Sequence[str], is_name: Callable[[str], b
     passed_over = sorted(sure_labels) + _pass_over_total_columns(table, is_name)
     if len(table.rows) < row_count:
         passed_over.append("100")
-    table.findings.note(f"Totals in {table.name} were passed over", passed_over)
+    table.findings.note(f"Totals in {table.name} were skipped", passed_over)
     table.findings.warn(
-        f"These were taken for sums of other rows of {table.name}, and passed over", sorted(labels - sure_labels)
+        f"These were taken for sums of other rows of {table.name}, and skipped", sorted(labels - sure_labels)
     )

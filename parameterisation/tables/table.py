@@ -71,7 +71,7 @@ class Table:
         for index, header in enumerate(self.headers):
             key = header_key(header)
             if key in self._index_by_key:
-                findings.fault(f"{source}, column {header}", "the header stands twice. Rename or delete one column.")
+                findings.fault(f"{source}, column {header}", "the header is given twice. Rename or delete one column.")
             elif key:
                 self._index_by_key[key] = index
         self.add_aliases([header.aliases for header in full_headers])
@@ -164,6 +164,13 @@ class Table:
     def has(self, column: str) -> bool:
         """Return whether the table has a column. The column then counts as read."""
         return self.index(column) is not None
+
+    def first_present(self, columns: Sequence[str]) -> str:
+        """Return the first of these columns that the table has, or an empty text if it has none."""
+        for column in columns:
+            if self.has(column):
+                return column
+        return ""
 
     def require(self, *columns: str, purpose: str = "") -> bool:
         """Record a fault for each column that is missing, and return whether all are there.
@@ -409,7 +416,9 @@ class Row:
             value /= 100
 
         if value != 0 and not _SMALLEST_SIZE < abs(value) < _LARGEST_SIZE:
-            self.fault(column, f"{cell} is too far from 1 to compute with. Check the exponent, or use other units.")
+            self.fault(
+                column, f"{cell} is too large or too small to compute with. Check the exponent, or use other units."
+            )
         elif value < 0 and not signed:
             allowed = "above 0" if positive else "of 0 or more"
             self.fault(column, f"{cell} is negative. Give a number {allowed}.")

@@ -73,7 +73,7 @@ class TableSet:
         self.asked.add(header_key(name))
         if len(candidates) > 1:
             names = listing(entry.shown for entry in candidates)
-            findings.fault(self.place_of(name), f"{names} are all taken for this table. Keep one of them.")
+            findings.fault(self.place_of(name), f"{names} could each be this table. Keep one of them.")
         elif candidates:
             with findings.collecting():
                 table = candidates[0].read(expected, findings, limit)

@@ -123,6 +123,7 @@ def code_page_of(files: Iterable[File]) -> str:
 
 
 def _warn_of_guessed_encoding(encoding: str, words: list[bytes], findings: Findings) -> None:
+    """Warn that a file's encoding was guessed, and show some of its accented words as they were read."""
     distinct_words = list(dict.fromkeys(words))
     examples = [word.decode(encoding, "replace") for word in distinct_words[:_WORDS_SHOWN]]
     name = encoding.replace("cp125", "Windows-125")
@@ -136,7 +137,7 @@ def read_text(path: File, findings: Findings, code_page: Callable[[], str] | Non
     content = read_bytes(path)
     kind = file_type(io.BytesIO(content))
     if kind.name not in ("text", "unknown", "empty"):
-        raise InputError(f"{path}: is no plain text. {kind.advice('Give it its proper ending, or save it as CSV')}")
+        raise InputError(f"{path}: is not plain text. {kind.advice('Give it its proper ending, or save it as CSV')}")
     encoding = _unicode_encoding(content)
     if encoding == "utf-8":
         words = _words_in_a_code_page(content)

@@ -86,7 +86,7 @@ def write_workbook(path: Path, sheets: Mapping[str, Mapping[str, Sequence[Cell]]
     from openpyxl import Workbook
 
     if path.exists():
-        raise InputError(f"{path}: exists, and is left alone. Choose another name, or delete it.")
+        raise InputError(f"{path}: already exists, and is left alone. Choose another name, or delete it.")
     workbook = Workbook(write_only=True)
     for name, columns in sheets.items():
         first_column = next(iter(columns.values()))

@@ -4,7 +4,7 @@ A *pool* is a species, a group of species or a kind of detritus. Its *stock* is 
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, overload
 
 from ...engine.common.arrays import Flags, Floats, Indices
 from .web import Web
@@ -19,6 +19,15 @@ ACCUMULATION = -6
 # The same ends, by the words that the table of flows has for them.
 SOURCES = {"import": IMPORTED, "immigration": IMMIGRATION}
 SINKS = {"export": EXPORT, "respiration": RESPIRATION, "catch": LANDED, "accumulation": ACCUMULATION}
+
+
+@overload
+def is_pool(end: int) -> bool: ...
+@overload
+def is_pool(end: Indices) -> Flags: ...
+def is_pool(end: int | Indices) -> bool | Flags:
+    """Return whether the end of a flow is a pool, and not one of the SOURCES or SINKS outside the web."""
+    return end >= 0
 
 
 class BudgetFlows(NamedTuple):

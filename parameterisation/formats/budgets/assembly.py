@@ -7,12 +7,13 @@ import numpy as np
 
 from ....engine.common.errors import require_keys, require_text
 from ....engine.model.responses import RESPONSES
+from ....engine.model.seasons import Calendar
 from ...findings import Findings
 from ...tables.budget_units import flow_factors, is_budget_unit, split_flow_unit
 from ...tables.name_index import NameIndex
 from ...tables.table import Table
 from ...tables.table_sets import TableSet
-from ...webs.budget import Budget, BudgetFlows
+from ...webs.budget import Budget, BudgetFlows, is_pool
 from ..settings import SEASONAL_KEYS, budget_settings, given_notes, season_synonyms
 from ..shared_columns import (
     LOW_VULNERABILITY,
@@ -54,7 +55,7 @@ def _read_optional_columns(pools: NameIndex, seasons: Sequence[str]) -> dict[str
 
 def _resolve_living_roles(given_roles: Sequence[str], flows: BudgetFlows) -> list[str]:
     """Replace the role "living" by "consumer" for a pool that eats from a pool, and by "producer" for any other."""
-    is_feeding = (flows.source >= 0) & flows.amount.any(axis=0) & ~flows.is_transfer
+    is_feeding = is_pool(flows.source) & flows.amount.any(axis=0) & ~flows.is_transfer
     eaters = set(flows.target[is_feeding].tolist())
     roles = []
     for pool, role in enumerate(given_roles):
@@ -79,6 +80,17 @@ def _warn_of_missing_roles(pools: NameIndex, roles: Sequence[str], findings: Fin
         findings.warn("These pools have no role, so they count as living. If one is detritus, say so", without_role)
 
 
+def _check_headers(pools_table: Table, flows_table: Table, calendar: Calendar, findings: Findings) -> None:
+    """Read the synonyms and units in both tables' headers, and raise an InputError if a needed column is missing."""
+    for table in (pools_table, flows_table):
+        table.synonyms = _HEADER_SYNONYMS | season_synonyms(calendar)
+        table.take_units_from_headers(is_budget_unit)
+    has_pool_columns = pools_table.require(*BUDGET_TABLES["pools"])
+    has_flow_columns = flows_table.require(*BUDGET_TABLES["flows"])
+    if not (has_pool_columns and has_flow_columns):
+        raise findings.error()
+
+
 def budget_from_tables(table_set: TableSet, given: Mapping[str, Any], place: str, findings: Findings) -> Budget:
     """Read and check a budget. `given` holds the keys of web.toml, and `place` says where they come from."""
     pools_table = table_set.table("pools", BUDGET_TABLES["pools"], findings, limit=row_limit("pools"))
@@ -97,13 +109,7 @@ def budget_from_tables(table_set: TableSet, given: Mapping[str, Any], place: str
 
     calendar = settings.calendar
     tables = (pools_table, flows_table)
-    for table in tables:
-        table.synonyms = _HEADER_SYNONYMS | season_synonyms(calendar)
-        table.take_units_from_headers(is_budget_unit)
-    has_pool_columns = pools_table.require(*BUDGET_TABLES["pools"])
-    has_flow_columns = flows_table.require(*BUDGET_TABLES["flows"])
-    if not (has_pool_columns and has_flow_columns):
-        raise findings.error()
+    _check_headers(pools_table, flows_table, calendar, findings)
 
     pools = read_pool_names(pools_table)
     given_roles = read_roles(pools)

@@ -16,7 +16,7 @@ from ...tables.budget_units import flow_factors
 from ...tables.name_index import NameIndex
 from ...tables.shorthand import drop_totals, fill_down
 from ...tables.table import Row, Table
-from ...webs.budget import ACCUMULATION, EXPORT, IMMIGRATION, IMPORTED, LANDED, SINKS, SOURCES, BudgetFlows
+from ...webs.budget import ACCUMULATION, EXPORT, IMMIGRATION, IMPORTED, LANDED, SINKS, SOURCES, BudgetFlows, is_pool
 from .pools_table import column_of_each_season, unit_of_cell
 
 _END_SYNONYMS = {
@@ -47,22 +47,22 @@ def _read_end(row: Row, column: str, pools: NameIndex, outside_ends: Mapping[str
     if word in outside_ends:
         return outside_ends[word]
     if word in SOURCES or word in SINKS:
-        row.fault(column, f"no flow goes {column} {word}. Swap from and to.")
+        row.fault(column, f"no flow goes {column} {word}. Swap the cells under 'from' and 'to'.")
         return None
     return pools.find(row, column)
 
 
 def _check_ends(row: Row, flow: _Flow, roles: Sequence[str]) -> None:
     """Record a fault if the ends of a flow do not suit its kind or its fleet."""
-    from_pool = flow.source >= 0
-    to_pool = flow.target >= 0
+    from_pool = is_pool(flow.source)
+    to_pool = is_pool(flow.target)
     from_living = from_pool and roles[flow.source] != "detritus"
     to_detritus = to_pool and roles[flow.target] == "detritus"
     can_be_waste = from_living and (to_pool or flow.target == EXPORT)
     can_be_fished = from_pool and not flow.kind and (to_detritus or flow.target in (EXPORT, LANDED))
 
     if not from_pool and not to_pool:
-        row.fault("to", "neither end is a pool. Name a pool under from or under to.")
+        row.fault("to", "neither end is a pool. Name a pool in the column 'from' or in the column 'to'.")
     elif flow.kind == "waste" and not can_be_waste:
         row.fault("kind", "waste goes from a living pool to another pool, or to export. Leave the kind empty.")
     elif flow.kind == "transfer" and not (from_pool and to_pool):
@@ -70,7 +70,7 @@ def _check_ends(row: Row, flow: _Flow, roles: Sequence[str]) -> None:
     elif flow.fleet and not can_be_fished:
         row.fault(
             "fleet",
-            "a fleet takes from a pool to catch, or as discards to detritus or export. "
+            "a fleet takes from a pool, and its flow ends in 'catch' or, for discards, in detritus or 'export'. "
             "Check the roles of both ends, or leave the fleet empty.",
         )
 
@@ -79,8 +79,8 @@ def _read_amounts(row: Row, columns: Sequence[str], *, may_be_negative: bool) ->
     """Return a flow's amount in each season, in the table's unit. A cell that is empty or says NA counts as 0."""
     amounts: Floats = np.nan_to_num([row.number(column, signed=may_be_negative) for column in columns])
     for column in columns:
-        says_unknown = row.cell(column) is None and row.raw(row.table.index(column)) is not None
-        if says_unknown:
+        is_blank = row.raw(row.table.index(column)) is None
+        if row.cell(column) is None and not is_blank:  # the cell holds a mark such as NA
             row.table.findings.warn("A flow that is not known counts as 0 in", [row.short_place(column)])
     return amounts
 
@@ -114,9 +114,9 @@ def read_flows(
         if source is None or target is None:
             continue
 
-        if source == IMMIGRATION and target >= 0 and roles[target] == "detritus":
-            source = IMPORTED
-        fleet = fleet_spellings.setdefault(name_key(fleet), fleet)
+        if source == IMMIGRATION and is_pool(target) and roles[target] == "detritus":
+            source = IMPORTED  # dead matter does not immigrate
+        fleet = fleet_spellings.setdefault(name_key(fleet), fleet)  # a fleet keeps the spelling of its first row
         flow = _Flow(source=source, target=target, kind=kind, fleet=fleet)
         _check_ends(row, flow, roles)
         if flow in first_rows:
@@ -128,6 +128,7 @@ def read_flows(
 
 
 def _as_arrays(amounts_by_flow: Mapping[_Flow, Floats], calendar: Calendar) -> BudgetFlows:
+    """Gather the flows, each with its amounts by season, into the arrays of a Budget."""
     flows = list(amounts_by_flow)
     return BudgetFlows(
         source=np.array([flow.source for flow in flows], np.intp),

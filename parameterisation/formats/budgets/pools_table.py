@@ -42,11 +42,11 @@ def column_of_each_season(table: Table, quantity: str, seasons: Sequence[str]) -
     lacking = []
     for season in seasons:
         candidates = (season, f"{quantity}_{season}", quantity)
-        column = next(filter(table.has, candidates), None)
-        if column is None:
-            lacking.append(season)
-        else:
+        column = table.first_present(candidates)
+        if column:
             columns.append(column)
+        else:
+            lacking.append(season)
     if not lacking:
         return columns
 

@@ -47,7 +47,7 @@ def _read_unit(row: Row, column: str, conventions: BiomassConventions) -> Unit |
         row.table.findings.fault(
             f"{row.table.source}, column {column}",
             f"has '{header_text}' with its header, which is not a unit such as {listing(EXAMPLE_UNITS, 3)}. "
-            "Convert the values, and delete it.",
+            "Convert the values to such a unit, and correct the header.",
         )
     if row.cell("unit") is None:
         if header_unit:
@@ -84,12 +84,12 @@ class _BiomassReader:
         self.values = np.full((len(self.measures), species_list.species_count), np.nan)  # (measure, species)
         self.errors = self.values.copy()
 
-        self.measure_column = next(filter(table.has, _MEASURE_COLUMNS), "")
+        self.measure_column = table.first_present(_MEASURE_COLUMNS)
         self.is_long = bool(self.measure_column)
         self.value_column = ""  # of a long table
         self.wide_columns: dict[str, str] = {}  # of a wide table, by measure
         if self.is_long:
-            self.value_column = next(filter(table.has, _VALUE_COLUMNS), "biomass")
+            self.value_column = table.first_present(_VALUE_COLUMNS) or "biomass"
         else:
             self.wide_columns = {measure: measure for measure in self.measures if table.has(measure)}
             if conventions.mean_columns:
@@ -138,8 +138,10 @@ class _BiomassReader:
             self._species_with_faults.add(species)
 
     def _refuse_second_row(self, row: Row, species: int, measure: str) -> None:
-        first_row = self._first_rows.setdefault((species, measure), row)
-        if first_row is row:
+        """Record a fault if an earlier row is for this species and measure. In a wide table the measure is empty."""
+        first_row = self._first_rows.get((species, measure))
+        if first_row is None:
+            self._first_rows[species, measure] = row
             return
         subject = f"'{self.species_list.names[species]}'"
         if measure:
@@ -248,6 +250,6 @@ def read_biomass(
             reader.require_every_species()
         is_predator = np.array(species_list.roles[: species_list.species_count], str) == "predator"
         predators_with_max = species_list.names_where(is_predator & ~np.isnan(biomass.max))
-        findings.note("Only a prey's max is used, and not that of", predators_with_max)
+        findings.note("The column max is used only for prey, so it was ignored for", predators_with_max)
     errors_without_max = reader.errors[:-1]
     return biomass, errors_without_max

@@ -176,16 +176,20 @@ def matrix_cells(table: Table, species_list: SpeciesList, seasons: Mapping[str, 
     if filled and against_rows == against_columns:
         table.findings.fault(
             table.source,
-            "the species do not tell whether the predators are its rows or its columns. "
+            "the names of the species do not tell whether the predators are its rows or its columns. "
             "Head the names of its rows with 'predator' or 'prey'.",
         )
         return []
 
-    rows_are_predators = against_rows < against_columns
+    rows_are_predators = against_rows < against_columns  # doubts are compared field by field, the weightiest first
     cells = []
     for cell in filled:
-        predator = cell.row_taxon if rows_are_predators else cell.column_taxon
-        prey = cell.column_taxon if rows_are_predators else cell.row_taxon
+        if rows_are_predators:
+            predator = cell.row_taxon
+            prey = cell.column_taxon
+        else:
+            predator = cell.column_taxon
+            prey = cell.row_taxon
         for season in columns[cell.header].seasons:
             if species_list.check_can_hunt(predator, cell.row, cell.header):
                 cells.append(DietCell(predator=predator, prey=prey, season=season, row=cell.row, column=cell.header))

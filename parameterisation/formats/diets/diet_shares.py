@@ -65,7 +65,8 @@ def _check_percent_signs(diet: Sequence[_Share], findings: Findings) -> None:
     else:
         plain.row.fault(
             plain.column,
-            f"{plain.text()} has no % sign, and {signed.text()} in row {signed.row.label} has one. Write all alike.",
+            f"{plain.text()} has no % sign, and {signed.text()} in row {signed.row.label} has one. "
+            "Write all shares in the same way.",
         )
 
 

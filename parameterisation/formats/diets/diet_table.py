@@ -72,8 +72,10 @@ def _long_list_cells(
             continue
         season = seasons.index(season_name)
         cell = DietCell(predator=predator, prey=prey, season=season, row=row, column="share")
-        first_cell = cells.setdefault((predator, prey, season), cell)
-        if first_cell is not cell:
+        first_cell = cells.get((predator, prey, season))
+        if first_cell is None:
+            cells[predator, prey, season] = cell
+        else:
             case = f"{species_list.names[predator]} eating {species_list.names[prey]} in {season_name}"
             row.fault("season", f"{case} is already in row {first_cell.row.label}. Keep one row for each.")
     return list(cells.values())
@@ -119,7 +121,8 @@ def _single_table_cells(
     expected_headers = ["predator", "prey"]
     if not needs_shares:
         expected_headers += ["consumer", "resource"]
-    findings_as_list = Findings()  # these count only if the table does prove to be a list
+    # The table is first read as a list. What is found on the way is kept apart, and dropped if it is a matrix.
+    findings_as_list = Findings()
     table = table_set.table("diet", expected_headers, findings_as_list, limit=row_limit("diet"))
     if table is not None:
         if not needs_shares:
@@ -164,7 +167,9 @@ def diet_cells(
     unknown_names = [name for name in table_set.entries if name.startswith("diet_") and name not in matrix_names]
     if "diet" in table_set or not (present_names or unknown_names):
         for name in present_names:
-            findings.fault(table_set.place_of(name), "gives diets that the table diet gives too. Keep one form.")
+            findings.fault(
+                table_set.place_of(name), "gives diets that the table diet gives too. Keep only one of the two tables."
+            )
         return _single_table_cells(table_set, species_list, calendar, findings, needs_shares)
 
     for name in unknown_names:

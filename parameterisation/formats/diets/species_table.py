@@ -114,7 +114,8 @@ def read_given_rates(species_list: SpeciesList, seasons: Sequence[str]) -> dict[
     rows = species_list.species_rows
     rates = {}
     # A saved table has its columns in this order, with the seasonal growth rates last.
-    for rate in sorted(SPECIES_RATES, key=lambda rate: rate == "growth_rate"):
+    other_rates = [rate for rate in SPECIES_RATES if rate != "growth_rate"]
+    for rate in (*other_rates, "growth_rate"):
         if rate in _ACCEPTED_UNITS:
             for season in seasons:
                 species_list.table.require_unit(f"{rate}_{season}", *_ACCEPTED_UNITS[rate])

@@ -59,7 +59,9 @@ def _mentions_summer_or_winter(table_set: TableSet) -> bool:
     """Return whether the name of a table, a header, or a cell in a column of seasons speaks of summer or winter."""
     keys = set(table_set.entries)
     for name in ("species", "biomass", "diet"):
-        table = table_set.table(name, ("species", "predator", "prey"), Findings()) if name in table_set else None
+        if name not in table_set:
+            continue
+        table = table_set.table(name, ("species", "predator", "prey"), Findings())  # its faults are reported later
         if table is None:
             continue
         keys.update(header_key(header) for header in table.headers)
@@ -85,6 +87,7 @@ def _find_stocks(
             return read_stocks(taxa.table, taxa, body_mass, calendar.censuses, settings.biomass_unit)
         if not given_rule:
             return None
+        # The rule metabolic was asked for, so the missing table is reported below.
 
     table = table_set.table("biomass", ("species", "unit"), findings)
     if table is None or not table.require("species"):

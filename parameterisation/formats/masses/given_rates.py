@@ -52,10 +52,12 @@ _UNITS = {
 
 
 def _is_unit_of_rate(text: str) -> bool:
+    """Return whether a text looks like the unit of a rate, as "1/year", "per day" and "d-1" do."""
     return "/" in text or "per " in text or "-1" in text
 
 
 def _read_by_season(row: Row, column: str, seasons: Sequence[str]) -> list[float]:
+    """Return a row's value in a column for each season, with NaN where it has none."""
     positive = column not in _MAY_BE_ZERO
     if column in _SAME_ALL_YEAR:
         return [row.number(column, positive=positive)] * len(seasons)

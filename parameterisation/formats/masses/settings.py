@@ -74,6 +74,7 @@ def _read_temperatures(temperature: object, calendar: Calendar) -> Floats:
 
 
 def _read_constants(given: Mapping[str, Any]) -> dict[str, float]:
+    """Return the constants of the rule `bioenergetic` that the settings give. Each is above 0."""
     constants = {}
     for key in CONSTANT_KEYS:
         if key in given:

@@ -92,7 +92,7 @@ def _require_units_of_counts(table: Table) -> None:
 
 def has_stocks(table: Table, censuses: Sequence[str]) -> bool:
     """Return whether a species table has biomasses in it."""
-    table.take_units_from_headers(_parse_stated_unit)
+    table.take_units_from_headers(_parse_stated_unit)  # so that "biomass (g/m2)" is found as the column biomass
     for column in (*_MEAN_COLUMNS, *censuses):
         if table.has(column) and any(row.cell(column) is not None for row in table):
             return True

@@ -38,7 +38,7 @@ def metabolism_of(row: Row, column: str = "metabolism") -> str:
     text = row.text(column)
     metabolism = metabolism_named(text)
     if header_key(text).startswith("vertebrate"):
-        row.fault(column, f"'{text}' may be an ectotherm or an endotherm. Write which.")
+        row.fault(column, f"'{text}' may be an ectotherm or an endotherm. Write which of the two it is.")
     elif text and not metabolism:
         row.fault(column, unknown("metabolism", text, METABOLISMS))
     return metabolism

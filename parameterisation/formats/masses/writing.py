@@ -50,6 +50,7 @@ def _biomass_table(web: MassWeb, stocks: Stocks) -> Columns:
 
 
 def _settings(web: MassWeb) -> dict[str, Any]:
+    """Return the keys of web.toml for a web of body masses."""
     calendar = web.settings.calendar
     settings: dict[str, Any] = {"rules": "metabolic" if web.stocks else "bioenergetic"}
     if web.notes:

@@ -36,6 +36,7 @@ def _read_pool(species_list: SpeciesList, row: Row, column: str) -> int:
 
 
 def _read_target(species_list: SpeciesList, row: Row) -> int:
+    """Return where a transfer ends: the index of a pool, or the code of an end outside the web."""
     name = row.text("to")
     if name_key(name) in _OUTSIDE_TARGETS and not species_list.knows(name):
         return _OUTSIDE_TARGETS[name_key(name)]

@@ -87,7 +87,9 @@ def _link_rows(name: str, entry: Mapping[str, Any]) -> _Rows:
     rows: _Rows = {}
     for food, value in eats.items():
         gives_half_saturation = isinstance(value, Mapping) and "half saturation" in map(name_key, value)
-        values = value if gives_half_saturation else {"discovery_rate": value}
+        values = {"discovery_rate": value}  # a number, or a number for each season
+        if gives_half_saturation:
+            values = value
         rows[f"{name} on {food}"] = {"predator": name, "prey": str(food), **_as_cells(values)}
     return rows
 

@@ -69,6 +69,7 @@ def _observed_columns(model: Model) -> dict[str, Floats]:
 
 
 def _species_table(model: Model) -> Columns:
+    """Return the columns of species_rates.csv."""
     # An interference that plays no part is left empty, so that a response which the user edits in gets its default.
     uses_interference = [name != "" and RESPONSES[name].default_interference is not None for name in model.response]
     numbers = {
@@ -94,6 +95,7 @@ def _species_table(model: Model) -> Columns:
 
 
 def _link_table(model: Model) -> Columns:
+    """Return the columns of link_rates.csv."""
     seasons = model.calendar.seasons
     foods = model.foods
     return {
@@ -151,7 +153,7 @@ def save_rates(model: Model, folder: PathLike) -> None:
     if model.calibration:
         warn("The rates are the calibrated ones. To draw an ensemble from the calibration, keep its .nc file too.")
     if model.continues:
-        warn("The rates start at time 0; they do not continue the earlier run.")
+        warn("The saved rates start at time 0; they do not continue the earlier run.")
     contents = {
         "species_rates.csv": csv_bytes(_species_table(model)),
         "link_rates.csv": csv_bytes(_link_table(model)),

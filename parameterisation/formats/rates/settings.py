@@ -50,6 +50,7 @@ def _read_time_unit(given: Mapping[str, Any]) -> str:
 
 
 def _read_calendar(given: Mapping[str, Any], time_unit: str) -> Calendar:
+    """Return the seasons and censuses of the settings. A model that gives neither has no year."""
     if "seasons" not in given and "censuses" not in given:
         return _NO_SEASONS
     if time_unit not in _UNITS_PER_YEAR:

@@ -122,7 +122,8 @@ def read_dates(rows: Sequence[Row], column: str) -> list[float | None]:
         if best[index] is None:
             row.fault(
                 column,
-                f"'{text}' is no date, or not in the form of the others. Write all as 1990-04-23, or all as numbers.",
+                f"'{text}' is not a date, or is not in the form of the others. "
+                "Write all as 1990-04-23, or all as numbers.",
             )
         elif any(rival[index] not in (None, best[index]) for rival in rivals):
             row.fault(column, f"'{text}' may have the day or the month first. Write the dates as 1990-04-23.")

@@ -40,7 +40,8 @@ def read_driver_table(model: Model, entry: Mapping[str, Any]) -> DriverTable:
     """Read the series that a driver's entry names with `table`, `column` and perhaps `time_column`."""
     if "column" not in entry or {"time", "factor", "temperature"} & set(entry):
         raise InputError(
-            "a 'table' needs the 'column' of its values, and takes the place of 'time' and 'factor'. Give only those."
+            "a 'table' needs the 'column' of its values, and takes the place of 'time' and 'factor'. "
+            "Give 'table' and 'column', and leave out 'time', 'factor' and 'temperature'."
         )
     value_column = require_text("column", entry["column"])
     named_time_column = require_text("time_column", entry.get("time_column", ""))
@@ -94,10 +95,11 @@ def _read_temperatures(table: Table, rows: Sequence[Row], column: str) -> tuple[
     header = full_header(table, column)
     temperatures = np.array([row.number(column, signed=True, percent=True) for row in rows])
     if _FAHRENHEIT.search(header):
-        return (temperatures - 32) / 1.8, "°F"
+        in_celsius = (temperatures - 32) / 1.8
+        return in_celsius, "°F"
     words = words_of(header)
     if "f" in words and "c" not in words:
-        table.findings.warn("Read as °C. If the F is for Fahrenheit, write °F", [column])
+        table.findings.warn("This column was read as °C. If the F is for Fahrenheit, write °F", [column])
     return temperatures, ""
 
 
@@ -124,7 +126,10 @@ def _read_factors(table: Table, rows: Sequence[Row], column: str) -> tuple[Float
     if not header_has_percent:
         return values, ""
     if not (values >= _LEAST_LIKELY_FACTOR).any():
-        table.findings.warn("Read with 100 % for no change. If that is 0 %, write change (%) or decline (%)", [column])
+        table.findings.warn(
+            "This column was read with 100 % for no change. If 0 % means no change, head it change (%) or decline (%)",
+            [column],
+        )
     return values, "100 % for no change"
 
 

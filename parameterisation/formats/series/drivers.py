@@ -111,7 +111,10 @@ def _read_drivers(model: Model, scenario: Mapping[str, Any]) -> dict[int, _Drive
 
 
 def _read_driver(model: Model, entry: Any) -> _Driver | None:
-    """Return None for an entry that was converted before, and for a faulty one, which the engine's checks will name."""
+    """Read a driver's times and values, from its table or from its lists.
+
+    Return None for an entry that was converted before, and for a faulty one, which the engine's checks will name.
+    """
     if not isinstance(entry, Mapping):
         return None
     first_year = entry.get("first_year")
@@ -248,6 +251,7 @@ def _lists_in_model_time(
 
 
 def _with_model_times(entry: Any, time_keys: list[str], calendar: ScenarioCalendar, *, prefers_years: bool) -> Any:
+    """Return a scenario's entry with the dates under its `time_keys` turned into the model's times."""
     if not isinstance(entry, Mapping):
         return entry
     times = {key: calendar.moment(key, entry[key], prefers_years=prefers_years) for key in time_keys if key in entry}

@@ -69,8 +69,8 @@ def _one_sample_for_each_time(samples: Samples) -> tuple[Samples, list[Remark]]:
 
     remarks = []
     for time in samples.times[(samples.biomass == 0).any(axis=1)]:
-        remarks.append(Remark(time=time, text="A 0 has no logarithm, and counts as a gap at"))
+        remarks.append(Remark(time=time, text="A biomass of 0 has no logarithm, and counts as a gap at"))
     for time in times[(counts > 1).any(axis=1)]:
-        remarks.append(Remark(time=time, text="Samples with one time were joined in their geometric mean at"))
+        remarks.append(Remark(time=time, text="Samples with the same time were replaced by their geometric mean at"))
     has_value = counts.any(axis=1)
     return samples._replace(times=times[has_value], biomass=means[has_value]), remarks

@@ -71,15 +71,18 @@ def read_samples(table: Table, time_column: str | None, species: tuple[str, str]
 
 
 def _require_distinct_columns(table: Table, columns: list[str]) -> None:
+    """Raise an InputError unless the table has all these columns, and no two of them are the same."""
     if not table.require(*columns, purpose=f" ({_HOW_TO_NAME} can name another)"):
         table.findings.raise_faults()
     if len({table.index(column) for column in columns}) < len(columns):
-        raise InputError(f"{table.source}: one column is named for two things. With {_HOW_TO_NAME} name three.")
+        raise InputError(
+            f"{table.source}: one column is named for two things. With {_HOW_TO_NAME} name three different columns."
+        )
 
 
 def _warn_of_logarithms(table: Table, columns: Sequence[str]) -> None:
     headers = [header_of(table, column) for column in columns if _LOGARITHM.search(full_header(table, column))]
-    table.findings.warn("Read as biomasses, although the header speaks of logarithms", headers)
+    table.findings.warn("These columns were read as biomasses, although the header speaks of logarithms", headers)
 
 
 def _rows_with_samples(

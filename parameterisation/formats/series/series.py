@@ -64,7 +64,10 @@ class Series:
         edges = as_list(window)
         is_one_period = self.has_dates and len(edges) == 1
         if len(edges) != 2 and not is_one_period:
-            raise InputError(f"window is {window!r}. Give its first and its last time, or for dates one year.")
+            raise InputError(
+                f"window is {window!r}. Give its first and its last time. "
+                "If the series has dates, one year will do as well."
+            )
         if self.has_dates:
             first = days_of(_period_of(edges[0]).start)
             last = days_of(_period_of(edges[-1]).end)
@@ -99,7 +102,7 @@ def _period_of(given: Any) -> _Period:
             end=period.end_time.floor("s").to_pydatetime(),
         )
     except (ValueError, AttributeError):
-        raise InputError(f"window: '{given}' is no date. Write 1990, 1990-04 or 1990-04-23.") from None
+        raise InputError(f"window: '{given}' is not a date. Write 1990, 1990-04 or 1990-04-23.") from None
 
 
 def _window_number(given: Any) -> float:

@@ -94,11 +94,14 @@ def _date_from_parts(row: Row, columns: Sequence[str]) -> float:
     try:
         return days_of(_date_of(*texts))
     except (ValueError, OverflowError):
-        row.fault(columns[-1], f"{', '.join(texts)} is no {', '.join(columns)}. Write them in full, as 1990, 4.")
+        row.fault(
+            columns[-1], f"{', '.join(texts)} is not a valid {', '.join(columns)}. Write them in full, as 1990, 4."
+        )
         return np.nan
 
 
 def _date_of(year: str, month: str, day: str = "1") -> datetime.datetime:
+    """Return the date that these cells give. Raise a ValueError if there is none, or if the year is shortened."""
     date = datetime.datetime(_whole_number(year), _whole_number(month), _whole_number(day))
     if date.year < _FIRST_FULL_YEAR:
         raise ValueError(year)

@@ -81,7 +81,7 @@ def _read_workbook_settings(table_set: TableSet, path: File, findings: Findings)
     """Return the keys in a workbook's sheet of settings, and that sheet's name for errors."""
     titles = _tables_named_settings(table_set)
     if len(titles) > 1:
-        raise InputError(f"{path}: the sheets {listing(titles)} are all taken for the settings. Keep one.")
+        raise InputError(f"{path}: the sheets {listing(titles)} could each be the settings. Keep one.")
     # Only the other sheets are searched for stray settings.
     table_set.asked |= {header_key(title) for title in titles} | TABLE_NAMES
     warn_of_stray_sheets(table_set, findings)

@@ -72,6 +72,7 @@ def _as_setting(key: str, cell: Cell) -> Any:
 
 
 def _first_filled_column(sheet: Sheet) -> int:
+    """Return the index of the leftmost column that has anything in it."""
     filled_columns = []
     for _, cells in sheet.lines:
         filled_columns += [column for column, cell in enumerate(cells) if cell not in _EMPTY]
@@ -117,7 +118,8 @@ def settings_from_sheet(sheet: Sheet, findings: Findings) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     first_column = _first_filled_column(sheet)
     for row_number, cells in sheet.lines:
-        label_cell, value_cell, *remarks = [*cells[first_column:], None, None]
+        padded_cells = [*cells[first_column:], None, None]  # a row may end before its label or its value
+        label_cell, value_cell, *remarks = padded_cells
         label = str(label_cell or "")
         key = header_key(label)
         is_header_row = key in ("key", "setting")
@@ -126,7 +128,8 @@ def settings_from_sheet(sheet: Sheet, findings: Findings) -> dict[str, Any]:
 
         place = f"{sheet.source}, row {row_number}"
         value_as_key = header_key(str(value_cell))
-        if key in WEB_KEYS and value_as_key in WEB_KEYS and value_as_key != "name":
+        value_is_a_key = value_as_key in WEB_KEYS and value_as_key != "name"
+        if key in WEB_KEYS and value_is_a_key:
             findings.fault(place, "has the keys side by side. Give each a row, with its value to the right of it.")
         _warn_of_ignored_value(label, remarks, findings)
         if value_cell in _EMPTY:

@@ -47,6 +47,7 @@ def _tidy_diets(model: EcopathModel, findings: Findings) -> None:
 
 
 def _check_shares_of_dead_matter(model: EcopathModel, findings: Findings) -> None:
+    """Record a fault where fates of detritus or discards add up to over 1, or a consumer assimilates nothing."""
     for group in np.flatnonzero(model.fate.sum(axis=1) > 1 + _SHARE_TOLERANCE):
         name = model.groups[group]
         findings.fault(model.places[group], f"the fates of {name}'s detritus add up to over 1. Lower them.")
@@ -68,6 +69,7 @@ def _complete_rates(model: EcopathModel) -> None:
 
 
 def _check_enough_is_known(model: EcopathModel, findings: Findings) -> None:
+    """Record a fault for each living group that has too few parameters to solve for the rest."""
     parameters = {"biomass": model.biomass, "P/B": model.production, "EE": model.ecotrophic}
     for group in np.flatnonzero(~model.has_role(DETRITUS)):
         name = model.groups[group]
@@ -136,10 +138,16 @@ def _describe_main_takers(model: EcopathModel, group: int) -> str:
     largest = sorted(taken_by, key=lambda taker: -taken_by[taker])[:_TAKERS_SHOWN]
     production = model.biomass[group] * model.production[group]
     shares = [f"{taker} ({100 * taken_by[taker] / production:.0f} %)" for taker in largest if taken_by[taker]]
-    return listing(shares) or "accumulation"
+    if not shares:  # nothing eats or catches it
+        return "accumulation"
+    return listing(shares)
 
 
 def _check_efficiencies(model: EcopathModel, stated_efficiency: Floats, findings: Findings) -> None:
+    """Check each ecotrophic efficiency (EE), the share of a group's production that the web or the fleets use.
+
+    An EE above 1 is a fault. One that differs from the stated EE gets a warning, as does a negative respiration.
+    """
     is_living = ~model.has_role(DETRITUS)
     for group in np.flatnonzero(is_living & (model.ecotrophic > 1 + _ROUNDING)):
         findings.fault(
@@ -187,7 +195,8 @@ def _balance_detritus(model: EcopathModel, used: Floats, findings: Findings) -> 
     """Give each detritus pool a P/B and an EE from its inflow, and also a biomass if it has none."""
     is_detritus = model.has_role(DETRITUS)
     received, _ = detritus_flows(model)
-    lacks_biomass = is_detritus & ~(model.biomass > 0)
+    has_biomass = model.biomass > 0  # false also for NaN
+    lacks_biomass = is_detritus & ~has_biomass
     findings.note(
         "Detritus with no biomass was given its inflow divided by its P/B, "
         f"which is {_DEFAULT_DETRITUS_TURNOVER} by default",

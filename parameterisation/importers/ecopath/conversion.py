@@ -33,7 +33,7 @@ class _FlowTable:
         self, source: str, amount: float, fate: Floats, *, kind: str = "", fleet: str = "", emigration: float = 0
     ) -> None:
         """Share an amount among the detritus pools by its `fate`, and export the rest along with any `emigration`."""
-        shares = fate / max(fate.sum(), 1)
+        shares = fate / max(fate.sum(), 1)  # rounded shares may add up to a little over 1
         for pool in np.flatnonzero(shares).tolist():
             self.add(source, self.pool_names[pool], amount * shares[pool], kind=kind, fleet=fleet)
         exported_share = round(1 - shares.sum(), _SHARE_DECIMALS)
@@ -79,7 +79,7 @@ def _pool_rows(model: EcopathModel, names: Sequence[str]) -> list[dict[str, Cell
         if model.consumption[group] != 0 and model.time_unit == "year":
             pool["consumption"] = stock * float(model.consumption[group])
         if has_mixotrophs:
-            pool["photosynthesis"] = float(model.photosynthesis[group]) or None
+            pool["photosynthesis"] = float(model.photosynthesis[group]) or None  # a share of 0 is left empty
         pools.append(pool)
     return pools
 

@@ -133,6 +133,7 @@ def _look_up_ids(table: Table, column: str, index_by_id: Mapping[str, int]) -> l
 
 
 def _fill_units(model: EcopathModel, properties: Table) -> None:
+    """Set the model's units of biomass and time from the file's table of properties."""
     for row in properties:
         custom_unit = row.text("UnitCurrencyCustom") or model.biomass_unit
         model.biomass_unit = _BIOMASS_UNITS.get(row.text("UnitCurrency"), custom_unit)
@@ -141,6 +142,7 @@ def _fill_units(model: EcopathModel, properties: Table) -> None:
 
 
 def _fill_group_parameters(model: EcopathModel, groups: Table) -> None:
+    """Set each group's role and basic parameters from the file's table of groups."""
     types = _numbers(groups, "Type")
     model.roles = [ROLE_BY_TYPE.get(group_type, CONSUMER) for group_type in types.tolist()]
     model.set_mixotrophs(types)

@@ -83,6 +83,7 @@ def _kind_of_table(path: Path) -> str:
 
 
 def _index_of_name(label: str, names: Sequence[str], place: str) -> int:
+    """Return the index of a label among `names`, or raise an InputError that names its `place`."""
     keys = [name_key(name) for name in names]
     if name_key(label) not in keys:
         hint = suggestion(label, names)
@@ -201,6 +202,7 @@ def _fill_amounts(model: EcopathModel, table: _ExportedTable) -> None:
 
 
 def _model_from_basic_table(basic: _ExportedTable, fleets: Sequence[str]) -> EcopathModel:
+    """Start a model from the table of basic input or estimates. Its diets and catches are still empty."""
     model = EcopathModel(
         name=_BASIC_FILE_ENDING.sub("", basic.path.stem) or basic.path.resolve().parent.name,
         groups=[basic.label(row) for row in basic.rows],
@@ -230,6 +232,7 @@ def _model_from_basic_table(basic: _ExportedTable, fleets: Sequence[str]) -> Eco
 
 
 def _fill_diets(model: EcopathModel, diet: _ExportedTable) -> None:
+    """Set each eater's diet shares, and the share that it imports, from the table of diets."""
     eaters = diet.column_indices(model.groups)
     shares = diet.amounts().T  # (food, eater)
     model.diet[np.ix_(diet.row_indices(model.groups), eaters)] = shares
@@ -271,8 +274,12 @@ def _send_all_to_last_pool(fates: Floats, table_title: str, model: EcopathModel,
     if len(pools) == 0:
         return
     fates[:, pools[-1]] = 1
-    report = findings.warn if len(pools) > 1 else findings.note
-    report(f"There is no table of {table_title}, so all goes to", [model.groups[pools[-1]]])
+    text = f"There is no table of {table_title}, so all goes to"
+    last_pool = model.groups[pools[-1]]
+    if len(pools) > 1:
+        findings.warn(text, [last_pool])
+    else:
+        findings.note(text, [last_pool])
 
 
 def read_exported(files: Sequence[Path], findings: Findings) -> EcopathModel:

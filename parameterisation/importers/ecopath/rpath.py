@@ -86,6 +86,7 @@ def _fill_fates_and_catches(
 
 
 def _read_base_table(path: Path, findings: Findings) -> EcopathModel:
+    """Start a model from Rpath's base table, which has a row for each group and fleet. Its diets are still empty."""
     headers, table = read_grid(path, findings)
     keys = [header_key(header).replace("_", "") for header in headers]
     for key in (*_BASIC_PARAMETERS, *_ZERO_BY_DEFAULT):
@@ -138,10 +139,11 @@ def _fill_diets(model: EcopathModel, path: Path, findings: Findings) -> None:
     group_by_key = {_group_key(name): group for group, name in enumerate(model.groups)}
 
     def find_group(name: str, place: str) -> int:
+        """Return a group's index, or _NO_GROUP for the row of imports and for an unknown name, which is a fault."""
         group = group_by_key.get(_group_key(name), _NO_GROUP)
         if group == _NO_GROUP and name_key(name) != "import":
             hint = suggestion(name, model.groups)
-            findings.fault(place, f"'{name}' is no group of the base table. {hint}Spell it alike in both tables.")
+            findings.fault(place, f"'{name}' is not a group of the base table. {hint}Spell it alike in both tables.")
         return group
 
     foods = np.array([find_group(text_in(row, name_column), row.place()) for row in table])

@@ -31,6 +31,7 @@ def _files_beside(path: Path, name: str) -> list[Path]:
 
 
 def _is_nodes_file(path: Path) -> bool:
+    """Return whether a file is cheddar's nodes.csv, with the community's table of links beside it."""
     if header_key(path.stem) != "nodes":
         return False
     has_node_header = any("node" in line.lower() for line in first_lines(path, count=50))
@@ -62,7 +63,7 @@ def _species_rows(nodes: NameIndex, properties: Row, findings: Findings) -> list
     mass_unit = properties.text("M.units")
     grams_per_unit = grams_in(mass_unit)
     if grams_per_unit is None:
-        properties.fault("M.units", f"'{mass_unit}' is no unit of mass. Give kg, g, mg or ug.")
+        properties.fault("M.units", f"'{mass_unit}' is not a unit of mass. Give kg, g, mg or ug.")
     abundance_unit = properties.text("N.units")
     has_abundances = any(row.cell("N") is not None for row in nodes.rows)
     if has_abundances and not abundance_unit:
@@ -70,7 +71,7 @@ def _species_rows(nodes: NameIndex, properties: Row, findings: Findings) -> list
 
     species = []
     for name, row in zip(nodes.names, nodes.rows, strict=True):
-        mass = row.number("M", positive=True) * (grams_per_unit or 1)
+        mass = row.number("M", positive=True) * (grams_per_unit or 1)  # an unknown unit is a fault already
         abundance = row.number("N")
         if abundance > 0 and math.isnan(mass):
             findings.warn("These species have an abundance and no body mass, so their biomass is unknown", [name])
@@ -96,7 +97,7 @@ def _diet_rows(links: Table, nodes: NameIndex, findings: Findings) -> list[dict[
     for row in links:
         pair = (nodes.find(row, "consumer"), nodes.find(row, "resource"))
         if pair in record_by_pair:
-            findings.warn("A link that stands twice counts once", [row.short_place("consumer")])
+            findings.warn("A link that is listed twice counts once", [row.short_place("consumer")])
         record: dict[str, Cell] = {
             "predator": row.text("consumer", required=True),
             "prey": row.text("resource", required=True),
@@ -108,6 +109,7 @@ def _diet_rows(links: Table, nodes: NameIndex, findings: Findings) -> list[dict[
 
 
 def _convert(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
+    """Convert a community that cheddar saved to a web of body masses."""
     findings = Findings()
     nodes_file = next(filter(_is_nodes_file, sources))
     tables = _read_tables(nodes_file, findings)

@@ -18,6 +18,7 @@ def is_graph(source: object) -> bool:
 
 
 def _as_cells(attributes: dict[Any, Any]) -> dict[str, Cell]:
+    """Return a node's or an edge's attributes as the cells of a table's row."""
     cells = {}
     for key, value in attributes.items():
         if getattr(value, "ndim", None) == 0:  # a NumPy number
@@ -86,7 +87,7 @@ def from_graph(graph: Any) -> Conversion:
     attributes_by_node = {node: _as_cells(attributes) for node, attributes in graph.nodes(data=True)}
     names = [str(node) for node in attributes_by_node]
     if len(set(map(name_key, names))) < len(names):
-        raise InputError("Two nodes of the graph have one name, apart from case, spaces or type. Rename one.")
+        raise InputError("Two nodes of the graph have the same name, apart from case, spaces or type. Rename one.")
     if _edges_point_to_foods(graph, attributes_by_node):
         findings.note_that("The edges end at the producers, so they are read as going from the eater to its food.")
         graph = graph.reverse(copy=False)
@@ -96,7 +97,10 @@ def from_graph(graph: Any) -> Conversion:
     if any(map(_describes_body, node_keys)):
         species = [{**attributes, "species": str(node)} for node, attributes in attributes_by_node.items()]
         if not any(map(_stated_metabolism, species)):
-            raise InputError("The nodes have no metabolism. Give each producer, invertebrate, ectotherm or endotherm.")
+            raise InputError(
+                "The nodes have no metabolism. "
+                "Give each node one of these: producer, invertebrate, ectotherm or endotherm."
+            )
         web = Conversion(tables={"species": species, "diet": diet}, settings={"notes": list(findings.notes)})
     else:
         findings.warn("The nodes have no body masses, so these attributes were ignored", node_keys)

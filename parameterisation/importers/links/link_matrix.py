@@ -3,7 +3,6 @@
 A *mark* is a cell that says whether there is a link: 0, 1, true, false or a blank.
 """
 
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,10 +23,12 @@ _MARK_BY_WORD = {"": False, "false": False, "true": True}
 
 
 def mark_of(cell: str) -> bool | None:
-    """Return whether a cell marks a link, or None if it is no mark."""
-    with suppress(ValueError):
-        return _MARK_BY_NUMBER.get(float(cell))
-    return _MARK_BY_WORD.get(cell.lower())
+    """Return True for a cell that marks a link, False for one that marks no link, and None for any other text."""
+    try:
+        number = float(cell)
+    except ValueError:
+        return _MARK_BY_WORD.get(cell.lower())
+    return _MARK_BY_NUMBER.get(number)
 
 
 class _Matrix(NamedTuple):
@@ -38,11 +39,12 @@ class _Matrix(NamedTuple):
 
 
 def _read_matrix(path: Path, findings: Findings) -> _Matrix:
+    """Read a matrix of zeros and ones, whose rows and columns may have names or not."""
     sheet = read_sheet(path, (), findings)
     rows = {number: [str(cell or "") for cell in cells] for number, cells in sheet.lines}
     header: list[str] = []
     first_number = min(rows)
-    if None in map(mark_of, rows[first_number]):
+    if any(mark_of(cell) is None for cell in rows[first_number]):
         header = rows.pop(first_number)
     has_row_names = any(mark_of(cells[0]) is None for cells in rows.values())
     first_mark = 1 if has_row_names else 0
@@ -52,12 +54,16 @@ def _read_matrix(path: Path, findings: Findings) -> _Matrix:
         place = f"{path}, row {number}"
         non_marks = [cell for cell in cells[first_mark:] if mark_of(cell) is None]
         if len(cells) != width:
-            findings.fault(place, f"the row has {len(cells)} cells, and the first row has {width}. Fill it up.")
+            findings.fault(
+                place,
+                f"the row has {len(cells)} cells, and the first row has {width}. "
+                "Give all rows the same number of cells.",
+            )
         elif non_marks:
             findings.fault(place, f"'{non_marks[0]}' is neither 0 nor 1. For diet shares, use a web's table diet.")
     column_count = width - first_mark
     if header and len(header) not in (width, column_count):
-        findings.fault(str(path), f"has {len(header)} headers over {width} columns. Give each column one.")
+        findings.fault(str(path), f"has {len(header)} headers over {width} columns. Give each column one header.")
     findings.raise_faults()
 
     return _Matrix(
@@ -100,7 +106,7 @@ def _respelt(path: Path, names: list[str], spelling_by_key: dict[str, str]) -> l
             f"{path}: {listing(unknown_names, 5)} is not in the table of species. Correct the name, or add it there."
         )
     if len(set(map(header_key, names))) < len(names):
-        raise InputError(f"{path}: a name stands twice among its rows or its columns. Keep one of each.")
+        raise InputError(f"{path}: a name is given twice among its rows or its columns. Keep one of each.")
     return [spelling_by_key[header_key(name)] for name in names]
 
 

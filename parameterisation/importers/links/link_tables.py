@@ -127,7 +127,8 @@ def _open_link_list(path: Path, findings: Findings) -> Table:
     # Headers such as "from" and "to" do not say who eats whom.
     if {"predator", *LINK_COLUMNS["predator"]}.isdisjoint(map(header_key, table.headers)):
         findings.warn(
-            "Links are read as going from the food to its eater. If that is wrong, head them predator and prey in",
+            "Links are read as going from the food to its eater. "
+            "If that is wrong, head the columns predator and prey in",
             [table.name],
         )
     fill_down(table, "predator", expected=True)
@@ -141,7 +142,7 @@ def _check_link(row: Row, species: NameIndex) -> None:
     if predator is not None and metabolism_of(species.rows[predator]) in ("producer", "detritus"):
         row.fault(
             _header_of(row.table, "predator"),
-            f"{row.text('predator', required=True)} has no foods by its metabolism. "
+            f"{row.text('predator', required=True)} cannot have foods, given its metabolism. "
             "Swap the two columns' headers, or change its metabolism.",
         )
 
@@ -158,7 +159,7 @@ def _read_link_list(path: Path, species: NameIndex | None, findings: Findings) -
             _check_link(row, species)
         key = (name_key(predator), name_key(prey), row.text("season"))
         if key in link_by_key:
-            findings.warn("A link that stands twice counts once", [row.short_place(_header_of(table, "prey"))])
+            findings.warn("A link that is listed twice counts once", [row.short_place(_header_of(table, "prey"))])
         other_cells = {header: cell for header, cell in record.items() if header not in end_headers}
         link_by_key[key] = {"predator": predator, "prey": prey, **other_cells}
     diet = list(link_by_key.values())
@@ -167,6 +168,7 @@ def _read_link_list(path: Path, species: NameIndex | None, findings: Findings) -
 
 
 def _read_species(path: Path, findings: Findings) -> NameIndex:
+    """Read the table of species that comes with the links, and check its metabolisms."""
     table = read_table(path, ("species", "metabolism", "body_mass_g"), findings)
     table.allow_names(SPECIES_HEADER_SYNONYMS)
     if not table.require("species", "metabolism"):
@@ -178,6 +180,7 @@ def _read_species(path: Path, findings: Findings) -> NameIndex:
 
 
 def _convert(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
+    """Convert a list or a matrix of links, with or without a table of species, to a web of body masses."""
     findings = Findings()
     link_files = [source for source in sources if holds_links(source)]
     species_files = [source for source in sources if source not in link_files]

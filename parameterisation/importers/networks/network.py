@@ -69,6 +69,7 @@ class Network:
     flows: dict[tuple[int, int], float] = field(default_factory=dict)
 
     def add_flow(self, source: int, target: int, amount: float, line: Line, findings: Findings) -> None:
+        """Add a flow. If an earlier line has the same ends, add the amounts up and warn of it."""
         if (source, target) in self.flows:
-            findings.warn("A flow stands twice, and both count", [Path(line.place).name])
+            findings.warn("A flow is listed twice, and the two amounts were added up", [Path(line.place).name])
         self.flows[source, target] = self.flows.get((source, target), 0) + amount

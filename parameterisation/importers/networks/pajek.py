@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ....engine.common.errors import InputError
 from ...findings import Findings
-from ...webs.budget import EXPORT, IMPORTED, RESPIRATION
+from ...webs.budget import EXPORT, IMPORTED, RESPIRATION, is_pool
 from ..importer import first_lines
 from .network import TITLE_CODE, Line, Network, read_lines
 
@@ -52,13 +52,14 @@ def _split_sections(lines: list[Line]) -> dict[str, list[Line]]:
         name = first_word.removeprefix("*")
         if name in sections or name not in (*_SECTIONS, "network"):
             raise line.error(
-                f"{first_word} is a second one, or no part of a budget. Keep one network with directed arcs."
+                f"{first_word} is given twice, or is not part of a budget. Keep one network with directed arcs."
             )
         sections[name] = []
     return sections
 
 
 def _require_whole_sections(path: Path, sections: dict[str, list[Line]]) -> None:
+    """Raise an InputError if a section is missing, or lacks a value for each node."""
     for name, content in _SECTIONS.items():
         if not sections.get(name):
             raise InputError(
@@ -103,7 +104,7 @@ def _add_arc(network: Network, line: Line, flow_ends: list[int], findings: Findi
     source_number, target_number, amount, *_ = words
     source = flow_ends[line.pool_index(int(source_number), len(flow_ends))]
     target = flow_ends[line.pool_index(int(target_number), len(flow_ends))]
-    touches_no_pool = source < 0 and target < 0
+    touches_no_pool = not is_pool(source) and not is_pool(target)
     if source in (EXPORT, RESPIRATION) or target == IMPORTED or touches_no_pool:
         raise line.error(
             "the arc flows out of an output, into the input, or past all pools. Swap its ends, or delete it."

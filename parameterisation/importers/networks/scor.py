@@ -6,6 +6,7 @@ in −1: the stocks, imports, exports, respirations, and flows between pools.
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -94,7 +95,7 @@ def _read_head(path: Path, lines: Iterator[Line]) -> Network:
             f"the file has {living_count} living pools of {pool_count}. "
             "Write the number of all pools, and then the number of living ones."
         )
-    names = [name_line.text.strip() for _, name_line in zip(range(pool_count), lines, strict=False)]
+    names = [name_line.text.strip() for name_line in islice(lines, pool_count)]
     if len(names) < pool_count:
         raise InputError(f"{path}: ends in its names, so it seems to be cut short. Copy it again.")
     return Network(path=path, title=title, names=names, is_living=[pool < living_count for pool in range(pool_count)])

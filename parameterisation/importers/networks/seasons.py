@@ -13,7 +13,7 @@ from ....engine.model.seasons import DAYS_PER_YEAR
 from ...findings import Findings
 from ...formats.settings import calendar_from
 from ...tables.sheet import Cell
-from ...webs.budget import SINKS, SOURCES
+from ...webs.budget import SINKS, SOURCES, is_pool
 from ..importer import Conversion, Importer
 from ..pool_names import distinct_names
 from .network import Network
@@ -51,14 +51,14 @@ def _equal_seasons(files: Sequence[Path], findings: Findings) -> dict[str, float
     names = [file.stem.removeprefix(start).strip(_NAME_SEPARATORS).lower() for file in files]
     if len(set(names)) < len(names) or any(len(name) <= 1 for name in names):
         names = [f"season {number}" for number in range(1, len(files) + 1)]
-    findings.warn("No lengths are given with --seasons, so these are equally long", names)
+    findings.warn("No lengths are given with --seasons, so these seasons are equally long", names)
     return dict.fromkeys(names, DAYS_PER_YEAR / len(files))
 
 
 def _files_in_season_order(files: Sequence[Path], seasons: Sequence[str], findings: Findings) -> Sequence[Path]:
     """Return one file for each season: by name if each is named after a different season, and otherwise as given."""
     if len(seasons) != len(files):
-        raise InputError(f"seasons: there are {len(seasons)}, for {len(files)} files. Give one for each file.")
+        raise InputError(f"seasons: there are {len(seasons)}, for {len(files)} files. Give one season for each file.")
     file_named_after = {}
     for season in seasons:
         matches = [file for file in files if name_key(season) in name_key(file.stem)]
@@ -106,6 +106,7 @@ def _require_same_pools(first: Network, other: Network, findings: Findings) -> N
 
 
 def _require_stocks(names: Sequence[str], networks: Sequence[Network], findings: Findings) -> None:
+    """Raise an InputError if a pool has no stock in any season."""
     for pool, name in enumerate(names):
         if not any(network.stocks.get(pool) for network in networks):
             findings.fault(
@@ -123,7 +124,7 @@ def _flow_ends(networks: Sequence[Network]) -> list[tuple[int, int]]:
 def _pool_rows(names: Sequence[str], network_by_season: Mapping[str, Network]) -> list[dict[str, Cell]]:
     """Return the table `pools`. A living pool is a consumer if it takes from any pool, and otherwise a producer."""
     networks = list(network_by_season.values())
-    takers = {target for source, target in _flow_ends(networks) if source >= 0}
+    takers = {target for source, target in _flow_ends(networks) if is_pool(source)}
     rows: list[dict[str, Cell]] = []
     for pool, name in enumerate(names):
         if not networks[0].is_living[pool]:
@@ -150,6 +151,7 @@ def _flow_rows(names: Sequence[str], network_by_season: Mapping[str, Network]) -
 
 
 def _convert(files: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
+    """Convert SCOR or Pajek files, one for each season, to a budget."""
     findings = Findings()
     findings.warn("The same file is given for several seasons", [file.name for file in files if files.count(file) > 1])
     if "seasons" in given:

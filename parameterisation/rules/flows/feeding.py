@@ -34,7 +34,8 @@ def present_stocks(web: Web, stock: Floats, findings: Findings) -> tuple[Floats,
     findings.note("A season's stock is missing, so the mean of the others is used for", names_where(web, has_gap))
     for season, is_away_then in zip(web.settings.calendar.seasons, is_away, strict=True):
         findings.note(
-            f"Away in {season}, with its flows dropped and its biomass at rest", names_where(web, is_away_then)
+            f"These pools are away in {season}, so their flows are dropped and their biomass does not change then",
+            names_where(web, is_away_then),
         )
     return np.where(np.isnan(known), np.nanmean(known, axis=0), known), is_away
 
@@ -58,17 +59,37 @@ def biomass_fields(stock: Floats, is_away: Flags) -> dict[str, Any]:
 
 def feeding_fields(feeding: Feeding, stock: Floats, options: Options, findings: Findings) -> dict[str, Any]:
     """Return the Model's links, with the handling times and discovery rates that give the flows at the stocks."""
-    eater, food, flow = feeding
     season_count, pool_count = stock.shape
-    intake = summed_by(eater, flow, pool_count) / stock  # per unit of the eater's biomass
-    handling_time = np.zeros(stock.shape)
-    encounters_per_intake = np.ones(pool_count)
+    intake = summed_by(feeding.eater, feeding.flow, pool_count) / stock  # per unit of the eater's biomass
+    handling_time, encounters_per_intake = _handling_and_encounters(intake, options, findings)
+
+    resource_count = max(feeding.food.max(initial=0) + 1 - pool_count, 0)
+    resource_biomass = np.ones((season_count, resource_count))
+    food_biomass = np.hstack([stock, resource_biomass])[:, feeding.food]
+    encounters = feeding.flow / stock[:, feeding.eater] * encounters_per_intake[feeding.eater]
+    return {
+        "link_predator": feeding.eater,
+        "link_prey": feeding.food,
+        "handling_time": handling_time,
+        "discovery_rate": encounters / food_biomass ** options.exponents[feeding.eater],
+    }
+
+
+def _handling_and_encounters(intake: Floats, options: Options, findings: Findings) -> tuple[Floats, Floats]:
+    """Return the handling times (season, pool), and how much food each pool must meet for each unit that it eats.
+
+    Both follow from the saturation, which is the share of its maximum intake that a pool eats.
+    """
+    handling_time = np.zeros(intake.shape)
+    encounters_per_intake = np.ones(len(options.responses))
     for pool, name in enumerate(options.responses):
         if not name:
             continue
         response = RESPONSES[name]
         interference = options.interference[pool]
-        saturation = 0.0 if name in (ARENA, "type1") else options.saturation
+        saturation = options.saturation
+        if name in (ARENA, "type1"):  # these have no maximum intake
+            saturation = 0.0
         if saturation >= response.ceiling(interference):
             findings.fault(
                 name,
@@ -78,15 +99,7 @@ def feeding_fields(feeding: Feeding, stock: Floats, options: Options, findings: 
             continue
         np.divide(saturation, intake[:, pool], out=handling_time[:, pool], where=intake[:, pool] > 0)
         encounters_per_intake[pool] = np.asarray(response.per_intake(np.array([saturation]), interference)).item()
-    resource_count = max(food.max(initial=0) + 1 - pool_count, 0)
-    food_biomass = np.hstack([stock, np.ones((season_count, resource_count))])[:, food]
-    encounters = flow / stock[:, eater] * encounters_per_intake[eater]
-    return {
-        "link_predator": eater,
-        "link_prey": food,
-        "handling_time": handling_time,
-        "discovery_rate": encounters / food_biomass ** options.exponents[eater],
-    }
+    return handling_time, encounters_per_intake
 
 
 def seasonal_intakes(web: Web, feeding: Feeding, stock: Floats) -> Floats:

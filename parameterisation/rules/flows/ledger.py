@@ -3,12 +3,13 @@
 import numpy as np
 
 from ....engine.common.arrays import Flags, Floats, Indices, summed_by
-from ...webs.budget import IMMIGRATION, RESPIRATION, Budget
+from ...webs.budget import IMMIGRATION, RESPIRATION, Budget, is_pool
 
 
-def _holds_at(is_true_of_pool: Flags, ends: Indices) -> Flags:
-    """For each flow, say whether its end is a pool of which this is true. An end outside the web is negative."""
-    return np.asarray(is_true_of_pool[..., np.maximum(ends, 0)] & (ends >= 0))
+def _at_flow_ends(pool_flags: Flags, ends: Indices) -> Flags:
+    """Return for each flow the flag of the pool at its end. For an end outside the web it is False."""
+    pools = np.where(is_pool(ends), ends, 0)  # any pool can stand in for an end outside, which is masked below
+    return np.asarray(pool_flags[..., pools] & is_pool(ends))
 
 
 class Ledger:
@@ -23,19 +24,20 @@ class Ledger:
         self.target = flows.target
         self.fleet = np.array(flows.fleet, str)
         self.is_waste = flows.is_waste
+        # A flow into a living pool is feeding, unless its size is set by where it comes from.
         follows_its_source = flows.is_waste | flows.is_transfer | (self.source == IMMIGRATION)
-        self.is_feeding = _holds_at(self.is_living, self.target) & ~follows_its_source
-        self.is_breathing = _holds_at(self.is_living, self.source) & (self.target == RESPIRATION)
-        is_dropped = _holds_at(is_away, self.source) | _holds_at(is_away, self.target)
+        self.is_feeding = _at_flow_ends(self.is_living, self.target) & ~follows_its_source
+        self.is_living_respiration = _at_flow_ends(self.is_living, self.source) & (self.target == RESPIRATION)
+        is_dropped = _at_flow_ends(is_away, self.source) | _at_flow_ends(is_away, self.target)
         self.amount = np.where(is_dropped, 0.0, flows.amount)  # (season, flow), per year
         self.intake = self.into(self.is_feeding)
 
-    def into(self, counts: Flags | bool = True) -> Floats:
-        """Add up the flows that are marked in `counts` by the pool that they enter, as (season, pool)."""
-        flows = counts & (self.target >= 0)
+    def into(self, is_counted: Flags | bool = True) -> Floats:
+        """Add up the flows that are marked in `is_counted` by the pool that they enter, as (season, pool)."""
+        flows = is_counted & is_pool(self.target)
         return summed_by(self.target[flows], self.amount[:, flows], len(self.is_living))
 
-    def out_of(self, counts: Flags | bool = True) -> Floats:
-        """Add up the flows that are marked in `counts` by the pool that they leave, as (season, pool)."""
-        flows = counts & (self.source >= 0)
+    def out_of(self, is_counted: Flags | bool = True) -> Floats:
+        """Add up the flows that are marked in `is_counted` by the pool that they leave, as (season, pool)."""
+        flows = is_counted & is_pool(self.source)
         return summed_by(self.source[flows], self.amount[:, flows], len(self.is_living))

@@ -9,7 +9,7 @@ from ....engine.common.arrays import Flags, Floats
 from ....engine.model.model import CATCH, IMPORT, OUTSIDE, Observations
 from ....engine.model.responses import ARENA
 from ...findings import Findings
-from ...webs.budget import ACCUMULATION, EXPORT, IMPORTED, LANDED, RESPIRATION, Budget
+from ...webs.budget import ACCUMULATION, EXPORT, IMPORTED, LANDED, RESPIRATION, Budget, is_pool
 from ...webs.web import names_where
 from ..options import Defaults, Options
 from ..rule import Rule
@@ -21,11 +21,12 @@ _CLEARLY_ABOVE_1 = 1.001  # a ratio, allowing for the rounding of published flow
 
 
 def _note_unbalanced_pools(ledger: Ledger, findings: Findings) -> None:
+    """Note each pool whose losses and gains differ in a season, and warn of waste that exceeds the intake."""
     budget = ledger.budget
     gains = ledger.into()
     deficit = ledger.out_of() - gains
     # A living pool that states no respiration may respire any surplus.
-    may_have_surplus = ledger.is_living & (ledger.out_of(ledger.is_breathing) == 0)
+    may_have_surplus = ledger.is_living & (ledger.out_of(ledger.is_living_respiration) == 0)
     deficit = np.where(may_have_surplus, np.maximum(deficit, 0), deficit)
     for season, pool in np.argwhere(abs(deficit) > _OUT_OF_BALANCE * gains):
         size = "no gains"
@@ -33,12 +34,14 @@ def _note_unbalanced_pools(ledger: Ledger, findings: Findings) -> None:
             size = f"{deficit[season, pool] / gains[season, pool]:+,.1%}".replace("%", " %")
         season_name = budget.settings.calendar.seasons[season]
         findings.note(
-            f"Out of balance in {season_name}, so the rates close the gap (losses less gains, as a share of the gains)",
+            f"These pools are out of balance in {season_name}, "
+            "so the rates close the gap (losses minus gains, as a share of the gains)",
             [f"{budget.species[pool]} ({size})"],
         )
     wastes_too_much = (ledger.out_of(ledger.is_waste) > _CLEARLY_ABOVE_1 * ledger.intake).any(axis=0)
     findings.warn(
-        "Its waste is more than its intake, which makes matter from nothing", names_where(budget, wastes_too_much)
+        "The waste of these pools is more than their intake, which makes matter from nothing",
+        names_where(budget, wastes_too_much),
     )
 
 
@@ -50,14 +53,18 @@ def _closing_fields(ledger: Ledger, stock: Floats, findings: Findings) -> dict[s
     """
     budget = ledger.budget
     eats = ledger.intake > 0
-    net_loss = ledger.out_of(~ledger.is_breathing & ~ledger.is_waste) - ledger.into(~ledger.is_feeding)
+    # Respiration and waste are the part of the intake that is not converted, so the efficiency stands for them.
+    losses = ledger.out_of(~ledger.is_living_respiration & ~ledger.is_waste)
+    gains_besides_feeding = ledger.into(~ledger.is_feeding)
+    net_loss = losses - gains_besides_feeding
     to_cover = np.maximum(net_loss, 0)
     surplus = np.maximum(-net_loss, 0)
     efficiency = np.divide(to_cover, ledger.intake, out=np.zeros(stock.shape), where=eats)
     shortfall = np.where(eats, 0, to_cover)
+
     is_export = (ledger.target == EXPORT) & ~ledger.is_waste & (ledger.fleet == "")
-    is_decay = (ledger.target == RESPIRATION) & ~ledger.is_breathing
-    is_inflow = ~ledger.is_feeding & (ledger.source < 0)
+    is_decay = (ledger.target == RESPIRATION) & ~ledger.is_living_respiration  # that of detritus
+    is_inflow = ~ledger.is_feeding & ~is_pool(ledger.source)
 
     highest = efficiency.max(axis=0)
     findings.warn(
@@ -83,9 +90,9 @@ def _closing_fields(ledger: Ledger, stock: Floats, findings: Findings) -> dict[s
 
 def _transfer_fields(ledger: Ledger, stock: Floats, findings: Findings) -> dict[str, Any]:
     """Return the Model's transfers: the flows, other than feeding, that reach another pool or that a fleet causes."""
-    reaches_a_pool = (ledger.target >= 0) & (ledger.target != ledger.source)
+    reaches_a_pool = is_pool(ledger.target) & (ledger.target != ledger.source)
     is_fished = (ledger.target == LANDED) | (ledger.fleet != "")
-    is_transfer = ~ledger.is_feeding & (ledger.source >= 0) & (reaches_a_pool | is_fished)
+    is_transfer = ~ledger.is_feeding & is_pool(ledger.source) & (reaches_a_pool | is_fished)
     is_transfer &= ledger.budget.flows.amount.any(axis=0)
     source = ledger.source[is_transfer]
     target = ledger.target[is_transfer]
@@ -101,7 +108,7 @@ def _transfer_fields(ledger: Ledger, stock: Floats, findings: Findings) -> dict[
     end_outside = np.where(target == LANDED, CATCH, OUTSIDE)
     return {
         "transfer_source": source,
-        "transfer_target": np.where(target >= 0, target, end_outside),
+        "transfer_target": np.where(is_pool(target), target, end_outside),
         "transfer_fleet": tuple(ledger.fleet[is_transfer].tolist()),
         "transfer_rate": np.where(is_waste, 0.0, amount / stock[:, source]),
         "waste_share": np.divide(amount, intake, out=np.zeros(amount.shape), where=is_waste & (intake > 0)),
@@ -109,7 +116,7 @@ def _transfer_fields(ledger: Ledger, stock: Floats, findings: Findings) -> dict[
 
 
 def _feeding_links(ledger: Ledger) -> Feeding:
-    """An import is feeding on one resource, which follows the pools."""
+    """Return the links that carry a flow. All imports count as one resource, whose index comes after the pools'."""
     is_link = ledger.is_feeding & ledger.budget.flows.amount.any(axis=0)
     source = ledger.source[is_link]
     food = np.where(source == IMPORTED, len(ledger.budget.species), source)
@@ -117,16 +124,17 @@ def _feeding_links(ledger: Ledger) -> Feeding:
 
 
 def _observations(budget: Budget, is_away: Flags, intake: Floats) -> Observations:
-    """The stocks are the censuses, one for each season. A budget has no yearly means."""
+    """Return the field data of a budget. Its stocks are the censuses, one for each season, and it has no means."""
     calendar = budget.settings.calendar
     season_of_census = [calendar.seasons.index(census) for census in calendar.censuses]
     no_means = np.full(len(budget.species), np.nan)
     census = np.where(is_away, 0, budget.stock)[season_of_census]
     error = np.vstack([budget.census_error[season_of_census], no_means])
-    return Observations.of(calendar, census, no_means, intake, away=is_away, error=error)
+    return Observations.of(calendar, census=census, mean=no_means, intake=intake, away=is_away, error=error)
 
 
 def _estimate(budget: Budget, options: Options, findings: Findings) -> dict[str, Any]:
+    """Return the fields of the Model that follow from a budget."""
     stock, is_away = present_stocks(budget, budget.stock, findings)
     ledger = Ledger(budget, is_away)
     _note_unbalanced_pools(ledger, findings)
@@ -156,7 +164,8 @@ def _rescaled(budget: Budget, factors: Floats) -> Budget:
     """Scale the stocks by factors that are by species, or by (census, species)."""
     calendar = budget.settings.calendar
     if factors.ndim == 2:
-        factors = factors[[calendar.censuses.index(season) for season in calendar.seasons]]
+        census_of_season = [calendar.censuses.index(season) for season in calendar.seasons]
+        factors = factors[census_of_season]
     return replace(budget, stock=budget.stock * factors)
 
 

@@ -12,13 +12,13 @@ from ...webs.web import names_where
 
 @dataclass(frozen=True)
 class BiomassLevels:
-    """In g/ha, by species unless said otherwise."""
+    """The biomasses that the rates rest on, in g/ha, by species unless said otherwise."""
 
-    typical: Floats  # X̄
+    typical: Floats  # X̄, the yearly mean
     in_season: Floats  # X^z, (season, species)
     start: Floats
-    capacity: Floats  # K, for prey
-    post_breeding: Floats  # C_post, for predators
+    capacity: Floats  # K, the carrying capacity of a prey
+    post_breeding: Floats  # C_post, a predator's biomass after breeding
     observed: Floats  # (census, species): what the fit compares with
 
 
@@ -49,35 +49,42 @@ class _BiomassTable:
         return np.where(is_filled, fallback, values)
 
     def typical(self) -> Floats:
+        """Return each species' yearly mean, or else the mean of its censuses."""
         divisor = np.where(self.census_count > 0, self.census_count, np.nan)
         census_mean = np.nansum(self.web.biomass.census, axis=0) / divisor
         note = "The table has no mean, so the typical biomass is the mean of the censuses for"
         return self._filled(self.web.biomass.mean, census_mean, note)
 
     def in_season(self, season: str, typical: Floats) -> Floats:
+        """Return each species' census in a season, or else its typical biomass."""
         is_eaten = np.isin(np.arange(len(typical)), self.web.diet.prey)
         note = f"The table has no {season} biomass, so the typical biomass is used for"
         return self._filled(self._census(season), typical, note, matters=is_eaten)
 
     def start(self, typical: Floats) -> Floats:
+        """Return the biomasses from which a run starts: the first census, or else the typical biomass."""
         first = self.calendar.censuses[0]
-        if self.calendar.census_times[0]:
+        if self.calendar.census_times[0] != 0:
             self.findings.note("No census falls at time 0, so the run starts from the next one", [first])
         note = f"The table has no {first} biomass above 0, so the run starts from the typical biomass for"
         return self._filled(_above_zero(self._census(first)), typical, note)
 
     def note_low_maxima(self) -> None:
+        """Note each prey whose column max is below one of its censuses."""
         is_low = ~self.is_predator & (self.web.biomass.max < self.largest_census)
         self.findings.note(
-            "The max is below a census, and is still the carrying capacity", names_where(self.web, is_low)
+            "The max is below a census, but is still used as the carrying capacity of", names_where(self.web, is_low)
         )
 
     def capacity(self) -> Floats:
+        """Return each prey's carrying capacity: its max, or else its largest census, or else a multiple of its mean."""
         biomass = self.web.biomass
         is_prey = ~self.is_predator
         ratios = (biomass.max / biomass.mean)[is_prey]
         ratios = ratios[~np.isnan(ratios)]
-        ratio = np.mean(ratios) if len(ratios) else np.nan
+        ratio = np.nan
+        if len(ratios) > 0:
+            ratio = np.mean(ratios)
         no_max = "The table has no max, so the carrying capacity is"
         no_census = "The table has no max or census, so the carrying capacity is"
         fallbacks = (
@@ -91,6 +98,7 @@ class _BiomassTable:
         return capacity
 
     def post_breeding(self, typical: Floats, *, is_used: bool) -> Floats:
+        """Return each predator's biomass after breeding: that census, or else its largest, or else its typical one."""
         level = _above_zero(self._census(self.calendar.post_breeding_census))
         for fallback, name in ((self.largest_census, "largest census"), (typical, "typical biomass")):
             note = f"The table has no post-breeding census, so the {name} is used for"
@@ -100,9 +108,9 @@ class _BiomassTable:
     def observed(self) -> Floats:
         """Return the censuses. A predator with only a mean and a post-breeding census has the mean as its first."""
         biomass = self.web.biomass
-        has_both = ~np.isnan(self._census(self.calendar.post_breeding_census) + biomass.mean)
+        has_both = ~np.isnan(self._census(self.calendar.post_breeding_census)) & ~np.isnan(biomass.mean)
         takes_mean = self.is_predator & has_both & (self.census_count == 1) & np.isnan(biomass.census[0])
-        note = f"The fit takes the mean as the {self.calendar.censuses[0]} biomass"
+        note = f"The fit takes the mean as the {self.calendar.censuses[0]} biomass of"
         self.findings.note(note, names_where(self.web, takes_mean))
         observed = biomass.census.copy()
         observed[0, takes_mean] = biomass.mean[takes_mean]

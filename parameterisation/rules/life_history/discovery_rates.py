@@ -19,14 +19,14 @@ def discovery_rates(web: DietWeb, links: Links, options: Options, findings: Find
     """Return the rates (season, link) at which each response gives back the observed intakes (eq. 6, 15, 16)."""
     calendar = web.settings.calendar
     handling_time = handling_times(web)
-    yearly_intake = links.intake / calendar.fractions[:, None]  # at the season's pace
-    total_intake = summed_by(links.predator, yearly_intake, len(web.species))  # I
-    encounters_per_intake = np.zeros_like(total_intake)  # α/I
+    yearly_intake = links.intake / calendar.fractions[:, None]  # in g per year, if the season lasted all year
+    total_intake = summed_by(links.predator, yearly_intake, len(web.species))  # I, by (season, predator)
+    encounters_per_intake = np.zeros_like(total_intake)  # α/I: the food that is met for each unit that is eaten
     for predator in np.unique(links.predator).tolist():
         name = options.responses[predator]
         interference = options.interference[predator]
-        saturation = handling_time[:, predator] * total_intake[:, predator]
-        ceiling = RESPONSES[name].ceiling(interference)
+        saturation = handling_time[:, predator] * total_intake[:, predator]  # the share of its maximum that it eats
+        ceiling = RESPONSES[name].ceiling(interference)  # the highest saturation that the response can reach
         saturated_seasons = np.flatnonzero(saturation > _SATURATED * ceiling).tolist()
         if not saturated_seasons:
             encounters_per_intake[:, predator] = RESPONSES[name].per_intake(saturation, interference)

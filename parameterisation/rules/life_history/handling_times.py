@@ -8,7 +8,7 @@ from ...webs.diet_web import DietWeb, given_or_estimated
 
 
 def handling_times(web: DietWeb) -> Floats:
-    """Return h in years per g, as (season, species). It is 0 for prey."""
+    """Return the handling times h in years per g, as (season, species). They are 0 for prey."""
     traits = web.traits
     # A predator eats most while it feeds its young too.
     greatest_intake = DAYS_PER_YEAR * (traits.daily_intake_g + traits.birth_rate * traits.juvenile_intake_g)

@@ -25,9 +25,10 @@ class Links(NamedTuple):
     food_biomass: Floats  # X^z, (season, link)
 
 
-def _link_names(web: DietWeb, is_named: Flags) -> list[str]:
+def _link_names(web: DietWeb, is_listed: Flags) -> list[str]:
+    """Return a name such as "Vole for Fox" for each link of the diet table that `is_listed`."""
     foods = web.species + web.resources
-    pairs = zip(web.diet.prey[is_named], web.diet.predator[is_named], strict=True)
+    pairs = zip(web.diet.prey[is_listed], web.diet.predator[is_listed], strict=True)
     return [f"{foods[prey]} for {foods[predator]}" for prey, predator in pairs]
 
 
@@ -36,9 +37,11 @@ def _note_odd_diets(web: DietWeb, season: int, totals: Floats, findings: Finding
     name = web.settings.calendar.seasons[season]
     is_predator = np.array(web.role) == "predator"
     feeds = is_predator & (totals > 0)
-    findings.note(f"These have no diet in {name}, so they do not feed then", names_where(web, is_predator & ~feeds))
+    findings.note(
+        f"These predators have no diet in {name}, so they do not feed then", names_where(web, is_predator & ~feeds)
+    )
     lacks_days = feeds & np.isnan(web.days_present[season])
-    findings.note(f"These have no days_{name}, so they are present all season", names_where(web, lacks_days))
+    findings.note(f"These predators have no days_{name}, so they are present all season", names_where(web, lacks_days))
     whole = np.where(totals < _PERCENT_FROM, 1, 100)
     gap = np.abs(totals / whole - 1)
     findings.note(f"The {name} diet was scaled to add up to 100 %", names_where(web, feeds & (gap > _NOTED_GAP)))
@@ -63,7 +66,10 @@ def intakes(web: DietWeb, levels: BiomassLevels, findings: Findings) -> Links:
     for season, name in enumerate(calendar.seasons):
         _note_odd_diets(web, season, totals[season], findings)
         is_absent = (intake[season] > 0) & (food_biomass[season] == 0)
-        findings.note(f"Absent in {name}, so not eaten then although the diet lists it", _link_names(web, is_absent))
+        findings.note(
+            f"These foods are absent in {name}, so they are not eaten then, although the diet lists them",
+            _link_names(web, is_absent),
+        )
         intake[season, is_absent] = 0
     is_kept = np.asarray(intake.any(axis=0))
     findings.note("These links have no intake in any season, so they were dropped", _link_names(web, ~is_kept))

@@ -23,16 +23,21 @@ from .vital_rates import efficiencies, growth_rates, mortalities
 
 
 def _observations(web: DietWeb, levels: BiomassLevels, links: Links) -> Observations:
+    """Return the field data against which a run is scored."""
     is_away = (web.days_present == 0) & (np.array(web.role) == "predator")
     # Where the first census is missing, the mean may stand for it, and then so does the mean's error.
     error = web.census_error.copy()
     lacks_first = np.isnan(web.biomass.census[0])
-    error[0, lacks_first] = np.fmin(error[0], error[-1])[lacks_first]
+    error_of_mean = error[-1]
+    error[0, lacks_first] = np.fmin(error[0], error_of_mean)[lacks_first]
     calendar = web.settings.calendar
-    return Observations.of(calendar, levels.observed, web.biomass.mean, links.intake, away=is_away, error=error)
+    return Observations.of(
+        calendar, census=levels.observed, mean=web.biomass.mean, intake=links.intake, away=is_away, error=error
+    )
 
 
 def _estimate(web: DietWeb, options: Options, findings: Findings) -> dict[str, Any]:
+    """Return the fields of the Model that follow from diet tables."""
     for rate, values in web.given_rates.items():
         if rate != "self_regulation":  # which only the rule `table` reads
             is_given = ~np.isnan(values).all(axis=0)
@@ -65,7 +70,8 @@ def _estimate(web: DietWeb, options: Options, findings: Findings) -> dict[str, A
 def _rescaled(web: DietWeb, factors: Floats) -> DietWeb:
     """Scale the biomasses by factors that are by species, or have a row for each census, the mean and the max."""
     biomass = web.biomass
-    *census, mean, highest = np.vstack([biomass.census, biomass.mean, biomass.max]) * factors
+    scaled_rows = np.vstack([biomass.census, biomass.mean, biomass.max]) * factors
+    *census, mean, highest = scaled_rows
     return replace(web, biomass=Biomass(census=np.array(census), mean=mean, max=highest))
 
 

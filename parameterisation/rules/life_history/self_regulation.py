@@ -18,34 +18,41 @@ _HEADROOM = 1.5
 def _from_maximum_intake(
     web: DietWeb, levels: BiomassLevels, is_needed: Flags, season_weights: Floats, findings: Findings
 ) -> Floats:
-    """Apply the rule `model` (eq. 22). A fault is raised only for the predators for which it `is_needed`."""
+    """Return the self-regulation with which a predator that eats all it can levels off (the rule `model`, eq. 22).
+
+    It is a fault if such a predator would starve, but only where the result `is_needed`.
+    """
     handling_time = handling_times(web)
     greatest_production = efficiencies(web) / np.where(handling_time > 0, handling_time, np.nan)
     best_gain = season_weights @ greatest_production / web.traits.body_mass_g
     mortality = season_weights @ mortalities(web)
-    starves = is_needed & ~(best_gain > mortality)
+    can_grow = best_gain > mortality  # false also where the gain is NaN
+    starves = is_needed & ~can_grow
     for predator in np.flatnonzero(starves & ~web.constant):
         findings.fault(
             f"{web.places[predator]}, column daily_intake_g",
             f"at its maximum intake {web.species[predator]} gains {best_gain[predator]:.3g} of its biomass a year and "
-            f"loses {mortality[predator]:.3g}, so 'model' finds no self-regulation. Check daily_intake_g, body_mass_g "
+            f"loses {mortality[predator]:.3g}, so the rule 'model' finds no self-regulation. "
+            "Check daily_intake_g, body_mass_g "
             "and longevity_years (or your own rates), or give a self_regulation and use 'table'.",
         )
     return np.asarray(np.where(starves, 0, best_gain - mortality) / (_HEADROOM * levels.post_breeding))
 
 
 def _from_rise_over_breeding(web: DietWeb, levels: BiomassLevels) -> Floats:
-    """Apply the rule `data` (eq. 21)."""
+    """Return the self-regulation that follows from a predator's rise over breeding (the rule `data`, eq. 21)."""
     breeding_share = web.settings.calendar.fractions[is_breeding(web)].sum()
     return np.asarray(np.log(levels.post_breeding / levels.start) / (breeding_share * levels.typical))
 
 
 def _of_predators(web: DietWeb, levels: BiomassLevels, rule: str, season_weights: Floats, findings: Findings) -> Floats:
+    """Return the predators' self-regulation by species, under the rule `model` or `data`."""
     is_predator = np.array(web.role) == "predator"
     if rule == "model":
         return _from_maximum_intake(web, levels, is_predator, season_weights, findings)
     from_data = _from_rise_over_breeding(web, levels)
-    has_no_rise = is_predator & ~(from_data > 0)
+    rises = from_data > 0  # false also where the data give NaN
+    has_no_rise = is_predator & ~rises
     findings.note(
         "The data show no rise over breeding, so the self-regulation follows the rule 'model' for",
         names_where(web, has_no_rise),
@@ -54,6 +61,7 @@ def _of_predators(web: DietWeb, levels: BiomassLevels, rule: str, season_weights
 
 
 def _from_table(web: DietWeb, of_prey: Floats, findings: Findings) -> Floats:
+    """Return the column self_regulation as (season, species). Only a prey's cell may be empty."""
     regulation = given_or_estimated(web, "self_regulation", of_prey)
     for species in np.flatnonzero(np.isnan(regulation).any(axis=0)):
         findings.fault(
@@ -64,6 +72,7 @@ def _from_table(web: DietWeb, of_prey: Floats, findings: Findings) -> Floats:
 
 
 def _warn_of_unread_column(web: DietWeb, findings: Findings) -> None:
+    """Warn of the values in the column self_regulation, under a rule that does not read it."""
     column = web.given_rates["self_regulation"]
     is_ignored = ~np.isnan(column).all(axis=0)
     if web.settings.provenance.seed is not None:
@@ -76,7 +85,10 @@ def _warn_of_unread_column(web: DietWeb, findings: Findings) -> None:
 def self_regulations(
     web: DietWeb, levels: BiomassLevels, growth_rate: Floats, options: Options, findings: Findings
 ) -> Floats:
-    """Return b in ha/(g year), as (season, species): r̄/K for prey, and by the chosen rule for predators."""
+    """Return the self-regulation b in ha/(g year), as (season, species).
+
+    For a prey it is the mean growth rate over the carrying capacity. For a predator it follows the chosen rule.
+    """
     is_predator = np.array(web.role) == "predator"
     season_weights = web.settings.calendar.time_weights(options.forcing)
     of_prey = np.where(is_predator, np.nan, season_weights @ growth_rate / levels.capacity)

@@ -13,7 +13,7 @@ _MASS_EXPONENT = -0.25  # growth rates fall with this power of body mass (eq. 18
 
 
 def _mean_growth_rates(web: DietWeb, findings: Findings) -> Floats:
-    """Return r̄ per year: the species' own, or else its group's, scaled by body mass (eq. 18)."""
+    """Return the mean growth rates r̄ per year: a species' own, or else its group's, scaled by body mass (eq. 18)."""
     rates = web.traits.growth_rate.copy()
     mass = web.traits.body_mass_g
     lacks_a_season = np.isnan(web.given_rates["growth_rate"]).any(axis=0)
@@ -33,7 +33,7 @@ def _mean_growth_rates(web: DietWeb, findings: Findings) -> Floats:
             findings.note("The group has no reference_mass_g, so its rate holds at its mean body mass", [name])
         rates[members] = group_rate * (mass[members] / reference_mass) ** _MASS_EXPONENT
     findings.note(
-        "These have no growth_rate, so they take their group's, scaled by body mass", names_where(web, needs_rate)
+        "These prey have no growth_rate, so they take their group's, scaled by body mass", names_where(web, needs_rate)
     )
     return np.nan_to_num(rates)
 
@@ -44,7 +44,10 @@ def is_breeding(web: DietWeb) -> Flags:
 
 
 def growth_rates(web: DietWeb, forcing: str, findings: Findings) -> Floats:
-    """Return r as (season, species): one value in the breeding seasons and 0 in the others, with the yearly mean r̄."""
+    """Return the growth rates r per year, as (season, species).
+
+    They have one value in the breeding seasons and are 0 in the others, so that their yearly mean is r̄.
+    """
     breeding = is_breeding(web)
     is_estimated = (np.array(web.role) == "prey") & np.isnan(web.given_rates["growth_rate"])
     if is_estimated.any():
@@ -55,11 +58,11 @@ def growth_rates(web: DietWeb, forcing: str, findings: Findings) -> Floats:
 
 
 def mortalities(web: DietWeb) -> Floats:
-    """Return m per year, as (season, species): 1/longevity for predators (eq. 19), and 0 for prey."""
+    """Return the mortalities per year, as (season, species): 1/longevity for predators (eq. 19), and 0 for prey."""
     return given_or_estimated(web, "mortality", np.nan_to_num(1 / web.traits.longevity_years))
 
 
 def efficiencies(web: DietWeb) -> Floats:
-    """Return e as (season, species). It is 0 for prey."""
+    """Return the conversion efficiencies as (season, species). They are 0 for prey."""
     from_settings = np.where(np.array(web.role) == "predator", web.settings.conversion_efficiency, 0.0)
     return given_or_estimated(web, "conversion_efficiency", from_settings)

@@ -58,38 +58,47 @@ def _time_scale(web: MassWeb, smallest_producer: int, findings: Findings) -> tup
 
 
 def _warn_of_unfed_consumers(web: MassWeb, findings: Findings) -> None:
+    """Warn of the consumers that must die out, because no production reaches them."""
     links = web.links
     species_count = len(web.species)
     has_food = np.bincount(links.predator, minlength=species_count) > 0
     findings.warn(
-        "A consumer with no food in the table, so it dies out. Add its links, or make it a producer",
+        "These consumers have no food in the table, so they die out. Add their links, or make them producers",
         names_where(web, np.isin(metabolisms(web), ANIMALS) & ~has_food),
     )
     reaches_a_base = reach_a_base(links.predator, links.prey, len(web.metabolism))[:species_count]
-    findings.warn("None of its food comes from a producer, so it dies out", names_where(web, ~reaches_a_base))
+    findings.warn(
+        "No food chain leads from a producer to these species, so they die out", names_where(web, ~reaches_a_base)
+    )
 
 
 def _note_estimates(web: MassWeb, is_producer: Flags, findings: Findings) -> None:
+    """Note which rates were estimated because the species table does not give them."""
     everyone = np.ones(len(web.species), bool)
-    for text, column, among, plural in (
-        ("Respiration follows from body mass for", "respiration", everyone, "species"),
-        ("Growth follows from body mass for", "growth_rate", is_producer, "producers"),
-        ("The run starts from a biomass of 1 for", "initial_biomass", everyone, "species"),
-    ):
-        findings.note(text, names_or_all(web, lacks(web, column), among=among, plural=plural))
+    without_respiration = names_or_all(web, lacks(web, "respiration"), among=everyone, plural="species")
+    findings.note("Respiration follows from body mass for", without_respiration)
+    without_growth = names_or_all(web, lacks(web, "growth_rate"), among=is_producer, plural="producers")
+    findings.note("Growth follows from body mass for", without_growth)
+    without_start = names_or_all(web, lacks(web, "initial_biomass"), among=everyone, plural="species")
+    findings.note("The run starts from a biomass of 1 for", without_start)
 
 
 def _no_observations(web: MassWeb, link_count: int) -> Observations:
+    """Return field data that are all unknown, since a web of body masses alone has none."""
     calendar = web.settings.calendar
     return Observations.of(
         calendar,
-        np.full((len(calendar.censuses), len(web.species)), np.nan),
-        np.full(len(web.species), np.nan),
-        np.full((len(calendar.seasons), link_count), np.nan),
+        census=np.full((len(calendar.censuses), len(web.species)), np.nan),
+        mean=np.full(len(web.species), np.nan),
+        intake=np.full((len(calendar.seasons), link_count), np.nan),
     )
 
 
 def _estimate(web: MassWeb, options: Options, findings: Findings) -> dict[str, Any]:
+    """Return the fields of the Model that follow from body masses and links alone.
+
+    The letters in the comments are the usual symbols of the bioenergetic model.
+    """
     links = web.links
     species_count = len(web.species)
     constants = CONSTANTS | web.constants

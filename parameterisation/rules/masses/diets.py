@@ -11,6 +11,9 @@ from ...webs.mass_web import Links, MassWeb
 
 # A loop of links that needs this much of its own intake, or more, cannot be fed.
 _WHOLE_INTAKE = 1 - 1e-9
+# Rounding may put a solved intake below its least value by these shares of that value, and of the largest.
+_ROUNDING = 1e-6
+_ROUNDING_OF_LARGEST = 1e-12
 _LOOP_REMEDY = "Give that link a smaller share in the diet table, delete it, or check the biomasses."
 
 
@@ -32,11 +35,12 @@ def diet_shares(links: Links, weight: Floats, species_count: int) -> Floats:
 
 
 def warn_of_empty_links(web: MassWeb, shares: Floats, findings: Findings) -> None:
+    """Warn of the links whose share of the diet is 0 in every season."""
     foods = web.species + web.resources
     is_empty = ~shares.any(axis=0)
     pairs = zip(web.links.predator[is_empty], web.links.prey[is_empty], strict=True)
     findings.warn(
-        "No share of the diet is left for the link, so it was dropped",
+        "No share of the diet is left for these links, so they were dropped",
         [f"{foods[predator]} on {foods[prey]}" for predator, prey in pairs],
     )
 
@@ -86,6 +90,7 @@ def _report_unfeedable_loops(web: MassWeb, demand: Any, season: str, findings: F
     for loop in np.flatnonzero(np.bincount(loop_of_species) > 1):
         members = np.flatnonzero(loop_of_species == loop)
         within_loop = demand[members][:, members].toarray()
+        # The largest eigenvalue is the share of its own intake that the loop needs.
         if np.abs(np.linalg.eigvals(within_loop)).max() < _WHOLE_INTAKE:
             continue
         names = [web.species[member] for member in members]
@@ -124,8 +129,8 @@ def solved_intakes(
         try:
             intakes[season] = splu(sparse.eye_array(count, format="csc") - demand).solve(least_intake)
         except RuntimeError:  # the matrix is singular
-            intakes[season] = -1
-        rounding = 1e-6 * least_intake + 1e-12 * least_intake.max()
+            intakes[season] = -1  # an impossible intake, so that the loops are reported below
+        rounding = _ROUNDING * least_intake + _ROUNDING_OF_LARGEST * least_intake.max()
         if (intakes[season] < least_intake - rounding).any():
             _report_unfeedable_loops(web, demand.tocsr(), name, findings)
     return np.maximum(intakes, 0)

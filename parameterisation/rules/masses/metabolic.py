@@ -77,12 +77,13 @@ def _shares_by_biomass(web: MassWeb, present: Floats, findings: Findings) -> Flo
     links = web.links
     count = len(web.species)
     is_resource = links.prey >= count
-    food_biomass = np.where(is_resource, 0, present[:, np.minimum(links.prey, count - 1)])
+    resource_biomass = np.zeros((len(present), len(web.resources)))
+    food_biomass = np.hstack([present, resource_biomass])[:, links.prey]  # (season, link)
     total_biomass = summed_by(links.predator, food_biomass, count)[:, links.predator]
-    food_count = summed_by(links.predator, np.sign(food_biomass), count)[:, links.predator]
+    food_count = summed_by(links.predator, np.sign(food_biomass), count)[:, links.predator]  # of foods above 0
     resource_weight = np.where(food_count > 0, total_biomass / np.maximum(food_count, 1), 1)
     weight = np.where(is_resource, resource_weight, food_biomass)
-    weight[present[:, links.predator] <= 0] = 0
+    weight[present[:, links.predator] <= 0] = 0  # an eater that is away eats nothing
     shares = diet_shares(links, weight, count)
 
     lacks_a_share = np.bincount(links.predator, np.isnan(links.share).any(axis=0), count) > 0
@@ -124,7 +125,8 @@ def _balance(
     production = np.maximum(growth * present, eaten)
     intake_from_outside = np.where(np.isnan(given_intake), needed / given_efficiency, given_intake)
     imported = np.select([metabolisms(web) == "producer", is_animal], [production, intake_from_outside], 0.0)
-    imported[share_digested != 0] = 0
+    eats_in_the_web = share_digested != 0
+    imported[eats_in_the_web] = 0
     gained = intake * share_digested + imported
     efficiency = np.divide(needed, gained, out=np.ones(gained.shape), where=is_animal & (gained > 0))
     return _Balance(
@@ -139,6 +141,7 @@ def _balance(
 
 
 def _note_estimates(web: MassWeb, balance: _Balance, findings: Findings) -> None:
+    """Note which rates were estimated, and warn of consumers that have no food in the web."""
     is_animal = np.isin(metabolisms(web), ANIMALS)
     is_producer = metabolisms(web) == "producer"
     is_solved = np.asarray(~balance.is_intake_given.all(axis=0))
@@ -147,40 +150,42 @@ def _note_estimates(web: MassWeb, balance: _Balance, findings: Findings) -> None
         names_or_all(web, lacks(web, "respiration"), among=is_animal, plural="animals"),
     )
     findings.note(
-        "The intake is what covers the losses of", names_or_all(web, is_solved, among=is_animal, plural="animals")
+        "The intake is worked out so that it covers the losses of",
+        names_or_all(web, is_solved, among=is_animal, plural="animals"),
     )
     findings.note(
         "Production follows from body mass, or from what is eaten, for",
         names_or_all(web, lacks(web, "growth_rate"), among=is_producer, plural="producers"),
     )
     is_unfed = is_animal & ~_has_food(web)
-    findings.note("Lives on food from outside the web", names_where(web, is_unfed & web.feeds_outside))
+    findings.note("These species live on food from outside the web", names_where(web, is_unfed & web.feeds_outside))
     findings.warn(
-        "A consumer with no food in the table, so it is fed from outside the web. "
-        "Add its links, or give it the role prey",
+        "These consumers have no food in the table, so they are fed from outside the web. "
+        "Add their links, or give them the role prey",
         names_where(web, is_unfed & ~web.feeds_outside),
     )
 
 
 def _warn_of_odd_flows(web: MassWeb, balance: _Balance, present: Floats, findings: Findings) -> None:
+    """Warn of flows that balance only with an implausible intake, efficiency or production."""
     losses = balance.losses
     ratio = np.divide(balance.intake + balance.imported, losses, out=np.zeros(losses.shape), where=losses > 0)
     highest = ratio.max(axis=0)
     findings.warn(
-        f"Must eat over {_SUSPECT_INTAKE} times what it respires, to feed its predators, so check the units of the "
-        "body masses and biomasses, and the diets",
+        f"These animals must eat over {_SUSPECT_INTAKE} times what they respire, to feed their predators, "
+        "so check the units of the body masses and biomasses, and the diets",
         [f"{web.species[index]} ({highest[index]:,.0f} times)" for index in np.flatnonzero(highest > _SUSPECT_INTAKE)],
     )
     findings.warn(
-        "Its given intake is too small for its losses, so its efficiency is above 1",
+        "The given intake of these animals is too small for their losses, so their efficiency is above 1",
         names_where(web, (balance.efficiency > _CLEARLY_ABOVE_1).any(axis=0)),
     )
     findings.warn(
-        "All its foods are away in a season, so it is then fed from outside",
+        "All foods of these animals are away in a season, so they are then fed from outside the web",
         names_where(web, _has_food(web) & balance.imported.any(axis=0)),
     )
     findings.warn(
-        "More is eaten of it than its growth_rate gives, so its production was raised to that",
+        "More is eaten of these producers than their growth_rate gives, so their production was raised to match",
         names_where(web, (balance.eaten > web.given_rates["growth_rate"] * present).any(axis=0)),
     )
 
@@ -198,6 +203,7 @@ def _feeding_links(web: MassWeb, balance: _Balance) -> Feeding:
 
 
 def _estimate(web: MassWeb, options: Options, findings: Findings) -> dict[str, Any]:
+    """Return the fields of the Model that follow from body masses, links and biomasses."""
     warn_of_odd_masses(web, findings)
     metabolism = metabolisms(web)
     stock, is_away = present_stocks(web, _seasonal_stocks(web), findings)
@@ -232,7 +238,12 @@ def _estimate(web: MassWeb, options: Options, findings: Findings) -> dict[str, A
         "resource_group": (*web.resource_group, IMPORT),
         "biomass_unit": observed.unit,
         "observations": Observations.of(
-            web.settings.calendar, observed.census, observed.mean, intake, away=is_away, error=observed.error
+            web.settings.calendar,
+            census=observed.census,
+            mean=observed.mean,
+            intake=intake,
+            away=is_away,
+            error=observed.error,
         ),
     }
 
@@ -241,7 +252,8 @@ def _rescaled(web: MassWeb, factors: Floats) -> MassWeb:
     """Scale the biomasses by factors that are by species, or have a row for each census, the mean and the max."""
     stocks = _stocks(web)
     census_count = len(stocks.census)
-    factors = np.broadcast_to(factors, (census_count + 2, len(web.species)))
+    row_count = census_count + 2  # the censuses are followed by the mean and the max
+    factors = np.broadcast_to(factors, (row_count, len(web.species)))
     census = stocks.census * factors[:census_count]
     mean = stocks.mean * factors[census_count]
     return replace(web, stocks=stocks._replace(census=census, mean=mean))

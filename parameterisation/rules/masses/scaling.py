@@ -55,10 +55,10 @@ def warn_of_odd_masses(web: MassWeb, findings: Findings, checked: Iterable[str] 
     mass = web.body_mass_g
     for metabolism in checked:
         lightest, heaviest = _KNOWN_MASSES[metabolism]
-        for is_odd, word in ((mass < lightest, "Lighter"), (mass > heaviest, "Heavier")):
+        for is_odd, word in ((mass < lightest, "lighter"), (mass > heaviest, "heavier")):
             odd_species = np.flatnonzero(is_odd & (metabolisms(web) == metabolism))
             findings.warn(
-                f"{word} than any known {metabolism}, so check that the body masses are in grams",
+                f"These species are {word} than any known {metabolism}, so check that the body masses are in grams",
                 [f"{web.species[index]} ({mass[index]:.3g} g)" for index in odd_species],
             )
 

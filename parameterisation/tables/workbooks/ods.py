@@ -35,6 +35,7 @@ def _shown_text(element: Element, superscript_styles: Set[str]) -> str:
 
 
 def _read_cell(element: Element, superscript_styles: Set[str]) -> Cell:
+    """Return a cell's content: a number, a percentage, the text that it shows, or None if it is empty."""
     value_type = element.get(f"{_OFFICE}value-type")
     value = element.get(f"{_OFFICE}value")
     shown = "\n".join(_shown_text(paragraph, superscript_styles) for paragraph in element.findall(f"{_TEXT}p"))

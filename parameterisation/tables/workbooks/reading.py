@@ -19,7 +19,7 @@ def read_sheets(path: File) -> dict[str, Sheet]:
     content = read_bytes(path)
     kind = file_type(io.BytesIO(content))
     if kind.name not in ("xlsx", "ods", "xls", "unknown", "damaged zip"):
-        raise InputError(f"{path}: is no workbook. {kind.advice()}")
+        raise InputError(f"{path}: is not a workbook. {kind.advice()}")
     try:
         if kind.name == "xls":
             sheets = xls_sheets(content)

@@ -21,6 +21,7 @@ def _with_superscripts(book: Any, text: str, font_runs: _FontRuns) -> str:
 
 
 def _read_cell(book: Any, cell: Any, font_runs: _FontRuns) -> Cell:
+    """Return the content of one of xlrd's cells, or None if it is empty."""
     import xlrd
 
     match cell.ctype:

@@ -25,6 +25,7 @@ _SUPERSCRIPT = re.compile(rb'(val="superscript".*?<(?:\w+:)?t(?: [^>]*)?>)([^<&]
 
 
 def _raise_text(match: re.Match[bytes]) -> bytes:
+    """Return a match of _SUPERSCRIPT with its text in superscript characters, so that 2 becomes ²."""
     markup, text = match.groups()
     return markup + raised(text.decode()).encode()
 
@@ -77,6 +78,7 @@ def _read_lines(value_sheet: Any, formula_sheet: Any, xml: bytes) -> list[Line]:
 
 
 def _read_merges(xml: bytes) -> list[Merge]:
+    """Return the ranges of merged cells in a worksheet's XML."""
     from openpyxl.utils import range_boundaries
 
     merges = []

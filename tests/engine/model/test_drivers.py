@@ -118,13 +118,13 @@ def test_fahrenheit(header, caplog):
 )
 def test_what_a_percentage_is_of(header, factors, warns, caplog):
     np.testing.assert_allclose(driven_by({"year": [0, 1], header: [10, 20]}, growers(1), 2), factors)
-    assert ("Read with 100 % for no change" in caplog.text) == warns
+    assert ("This column was read with 100 % for no change" in caplog.text) == warns
 
 
 def test_another_f_is_not_fahrenheit(caplog):
     found = driven_by({"year": [0, 1], "station F": [0, 10]}, growers(1), 2, q10=2, reference=10)
     np.testing.assert_allclose(found, [0.5, 1])
-    assert "Read as °C" in caplog.text
+    assert "This column was read as °C" in caplog.text
 
 
 def test_days_of_a_leap_year():

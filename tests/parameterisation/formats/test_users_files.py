@@ -112,7 +112,9 @@ def test_a_run_file_that_is_not_utf8(tmp_path):
 
 def test_a_key_below_a_table_of_a_run_file(tmp_path):
     (tmp_path / "run.toml").write_text('web = "meadow"\n[[scenario.harvest]]\nspecies = "Kestrel"\nrate = 1\nyears = 5')
-    with pytest.raises(sw.InputError, match=r"years stands below a table of scenario\. Move it up"):
+    with pytest.raises(
+        sw.InputError, match=r"years stands below a table of scenario, and so counts as part of it\. Move it up"
+    ):
         sw.read_model(tmp_path / "run.toml")
 
 
@@ -200,7 +202,7 @@ def test_forms_of_a_series(name, columns):
     assert series.biomass.shape == (24, 2)
     np.testing.assert_allclose(series.biomass[[0, 3, 15]], [[50, 4.4], [80.2, 13.3], [34.3, 4.6]])
     assert series.label(series.times[13]) in ("13", "1993", "2002-02-01")
-    assert not any("joined" in note for note in series.notes)
+    assert not any("geometric mean" in note for note in series.notes)
 
 
 def test_a_series_needs_two_species_by_name():

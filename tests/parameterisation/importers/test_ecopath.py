@@ -138,7 +138,7 @@ def test_ecopaths_own_tables_give_the_same_model(tmp_path):
         ),
         ("1,0.5,0.25", "1,-0.5,0.25", "row 2, column Nets: -0.5 is negative"),
         ("NA,1,NA,NA\n", "NA", "row 6: the row has 10 cells, and the header has 13"),
-        ("Mud,,0.3", "Mood,,0.3", "'Mood' is no group of the base table"),
+        ("Mud,,0.3", "Mood,,0.3", "'Mood' is not a group of the base table"),
     ],
 )
 def test_faults(old, new, message, tmp_path):

@@ -97,7 +97,7 @@ def test_a_cheddar_folder(tmp_path):
             r"trophic.links.csv, row 4, column resource: 'algae' is not in nodes",
         ),
         ("nodes.csv", "vert.ecto", "vertebrate", r"nodes.csv, row 4, column category"),
-        ("properties.csv", "mg", "mm", "'mm' is no unit of mass"),
+        ("properties.csv", "mg", "mm", "'mm' is not a unit of mass"),
     ],
 )
 def test_faults_of_a_cheddar_folder(file, old, new, message, tmp_path):

@@ -111,7 +111,7 @@ def test_flows_in_other_units(unit, wet, dry, place, lagoon):
     ("file", "old", "new", "words"),
     [
         ("flows.csv", "Shrimp,Snook", "Snook,Shrimp", "Snook (+200.0 %)"),
-        ("flows.csv", "Snook,Mud,0.35", "Snook,Mud,3.5", "waste is more than its intake"),
+        ("flows.csv", "Snook,Mud,0.35", "Snook,Mud,3.5", "waste of these pools is more than their intake"),
         ("flows.csv", "Worms,Shrimp,5.94,3.06", "Worms,Shrimp,5.94,NA", "not known counts as 0 in: flows.csv, row 16"),
         ("pools.csv", "Worms,consumer", "Worms,", "If it is detritus, say so: Worms (consumer)"),
     ],
@@ -142,7 +142,7 @@ def test_what_is_assumed_is_said(lagoon):
         ("pools.csv", "60,45", "0,0", "has no stock above 0"),
         ("pools.csv", "Mud,detritus", "Mud,detrius", "Did you mean 'detritus'"),
         ("web.toml", '"per year"', '"kJ/m2/day"', "kJ/m2 cannot be converted to g C/m2"),
-        ("web.toml", '"per year"', '"fortnight"', "no unit of flow"),
+        ("web.toml", '"per year"', '"fortnight"', "not a unit of flow"),
     ],
 )
 def test_faults(file, old, new, message, lagoon):

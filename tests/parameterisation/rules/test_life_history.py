@@ -78,7 +78,7 @@ def test_an_absent_prey_is_not_eaten_and_the_other_shares_stay(meadow):
     edit(meadow / "diet.csv", "Kestrel,Skylark,12,0", "Kestrel,Skylark,0,25")
     model = sw.read_model(meadow)
     assert model.observations.intake[:, -1] == pytest.approx([50 * 168, 50 * 90 * 100 / 125])
-    assert noted(model, "Absent in winter") == noted(model, "so they were dropped") == ["Skylark for Kestrel"]
+    assert noted(model, "absent in winter") == noted(model, "so they were dropped") == ["Skylark for Kestrel"]
 
 
 def test_fractions_and_percent_give_the_same_rates(meadow):

@@ -192,8 +192,8 @@ def test_masses_in_another_unit_are_converted(header):
     [
         ("species.csv", "endotherm,900", "endotherm,0.9", "check that the body masses are in grams: Grebe (0.9 g)"),
         ("species.csv", "N/l,300,60", "N/l,200,60", None),
-        ("diet.csv", "Rotifers,Green algae,\n", "", "A consumer with no food in the table"),
-        ("species.csv", "g/m3,0.01,0", "kg/m3,0.1,0", "Must eat over 100 times what it respires"),
+        ("diet.csv", "Rotifers,Green algae,\n", "", "These consumers have no food in the table"),
+        ("species.csv", "g/m3,0.01,0", "kg/m3,0.1,0", "must eat over 100 times what they respire"),
     ],
 )
 def test_what_is_suspect_gets_a_warning(file, old, new, words, pond):

@@ -186,7 +186,7 @@ def test_dataframes_as_keywords_with_names_as_the_index(meadow):
         ),
         ("diet_summer", ",Red fox\nField vole,1\nfield_vole,2", "row 3, column 1: 'Field vole' is already in row 2"),
         ("diet_spring", ",Red fox\nField vole,1", "is not the diet of any season"),
-        ("diet", "predator,prey,season,share", "Keep one form"),
+        ("diet", "predator,prey,season,share", "Keep only one of the two tables"),
     ],
 )
 def test_faults_in_matrices(meadow, name, text, message):
@@ -213,7 +213,7 @@ def test_faults_in_matrices(meadow, name, text, message):
             "species",
             "168,90",
             "1,1",
-            "cannot cover its mortality; check its intake, days present and body mass: Kestrel",
+            "too little to cover their mortality, so check their intake, days present and body mass: Kestrel",
         ),
         ("biomass", "Field vole,N/ha", "Field vole,N/km2", "often means a wrong unit of biomass: Field vole (loses 85"),
     ],
