@@ -78,7 +78,10 @@ def _design_from_calibration(model: Model, members: int | None, seed: int, threa
 
 
 def _year_keys(seed: int, members_per_point: int, members: range) -> Indices:
-    """Return the seeds (member, 2) of these members' random years. Every point of a grid has the same years."""
+    """Return the two numbers (member, 2) that seed each member's random years: `seed`, and the member's number.
+
+    The numbers start again from 1 at each point of a grid, so that every point has the same years.
+    """
     return np.array([(seed, member % members_per_point + 1) for member in members])
 
 

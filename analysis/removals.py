@@ -33,7 +33,10 @@ def _kept_species(removed_count: int, members: range) -> Floats:
 
 
 def _members_without(removed: Indices, model: Model, is_kept: Floats) -> Members:
-    """Return members that lack the species (member, removed species) that they do not keep, despite any inflow."""
+    """Return members from which some species are removed for good, even if those have an inflow.
+
+    `is_kept` is (member, species in `removed`). It is 1 where the member keeps the species, and 0 where it lacks it.
+    """
     log_start = np.tile(model.start.log_biomass, (len(is_kept), 1))
     log_start[:, removed] = np.where(is_kept > 0, log_start[:, removed], -np.inf)
     return Members(model, len(is_kept), log_start=log_start)

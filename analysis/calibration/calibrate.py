@@ -37,6 +37,7 @@ Stage = tuple[Model, xr.Dataset | None]  # a model with its `settled_run`
 
 
 def _factor_variables(solution: Solution, posterior: Posterior) -> Variables:
+    """Return each factor, with its interval and its prior, as variables of the result."""
     low, high = np.exp(posterior.intervals())
     widths = solution.shooting.factors.width
     return {
@@ -64,7 +65,7 @@ def _taken(solution: Solution) -> Floats:
 
 def _diet_variables(stages: list[Stage]) -> Variables:
     """Compare the simulated diets with the table's. One that is empty counts as all other food."""
-    model = stages[0][0]
+    model, _ = stages[0]  # before the calibration
     shares = np.full((len(stages), *model.discovery_rate.shape), np.nan)
     shifts = np.full((len(stages), *model.growth_rate.shape), np.nan)
     intake_ratios = shifts.copy()
@@ -91,7 +92,8 @@ def _diet_variables(stages: list[Stage]) -> Variables:
 
 
 def _survival_variables(stages: list[Stage]) -> Variables:
-    model = stages[0][0]
+    """Return which species survive before and after the calibration. A run that failed gives NaN."""
+    model, _ = stages[0]  # before the calibration
     died = np.full((len(stages), len(model.species)), np.nan)
     persistence = np.full(len(stages), np.nan)
     for number, (_, run) in enumerate(stages):
@@ -105,7 +107,8 @@ def _survival_variables(stages: list[Stage]) -> Variables:
 
 
 def _census_variables(stages: list[Stage]) -> Variables:
-    model = stages[0][0]
+    """Return how well the censuses are met before and after the calibration."""
+    model, _ = stages[0]  # before the calibration
     observed = observed_logs(model)
     is_datum = ~np.isnan(observed)
     ratios = np.array([simulated_logs(*stage)[is_datum] - observed[is_datum] for stage in stages]) / math.log(10)
@@ -121,7 +124,7 @@ def _census_variables(stages: list[Stage]) -> Variables:
         "fit_all_rms": variable("stage", np.sqrt((ratios**2).mean(axis=1)), "root mean square of all log10 ratios"),
     }
     for factor in (2, 10):
-        shares = [share_within(of_stage, factor) for of_stage in ratios]
+        shares = [share_within(stage_ratios, factor) for stage_ratios in ratios]
         variables[f"fit_all_within_factor_{factor}"] = variable(
             "stage", shares, f"share of all observations within a factor of {factor}"
         )
@@ -151,6 +154,7 @@ def validation_variables(misses: Floats) -> Variables:
 
 
 def _checked_errors(model: Model, census_error: object, diet_error: object) -> Errors:
+    """Check the errors that the user gave. The diets' error becomes None if the model has no observed diets."""
     census = require_number("census_error", census_error, high=_LARGEST_ERROR, above=True)
     diet = DEFAULT_DIET_ERROR
     if diet_error is not None:
@@ -163,6 +167,7 @@ def _checked_errors(model: Model, census_error: object, diet_error: object) -> E
 
 
 def _coordinates(model: Model, solution: Solution) -> Variables:
+    """Return the labels of the result's stages, factors and observations."""
     factors = solution.shooting.factors
     rows, species = np.nonzero(~np.isnan(observed_logs(model)))
     return {
@@ -178,6 +183,7 @@ def _coordinates(model: Model, solution: Solution) -> Variables:
 
 
 def _cycle_variables(model: Model, solution: Solution) -> Variables:
+    """Return how stable the calibrated cycle is, and which species it does not hold."""
     problems = [solution.problems.get(species, "") for species in range(len(model.species))]
     return {
         "problem": variable("species", texts(problems), "why it is not held on a stable cycle; empty if it is"),
@@ -244,21 +250,22 @@ def calibrate(
         warn(
             "The model is calibrated already, so its censuses count twice, and the intervals are around its new rates."
         )
-    counted = under_harvests(model, lasting_harvests(model))  # the web as it was when the censuses were made
+    as_censused = under_harvests(model, lasting_harvests(model))  # the web as it was at the censuses
     with activity("Calibrating") as tell:
-        before = settled_run(counted)
-        solution = solve(counted, settings, before, tell)
+        before = settled_run(as_censused)
+        solution = solve(as_censused, settings, before, tell)
         posterior = Posterior(solution.shooting, solution.jacobian, solution.point)
         record = posterior.record(settings.priors)
-        stages = [(counted, before), (solution.model, solution.run)]
+        stages = [(as_censused, before), (solution.model, solution.run)]
         variables = _factor_variables(solution, posterior) | _census_variables(stages) | _diet_variables(stages)
         del posterior  # it is large
         coordinates = _coordinates(model, solution)
         notes = data_notes(model, errors) + scenario_notes(model) + solution_notes(model, solution)
-        notes += diet_notes(model, variables["diet_shift"][1])
+        diet_shifts = variables["diet_shift"][1]  # a variable is its dimensions, and then its values
+        notes += diet_notes(model, diet_shifts)
         if cross_validate:
             is_datum = ~np.isnan(observed_logs(model))
-            variables |= validation_variables(cross_validation(counted, settings, seed, tell)[:, is_datum])
+            variables |= validation_variables(cross_validation(as_censused, settings, seed, tell)[:, is_datum])
             coordinates["predictor"] = variable("predictor", texts(PREDICTORS), "what predicts")
             if model.reestimate is None:
                 notes.append(

@@ -69,6 +69,7 @@ class Caps:
         is_over = self._is_over(target)
         if not is_over.any():
             return target
+        # Bisect, for each species, between a share of the way that is allowed and one that is too far.
         allowed = np.where(is_over, 0.0, 1.0)
         too_far = np.ones(len(allowed))
         for _ in range(_HALVINGS):

@@ -20,13 +20,15 @@ _GAP_ERROR = 1e-4
 
 
 def _least_moves(shooting: Shooting, jacobian: Any, origin: Floats, points: Floats) -> list[LeastMove]:
-    """Prepare for each point the least move that takes out its gaps, from the Jacobian at `origin`."""
+    """Prepare for each point the least move that closes its year, from the Jacobian at `origin`."""
     factors = shooting.factors
-    starts = (0, len(origin) - len(factors))
-    variances = np.pad(factors.width, starts, constant_values=_START_WIDTH) ** 2
-    # A rate is in proportion to its factor, and so is its effect.
-    scales = np.exp((points - origin) * np.pad(~np.isin(factors.kind, list(SWINGS)), starts))
-    errors = np.full(starts[1], _GAP_ERROR)
+    # A point holds the log factors, and then the starting log biomasses. Each of those has one gap.
+    start_count = len(origin) - len(factors)
+    variances = np.pad(factors.width, (0, start_count), constant_values=_START_WIDTH) ** 2
+    # A rate is in proportion to its factor, and so is its column of the Jacobian. That is not so for a swing.
+    is_proportional = np.pad(~np.isin(factors.kind, list(SWINGS)), (0, start_count))
+    scales = np.exp((points - origin) * is_proportional)  # (point, unknown); 1 for the swings and the starts
+    errors = np.full(start_count, _GAP_ERROR)
     return [LeastMove(jacobian[shooting.gaps] * scale, variances, errors) for scale in scales]
 
 
@@ -40,23 +42,23 @@ def closed(shooting: Shooting, jacobian: Any, origin: Floats, points: Floats, to
     accelerated = [Anderson() for _ in points]
     points = points.copy()
     best = points.copy()
-    smallest = np.full(len(points), np.inf)
+    smallest_gap = np.full(len(points), np.inf)
     waiting = np.arange(len(points))
     for _ in range(_MOST_ROUNDS):
         for member, gaps in zip(waiting, shooting.misses(points[waiting])[:, shooting.gaps], strict=True):
             point = points[member].copy()
             size = np.linalg.norm(gaps)
-            if size < smallest[member]:
+            if size < smallest_gap[member]:
                 best[member] = point
-                smallest[member] = size
+                smallest_gap[member] = size
             if np.isnan(size):
-                last_good = origin if np.isinf(smallest[member]) else best[member]
+                last_good = origin if np.isinf(smallest_gap[member]) else best[member]
                 points[member] = caps.lowered((point + last_good) / 2)
                 continue
             proposal = caps.nearest(point - moves[member](gaps), moves[member])
             move = accelerated[member](point, proposal) - point
             points[member] = caps.lowered(point + np.clip(move, -_LONGEST_MOVE, _LONGEST_MOVE))
-        waiting = np.flatnonzero(smallest > tolerance)
+        waiting = np.flatnonzero(smallest_gap > tolerance)
         if len(waiting) == 0:
             break
     return best

@@ -32,6 +32,7 @@ def diet_shares(model: Model, eaten: Floats) -> Floats:
 
 
 def _flows_in(model: Model, run: xr.Dataset) -> Flows:
+    """Return the flows in the average year of a run."""
     times = run["week"].values * model.year_length
     return modelled_flows(replace(model, scenario=""), times, run["annual_biomass"].values, basis="")
 
@@ -99,16 +100,18 @@ class DietData:
         A diet of one item needs no share, so its links get the item −1.
         """
         links = np.flatnonzero(diet_of_link >= 0)
-        food = np.where(shares[links] >= MINOR_SHARE, links, -1)
-        items, item = np.unique([diet_of_link[links], food], axis=1, return_inverse=True)
-        item = item.ravel()
-        has_others = np.bincount(items[0])[items[0]] > 1
+        food = np.where(shares[links] >= MINOR_SHARE, links, -1)  # the minor foods of a diet count as one
+        pairs, pair_of_link = np.unique([diet_of_link[links], food], axis=1, return_inverse=True)
+        diet_of_pair = pairs[0]  # each distinct pair of a diet and a food can become an item
+        has_others = np.bincount(diet_of_pair)[diet_of_pair] > 1
+        item_of_pair = np.where(has_others, np.cumsum(has_others) - 1, -1)
         item_of_link = np.full(len(diet_of_link), -1)
-        item_of_link[links] = np.where(has_others, np.cumsum(has_others) - 1, -1)[item]
-        return item_of_link, items[0, has_others]
+        item_of_link[links] = item_of_pair[pair_of_link.ravel()]
+        return item_of_link, diet_of_pair[has_others]
 
     @property
     def eater_of_miss(self) -> Indices:
+        """The eater of each miss. The misses of the diets' intakes come first, and then those of the items' shares."""
         return np.concatenate([self._eater, self._eater[self._diet_of_item]])
 
     def misses(self, members: Members, biomass: Floats) -> Floats:

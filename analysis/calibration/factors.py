@@ -37,6 +37,7 @@ SWINGS = {"seasonal_swing": np.cos, "seasonal_shift": np.sin, "efficiency_swing"
 EFFICIENCY_KINDS = [name for name, kind in KINDS.items() if kind.rate == "conversion_efficiency"]
 # A predator's food is in the web already. With the prey's width, one can swing a hundredfold between its censuses.
 _HUNTERS_SWING = 0.3
+_WIDEST_PRIOR = 10  # that a user may give
 
 
 def efficiency_caps(model: Model) -> Floats:
@@ -76,6 +77,7 @@ def _species_with_factor(model: Model, kind: str) -> Flags:
     if kind == "conversion_efficiency":
         return np.asarray(has_rate & hunts)
     if kind in SWINGS:
+        # A swing sets opposite seasons apart. A shift acts a quarter of a year later, so it needs a season between.
         seasons_needed = 2 if kind.endswith("swing") else 3
         if model.seasonality == 0 or len(model.calendar.seasons) < seasons_needed:
             return np.zeros(species_count, bool)
@@ -109,7 +111,7 @@ def checked_priors(model: Model, priors: object) -> dict[str, float]:
             named = Selector(model).foods(name)
             if not _candidates(model, kind, ~model.constant)[named].any():
                 raise InputError(f"none of these has a factor on {kind}. Leave it out, or name others.")
-            checked[f"{kind}:{name}"] = require_number("its width", width, high=10)
+            checked[f"{kind}:{name}"] = require_number("its width", width, high=_WIDEST_PRIOR)
         except InputError as error:
             raise error.at(f"priors, {key}") from None
     return checked
@@ -153,6 +155,7 @@ class Factors:
 
     @property
     def labels(self) -> list[str]:
+        """The name of each factor, such as "mortality of Kestrel"."""
         foods = self.model.foods
         return [f"{kind} of {foods[taxon]}" for kind, taxon in zip(self.kind, self.taxon, strict=True)]
 

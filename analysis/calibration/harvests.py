@@ -10,6 +10,7 @@ from ...engine.model.scenarios.entries import Entry, entries_of, parts_left_out
 
 
 def _harvests(model: Model, *, lasting: bool) -> list[Entry]:
+    """Return the entries of the harvests that last the whole run, or of all the others if `lasting` is false."""
     chosen = []
     for entry, harvest in zip(entries_of(model, "harvest"), scenario_of(model).harvests, strict=True):
         lasts_the_run = harvest.is_alike_in_every_year(model.start_time, model.end_time)
@@ -19,7 +20,7 @@ def _harvests(model: Model, *, lasting: bool) -> list[Entry]:
 
 
 def lasting_harvests(model: Model) -> list[Entry]:
-    """Those of the whole run, without their dates, since a calibration makes runs of other lengths."""
+    """Return the harvests of the whole run, without their dates, since a calibration's runs have other lengths."""
     return [
         {key: value for key, value in entry.items() if key not in ("from", "until")}
         for entry in _harvests(model, lasting=True)
@@ -27,7 +28,7 @@ def lasting_harvests(model: Model) -> list[Entry]:
 
 
 def under_harvests(model: Model, harvests: Sequence[Entry]) -> Model:
-    """The model from its own start, with these harvests as its whole scenario."""
+    """Return the model from its own start, with these harvests as its whole scenario."""
     scenario = ""
     if harvests:
         scenario = json.dumps({"harvest": harvests}, ensure_ascii=False)
@@ -35,6 +36,6 @@ def under_harvests(model: Model, harvests: Sequence[Entry]) -> Model:
 
 
 def left_out_parts(model: Model) -> list[str]:
-    """In words, each part of the scenario that is no lasting harvest."""
+    """Describe the parts of the scenario that a calibration leaves out: all but the harvests of the whole run."""
     lasting = _harvests(model, lasting=True)
     return parts_left_out(model, lambda key, entry: key == "harvest" and entry in lasting)

@@ -27,6 +27,7 @@ _MOVED = 0.5  # of a diet
 
 
 def data_notes(model: Model, errors: "Errors") -> list[str]:
+    """Return the notes on the errors that were assumed, and on species with one observation or none."""
     notes = [f"{CALIBRATED}, with a census error of {errors.census:g} where the table gives none."]
     if errors.diet is not None:
         notes.append(f"The diets and intakes are fitted too, with a diet error of {errors.diet:g}.")
@@ -43,6 +44,7 @@ def data_notes(model: Model, errors: "Errors") -> list[str]:
 
 
 def solution_notes(model: Model, solution: "Solution") -> list[str]:
+    """Return the notes on where the calibration departed from the best fit, and why."""
     notes = []
     if solution.stabilised.any():
         notes.append(

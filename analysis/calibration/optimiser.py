@@ -33,6 +33,13 @@ _GOOD_SUCCESS = 0.75
 _FAIR_SUCCESS = 0.4
 _SUCCESS_TO_TIGHTEN = 0.3
 _BLAMED = 0.1  # of the largest blame
+# Factors on the damping of single unknowns: a good try divides all by the first, and others multiply the blamed.
+_RELIEF_AFTER_GOOD_TRY = 1.5
+_PENALTY_AFTER_FAIR_TRY = 3
+_PENALTY_AFTER_POOR_TRY = 4
+# These two only keep a divisor above 0.
+_LEAST_EXPECTED_SAVING = 1e-9
+_LEAST_MOVE_OF_A_MISS = 1e-12
 
 
 class Objective(NamedTuple):
@@ -80,21 +87,25 @@ class Optimiser:
         return np.pad(self.objective.errors, (0, gap_count), constant_values=self._gap_error)
 
     def _cost(self, point: Floats, misses: Floats) -> float:
+        """Return the sum of the squared misses and departures from the priors, each in its standard deviations."""
         objective = self.objective
         log_factors = point[: len(objective.widths)]
-        of_misses = ((misses / self._errors) ** 2).sum()
-        of_priors = (((log_factors - objective.centres) / objective.widths) ** 2).sum()
-        if np.isnan(of_misses + of_priors):
+        cost_of_misses = ((misses / self._errors) ** 2).sum()
+        cost_of_priors = (((log_factors - objective.centres) / objective.widths) ** 2).sum()
+        if np.isnan(cost_of_misses + cost_of_priors):
             return math.inf
-        return float(of_misses + of_priors)
+        return float(cost_of_misses + cost_of_priors)
 
     def _damped_prior(self) -> tuple[Floats, Floats]:
         """Return the centre and the variances of the prior and the damping together, for each entry of the point."""
-        starts = (0, len(self.point) - len(self.objective.widths))
-        has_prior = np.pad(np.ones(len(self.objective.widths)), starts)
-        weight = has_prior + self._damping * self._damping_by_unknown
-        variances = np.pad(self.objective.widths, starts, constant_values=_START_WIDTH) ** 2 / weight
-        centre = self.point + (np.pad(self.objective.centres, starts) - self.point) * has_prior / weight
+        # A point holds the log factors, which have priors, and then the starting log biomasses, which have none.
+        for_starts = (0, len(self.point) - len(self.objective.widths))
+        prior_weight = np.pad(np.ones(len(self.objective.widths)), for_starts)
+        weight = prior_weight + self._damping * self._damping_by_unknown
+        variances = np.pad(self.objective.widths, for_starts, constant_values=_START_WIDTH) ** 2 / weight
+        # The prior pulls towards its centre, and the damping towards the present point.
+        prior_centre = np.pad(self.objective.centres, for_starts)
+        centre = self.point + (prior_centre - self.point) * prior_weight / weight
         return centre, variances
 
     def _try(self) -> tuple[_Trial, float]:
@@ -106,18 +117,21 @@ class Optimiser:
         centre, variances = self._damped_prior()
         move = LeastMove(self.jacobian, variances, self._errors)
         accelerated = Anderson()
-        best = last = _Trial(np.inf, self.point, self.misses)
+        last = _Trial(cost=np.inf, point=self.point, misses=self.misses)
+        best = last
         expected = np.inf
         setbacks = 0
         for run in range(_MOST_RUNS):
-            point = caps.nearest(centre + move(self.jacobian @ (last.point - centre) - last.misses), move)
+            # Extrapolate the last run's misses to the centre, and move from there so as to cancel them.
+            change_needed = self.jacobian @ (last.point - centre) - last.misses
+            point = caps.nearest(centre + move(change_needed), move)
             if run == 0:
                 expected = self._cost(point, self.misses + self.jacobian @ (point - self.point))
             else:
                 point = accelerated(last.point, point)
             point = caps.lowered(self.point + np.clip(point - self.point, -_LONGEST_MOVE, _LONGEST_MOVE))
             misses = self.shooting.misses(point[None], rough=True)[0]
-            last = _Trial(self._cost(point, misses), point, misses)
+            last = _Trial(cost=self._cost(point, misses), point=point, misses=misses)
             setbacks += 1
             if last.cost < (1 - _SETTLED_GAIN) * best.cost:
                 setbacks = 0
@@ -130,16 +144,20 @@ class Optimiser:
     def _adapt_damping(self, trial: _Trial, success: float) -> None:
         """Damp less after a good try. After a poor one, damp most the unknowns that moved the misses that bent."""
         if success > _GOOD_SUCCESS:
-            self._damping_by_unknown = np.maximum(self._damping_by_unknown / 1.5, 1)
+            self._damping_by_unknown = np.maximum(self._damping_by_unknown / _RELIEF_AFTER_GOOD_TRY, 1)
         else:
             step = trial.point - self.point
             slope_sizes = abs(self.jacobian)
+            # A miss's *bend* is how far it ended from the straight line that the Jacobian predicts.
             bend = np.nan_to_num(np.abs(trial.misses - self.misses - self.jacobian @ step), nan=1.0)
             # Each miss shares its bend among the unknowns, by how much each moved it.
-            bend_per_move = bend / (slope_sizes @ np.abs(step) + 1e-12)
+            bend_per_move = bend / (slope_sizes @ np.abs(step) + _LEAST_MOVE_OF_A_MISS)
             blame = np.abs(step) * (slope_sizes.T @ bend_per_move)
             is_blamed = blame > _BLAMED * blame.max()
-            self._damping_by_unknown[is_blamed] *= 3 if success > _FAIR_SUCCESS else 4
+            if success > _FAIR_SUCCESS:
+                self._damping_by_unknown[is_blamed] *= _PENALTY_AFTER_FAIR_TRY
+            else:
+                self._damping_by_unknown[is_blamed] *= _PENALTY_AFTER_POOR_TRY
         self._damping = max(self._damping * _damping_factor(success), _LEAST_DAMPING)
 
     def _step(self) -> tuple[float, float]:
@@ -150,13 +168,16 @@ class Optimiser:
         for _ in range(_MOST_TRIES):
             stop_if_cancelled()
             trial, expected_cost = self._try()
-            success = (cost - trial.cost) / max(cost - expected_cost, 1e-9)
+            saving = cost - trial.cost
+            expected_saving = cost - expected_cost
+            success = saving / max(expected_saving, _LEAST_EXPECTED_SAVING)
             self._adapt_damping(trial, success)
             if trial.cost < cost:
                 self.point = trial.point
                 self.misses = trial.misses
-                return (cost - trial.cost) / max(cost, 1), success
-            if cost - expected_cost < _SETTLED_GAIN * max(cost, 1) / 10:  # a shorter step could gain nothing
+                gain = saving / max(cost, 1)
+                return gain, success
+            if expected_saving < _SETTLED_GAIN * max(cost, 1) / 10:  # a shorter step could gain nothing
                 break
         return 0.0, 0.0
 

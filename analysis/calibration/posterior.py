@@ -86,7 +86,9 @@ class Posterior:
         for end in ends:
             for kind in EFFICIENCY_KINDS:
                 is_kind = factors.kind == kind
-                end[is_kind] = self.shooting.caps.as_far_as_allowed(fitted, np.where(is_kind, end, fitted))[is_kind]
+                only_this_kind_moved = np.where(is_kind, end, fitted)
+                allowed = self.shooting.caps.as_far_as_allowed(fitted, only_this_kind_moved)
+                end[is_kind] = allowed[is_kind]
         return ends
 
     def _drawn_point(self, rng: np.random.Generator) -> Floats:
@@ -99,7 +101,8 @@ class Posterior:
     def _faults(self, points: Floats) -> Flags:
         """Mark, as (member, resident), each year that is far from closed, and each death in the web's first year."""
         gaps = self.shooting.misses(points, rough=True)[:, self.shooting.gaps]
-        return np.asarray(~(np.abs(gaps) < _WIDE_GAP) | self.shooting.dies_at_once(points))
+        is_far_from_closed = np.isnan(gaps) | (np.abs(gaps) >= _WIDE_GAP)  # a year that fails has NaN
+        return np.asarray(is_far_from_closed | self.shooting.dies_at_once(points))
 
     @cached_property
     def _fitted_faults(self) -> Flags:
@@ -122,4 +125,5 @@ class Posterior:
         return np.exp(points[:, : len(self.shooting.factors)])
 
     def members(self, model: Model, draws: Floats) -> Members:
+        """Return the members of an ensemble for these draws (member, factor), with their efficiencies capped."""
         return Members(model, len(draws), self.shooting.factors.capped_rates(np.log(draws)))

@@ -60,6 +60,8 @@ def harm(model: Model, before: xr.Dataset | None, after: xr.Dataset | None, cens
     if lost.any():
         return f"lose {listing(texts(model.species)[lost])}"
     dead_before, miss_before = census_misfit(model, before, census_error)
-    if census_misfit(model, after, census_error) > (dead_before, miss_before + _RUN_ERROR):
+    dead_after, miss_after = census_misfit(model, after, census_error)
+    misses_more = miss_after > miss_before + _RUN_ERROR
+    if dead_after > dead_before or (dead_after == dead_before and misses_more):
         return "take the web further from its censuses"
     return ""

@@ -60,6 +60,7 @@ class Solution(NamedTuple):
 
     @property
     def log_factors(self) -> Floats:
+        """The logarithms of the factors, which are the first entries of the point."""
         return self.point[: len(self.shooting.factors)]
 
     @property
@@ -126,7 +127,7 @@ def _fits_already(shooting: Shooting, before: xr.Dataset | None) -> bool:
     if before is None or not survivors(before)[shooting.residents].all():
         return False
     misses = np.abs(shooting.misses(_unchanged_point(shooting, before)[None])[0])
-    return bool(np.append(misses[: len(shooting.censuses)], misses[shooting.gaps]).max() < _UNCHANGED)
+    return bool(np.append(misses[: len(shooting.log_censuses)], misses[shooting.gaps]).max() < _UNCHANGED)
 
 
 def _examined(jacobians: Jacobians, point: Floats, run: xr.Dataset | None) -> Solution:
@@ -175,6 +176,7 @@ def _open_gaps(solution: Solution) -> dict[int, float]:
 
 
 def _describe_gap(gap: float) -> str:
+    """Say why a species' year does not close, given the change of its log biomass over that year."""
     direction = "falls" if gap < 0 else "rises"
     with np.errstate(over="ignore"):
         return f"with the rates that may change, it still {direction} by a factor of {np.exp(abs(gap)):.3g} a year"
@@ -192,9 +194,11 @@ class _Search:
         self.is_free = (model.initial_biomass > 0) & ~model.constant
 
     def harm_of(self, run: xr.Dataset | None) -> str:
+        """Say how this run is worse than that of the uncalibrated web, or return an empty text if it is not."""
         return harm(self.model, self.before, run, self.settings.errors.census)
 
     def _jacobians(self, factors: Factors, residents: Flags) -> Jacobians:
+        """Return what computes the Jacobians for these factors and residents, with a sign of life after each batch."""
         shooting = Shooting(factors, residents, self.settings.errors)
         return Jacobians(shooting, self.settings.threads, lambda: self.tell(""))
 
@@ -271,7 +275,12 @@ class _Search:
             run = settled_run(factors.applied(log_factors))
             if run is not None and not self.harm_of(run):
                 tried[share] = (log_factors, run)
-        share = min(tried, key=lambda share: census_misfit(self.model, tried[share][1], self.settings.errors.census))
+
+        def misfit_at(share: float) -> tuple[int, float]:
+            _, tried_run = tried[share]
+            return census_misfit(self.model, tried_run, self.settings.errors.census)
+
+        share = min(tried, key=misfit_at)
         log_factors, run = tried[share]
 
         residents = self.is_free & survivors(run)

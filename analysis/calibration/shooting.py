@@ -18,6 +18,7 @@ from .factors import Factors
 
 _ROUGH = 1e-5  # the tolerance of runs for a Jacobian or a trial step
 _FINE = 1e-7
+_LEAST_BIOMASS = 1e-300  # stands for 0, so that its logarithm is finite
 _MOST_STEPS = 100_000  # in one year. A trial with wilder rates counts as failed
 
 
@@ -57,14 +58,17 @@ class Shooting:
 
     @cached_property
     def _rough_model(self) -> Model:
+        """The model at a loose tolerance, which is enough for a Jacobian or a trial step."""
         return replace(self._model, settings=replace(self._model.settings, rtol=_ROUGH))
 
     @cached_property
     def caps(self) -> Caps:
+        """The upper limits on the conversion efficiencies, as limits on the factors."""
         return Caps(self.factors)
 
     @cached_property
     def _diets(self) -> DietData | None:
+        """The observed diets of the species that are present, or None if diets are not fitted."""
         model = self._model
         if self.errors.diet is None or not has_intakes(model) or not model.observations.intake.any():
             return None
@@ -83,20 +87,21 @@ class Shooting:
 
     @cached_property
     def is_datum(self) -> Flags:
+        """Whether each (census or mean, species) is an observation of a resident, and so is fitted."""
         return np.asarray(~np.isnan(observed_logs(self._model)) & self.residents)
 
     @cached_property
-    def censuses(self) -> Floats:
+    def log_censuses(self) -> Floats:
         """ln of each observed biomass."""
         return np.asarray(observed_logs(self._model)[self.is_datum])
 
     @cached_property
     def data_errors(self) -> Floats:
         """σ of each miss that is no gap."""
-        of_censuses = np.nan_to_num(self._model.observations.error[self.is_datum], nan=self.errors.census)
+        census_errors = np.nan_to_num(self._model.observations.error[self.is_datum], nan=self.errors.census)
         if self._diets is None:
-            return of_censuses
-        return np.append(of_censuses, np.full(len(self._diets.eater_of_miss), self.errors.diet))
+            return census_errors
+        return np.append(census_errors, np.full(len(self._diets.eater_of_miss), self.errors.diet))
 
     @property
     def gaps(self) -> slice:
@@ -147,7 +152,7 @@ class Shooting:
         """
         censuses = len(self._model.calendar.censuses)
         simulated = np.hstack([biomass[:, :censuses], biomass[:, censuses:].mean(axis=1, keepdims=True)])
-        return np.asarray(np.log(np.maximum(simulated[:, self.is_datum], 1e-300)) - self.censuses)
+        return np.asarray(np.log(np.maximum(simulated[:, self.is_datum], _LEAST_BIOMASS)) - self.log_censuses)
 
     @cached_property
     def taxon_of_entry(self) -> Indices:

@@ -52,6 +52,7 @@ def without(model: Model, blanked: Flags) -> Model:
 
 
 def _tell_in_fold(tell: Tell, number: int, stage: str) -> None:
+    """Report a stage of the work with the number of its fold. An empty text, a mere sign of life, stays empty."""
     if stage:
         stage = f"fold {number + 1} of {FOLDS}, {stage}"
     tell(stage)

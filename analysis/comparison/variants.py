@@ -99,6 +99,7 @@ class _Comparison:
             self.scores[number] = calibration_scores(calibration)
 
     def _try_to_run(self, number: int) -> xr.Dataset | SimulationError:
+        """Return a variant's run, or its error, so that one failure does not stop the other variants."""
         try:
             return simulate(self.models[number])
         except SimulationError as error:

@@ -159,11 +159,14 @@ def align_with_series(problem: Problem, points: Floats, count: int, rng: np.rand
 
     stretches = np.arange(rng.uniform(*_SHORTEST_STRETCH), longest_stretch, _STRETCH_STEP)
     moments = rng.uniform(0, _LATEST_MOMENT, _MOMENTS)
-    positions = _nearest_position(moments[:, None, None] + stretches[:, None] * relative_times)
+    # A run is played from each moment on, with each stretch of it laid over the whole series. Both are in radians.
+    radians = moments[:, None, None] + stretches[:, None] * relative_times  # (moment, stretch, sample)
+    positions = _nearest_position(radians)
     sum_of_squares, (prey_shift, predator_shift) = _compare_stretches(runs, positions, problem.observed[samples])
     lowest = sum_of_squares.reshape(count, -1).argmin(axis=1)
     best_moment, best_stretch = np.unravel_index(lowest, (len(moments), len(stretches)))
 
+    # Change each model so that it starts at its best moment, and has the speed and the levels that suit that.
     members = np.arange(count)
     start = np.exp(runs[members, _nearest_position(moments[best_moment])].astype(float))
     values[INITIAL_PREY] = start[:, 0]

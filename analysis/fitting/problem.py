@@ -89,6 +89,7 @@ class Problem:
 
     @property
     def has_process_error(self) -> bool:
+        """Whether each sample is predicted from an earlier one, rather than all from one trajectory."""
         return self.lag > 0
 
     @property
@@ -138,7 +139,8 @@ class Problem:
     def with_data(self, observed: Floats) -> "Problem":
         """Return the same problem for other observations, which must have the same gaps."""
         problem = replace(self, observed=observed)
-        vars(problem)["_models_by_rtol"] = self._models_by_rtol  # shared, since they are slow to build
+        # The models are slow to build, so the copy gets ours. `cached_property` keeps its value in `vars`.
+        vars(problem)["_models_by_rtol"] = self._models_by_rtol
         return problem
 
     def _run(

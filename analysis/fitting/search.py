@@ -19,6 +19,9 @@ from .starts import choose_starts
 # Evaluations of the residuals for a first look at each starting point, and for the refinement of the best one.
 _QUICK_EVALUATIONS = 12
 _FULL_EVALUATIONS = 300
+# A search stops when a step lowers the loss by less than this share, or when the gradient is this small.
+_LOSS_TOLERANCE = 1e-7
+_GRADIENT_TOLERANCE = 1e-12
 # The step of the finite differences, in the logarithm of a parameter. A trajectory over many oscillations is so
 # sensitive that a larger step misleads the search along a narrow valley.
 _DIFFERENCE_STEP = 1e-7
@@ -51,6 +54,7 @@ def refine(problem: Problem, point: Floats, *, quick: bool = False) -> Floats:
         return point
 
     # SciPy asks for the residuals and the Jacobian of a point in turn, and one ensemble gives both.
+    # The cache takes the point as bytes, since an array cannot be a key.
     @lru_cache(maxsize=1)
     def linearise_once(point_bytes: bytes) -> tuple[Floats, Floats]:
         return linearise(problem, np.frombuffer(point_bytes))
@@ -69,8 +73,8 @@ def refine(problem: Problem, point: Floats, *, quick: bool = False) -> Floats:
             start,
             jac=jacobian_at,
             bounds=problem.space.box,
-            ftol=1e-7,
-            gtol=1e-12,
+            ftol=_LOSS_TOLERANCE,
+            gtol=_GRADIENT_TOLERANCE,
             max_nfev=_QUICK_EVALUATIONS if quick else _FULL_EVALUATIONS,
             **smoothing,
         )
@@ -78,6 +82,7 @@ def refine(problem: Problem, point: Floats, *, quick: bool = False) -> Floats:
 
     if problem.loss_kind == "squared":
         return minimise(point)
+    # The absolute loss is approached through smooth losses with ever sharper tips.
     for width in _TIP_WIDTHS:
         point = minimise(point, loss="soft_l1", f_scale=width)
         if quick:

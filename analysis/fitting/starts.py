@@ -21,13 +21,14 @@ _LEAST_SHARE_EATEN = 0.05
 # Loads (handling time × encounter rate) run from 0.03, which hardly limits a predator, to 30, which saturates it.
 _LIGHTEST_LOAD = 0.03
 _RANGE_OF_LOADS = 1000
+_FASTEST_RATE_PER_SAMPLE = 3  # of growth or death, in the usual time from one sample to the next
 
 
 def _draw_plausible_points(space: ParameterSpace, count: int, first_sample: Floats, rng: np.random.Generator) -> Floats:
     """Draw models whose equilibrium lies among the data. Nearly all other models within the bounds are far off."""
     formula = RESPONSES[space.response]
     slowest_rate = 1 / space.times[-1]
-    fastest_rate = 3 / np.median(np.diff(space.times))
+    fastest_rate = _FASTEST_RATE_PER_SAMPLE / np.median(np.diff(space.times))
     bounds = {"interference": (1.0, 1.0)} | space.bounds  # a response without interference ignores the value
 
     def draw_log_uniform(name: str, low: float, high: float) -> Floats:
@@ -43,6 +44,7 @@ def _draw_plausible_points(space: ParameterSpace, count: int, first_sample: Floa
 
     # At the equilibrium the predators eat what the prey produces, and their intake makes up for their deaths.
     intake = growth_rate * np.maximum(1 - prey / capacity, _LEAST_SHARE_EATEN) * prey / predator
+    # Interference divides the intake by `crowding`, so a load must be that much heavier to limit the predator.
     crowding = np.maximum(1 / formula.factor(np.full(count, NEGLIGIBLE_LOAD), predator, interference), TINY)
     load = _LIGHTEST_LOAD * _RANGE_OF_LOADS ** rng.random(count) * crowding
     encounter_rate = intake / formula.factor(load, predator, interference)

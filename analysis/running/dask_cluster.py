@@ -24,10 +24,12 @@ _TASKS_PER_THREAD = 4
 
 
 def _identity(work: Any) -> Any:
+    """Return `work` as it is. Submitting this turns it into a future, which many tasks can share."""
     return work
 
 
 def _call(work: Callable[[Task], Outcome], task: Task) -> Outcome:
+    """Do one task on a worker. Passing `work` as an argument lets Dask put in the copy that the worker holds."""
     return work(task)
 
 
@@ -59,7 +61,8 @@ class _WorkerWatch:
         self._was_empty = False
 
     def _check_versions(self, workers: list[str]) -> None:
-        # A task that a worker cannot even unpack would wait for ever, so the first question needs only Python itself.
+        """Refuse workers that have another version of seasonweb, or another engine."""
+        # A task that a worker cannot even unpack would wait for ever, so the first question calls none of our code.
         answers = self.client.run(version, "seasonweb", workers=workers, on_error="return")
         _require_version(answers, version("seasonweb"))
         answers = self.client.run(_version_with_engine, workers=workers, on_error="return")

@@ -63,18 +63,24 @@ def _quantile_bands(changes: Floats) -> Floats:
         return np.nanquantile(changes, QUANTILES, axis=0)
 
 
+def lasting_biomass(mean_biomass: Floats, end_log_biomass: Floats) -> Floats:
+    """Return the mean biomass, with 0 for a species that ends dead, even if it lived for some of the time averaged."""
+    is_alive = ~np.isinf(end_log_biomass)
+    return np.asarray(mean_biomass * is_alive)  # a product, so that the NaN of a run that failed stays NaN
+
+
 def effect_variables(model: Model, summaries: Chunk) -> Variables:
     """Return the relative changes that the scenario causes, by species, group, census and season."""
-    # A species that ends dead counts as 0, even if it was alive for some of the last part of the run.
-    biomass = summaries["mean_biomass"] * np.isfinite(summaries["end_log_biomass"])
-    baseline = summaries["baseline_mean_biomass"] * np.isfinite(summaries["baseline_end_log_biomass"])
+    biomass = lasting_biomass(summaries["mean_biomass"], summaries["end_log_biomass"])
+    baseline = lasting_biomass(summaries["baseline_mean_biomass"], summaries["baseline_end_log_biomass"])
     by_species = relative_change(biomass, baseline)
 
     groups = sorted(set(model.group))
     is_in_group = np.array(model.group)[:, None] == groups  # (species, group)
     by_group = relative_change(biomass @ is_in_group, baseline @ is_in_group)
     by_census = relative_change(summaries["census_biomass"], summaries["baseline_census_biomass"])
-    baseline_while_present = summaries["baseline_season_biomass"] * ~model.observations.away
+    is_present = ~model.observations.away
+    baseline_while_present = summaries["baseline_season_biomass"] * is_present  # 0 while away, which gives no change
     by_season = relative_change(summaries["season_biomass"], baseline_while_present)
     return {
         "season_change_band": variable(

@@ -71,7 +71,7 @@ class Job:
     @property
     def chunk_size(self) -> int:
         """The number of members that are run together."""
-        if self.model_at:
+        if self.model_at:  # each member has a model of its own
             return 1
         if len(self.model.species) <= _MOST_SPECIES_IN_SMALL_MODEL and not self.trajectories:
             return _SMALL_MODEL_CHUNK
@@ -111,6 +111,7 @@ class Job:
         return digest.hexdigest()
 
     def _build_members(self, draws: Floats) -> Members:
+        """Return the members for these draws (member, column), made in whichever way the job specifies."""
         if self.model_at:
             return Members(self.model_at(self.model, float(draws[0, 0])))
         if self.members_of:
@@ -231,7 +232,7 @@ def run_job(job: Job, resources: Resources) -> Chunk:
                     checkpoint.keep(first, chunk)
                 advance(len(job.members_in_chunk(first)))
     except KeyboardInterrupt:
-        if checkpoint is None:
+        if checkpoint is None:  # keep the finished members in memory, so that the same call can resume
             _interrupted.clear()
             _interrupted[job.fingerprint] = finished
         _log.warning("Stopped with %d of %d members done. Repeat it to resume.", finished.member_count, job.count)

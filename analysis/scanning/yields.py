@@ -10,7 +10,7 @@ from ...engine.common.errors import warn
 from ...engine.model.takes import Takes, takes_of
 from ...engine.results.variables import Variables, variable
 from ..running.checkpoints import Chunk
-from ..running.effects import relative_change
+from ..running.effects import lasting_biomass, relative_change
 from .highest_yield import highest_yield
 from .sweeps import Sweep
 
@@ -40,9 +40,9 @@ def _scanned_takes(sweep: Sweep, takes: Takes) -> Flags:
     return is_scanned
 
 
-def _lasting_biomass(runs: Chunk) -> Floats:
+def _biomass_left(runs: Chunk) -> Floats:
     """Return the mean biomass (run, species) in the last part of each run, with 0 for a species that ends dead."""
-    return np.asarray(runs["mean_biomass"] * ~np.isinf(runs["end_log_biomass"]))
+    return lasting_biomass(runs["mean_biomass"], runs["end_log_biomass"])
 
 
 def _maximum_variables(sweep: Sweep, best_value: float, is_scanned: Flags, reference_biomass: Floats) -> Variables:
@@ -55,7 +55,7 @@ def _maximum_variables(sweep: Sweep, best_value: float, is_scanned: Flags, refer
     has_settled = abs(drift) <= SETTLED
     if not has_settled:
         warn(describe_drift(drift))
-    change = relative_change(_lasting_biomass(best_run)[0], reference_biomass)
+    change = relative_change(_biomass_left(best_run)[0], reference_biomass)
     return {
         "best_drift": variable("", drift, "relative change of that yield between the halves of the last part"),
         "best_factor": variable("", best_value, "where the yield is highest"),
@@ -69,8 +69,8 @@ def yield_variables(sweep: Sweep, values: Floats, runs: Chunk) -> Variables:
     if sweep.reference is None:
         return {}
     model = sweep.model
-    reference_biomass = _lasting_biomass(sweep.run(np.array([sweep.reference])))[0]
-    change = relative_change(_lasting_biomass(runs), reference_biomass)
+    reference_biomass = _biomass_left(sweep.run(np.array([sweep.reference])))[0]
+    change = relative_change(_biomass_left(runs), reference_biomass)
     variables = {
         "reference_factor": variable("", sweep.reference, "no harvest or effort, or the season's own length"),
         "change": variable("factor species", change, "mean biomass over that at reference_factor, less 1"),

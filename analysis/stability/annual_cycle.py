@@ -25,15 +25,18 @@ MOST_SPECIES = 3000
 # An exponent counts as neutral if its real part is within this share of its own size, or for a cycle of one a year.
 _NEUTRAL = 1e-7
 _ROUNDING = 1e-10  # of the fastest exponent
+_ROUNDING_IN_YEARS = 1e-9  # a run that ends this little after New Year is not lengthened by a year
 _YEARS_AVERAGED = 12  # whose mean is the centre of a cycle of 2, 3, 4 or 6 years
 _GAUSS_NODES = 24  # in each stretch of the year
 
 
 def parts_outside_a_cycle(model: Model) -> list[str]:
+    """Describe the parts of the scenario that differ from year to year."""
     return describe_parts(model, unless=lambda part: part.is_alike_in_every_year())
 
 
 def _require_like_years(model: Model) -> None:
+    """Refuse a scenario that differs from year to year."""
     if parts := parts_outside_a_cycle(model):
         raise InputError(
             "A cycle needs every year to be the same, so its scenario can hold only harvests with no 'from' or "
@@ -42,6 +45,7 @@ def _require_like_years(model: Model) -> None:
 
 
 def _log_or_rare(biomass: Floats) -> Floats:
+    """Return ln biomass, with the very low RARE in place of anything lower."""
     return np.log(np.maximum(biomass, math.exp(RARE)))
 
 
@@ -49,7 +53,7 @@ def settled_guess(model: Model) -> tuple[Floats, Floats]:
     """Run the model, and return log biomasses near its attractor at the start of a year, and the extinction times."""
     if is_forced(model):
         year = model.year_length
-        end_of_last_year = math.ceil(model.end_time / year - 1e-9) * year
+        end_of_last_year = math.ceil(model.end_time / year - _ROUNDING_IN_YEARS) * year
         run = simulate(with_settings(model, duration=end_of_last_year - model.start_time), sample_every=year)
         year_ends = _log_or_rare(run["biomass"].values)
         guess = year_ends[-1]
@@ -59,7 +63,9 @@ def settled_guess(model: Model) -> tuple[Floats, Floats]:
             guess = year_ends[-years:].mean(axis=0)
     else:
         run = simulate(model, sample_every=model.settings.duration)
-        guess = _log_or_rare(np.where(run["mean_biomass"].isnull(), run["biomass"][-1], run["mean_biomass"]))
+        mean_biomass = run["mean_biomass"].values  # the centre of any cycle
+        final_biomass = run["biomass"].values[-1]
+        guess = _log_or_rare(np.where(np.isnan(mean_biomass), final_biomass, mean_biomass))
     is_extinct = np.isinf(run["end_log_biomass"].values)
     return np.where(is_extinct, -np.inf, guess), run["extinction_time"].values
 
@@ -103,21 +109,26 @@ def _biomass_on(model: Model, attractor: Attractor, times: Floats) -> Floats:
 
 
 def _predation_loss(model: Model, attractor: Attractor) -> Floats:
-    """Return for each link on a rare invader what the predator takes, per unit of its biomass and of time."""
+    """Return the rate (link) at which the predator takes an absent prey that invades. Other links get NaN."""
     times, weights = _times_for_a_mean(model)
-    biomass = np.where(attractor.residents, _biomass_on(model, attractor, times), math.exp(RARE))
-    loss = weights @ fluxes_at(with_invaders(model, attractor.log_biomass), times, biomass) / math.exp(RARE)
+    rare_biomass = math.exp(RARE)
+    biomass = np.where(attractor.residents, _biomass_on(model, attractor, times), rare_biomass)
+    mean_flux = weights @ fluxes_at(with_invaders(model, attractor.log_biomass), times, biomass)
+    loss = mean_flux / rare_biomass
     is_invader = np.pad(~np.isnan(attractor.invasion_rate), (0, len(model.resources)))
     return np.where(is_invader[model.link_prey], loss, np.nan)
 
 
 def _stability_variables(model: Model, attractor: Attractor, finding: str) -> Variables:
+    """Return how small disturbances of the attractor grow or shrink, as variables of the result."""
     exponents = attractor.exponents
     period = model.year_length if model.has_year else 1.0
     with np.errstate(over="ignore"):
         moduli = np.exp(exponents.real * period)
-    angles = np.angle(np.exp(1j * exponents.imag * period))
-    return_time = -1 / attractor.leading if finding.startswith("stable") else np.nan
+    angles = np.angle(np.exp(1j * exponents.imag * period))  # brought within −π to π
+    return_time = np.nan
+    if finding.startswith("stable"):
+        return_time = -1 / attractor.leading
     per_time = f"1/{model.time_unit}"
     return {
         "floquet_modulus": variable("mode", moduli, "factor by which a small disturbance grows in a year"),
@@ -133,8 +144,10 @@ def _stability_variables(model: Model, attractor: Attractor, finding: str) -> Va
 
 
 def _invasion_variables(model: Model, attractor: Attractor, predation_loss: Floats) -> Variables:
+    """Return each absent species' growth rate when rare, and what its predators take of it."""
     species_count = len(model.species)
-    all_predation = np.bincount(model.link_prey, np.nan_to_num(predation_loss), species_count)[:species_count]
+    loss_by_food = np.bincount(model.link_prey, weights=np.nan_to_num(predation_loss), minlength=species_count)
+    all_predation = loss_by_food[:species_count]  # the foods after the species are resources
     rate = attractor.invasion_rate
     per_time = f"1/{model.time_unit}"
     return {

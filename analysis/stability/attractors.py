@@ -27,6 +27,9 @@ _MOST_ITERATIONS = 40
 _SHRINKS_FAST = 0.2
 _INVADER_DEPTH = 2.0  # how far below its own starting log biomass a species that can invade is put in
 _MOMENTS = 6  # of the year, over which the Jacobian of the equations is averaged
+# These stand for a biomass of 0, so that its logarithm is finite.
+_LEAST_BIOMASS = 1e-250
+_LEAST_START = 1e-100
 
 
 class Attractor(NamedTuple):
@@ -36,6 +39,7 @@ class Attractor(NamedTuple):
 
     @property
     def residents(self) -> Flags:
+        """Whether each species is part of the attractor."""
         return self.log_biomass > -np.inf
 
     @property
@@ -58,13 +62,14 @@ class AttractorFinder:
         self._year_map = YearMap(model, threads, on_progress=lambda: tell(""))
 
     def _free_residents(self, log_biomass: Floats) -> Flags:
+        """Mark the species that are present and are not held constant."""
         return np.asarray((log_biomass > -np.inf) & ~self.model.constant)
 
     def jacobian(self, log_biomass: Floats, is_free: Flags) -> Floats:
         """Return the Jacobian of the drift among the free residents."""
         if self._is_forced:
-            of_year = self._year_map.jacobian(log_biomass, is_free, central=False)
-            return np.asarray((of_year - np.eye(is_free.sum())) / self.model.year_length)
+            year_jacobian = self._year_map.jacobian(log_biomass, is_free, central=False)
+            return np.asarray((year_jacobian - np.eye(is_free.sum())) / self.model.year_length)
         derivatives = Derivatives.at_start(started_at(self.model, log_biomass))
         return np.asarray(derivatives.jacobian(0.0, log_biomass[is_free]).toarray())
 
@@ -80,13 +85,15 @@ class AttractorFinder:
         model = started_at(self.model, log_biomass)
         year = model.year_length
         times = year * (np.arange(_MOMENTS) + 0.5) / _MOMENTS
-        biomass = integrate(model, np.append(times, 0)).biomass[0, :-1]
-        levels = np.where(log_biomass > -np.inf, np.log(np.maximum(biomass, 1e-250)), -np.inf)
-        jacobians = [
-            Derivatives.at_start(started_at(model, level, (time, year))).jacobian(time, level[is_free])
-            for time, level in zip(times.tolist(), levels, strict=True)
-        ]
-        return newton_move(sum(jacobians) / _MOMENTS, year, free_drift, drift_after, _LONGEST_MOVE)
+        # The time 0 is added only because a run starts at its earliest time.
+        biomass = integrate(model, np.append(times, 0)).biomass[0, :-1]  # (moment, species)
+        levels = np.where(log_biomass > -np.inf, np.log(np.maximum(biomass, _LEAST_BIOMASS)), -np.inf)
+        jacobians = []
+        for time, level in zip(times.tolist(), levels, strict=True):
+            derivatives = Derivatives.at_start(started_at(model, level, (time, year)))
+            jacobians.append(derivatives.jacobian(time, level[is_free]))
+        mean_jacobian = sum(jacobians) / _MOMENTS
+        return newton_move(mean_jacobian, year, free_drift, drift_after, _LONGEST_MOVE)
 
     def _newton(self, guess: Floats, is_kept: Flags, *, by_krylov: bool) -> Floats | None:
         """Return the start of the attractor near a guess, or None if the method fails.
@@ -109,8 +116,10 @@ class AttractorFinder:
                 move = self._krylov_move(log_biomass, is_free, free_drift)
             else:
                 drift_size = np.abs(free_drift).max()
-                still_serves = len(jacobian) == len(free_drift) and drift_size <= _SHRINKS_FAST * last_drift_size
-                if not (self._is_forced and still_serves):
+                has_same_species = len(jacobian) == len(free_drift)
+                shrinks_fast = drift_size <= _SHRINKS_FAST * last_drift_size
+                can_reuse_jacobian = self._is_forced and has_same_species and shrinks_fast
+                if not can_reuse_jacobian:
                     jacobian = self.jacobian(log_biomass, is_free)
                 if not np.isfinite(jacobian).all():
                     return None
@@ -131,6 +140,7 @@ class AttractorFinder:
         return None
 
     def _solve(self, guess: Floats, is_kept: Flags) -> Floats | None:
+        """Return the start of the attractor near a guess, or None. A large seasonal web first tries the cheaper way."""
         if self._is_forced and self._free_residents(guess).sum() > MANY_SPECIES:
             start = self._newton(guess, is_kept, by_krylov=True)
             if start is not None:
@@ -156,8 +166,8 @@ class AttractorFinder:
 
         The species that are `eligible` join it if they can invade it.
         """
-        below_own_start = np.log(np.maximum(self.model.initial_biomass, 1e-100)) - _INVADER_DEPTH
-        level_on_entry = np.where(np.isinf(guess), below_own_start, guess)
+        below_initial_level = np.log(np.maximum(self.model.initial_biomass, _LEAST_START)) - _INVADER_DEPTH
+        level_on_entry = np.where(np.isinf(guess), below_initial_level, guess)
         has_invaded = np.zeros_like(eligible)
         while True:
             start = self._solve(guess, is_kept=has_invaded)

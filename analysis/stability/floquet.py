@@ -14,6 +14,7 @@ _TAKES_PART = 0.3
 
 
 def largest_multiplier(monodromy: Floats) -> float:
+    """Return the factor by which the least stable disturbance grows in a year, given the Jacobian of the year."""
     return float(np.abs(np.linalg.eigvals(monodromy)).max())
 
 

@@ -12,8 +12,8 @@ from ...engine.solver.derivatives import Derivatives
 from ...engine.solver.integration import integrate
 from .year_map import MOST_CUTS, Span, drift, is_forced, parts_of, started_at
 
-# A log biomass so low that the species affects nothing. Up to half of it, that is still so.
-RARE = -230.0
+RARE = -230.0  # a log biomass so low that the species affects nothing
+_STILL_RARE = RARE / 2  # an invader that has grown to this log biomass still affects nothing
 _LOOKS_AT_INVADERS = 17  # times in a span at which they must still be rare
 
 
@@ -35,7 +35,7 @@ def _after_span(model: Model, log_biomass: Floats, is_invader: Flags, span: Span
     """
     start = np.where(is_invader, RARE, log_biomass)
     run = integrate(started_at(model, start, span), np.linspace(*span, _LOOKS_AT_INVADERS))
-    if not run.failures and (run.biomass[0][:, is_invader] < np.exp(RARE / 2)).all():
+    if not run.failures and (run.biomass[0][:, is_invader] < np.exp(_STILL_RARE)).all():
         return np.asarray(run.end.log_biomass[0] + log_biomass - start)
     if cuts == MOST_CUTS:
         return np.full(len(log_biomass), np.nan)
@@ -46,9 +46,10 @@ def _after_span(model: Model, log_biomass: Floats, is_invader: Flags, span: Span
 
 
 def _cut_off_pools(model: Model, is_absent: Flags) -> Flags:
-    """Mark the absent among the supplied pools that get nothing from a resident or from outside."""
+    """Mark the absent pools that could be supplied, but get nothing from a resident or from outside the web."""
     carries_something = model.transfer_rate.any(axis=0) | model.waste_share.any(axis=0)
-    from_resident = carries_something & (model.transfer_target >= 0) & ~is_absent[model.transfer_source]
+    stays_in_web = model.transfer_target >= 0
+    from_resident = carries_something & stays_in_web & ~is_absent[model.transfer_source]
     is_fed = np.asarray(model.inflow.any(axis=0))
     is_fed[model.transfer_target[from_resident]] = True
     return np.asarray(is_absent & is_supplied(model) & ~is_fed)
@@ -86,7 +87,7 @@ def _rates_of_linked_pools(model: Model, log_biomass: Floats, is_linked: Flags) 
         start[pool] = RARE
         run = integrate(started_at(model, start), np.array([0, model.year_length]))
         at_end = run.end.biomass[0, is_linked]
-        if run.failures or at_end.max() > np.exp(RARE / 2):
+        if run.failures or at_end.max() > np.exp(_STILL_RARE):
             return np.full(is_linked.sum(), np.nan)
         columns.append(at_end / np.exp(RARE))
     with np.errstate(divide="ignore"):
@@ -104,10 +105,12 @@ def invasion_rates(model: Model, log_biomass: Floats) -> Floats:
             gains = _after_span(invaded, start, is_invader, (0.0, model.year_length)) - start
         rates = gains / model.year_length
     else:
-        rates = drift(invaded)
+        rates = drift(invaded)  # at an equilibrium, the growth rates are constant
     rates = np.where(is_invader & ~model.constant, rates, np.nan)
+
+    # Absent pools that supply only each other, such as the life stages of one species, can invade only together.
     is_linked = _cut_off_pools(model, is_absent)
     if (is_linked & model.is_living).any():
-        of_linked = _rates_of_linked_pools(invaded, log_biomass, is_linked)
-        rates[is_linked] = np.where(model.is_living[is_linked], of_linked, np.nan)
+        linked_rates = _rates_of_linked_pools(invaded, log_biomass, is_linked)
+        rates[is_linked] = np.where(model.is_living[is_linked], linked_rates, np.nan)
     return rates

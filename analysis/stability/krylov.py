@@ -11,6 +11,7 @@ _SHIFT = 1e-5  # the largest change of a log biomass in a finite difference
 _ACCURACY = 1e-3  # of a move
 _MOST_RUNS = 60
 _DAMPING = 1e-10  # of the largest rate in a species' row
+_LEAST_RATE = 1e-300  # so that a row of zeros is damped too
 
 
 def damped(jacobian: Floats, drift: Floats) -> Floats:
@@ -18,7 +19,7 @@ def damped(jacobian: Floats, drift: Floats) -> Floats:
 
     Newton's method then sends a species that nothing holds up far down.
     """
-    largest_rate = np.abs(jacobian).max(axis=1) + np.abs(drift) + 1e-300
+    largest_rate = np.abs(jacobian).max(axis=1) + np.abs(drift) + _LEAST_RATE
     return np.asarray(jacobian - np.diag(_DAMPING * largest_rate))
 
 
@@ -42,14 +43,18 @@ def newton_move(
     factors = lu_factor(damped(mean_jacobian.toarray(), drift))
 
     def roughly_solved(changes: Floats) -> Floats:
+        """Apply the preconditioner, 1/J − year."""
         return np.asarray(lu_solve(factors, changes, check_finite=False) - year * changes)
 
     def times_jacobian(move: Floats) -> Floats:
+        """Return the preconditioned Jacobian of the drift times `move`, by a finite difference along it."""
         scale = _SHIFT / (np.abs(move).max() or 1)
         return roughly_solved((drift_after(scale * move) - drift) / scale)
 
-    rough = roughly_solved(-drift)
-    if not np.abs(rough).max() < longest:
-        return rough
+    rough_move = roughly_solved(-drift)
+    move_size = np.abs(rough_move).max()
+    if np.isnan(move_size) or move_size >= longest:
+        return rough_move
     operator = LinearOperator(mean_jacobian.shape, times_jacobian, dtype=float)
-    return np.asarray(gmres(operator, rough, rtol=_ACCURACY, restart=_MOST_RUNS, maxiter=1)[0])
+    move, _ = gmres(operator, rough_move, rtol=_ACCURACY, restart=_MOST_RUNS, maxiter=1)
+    return np.asarray(move)

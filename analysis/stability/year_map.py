@@ -58,6 +58,7 @@ def started_at(model: Model, log_biomass: Floats, span: Span | None = None) -> M
 
 
 def parts_of(span: Span) -> list[Span]:
+    """Cut a span into a few parts of equal length."""
     return list(pairwise(np.linspace(*span, _PARTS + 1).tolist()))
 
 
@@ -116,18 +117,20 @@ class YearMap:
         Where the span damps every disturbance too much to see, the matrix is the product of those of its parts.
         """
         whole = self.jacobian(log_biomass, is_free, span, central=True)
-        if not np.abs(whole).max() < _FAINT:
+        largest_entry = np.abs(whole).max()
+        if np.isnan(largest_entry) or largest_entry >= _FAINT:
             return whole, 0.0
         product = np.eye(len(whole))
         if cuts == MOST_CUTS:
             return product, -np.inf
         log_scale = 0.0
         for part in parts_of(span):
-            of_part, log_scale_of_part = self.monodromy(log_biomass, is_free, part, cuts + 1)
-            product = of_part @ product
+            part_matrix, part_log_scale = self.monodromy(log_biomass, is_free, part, cuts + 1)
+            product = part_matrix @ product
+            # The product is kept near 1, with its size in `log_scale`, so that it cannot underflow.
             size = np.abs(product).max()
             product /= size
-            log_scale = log_scale + log_scale_of_part + np.log(size)
+            log_scale = log_scale + part_log_scale + np.log(size)
             if np.isinf(log_scale):
                 break
             log_biomass = integrate(started_at(self._model, log_biomass, part), np.array(part)).end.log_biomass[0]

@@ -58,13 +58,20 @@ def _rates_in_last_year(model: Model) -> dict[str, Floats]:
     samples_in_season = np.maximum(np.bincount(season_of_sample, minlength=season_count), 1)
 
     changes = RateChanges(Members(model), timeline)
-    # A window is (piece, change at the piece's start or its rise through the piece, member, column).
-    mean_changes = np.concatenate([window[:, 0, 0] + window[:, 1, 0] / 2 for _, window in changes.windows()])
+    means_by_window = []
+    for _, window in changes.windows():  # (piece, start or rise, member, column), and there is one member
+        change_at_start = window[:, 0, 0]
+        rise = window[:, 1, 0]
+        means_by_window.append(change_at_start + rise / 2)
+    mean_changes = np.concatenate(means_by_window)  # (piece, column)
+
+    # The columns hold the changed items of one rate after another.
     first_column = 0
     for rate, items in changes.items.items():
         if rate in rates:
             sampled = mean_changes[piece_of_sample, first_column : first_column + len(items)]
-            rates[rate][:, items] += (summed_by(season_of_sample, sampled.T, season_count) / samples_in_season).T
+            season_means = summed_by(season_of_sample, sampled.T, season_count) / samples_in_season  # (item, season)
+            rates[rate][:, items] += season_means.T
         first_column += len(items)
     return rates
 

@@ -130,7 +130,10 @@ def _observed_flows(model: Model) -> Flows:
 
 
 def _season_weights(model: Model, times: Floats) -> Floats:
-    """Return weights (season, time) that average over each season's times, with the one nearest its middle."""
+    """Return weights (season, time) that average over the times in each season.
+
+    The time nearest to a season's middle always counts, so that a season with no time in it has a value too.
+    """
     calendar = model.calendar
     seasons = np.arange(len(calendar.seasons))
     years = times / model.year_length

@@ -13,6 +13,8 @@ from ..outputs import Destination
 if TYPE_CHECKING:
     import xarray as xr
 
+_RESPONSE_COLUMN_WIDTH = 22  # in characters
+
 
 def _parse_fixed(entries: list[str]) -> dict[str, float]:
     """Return the value of each parameter from the --fix options, such as "mortality=0.1"."""
@@ -42,7 +44,7 @@ def _parse_bounds(entries: list[str]) -> dict[str, Any]:
 def _verdict(result: "xr.Dataset") -> str:
     """Return the selected response, followed by the response that each kind of error prefers."""
     preferences = [f"{error}: {response}" for error, response in result["preferred"].to_series().items()]
-    return f"{result.attrs['selected']:22}{', '.join(preferences)}"
+    return f"{result.attrs['selected']:{_RESPONSE_COLUMN_WIDTH}}{', '.join(preferences)}"
 
 
 @command(

@@ -84,6 +84,7 @@ def run_study(
     """Call the study `function` on each variant of the source, and save and print each result.
 
     `keywords` are the study's own options. Those that are not None override the study's table in a run file.
+    `options` say how the model is made, `settings` how it is run, and `study` what all studies share, such as threads.
     """
     from ...analysis.running.checkpoints import remove_checkpoint
 
@@ -95,7 +96,9 @@ def run_study(
     models = {}
     destinations = {}
     for name, plan in plans.items():
-        file = output.with_stem(f"{output.stem}-{name}") if has_variants else output
+        file = output
+        if has_variants:
+            file = output.with_stem(f"{output.stem}-{name}")
         models[name] = plan.model(**options.given)
         destinations[name] = Destination(file, inputs=files_read_by([plan]), report=study.report)
 

@@ -251,6 +251,7 @@ class Model:
 
     @property
     def start_time(self) -> float:
+        """The time at which a run starts: 0, or the end of the run that it continues."""
         if self.continues:
             return self.continues.time
         return 0.0

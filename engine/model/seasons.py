@@ -89,6 +89,7 @@ class Calendar:
 
 @lru_cache(16)
 def _segments(calendar: Calendar, forcing: str) -> Segments:
+    """Return the segments of the year, within each of which a rate is constant or follows one cosine."""
     season = np.arange(len(calendar.seasons))
     if forcing == "step":
         return Segments(start=calendar.starts, length=calendar.fractions, origin=season, target=season)

@@ -50,6 +50,7 @@ class Selector:
         self._lookups = [_foods_by_label(labels) for labels in labels_by_breadth]
 
     def _match(self, name: object) -> _Match:
+        """Return the foods that a name stands for, in the first lookup that knows it, or raise an InputError."""
         if isinstance(name, str):
             key = name_key(name)
             for breadth, lookup in enumerate(self._lookups):

@@ -65,6 +65,7 @@ def _duration_of_years(model: Model, years: float) -> float:
 
 
 def _checked_duration(model: Model, duration: float) -> float:
+    """Return the duration as a float, or refuse one that is not above 0 or is too long."""
     checked = require_number("duration", duration, above=True)
     if model.has_year and checked > MOST_YEARS * model.year_length:
         raise InputError(f"duration is {duration!r}, which is over the limit of a million years. Shorten it.")
@@ -72,6 +73,7 @@ def _checked_duration(model: Model, duration: float) -> float:
 
 
 def _checked_transient(model: Model, transient: float) -> float:
+    """Return the transient as a float, or refuse it for a model with seasons."""
     if model.has_year:
         raise InputError(
             "transient is for a model with no seasons. This one has seasons, so its diagnostics cover its last ten "
@@ -81,6 +83,7 @@ def _checked_transient(model: Model, transient: float) -> float:
 
 
 def _checked_threshold(model: Model, threshold: float) -> float:
+    """Return the extinction threshold as a float, with a warning if it can have no effect."""
     checked = require_number("extinction_threshold", threshold)
     is_new = checked not in (0, model.settings.extinction_threshold)
     if is_new and not np.isnan(model.extinct_below).any():
@@ -106,6 +109,7 @@ def sample_times(model: Model, copies: int = 1) -> Floats:
 
 
 def _require_room_for_output(model: Model, copies: int) -> None:
+    """Refuse a run whose samples, held `copies` times over, would take too much memory."""
     duration = model.settings.duration
     interval = model.sample_interval
     most_samples = duration / interval + 2  # with the start and the end

@@ -20,7 +20,7 @@ _SLIGHTEST_OFFSET = 1e-250
 
 
 def _highest_inflow(model: Model) -> Floats:
-    """Return each species' highest inflow in any season, plus the values to which the scenario sets it."""
+    """Return a generous inflow for each species: its highest in any season, plus every value that an event sets."""
     inflow = model.inflow.max(axis=0)
     for event in scenario_of(model).events:
         if event.subject.quantity == "inflow":

@@ -41,12 +41,14 @@ def timeline_of(model: Model, start: float, end: float) -> Timeline:
 
 @lru_cache(16)
 def _baseline_timeline(calendar: Calendar, forcing: str, year_length: float, start: float, end: float) -> Timeline:
+    """Return the timeline from `start` to `end` for a run with no scenario, which only the seasons cut."""
     spans = steady_spans(year_length)
     cuts = _times_of_phases(_segment_edges(calendar, forcing), spans, start, end)
     return _cut_into_pieces(calendar, forcing, spans, _edges_between(start, end, cuts))
 
 
 def _timeline_under_scenario(model: Model, start: float, end: float) -> Timeline:
+    """Return the timeline from `start` to `end`, cut wherever the seasons or the scenario change a rate's course."""
     scenario = scenario_of(model)
     spans = steady_spans(model.period)
     shifts = [shift for shift in scenario.lengthenings if shift.shifts.any()]

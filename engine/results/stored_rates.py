@@ -28,10 +28,10 @@ def rate_variables(model: Model, rates: Iterable[Rate]) -> Variables:
         values = getattr(model, rate.name)
         unit = rate.unit.format(time=model.time_unit, biomass=model.biomass_unit, mass=mass_unit(model))
         if rate.items == "food":
-            of_species = values[:, :species_count]
-            of_resources = values[:, species_count:]
-            variables[rate.stored_as] = variable("season species", of_species, rate.meaning, unit)
-            variables[f"resource_{rate.stored_as}"] = variable("season resource", of_resources, rate.meaning, unit)
+            species_values = values[:, :species_count]
+            resource_values = values[:, species_count:]
+            variables[rate.stored_as] = variable("season species", species_values, rate.meaning, unit)
+            variables[f"resource_{rate.stored_as}"] = variable("season resource", resource_values, rate.meaning, unit)
         else:
             variables[rate.stored_as] = variable(f"season {rate.items}", values, rate.meaning, unit)
     return variables

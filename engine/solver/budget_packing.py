@@ -14,6 +14,7 @@ def with_offset(log_biomass: Floats, offset: Floats) -> Floats:
     """Return ln(X + c), given ln X and the offset c. The dead stay at −inf."""
     with np.errstate(divide="ignore"):
         log_offset = np.log(offset)
+    # An empty pool is put just below its offset, so that no rounding gives it a biomass that could grow.
     is_empty = log_biomass < LOG_TINY
     log_offset = np.where(is_empty, log_offset - BELOW_OFFSET, log_offset)
     return np.where(np.isinf(log_biomass), log_biomass, np.logaddexp(log_biomass, log_offset))
@@ -30,6 +31,7 @@ def pack_budget(members: Members, placing: Placing, packed: PackedRates) -> Budg
     """Return the kernel's BudgetTerms for some members, or None if the model needs none."""
     if placing.supply is None:
         return None
+    # The kernel's working space, which the last six fields share. Each has one row, except that `digestible` has two.
     work = aligned_zeros(7, placing.layout.size)
     return BudgetTerms(
         food_rates=packed.rates[placing.parts["budget_rates"]],

@@ -36,7 +36,8 @@ class Derivatives:
         self._system = system
         self._state = state
         self._scratch = scratch
-        self.species: Indices = np.flatnonzero(state.free[layout.slot[: len(model.species)]])  # the free ones
+        slot_of_species = layout.slot[: len(model.species)]
+        self.species: Indices = np.flatnonzero(state.free[slot_of_species])  # those alive and not held constant
         self.slots = layout.slot[self.species]
 
     @classmethod

@@ -28,13 +28,14 @@ def _explain(run: PackedRun, member: int, status: int) -> SimulationError:
 
     # The species with the most `blame` is named.
     if status == UNBOUNDED or (status == STEP_TOO_SMALL and is_exploding.any()):
-        blame = biomass * ~model.constant
+        is_free = ~model.constant
+        blame = biomass * is_free
         symptom = "grows without bound"
         advice = "Most likely nothing limits it. Give it a self-regulation above 0, or lower its growth or intake."
     elif status == NOT_FINITE:
         # A hunter's overflow spreads to every food of its link blocks, so the hunter gets the greater blame.
-        effort = np.pad(run.scratch.effort, (0, run.layout.size))[places]
-        blame = 2.0 * ~np.isfinite(effort) + ~np.isfinite(slopes)
+        effort = np.pad(run.scratch.effort, (0, run.layout.size))[places]  # 0 for a species that does not hunt
+        blame = np.where(np.isfinite(effort), 0.0, 2.0) + np.where(np.isfinite(slopes), 0.0, 1.0)
         symptom = "has a growth rate that is not finite"
         advice = (
             "Most likely one of its rates, or the biomass of its food or predator, is far too large or too small. "
@@ -42,7 +43,9 @@ def _explain(run: PackedRun, member: int, status: int) -> SimulationError:
         )
     else:
         # The last correction shows what each species asks of the step. After a fresh start there is none yet.
-        strain = run.state.curve.adams_amount[places] if progress["points"] > 1 else slopes
+        strain = slopes
+        if progress["points"] > 1:
+            strain = run.state.curve.adams_amount[places]
         blame = np.nan_to_num(np.abs(strain), nan=np.inf)
         symptom = f"forces a time step too small to finish the run ({progress['step']:.1e} {model.time_unit})"
         advice = (

@@ -122,7 +122,10 @@ def integrate_members(members: Members, times: Floats, **options: Any) -> Trajec
 def _integrate_group(
     members: Members, first: int, times: Floats, options: RunOptions, placings: dict[bytes, Placing]
 ) -> Trajectories:
-    """Return the runs of the eight members from `first` on. If fewer are left, the spare lanes repeat the last."""
+    """Run the eight members from `first` on side by side, each in one *lane* of the kernel's vectors.
+
+    If fewer are left, the spare lanes repeat the last member. A member that the group sets aside is run again alone.
+    """
     group = members.subset(np.minimum(first + np.arange(WIDTH), members.count - 1))
     run = Integration(group, times, options, placings)
     results = run.finish()

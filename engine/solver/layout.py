@@ -94,8 +94,8 @@ def plan_layout(model: Model, alive: Flags, members: int = 1) -> Layout:
 def _response_numbers(model: Model) -> Indices:
     """Return the place in RESPONSES of the response of each species, and then of each resource."""
     number_of = {name: number for number, name in enumerate(RESPONSES)}
-    of_species = [number_of.get(name, _NO_RESPONSE) for name in model.response]
-    return np.array(of_species + [_NO_RESPONSE] * len(model.resources))
+    response_numbers = [number_of.get(name, _NO_RESPONSE) for name in model.response]
+    return np.array(response_numbers + [_NO_RESPONSE] * len(model.resources))
 
 
 def _assign_slots(

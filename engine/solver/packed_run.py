@@ -87,7 +87,7 @@ class PackedRun:
         self.refilled_at = np.full(members.count, np.inf)  # when each member gets its usual offsets back
 
         self._may_be_introduced = _may_be_introduced(model)
-        self._pack(_without_the_rare(model, members.start()._replace(time=start_time)), NO_PIECE)
+        self._pack(_without_rare_species(model, members.start()._replace(time=start_time)), NO_PIECE)
 
     @property
     def is_running(self) -> Flags:
@@ -162,7 +162,10 @@ class PackedRun:
             self.samples = self.samples._replace(catches=catches)
 
     def _placing_for(self, present: Flags) -> Placing:
-        """Return the Placing for these species. Only the first is shared, since groups soon differ in who has died."""
+        """Return the Placing for these species.
+
+        The groups of an ensemble share only the first that is made, since they soon differ in which species have died.
+        """
         key = present.tobytes()
         if key in self._placings:
             return self._placings[key]
@@ -220,13 +223,14 @@ def _may_be_introduced(model: Model) -> Flags:
     return is_added_to
 
 
-def _without_the_rare(model: Model, start: Population) -> Population:
+def _without_rare_species(model: Model, start: Population) -> Population:
     """Return the start with the species below their thresholds extinct. A supplied pool stays, since it can refill."""
     with np.errstate(divide="ignore"):
         is_rare = (start.log_biomass < np.log(model.thresholds)) & ~model.constant & start.alive
     is_removed = is_rare
     if needs_budget_terms(model):
         is_removed = is_rare & ~is_supplied(model)
+    # A species above its threshold has no time of extinction. One that is dead, or rare and supplied, keeps its time.
     extinction_time = np.where(start.alive & ~is_rare, np.nan, start.extinction_time)
     return Population(
         time=start.time,

@@ -105,10 +105,12 @@ class Placing:
         is_hunter = species.places < layout.hunter_size
         hunters = _ItemPlaces(present[is_hunter], species.places[is_hunter])
 
+        _, harvested_species = scenario_of(model).harvested
         losses = {
             "transfer": self._at_their_species(model.transfer_source),
-            "harvest": self._at_their_species(scenario_of(model).harvested[1]),
+            "harvest": self._at_their_species(harvested_species),
         }
+        # Each call lays out one of the kernel's arrays, given where each kind of item stands in it.
         self._add_array("species_rates", layout.size, {"species": species, **losses})
         self._add_array("hunting_rates", layout.hunter_size, {"species": hunters})
         self._add_array(
@@ -116,7 +118,7 @@ class Placing:
         )
         self._add_catches(takes)
         self.supply = None
-        if layout.offset is not None:
+        if layout.offset is not None:  # the model needs the terms of a budget
             foods = np.append(present, np.arange(len(model.species), len(layout.slot)))
             self._add_array(
                 "budget_rates", layout.size, {"species": species, "food": _ItemPlaces(foods, layout.slot[foods])}
@@ -243,6 +245,7 @@ class _WebStructure:
 
 @lru_cache(_PLACINGS_KEPT)
 def _remembered_placing(structure: _WebStructure) -> Placing:
+    """Return the Placing for a structure. The cache compares structures, and so serves models with other rates."""
     return Placing(structure.model, plan_layout(structure.model, structure.alive, structure.members))
 
 

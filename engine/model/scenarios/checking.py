@@ -81,6 +81,7 @@ def _require_every_season_left(model: Model, scenario: Scenario) -> None:
 
 
 def _faeces_warnings(model: Model, scenario: Scenario) -> list[str]:
+    """Return the warnings of `faeces_warning` for every change that the scenario makes to a mortality."""
     subjects = [event.subject for event in scenario.events] + scenario.multiplied_rates
     warnings = [faeces_warning(model, subject.targets) for subject in subjects if subject.quantity == "mortality"]
     return [warning for warning in warnings if warning]

@@ -59,11 +59,13 @@ class EventRates:
             started_count[index] = passing.starts.searchsorted(times, "right")
             ended_count[index] = passing.ends.searchsorted(times, "right")
 
-        # The states come out sorted by their first column, so the lasting events are met in order.
+        # A time's *state* says which occurrences hold. The states come out sorted by their first column, so the
+        # lasting events are met in order.
         states = self._states(lasting_count, started_count, ended_count)
         _, first_time_of_state, state_of_time = np.unique(states, axis=0, return_index=True, return_inverse=True)
         values_by_state = np.empty((len(first_time_of_state), *self._lasting_values.shape))
-        for values, time_index in zip(values_by_state, first_time_of_state.tolist(), strict=True):
+        for state, time_index in enumerate(first_time_of_state.tolist()):
+            values = values_by_state[state]  # a view, which is filled in place
             self._apply_lasting_events(int(lasting_count[time_index]))
             values[:] = self._lasting_values
             self._apply_passing_events(values, started_count[:, time_index], ended_count[:, time_index])
@@ -100,6 +102,7 @@ class EventRates:
             self._apply(values, self._passing[index].event)
 
     def _apply(self, values: Floats, event: Event) -> None:
+        """Apply one occurrence of an event to `values` (member, season, item), in place."""
         seasons, items = self._cells[event]
         addend: Floats | float = event.addend
         if event.subject.shares is not None:

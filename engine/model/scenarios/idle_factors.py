@@ -52,6 +52,7 @@ def _idle_targets(model: Model, scenario: Scenario, subject: Subject) -> Indices
 
 
 def _remedy(model: Model, part: Part, rate: str, idle: Indices) -> str:
+    """Return the advice for a part that multiplies a rate which is 0 for the `idle` items."""
     if rate == "growth_rate" and all(model.role[index] in BUDGET_ROLES for index in idle):
         return "In a budget, production goes with the conversion_efficiency: change that."
     remedy = "Use an event with 'value' to set the rate"

@@ -131,6 +131,7 @@ def harvest_items(scenario: Scenario, names: object = "all", species: Indices | 
 
 
 def _names_or_all(what: str, given: object, known: list[str]) -> list[str]:
+    """Return the known names that the user gave, or all of them for "all". `what` names their kind in an error."""
     if given == "all":
         return known
     return match_names(what, given, known)

@@ -81,7 +81,8 @@ def golden_fractions(count: int) -> Floats:
     They spread well from 0 to 1 and keep in step with no cycle, so samples placed by them see a cycle that evenly
     spaced samples miss.
     """
-    return np.arange(1, count + 1) * (5**0.5 - 1) / 2 % 1
+    multiples = np.arange(1, count + 1) * (5**0.5 - 1) / 2  # of the golden ratio, 0.618…
+    return multiples % 1
 
 
 def uneven_fractions(count: int) -> Floats:

@@ -142,10 +142,10 @@ class DiagnosticSampler:
 
     def _periods(self, biomass: Floats, seasonal: SeasonalBiomass, survives: Flags) -> Periods:
         """Return the period of each species and of the web."""
-        even = biomass[self._even]
+        evenly_sampled = biomass[self._even]
         if self.model.has_year:
-            return yearly_periods(self.model, even, self._by_year(biomass), seasonal, survives)
-        return free_periods(self.model, self.times[self._even], even, survives, self._is_aliased(biomass))
+            return yearly_periods(self.model, evenly_sampled, self._by_year(biomass), seasonal, survives)
+        return free_periods(self.model, self.times[self._even], evenly_sampled, survives, self._is_aliased(biomass))
 
     def diagnose(self, biomass: Floats, survives: Flags) -> Variables:
         """Return every diagnostic of a run, as variables of its result."""

@@ -42,7 +42,10 @@ class Trial:
         return self._cost(run) / (float(run.progress["time"]) - self._start)
 
     def is_lost(self, run: PackedRun) -> bool:
-        """Return whether Adams's method would have been cheaper, even with the allowance."""
+        """Return whether the trial has failed: the stiff method has cost more than Adams's would have.
+
+        It is granted an allowance, with which to get through a first transient.
+        """
         elapsed = float(run.progress["time"]) - self._start
         allowance = _ALLOWANCE * (float(run.samples.times[-1]) - self._start)
         return self._cost(run) > self._adams_pace * (elapsed + allowance)
