@@ -58,6 +58,7 @@ def main_variant(result: xr.Dataset, variant: str | None) -> str:
         return require_choice("variant", variant, [name for name in runs if name])
 
     def preference(name: str) -> tuple[bool, ...]:
+        """Return what speaks for a variant. Tuples are compared from the left, so the first reason weighs most."""
         run = runs[name]
         is_scenario = name.endswith(run["scenario"].item()) and bool(run["scenario_events"].item())
         has_default_response = run["response"].item() == "type2"
@@ -71,7 +72,7 @@ def one_run(result: xr.Dataset) -> xr.Dataset:
     """Return the result, or raise an InputError unless it is a single whole run."""
     require_whole(require_result(result, needs="annual_biomass"))
     if "variant" in result.dims:
-        raise InputError('This figure is of one run. Choose a variant first, as in result.sel(variant="NAME").')
+        raise InputError('This figure shows one run. Choose a variant first, as in result.sel(variant="NAME").')
     return result
 
 

@@ -38,7 +38,9 @@ def _require_average_year(result: xr.Dataset) -> tuple[xr.Dataset, Calendar, Flo
     """Return the run, its calendar and the day of the year of each week, or raise if there is no year to draw."""
     run = one_run(result)
     if not has_average_year(run):
-        raise NothingToShowError("There is no average year: the run is under a year long, or the model has no seasons.")
+        raise NothingToShowError(
+            "There is no average year: the run is shorter than a year, or the model has no seasons."
+        )
     if not run["annual_biomass"].values.any():
         raise NothingToShowError("There is no average year to show: every species was extinct by then.")
     calendar = calendar_from_result(run)
@@ -129,7 +131,10 @@ def year_by_role(result: xr.Dataset) -> Figure:
 def _largest_groups(run: xr.Dataset) -> list[str]:
     """Return the groups with the most biomass in the average year, the largest first."""
     groups = run["group"].values
-    totals = {group: (run["annual_biomass"].values @ (groups == group)).sum() for group in dict.fromkeys(groups)}
+    totals = {}
+    for group in dict.fromkeys(groups):
+        is_member = groups == group
+        totals[group] = run["annual_biomass"].values[:, is_member].sum()
     surviving = [group for group, total in totals.items() if total > 0]
     return sorted(surviving, key=lambda group: -totals[group])[:_MOST_GROUPS]
 
@@ -167,7 +172,8 @@ def year_by_group(result: xr.Dataset) -> Figure:
     colours = style.group_colours(groups.tolist(), run["role"].values.tolist())
     census_days = calendar.days_into_year(run["census_time"].values)
     legend: Legend = {}
-    if not np.isnan(_observed_totals(run, np.ones(len(groups), bool))).all():
+    all_species = np.ones(len(groups), bool)
+    if not np.isnan(_observed_totals(run, all_species)).all():
         legend["observed"] = _CENSUS_MARK
 
     figure, grid = panels(len(shown), style.columns_for_small_panels(len(shown)), width=style.PAGE_WIDTH, height=1.75)
@@ -183,7 +189,8 @@ def year_by_group(result: xr.Dataset) -> Figure:
             highest = max(highest, observed_mean)
         from_zero(axes, np.nanmax([highest, *observed]))
         calendar_axis(axes, calendar, named=False)
-        axes.set_title(f"{plain(group, width=17)} ({survives(run)[is_member].sum()}/{is_member.sum()})", size=8.5)
+        survivor_count = survives(run)[is_member].sum()
+        axes.set_title(f"{plain(group, width=17)} ({survivor_count}/{is_member.sum()})", size=8.5)
         axes.tick_params(labelsize=7)
     figure.supxlabel("Month")
     figure.supylabel(_biomass_label(run))
@@ -222,6 +229,7 @@ def heat_map(result: xr.Dataset) -> Figure:
     """
     run, calendar, days = _require_average_year(result)
     biomass = run["annual_biomass"].values  # (week, species)
+    # The rows are sorted by role, then by group, and then by the day of the peak.
     order = np.lexsort((run["peak_day"].values, run["group"].values, run["role"].values))
     is_drawn = survives(run) & (biomass > 0).all(axis=0)
     shown = order[is_drawn[order]]
@@ -252,11 +260,15 @@ def heat_map(result: xr.Dataset) -> Figure:
 
 def _heat_map_height(row_count: int) -> float:
     """Return the height of the heat map in inches."""
+    margin = 1.2
+    roomy_row = 0.24
+    tight_row = 0.1
+    whole_page = 8
     if row_count <= _MOST_ROOMY_ROWS:
-        return 1.2 + 0.24 * row_count
+        return margin + roomy_row * row_count
     if row_count <= _MOST_NAMED_ROWS:
-        return 1.2 + 0.1 * row_count
-    return 8
+        return margin + tight_row * row_count
+    return whole_page
 
 
 def _draw_weeks(axes: Axes, days: Floats, doublings: Floats, limit: int) -> AxesImage:
@@ -264,7 +276,8 @@ def _draw_weeks(axes: Axes, days: Floats, doublings: Floats, limit: int) -> Axes
     rows = doublings[np.argsort(days)].T
     # The last week is repeated before the first, and the first after the last, to cover the year to its edges.
     padded_rows = np.hstack([rows[:, -1:], rows, rows[:, :1]])
-    left = days.min() - DAYS_PER_YEAR / len(days) * 1.5
+    week_length = DAYS_PER_YEAR / len(days)
+    left = days.min() - week_length * 1.5  # half of the first week, and the repeated one before it
     right = left + DAYS_PER_YEAR * (len(days) + 2) / len(days)
     image = axes.imshow(
         padded_rows,

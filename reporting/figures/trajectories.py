@@ -64,6 +64,7 @@ def _yearly_means(times: Floats, biomass: Floats, samples_per_year: float) -> tu
     years_per_block = math.ceil(len(times) / round(_MOST_POINTS_IN_A_LARGE_WEB * samples_per_year))
     starts = np.arange(0, len(times) - 1, round(samples_per_year) * years_per_block)
     sizes = np.diff(starts, append=len(times))
+    # np.add.reduceat sums each block, from its start to the start of the next.
     mean_times = np.add.reduceat(times, starts) / sizes
     means = np.add.reduceat(biomass, starts) / sizes[:, None]
     # A species that dies out within a block gets no mean there, so that its line ends at its cross.
@@ -73,6 +74,7 @@ def _yearly_means(times: Floats, biomass: Floats, samples_per_year: float) -> tu
 
 
 def _extinction_threshold(run: xr.Dataset, species: int) -> float:
+    """Return the biomass below which a species dies out: its own threshold, or else that of the run."""
     if "extinct_below" in run and not np.isnan(run["extinct_below"].values[species]):
         return float(run["extinct_below"].values[species])
     return float(run.attrs["extinction_threshold"])
@@ -88,8 +90,9 @@ def _lines_and_crosses(run: xr.Dataset, times: Floats, biomass: Floats) -> tuple
         extinction_time = run["extinction_time"].values[species]
         if extinction_time >= times[0] and is_alive.any():
             last_alive = np.flatnonzero(is_alive)[-1]
-            # Without a threshold, only a scenario can have removed the species, so it ends at its last biomass.
-            last_biomass = _extinction_threshold(run, species) or series[last_alive]
+            last_biomass = _extinction_threshold(run, species)
+            if last_biomass == 0:  # without a threshold, only a scenario can have removed the species
+                last_biomass = series[last_alive]
             cross = np.array([extinction_time, last_biomass])
             crosses.append(cross)
             line = np.vstack([line[: last_alive + 1], cross])
@@ -130,6 +133,7 @@ def _add_lines(
     alpha: float,
     rasterized: bool,
 ) -> None:
+    """Draw each species' line in the colour of its role, and with its own dashes."""
     from matplotlib.collections import LineCollection
 
     # The predators are drawn last, so that the many prey do not hide them.

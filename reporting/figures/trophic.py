@@ -48,13 +48,21 @@ def _season_title(flows: Flows, season: int) -> str:
 def _rows_by_level(levels: Floats) -> list[list[int]]:
     """Return rows of taxa of about one trophic level, the lowest first. A row has room for all its names."""
     # Rounding keeps taxa of equal level in their given order. Taxa without a level are sorted last, and left out.
-    ascending = np.argsort(levels.round(9), kind="stable")[: np.isfinite(levels).sum()]
+    order = np.argsort(levels.round(9), kind="stable")
+    ascending = order[: np.isfinite(levels).sum()]
     rows: list[list[int]] = []
     for taxon in ascending.tolist():
-        if not rows or len(rows[-1]) == _MOST_IN_A_ROW or levels[taxon] > levels[rows[-1][0]] + _WIDEST_ROW:
-            rows.append([])
-        rows[-1].append(taxon)
+        if rows and _fits_in_row(taxon, rows[-1], levels):
+            rows[-1].append(taxon)
+        else:
+            rows.append([taxon])
     return rows
+
+
+def _fits_in_row(taxon: int, row: list[int], levels: Floats) -> bool:
+    """Return whether a row has room for a taxon, and starts at about the taxon's trophic level."""
+    lowest_level = levels[row[0]]
+    return len(row) < _MOST_IN_A_ROW and bool(levels[taxon] <= lowest_level + _WIDEST_ROW)
 
 
 def _positions(flows: Flows, rows: list[list[int]], shares: Floats) -> Floats:
@@ -91,6 +99,7 @@ def _draw_links(axes: Axes, flows: Flows, positions: Floats, shares: Floats) -> 
 
 
 def _draw_taxa(axes: Axes, flows: Flows, rows: list[list[int]], positions: Floats, diameters: Floats) -> None:
+    """Draw a disc for each taxon, with its name below it. The diameters are in points."""
     colours = [style.ROLE_COLOURS[role] for role in flows.role]
     axes.scatter(positions[:, 0], positions[:, 1], s=diameters**2, c=colours, zorder=3, linewidths=0)
     font_size = 6.5 if max(map(len, rows)) > _MOST_IN_A_ROOMY_ROW else 8
@@ -109,6 +118,7 @@ def _draw_taxa(axes: Axes, flows: Flows, rows: list[list[int]], positions: Float
 
 
 def _level_range(levels: Floats) -> str:
+    """Return the range of a row's trophic levels, which are in rising order, as text such as '2.00–2.15'."""
     lowest = f"{levels[0]:.2f}"
     highest = f"{levels[-1]:.2f}"
     if lowest == highest:

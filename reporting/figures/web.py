@@ -301,6 +301,7 @@ def structure(result: xr.Dataset) -> Figure:
 
 
 def _draw_seasonality(axes: Axes, metrics: xr.Dataset, sides: np.ndarray) -> None:
+    """Draw how unevenly each taxon's fluxes fall on the seasons, against its rank among the eaters or the foods."""
     descending = -np.sort(-metrics["predation_seasonality"].values, axis=1)  # (side, taxon), with NaN last
     taxon_counts = np.isfinite(descending).sum(axis=1, keepdims=True)
     relative_ranks = (np.arange(descending.shape[1]) + 0.5) / taxon_counts
@@ -315,6 +316,7 @@ def _draw_seasonality(axes: Axes, metrics: xr.Dataset, sides: np.ndarray) -> Non
 
 
 def _draw_similarity(axes: Axes, metrics: xr.Dataset, sides: np.ndarray) -> None:
+    """Draw how alike each taxon's links are in the first two seasons, by their number and by their fluxes."""
     first_pair = metrics.isel(pair=0)
     scatter_by_role(axes, sides, first_pair["jaccard"].values.ravel(), first_pair["bray_curtis"].values.ravel())
     axes.set(
@@ -327,6 +329,7 @@ def _draw_similarity(axes: Axes, metrics: xr.Dataset, sides: np.ndarray) -> None
 
 
 def _draw_breadth(axes: Axes, metrics: xr.Dataset, sides: np.ndarray) -> None:
+    """Draw each eater's generality and each food's vulnerability, in the second season against the first."""
     breadths = np.hstack([metrics["generality"].values, metrics["vulnerability"].values])  # (season, mark)
     scatter_by_role(axes, sides, breadths[0], breadths[1])
     axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8)

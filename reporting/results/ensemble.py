@@ -83,9 +83,12 @@ def _effects(band: xr.DataArray) -> list[_Effect]:
 
 
 def _effect_findings(result: xr.Dataset) -> list[str]:
+    """Say how the scenario changes the species or, in a large web, the groups."""
     if "change_band" not in result:
         return []
-    band = result["change_band" if result.sizes["species"] <= FEW_SPECIES else "group_change_band"]
+    band = result["change_band"]
+    if result.sizes["species"] > FEW_SPECIES:
+        band = result["group_change_band"]
     phrases: list[str] = []
     for effect in _effects(band)[:_MOST_NAMED]:
         # The largest effect is named even if it is tiny.
@@ -144,11 +147,12 @@ def _species_at_risk(result: xr.Dataset) -> Indices:
     cumulative_risk = result["risk_so_far"].values  # (year, species)
     final_risk = cumulative_risk[-1]
     # Of species with the same final risk, the one that falls earlier comes first.
-    order = np.lexsort((-cumulative_risk.sum(axis=0), -final_risk))
+    order = np.lexsort((-cumulative_risk.sum(axis=0), -final_risk))  # by final risk, and then the earliest first
     return order[: np.count_nonzero(final_risk)]
 
 
 def _risk_findings(result: xr.Dataset) -> list[str]:
+    """Say which species risk a year far below their baseline, which is the same member without the scenario."""
     if not _has_risks(result):
         return []
     limit = percent(result.attrs["risk_below"])
@@ -156,14 +160,15 @@ def _risk_findings(result: xr.Dataset) -> list[str]:
     names = result["species"].values
     phrases = [f"{names[species]} {percent(final_risk[species])}" for species in _species_at_risk(result)]
     if not phrases:
-        return [f"No species has a year below {limit} of its biomass without the scenario."]
+        return [f"Under the scenario, no species has a year below {limit} of its baseline biomass."]
     return [
-        f"The risk of at least one year below {limit} of the biomass without the scenario: "
+        f"Under the scenario, the risk of at least one year below {limit} of the baseline biomass is: "
         f"{listing(phrases, _MOST_NAMED)}."
     ]
 
 
 def _catch_findings(result: xr.Dataset) -> list[str]:
+    """Say how large the yearly catch is, or nothing if nothing is caught."""
     if "mean_catch" not in result:
         return []
     totals = result["mean_catch"].dropna("member").sum("species").values
@@ -177,9 +182,11 @@ def _catch_findings(result: xr.Dataset) -> list[str]:
 
 
 def _dwindling_findings(result: xr.Dataset) -> list[str]:
-    is_alive = result["end_log_biomass"] > -np.inf
+    """Name the species that often survive only as a remnant of their starting biomass."""
+    is_alive = result["end_log_biomass"] > -np.inf  # an extinct species has ln 0
     is_remnant = is_alive & (result["mean_biomass"] < REMNANT_SHARE * result["initial_biomass"])
-    names = result["species"].values[is_remnant.mean("member").values > _NOTABLE_SHARE_OF_MEMBERS]
+    share_of_members = is_remnant.mean("member").values
+    names = result["species"].values[share_of_members > _NOTABLE_SHARE_OF_MEMBERS]
     if len(names) == 0:
         return []
     return [
@@ -189,6 +196,7 @@ def _dwindling_findings(result: xr.Dataset) -> list[str]:
 
 
 def _persistence_findings(result: xr.Dataset) -> list[str]:
+    """Say what share of the species survives, and how many do so in all, none or some of the members."""
     shares = result["persistence"].dropna("member").values
     if len(shares) == 0:
         return []
@@ -239,11 +247,13 @@ def _grid_tables(result: xr.Dataset) -> list[Grid]:
 
 
 def _species_table(result: xr.Dataset) -> Grid:
+    """Return each species' chance of survival, and the range of its mean biomass over the members."""
     chances = result["persistence_probability"].values
     is_uncertain = (chances > 0) & (chances < 1)
     quantiles = result["mean_band"].sel(quantile=_LOW_MEDIAN_HIGH).values  # (quantile, species)
     rows = [["species", "chance of survival", "5 % quantile", "median", "95 % quantile"]]
-    for species in np.lexsort((chances, ~is_uncertain)):
+    uncertain_first_then_by_chance = np.lexsort((chances, ~is_uncertain))
+    for species in uncertain_first_then_by_chance:
         name = str(result["species"].values[species])
         rows.append([name, percent(chances[species]), *map(number, quantiles[:, species])])
     return Grid(f"Survival and mean biomass ({result.attrs['biomass_unit']}), with uncertain survivors first", rows)
@@ -334,7 +344,7 @@ def risk_curves(result: xr.Dataset) -> Figure:
         raise DoesNotApplyError("There is no scenario, and so no risk to show.")
     shown = _species_at_risk(result)[:_MOST_RISK_PANELS]
     if len(shown) == 0:
-        raise NothingToShowError("No species falls far below its biomass without the scenario.")
+        raise NothingToShowError("Under the scenario, no species falls far below its baseline biomass.")
 
     width = min(2 + 2 * len(shown), style.PAGE_WIDTH)
     figure, grid = panels(len(shown), columns=3, width=width, height=2.2, sharey=True)
@@ -379,7 +389,8 @@ def persistence_chances(result: xr.Dataset) -> Figure:
     uncertain = np.flatnonzero((chances > 0) & (chances < 1))
     if len(uncertain) == 0:
         raise NothingToShowError("The same species survive in all members.")
-    least_certain = uncertain[np.argsort(np.abs(chances[uncertain] - 0.5))][:MOST_BARS]
+    distance_from_even_odds = np.abs(chances[uncertain] - 0.5)
+    least_certain = uncertain[np.argsort(distance_from_even_odds)][:MOST_BARS]
     shown = least_certain[np.argsort(chances[least_certain])]
     colours = [style.ROLE_COLOURS[role] for role in result["role"].values[shown]]
 

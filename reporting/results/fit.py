@@ -49,6 +49,7 @@ def summarise(result: xr.Dataset) -> StudySummary:
 
 
 def _describe_selection(result: xr.Dataset) -> str:
+    """Say which functional response the series supports, and what each kind of error prefers."""
     selected = result.attrs["selected"]
     if result.sizes["response"] == 1:
         return f"Only {selected} was fitted, so nothing is compared."
@@ -83,6 +84,7 @@ def _doubts(result: xr.Dataset) -> list[str]:
 
 
 def _describe_typical_miss(result: xr.Dataset) -> str:
+    """Say by what factor the best fit misses the data (root mean square), for each kind of error."""
     mean_squares = (result["residual"] ** 2).mean(["time", "species"])
     best_rms = mean_squares.min("response") ** 0.5
     factors = [f"{np.exp(rms):.3g} with {error} error" for error, rms in best_rms.to_series().items()]

@@ -32,7 +32,7 @@ def summarise(result: xr.Dataset) -> StudySummary:
     is_rescued = result["rescued"].values  # (removed, species)
     lost_counts = is_lost.sum(axis=1)
     rescued_counts = is_rescued.sum(axis=1)
-    order = np.lexsort((-rescued_counts, -lost_counts))
+    order = np.lexsort((-rescued_counts, -lost_counts))  # by the species lost, and then by those rescued
 
     findings = [
         f"Of {count(len(order), 'removal')}, {np.count_nonzero(lost_counts)} cause another species to die out, and "

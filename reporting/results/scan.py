@@ -40,7 +40,7 @@ _THRESHOLD_LINE: dict[str, Any] = {"color": style.GREY, "linestyle": ":"}
 def summarise(result: xr.Dataset) -> StudySummary:
     """Return what was scanned, the highest yield if there is one, and the thresholds."""
     findings = [_describe_range(result)]
-    if "change" in result:
+    if not _scans_a_rate(result):
         findings += _season_findings(result) + _yield_findings(result)
     findings += describe_failures(result, "run")
     findings += _persistence_findings(result)
@@ -52,12 +52,17 @@ def summarise(result: xr.Dataset) -> StudySummary:
         tables.append(_threshold_table(result))
     else:
         findings.append("No threshold was found in this range.")
-    if not any(result["verdict"].values) and "change" not in result:
+    if not any(result["verdict"].values) and _scans_a_rate(result):
         findings.append(
             "Stability was not tested. That needs a model of up to 30 species, whose scenario holds nothing but "
             "harvests that last the whole run."
         )
     return StudySummary(title="The scan", setting=describe_run(result), findings=findings, tables=tables)
+
+
+def _scans_a_rate(result: xr.Dataset) -> bool:
+    """Return whether the scan multiplies a rate. Only the other scans store each species' change from a reference."""
+    return "change" not in result
 
 
 def _scanned_quantity(result: xr.Dataset) -> str:
@@ -66,6 +71,7 @@ def _scanned_quantity(result: xr.Dataset) -> str:
 
 
 def _describe_range(result: xr.Dataset) -> str:
+    """Say what the scan varies, and over which values."""
     values = result["factor"].values
     parameter = result.attrs["parameter"]
     span = f"from {values[0]:g} to {values[-1]:g}"
@@ -108,6 +114,7 @@ def _season_findings(result: xr.Dataset) -> list[str]:
 
 
 def _yield_findings(result: xr.Dataset) -> list[str]:
+    """Say where the yield is highest, and how the species change there."""
     if "best_factor" not in result:
         if "yield" in result:
             return ["Nothing is caught in the last part of the runs, so there is no yield."]
@@ -123,6 +130,7 @@ def _yield_findings(result: xr.Dataset) -> list[str]:
 
 
 def _describe_highest_yield(result: xr.Dataset) -> str:
+    """Say how high the highest yield is, and whether a higher one may lie beyond the scanned range."""
     values = result["factor"].values
     yields = result["yield"].values
     best = result["best_factor"].item()
@@ -143,6 +151,7 @@ def _describe_highest_yield(result: xr.Dataset) -> str:
 
 
 def _persistence_findings(result: xr.Dataset) -> list[str]:
+    """Say what share of the species survives along the scan."""
     shares = result["persistence"].dropna("factor").values
     if len(shares) == 0:
         return []
@@ -152,8 +161,9 @@ def _persistence_findings(result: xr.Dataset) -> list[str]:
 
 
 def _threshold_table(result: xr.Dataset) -> Grid:
+    """Return a row for each scanned value at which survival or stability changes."""
     # Only a factor on a rate differs from the value that it gives the rate.
-    has_values = "change" not in result
+    has_values = _scans_a_rate(result)
     header = ["what changes", _scanned_quantity(result), "precision"]
     if has_values:
         header.append("value of the rate")
@@ -172,6 +182,7 @@ def _threshold_table(result: xr.Dataset) -> Grid:
 
 
 def _axis_label(result: xr.Dataset) -> str:
+    """Return the label of the axis of scanned values."""
     parameter = plain(result.attrs["parameter"])
     _, _, subject = parameter.partition(":")
     labels = {
@@ -209,7 +220,7 @@ def yield_curve(result: xr.Dataset) -> Figure:
     >>> result = sw.scan(sw.read_model("meadow"), "harvest:Brown hare", points=4, years=10)
     >>> sw.figures.yield_curve(result).savefig("yield_curve.png")
     """
-    if "change" not in of_kind(result, "scan"):
+    if _scans_a_rate(of_kind(result, "scan")):
         raise DoesNotApplyError("Only a scan of a harvest, an effort or a season's days has a yield curve.")
     has_yield = "yield" in result
     figure, grid = panels(2 if has_yield else 1, columns=2, width=style.PAGE_WIDTH, height=3)
@@ -225,6 +236,7 @@ def yield_curve(result: xr.Dataset) -> Figure:
 
 
 def _draw_yield(axes: Axes, result: xr.Dataset) -> None:
+    """Draw the yield along the scan, and mark its maximum."""
     curve = result["yield"].to_series()
     if "best_factor" in result:
         # The maximum may lie between two of the scanned values, and the line must pass through it.
@@ -309,6 +321,7 @@ def _species_to_draw(result: xr.Dataset) -> Indices:
 
 
 def _draw_biomass_range(axes: Axes, result: xr.Dataset, species: int) -> None:
+    """Draw one species' lowest and highest biomass along the scan, with its equilibria or cycles and thresholds."""
     values = result["factor"].values
     name = result["species"].values[species]
     colour = style.ROLE_COLOURS[result["role"].values[species]]
@@ -329,7 +342,7 @@ def _draw_biomass_range(axes: Axes, result: xr.Dataset, species: int) -> None:
     for threshold in thresholds:
         axes.axvline(threshold, **_THRESHOLD_LINE)
 
-    if values[0] > 0 and "change" not in result:
+    if values[0] > 0 and _scans_a_rate(result):
         logarithmic(axes, "x", values[0], values[-1])
     style.from_zero(axes, np.fmax.reduce(highest))
     axes.set_title(plain(name, width=30))

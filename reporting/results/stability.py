@@ -59,6 +59,7 @@ def _is_periodic(result: xr.Dataset) -> bool:
 
 
 def _stability_findings(result: xr.Dataset) -> list[str]:
+    """Say whether a cycle or an equilibrium was found, and how stable it is."""
     verdict = result["verdict"].item()
     if verdict == "no survivors":
         return ["No species survives."]
@@ -72,7 +73,8 @@ def _stability_findings(result: xr.Dataset) -> list[str]:
         findings.append(_describe_slowest_mode(result))
     if _is_unstable(result):
         findings.append(
-            "A run does not stay on it. Growth rates when rare are averaged over it, so they are only a guide."
+            "A run does not stay on it. "
+            "The growth rates of rare species are averaged over it, so they are only a guide."
         )
     return findings
 
@@ -96,12 +98,14 @@ def _describe_slowest_mode(result: xr.Dataset) -> str:
 
 
 def _outsider_findings(result: xr.Dataset) -> list[str]:
+    """Say which species are outside the cycle, and whether they could come back."""
     names = result["species"].values
     findings = []
     if result["declining"].any():
         declining = listing(names[result["declining"].values], _MOST_NAMED)
         findings.append(
-            f"These species outlast the run, but are left out since they cannot grow when rare: {declining}."
+            "These species survive the run, but are left out of the cycle since they cannot grow when rare: "
+            f"{declining}."
         )
 
     rates = result["invasion_rate"].values
@@ -156,6 +160,7 @@ def _outsider_table(result: xr.Dataset) -> Grid:
 
 
 def _describe_fate(result: xr.Dataset, species: int) -> str:
+    """Return in a few words why a species is outside the cycle."""
     extinction_time = result["extinction_time"].values[species]
     if result["declining"].values[species]:
         return "declining"
@@ -167,6 +172,7 @@ def _describe_fate(result: xr.Dataset, species: int) -> str:
 
 
 def _biomass_table(result: xr.Dataset) -> Grid:
+    """Return each species' biomass at the equilibrium, or its mean, lowest and highest over the cycle."""
     biomass = result["biomass"].values  # (time, species)
     if len(biomass) > 1:
         biomass = biomass[:-1]  # the end of the cycle repeats its start
@@ -266,6 +272,7 @@ def invasion_rates(result: xr.Dataset) -> Figure:
     figure, (axes,) = bar_panels(result["species"].values[shown], width=5.5)
     rows = range(len(shown))
     axes.barh(rows, growth, color=growth_colour)
+    # The loss to predators is negative. Its bar starts at 0, or at the end of a negative own growth.
     axes.barh(rows, net_growth - growth, left=np.minimum(growth, 0), color=loss_colour)
     axes.plot(net_growth, rows, **net_mark)
     axes.set_xlabel(f"Growth when rare (1/{plain(result.attrs['time_unit'])})")

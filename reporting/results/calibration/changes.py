@@ -55,7 +55,7 @@ def describe_change(result: xr.Dataset, change: Change) -> str:
     faster = _times(change.factor, "faster", "slower")
     more = _times(change.factor, "more", "less")
     endings = {
-        "growth_rate": f"grow {faster} than its life history implies. Check that, or whether it moves in and out.",
+        "growth_rate": f"grow {faster} than its life history implies. Check its life history, and whether it migrates.",
         "conversion_efficiency": f"gain {more} biomass from its food. Check its intake and its body mass.",
         "self_regulation": f"limit itself {more} strongly. Check its highest biomass, and its losses to predators.",
         "mortality": f"die {faster}. Check its longevity, or its losses.",
@@ -74,6 +74,7 @@ def _times(factor: float, word_if_above: str, word_if_below: str) -> str:
 
 
 def _describe_exposure(result: xr.Dataset, change: Change) -> str:
+    """Return sentences on a change of exposure, which is how easily all its predators find a food."""
     taken = result["taken"].values[change.parameter]  # what the predators take, over what the tables imply
     if change.factor < 1 and 0 < taken < 1 / _SLIGHT_FACTOR:
         amount = f"can take only {percent(taken)} of"
@@ -110,7 +111,8 @@ def _describe_swing(result: xr.Dataset, taxon: str, rate: str) -> str:
         if kind in SWINGS and KINDS[kind].rate == rate:
             log_factors += np.log(result["factor"].values[parameter]) * in_seasons(kind, calendar)
 
-    more = _times(np.exp(np.ptp(log_factors)), "more", "less")
+    best_over_worst = np.exp(log_factors.max() - log_factors.min())
+    more = _times(best_over_worst, "more", "less")
     if rate == "self_regulation":
         benefit = -log_factors  # the best season is that of the weakest self-regulation
         need = f"have {more} room"

@@ -1,7 +1,7 @@
 """What a calibration found, in sentences.
 
 The result holds most of its measures at two stages, before and after the calibration. The shift of a diet is the
-share of it that is other food than the diet table says.
+share of it that differs from the diet table.
 """
 
 import numpy as np
@@ -34,6 +34,7 @@ def calibration_findings(result: xr.Dataset) -> list[str]:
 
 
 def _survival_findings(result: xr.Dataset) -> list[str]:
+    """Say how many species survive before and after the calibration, and which could not be held on a cycle."""
     started = int(((result["initial_biomass"] > 0) & (result["role"] != "detritus")).sum())
     survivors = (result["persistence"] * started).round()
     before = number(survivors.sel(stage="before").item(), ".0f")
@@ -47,7 +48,7 @@ def _survival_findings(result: xr.Dataset) -> list[str]:
     for problem in dict.fromkeys(problems):
         if problem:
             names = listing(result["species"].values[problems == problem], most=8)
-            findings.append(f"Not held on a stable cycle, since {problem}: {names}.")
+            findings.append(f"These species could not be held on a stable cycle, since {problem}: {names}.")
     return findings
 
 
@@ -64,6 +65,7 @@ def _condition_notes(result: xr.Dataset) -> list[str]:
 
 
 def _describe_census_fit(result: xr.Dataset) -> str:
+    """Say what share of the observations is matched after the calibration, before it, and by a constant."""
     before_2, after_2 = result["fit_all_within_factor_2"].values
     before_10, after_10 = result["fit_all_within_factor_10"].values
     constant_2 = result["fit_constant_within_factor_2"].item()
@@ -77,10 +79,11 @@ def _describe_census_fit(result: xr.Dataset) -> str:
 
 
 def _diet_findings(result: xr.Dataset) -> list[str]:
+    """Say how far the simulated diets are from their table, or nothing if the web has no diets."""
     before, after = result["diet_shift"].values  # each (season, species)
     if np.isnan(after).all():
         return []
-    sentences = [f"In the median diet, {percent(np.nanmedian(after))} is other food than the table says."]
+    sentences = [f"In the median diet, {percent(np.nanmedian(after))} of the food differs from the table."]
     if not np.isnan(before).all():
         sentences.append(f"Before, it was {percent(np.nanmedian(before))}.")
     season, consumer = np.unravel_index(np.nanargmax(after), after.shape)
@@ -99,12 +102,16 @@ def count_left_out(result: xr.Dataset) -> int:
 
 
 def _describe_validation(result: xr.Dataset) -> str:
+    """Say how well the observations that were left out of the fit are predicted."""
     if "predictor" not in result.dims:
         return "The model was fitted to these same data. To learn how well it predicts others, use cross-validation."
     if count_left_out(result) == 0:
         return "Nothing could be left out for cross-validation: no species has two observations."
 
-    calibrated, uncalibrated, constant = 10 ** result["validation_median_miss"].values
+    miss_factors = 10 ** result["validation_median_miss"]
+    calibrated = miss_factors.sel(predictor="calibrated").item()
+    uncalibrated = miss_factors.sel(predictor="uncalibrated").item()
+    constant = miss_factors.sel(predictor="constant").item()
     text = (
         f"Left out in turn, {count(count_left_out(result), 'observation')} were predicted from the others. The median "
         f"miss is {_describe_miss(calibrated)} for the calibrated model, {_describe_miss(uncalibrated)} for the "

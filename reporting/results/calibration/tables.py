@@ -1,6 +1,6 @@
 """The tables in the summary and the report of a calibration.
 
-The shift of a diet is the share of it that is other food than the diet table says.
+The shift of a diet is the share of it that differs from the diet table.
 """
 
 import numpy as np
@@ -81,6 +81,7 @@ def _fit_table(result: xr.Dataset) -> Grid:
 
 
 def _validation_table(result: xr.Dataset) -> Grid:
+    """Return how well each predictor matches the observations that were left out of the fit."""
     rows = [["predictor", "median miss, log10", "within a factor of 2"]]
     for index, predictor in enumerate(result["predictor"].values):
         miss = result["validation_median_miss"].values[index]
@@ -100,7 +101,8 @@ def _shifted_diets_table(result: xr.Dataset) -> Grid:
     simulated = after["diet_share"].values  # (season, link)
 
     rows = [["eater", "season", "food that gains most", "in the table", "simulated", "other food", "intake"]]
-    for flat_index in np.argsort(-shifts, axis=None, kind="stable")[:_MOST_DIETS]:
+    largest_first = np.argsort(-shifts, axis=None, kind="stable")  # over all seasons and species at once
+    for flat_index in largest_first[:_MOST_DIETS]:
         season, consumer = np.unravel_index(flat_index, shifts.shape)
         if shifts[season, consumer] < _SLIGHT_SHIFT:
             break
@@ -129,16 +131,20 @@ def _shifted_diets_table(result: xr.Dataset) -> Grid:
 
 
 def _changes_by_kind_table(result: xr.Dataset) -> Grid:
+    """Return the median and the largest factor by which each kind of rate was changed."""
     sizes = np.exp(np.abs(np.log(result["factor"].values)))  # so a halving counts as 2
     kinds = result["parameter_kind"].values
     rows = [["kind", "rates", "median", "largest"]]
     for kind in dict.fromkeys(kinds):
-        its_sizes = sizes[kinds == kind]
-        rows.append([_KIND_NAMES[kind], str(len(its_sizes)), f"{np.median(its_sizes):.2f}", number(its_sizes.max())])
+        sizes_of_kind = sizes[kinds == kind]
+        rows.append(
+            [_KIND_NAMES[kind], str(len(sizes_of_kind)), f"{np.median(sizes_of_kind):.2f}", number(sizes_of_kind.max())]
+        )
     return Grid("Changes by kind, as factors up or down", rows)
 
 
 def _largest_changes_table(result: xr.Dataset) -> Grid:
+    """Return the rates that changed most, each with its factor and that factor's 90 % interval."""
     rows = [["species", "rate", "factor", "from", "to"]]
     for change in largest_changes(result):
         cells = [_factor_text(factor) for factor in (change.factor, change.low, change.high)]

@@ -48,11 +48,13 @@ class _Study:
     has_model: bool
 
     def _subject(self, result: xr.Dataset) -> str:
+        """Return what was studied: the web, or else the title of a time series."""
         if self.has_model:
             return describe_web(result)
         return str(result.attrs["title"])
 
     def summary(self, result: xr.Dataset) -> str:
+        """Return the text that the command line prints for the study."""
         study = self.summarise(result)
         lines = [self._subject(result), study.setting, ""]
         lines += [paragraph(finding) for finding in study.findings]
@@ -61,6 +63,7 @@ class _Study:
         return "\n".join(lines)
 
     def sections(self, result: xr.Dataset, variant: str | None) -> list[Section]:
+        """Return the sections of the study's report."""
         if variant is not None:
             warn(f"Only a comparison has variants, so '{variant}' has no effect.")
         study = self.summarise(result)

@@ -22,7 +22,7 @@ _MOST_PANELS = 12
 
 def _require_variants(result: xr.Dataset) -> dict[str, xr.Dataset]:
     if "variant" not in require_result(result).dims:
-        raise InputError("This figure is of a comparison. Give a result of compare.")
+        raise InputError("This figure shows a comparison. Give a result of compare.")
     return variant_runs(result)
 
 
@@ -96,7 +96,7 @@ def variant_trajectories(result: xr.Dataset) -> Figure:
     Raises
     ------
     InputError
-        If the result is no comparison.
+        If the result is not a comparison.
 
     Examples
     --------

@@ -17,6 +17,7 @@ from .summary import comparison_summary
 
 
 def _sections(result: xr.Dataset, variant: str | None) -> list[Section]:
+    """Return the sections of the report: those of one variant's run, with a section that compares all variants."""
     variant = main_variant(result, variant)
     run = variant_runs(result)[variant]
     across_variants = Items(comparison_findings(result), f"Across {count(result.sizes['variant'], 'variant')}")
@@ -30,6 +31,7 @@ def _sections(result: xr.Dataset, variant: str | None) -> list[Section]:
 
 
 def _variants_section(result: xr.Dataset) -> Section:
+    """Return the section with the tables and figures that compare the variants."""
     blocks: list[Block] = [tables.variant_table(result)]
     calibrations = tables.calibration_table(result)
     if calibrations is not None:

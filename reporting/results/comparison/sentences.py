@@ -45,6 +45,7 @@ def _lowest_and_highest(scores: dict[str, float]) -> tuple[str, str]:
 
 
 def _describe_survivors(runs: dict[str, xr.Dataset]) -> str:
+    """Say in which variants the fewest and the most species survive."""
     survivors: dict[str, float] = {}
     for name, run in runs.items():
         survivors[name], _ = count_survivors(run)
@@ -55,6 +56,7 @@ def _describe_survivors(runs: dict[str, xr.Dataset]) -> str:
 
 
 def _fit_findings(runs: dict[str, xr.Dataset]) -> list[str]:
+    """Say which variants match the fewest and the most observations, or nothing if there are none."""
     shares = {}
     for name, run in runs.items():
         _, shares[name] = fit_shares(run)
@@ -70,6 +72,7 @@ def _fit_findings(runs: dict[str, xr.Dataset]) -> list[str]:
 
 
 def _shared_error_findings(runs: dict[str, xr.Dataset]) -> list[str]:
+    """Say how far the best and the worst variant miss the species that survive in all variants."""
     factors = {}
     for name, run in runs.items():
         if run["fit_common_compared"].item():

@@ -74,6 +74,7 @@ def _effect_lines(result: xr.Dataset) -> list[str]:
 
 
 def _variant_lines(result: xr.Dataset) -> list[str]:
+    """Return the table of variants, with the number by which later tables refer to each."""
     table = tables.variant_table(result)
     header, *rows = table.rows
     numbered_rows = [[f"#{position}", *row] for position, row in enumerate(rows, start=1)]
@@ -84,6 +85,7 @@ def _variant_lines(result: xr.Dataset) -> list[str]:
 
 
 def _failure_lines(result: xr.Dataset) -> list[str]:
+    """Return the first reason for which each failed variant did not run."""
     lines = []
     for name, reason in failure_reasons(result).items():
         first_fault, *other_faults = reason.splitlines()
@@ -95,6 +97,7 @@ def _failure_lines(result: xr.Dataset) -> list[str]:
 
 
 def _disagreement_lines(result: xr.Dataset) -> list[str]:
+    """Return the tables of the species whose fate or biomass differs between the variants."""
     fates = tables.fate_rows(result, survivor_text=".")
     if fates:
         title = (

@@ -51,6 +51,7 @@ def variant_table(result: xr.Dataset) -> Grid:
 
 
 def _fit_cells(run: xr.Dataset) -> list[str]:
+    """Return a run's cells on its fit: within a factor of 2 and of 10, its two errors, and its abundance distance."""
     _, shares = fit_shares(run)
     distances = run["sad_distance"].values  # for each role and census
     mean_distance = np.nanmean(distances) if np.isfinite(distances).any() else np.nan
@@ -85,7 +86,7 @@ def criteria_table(result: xr.Dataset) -> Grid | None:
     """Return the plausibility criteria of each variant, or None if no species has a maximum growth rate."""
     rows = []
     for name, run in variant_runs(result).items():
-        rows += [[name, *row] for row in criteria_rows(run, run)]
+        rows += [[name, *row] for row in criteria_rows(statistics=run, result=run)]
     if not rows:
         return None
     return Grid("Plausibility criteria", [["variant", *CRITERIA_HEADER], *rows], text_columns=2, note=CRITERIA_NOTE)

@@ -110,7 +110,8 @@ def _mean_biomasses(run: xr.Dataset) -> Floats:
             weekly = run["annual_biomass"].values[season_of_week == season]
             mean = weekly.sum(axis=0) / max(len(weekly), 1)
             if "away" in run:
-                mean = mean * (run["away"].values[season] == 0)
+                is_present = run["away"].values[season] == 0
+                mean = mean * is_present
             means.append(mean)
     return np.asarray(np.array(means) * survives(run))
 
@@ -125,13 +126,16 @@ def _effects(run: xr.Dataset, names: np.ndarray, scenario_means: Floats, baselin
 
 
 def _species_effects(run: xr.Dataset, baseline: xr.Dataset) -> Effects:
+    """Return the scenario's effect on each species."""
     baseline_means = _mean_biomasses(baseline)
     # A species that dwindles away in the baseline would give a huge ratio that says little, so it gets none.
-    is_established = baseline_means[0] >= REMNANT_SHARE * run["initial_biomass"].values
+    yearly_mean = baseline_means[0]
+    is_established = yearly_mean >= REMNANT_SHARE * run["initial_biomass"].values
     return _effects(run, run["species"].values, _mean_biomasses(run), baseline_means * is_established)
 
 
 def _group_effects(run: xr.Dataset, baseline: xr.Dataset) -> Effects:
+    """Return the scenario's effect on the total biomass of each group."""
     groups = np.unique(run["group"].values)
     membership = run["group"].values[:, None] == groups  # (species, group)
     return _effects(run, groups, _mean_biomasses(run) @ membership, _mean_biomasses(baseline) @ membership)
@@ -162,9 +166,10 @@ def effect_findings(run: xr.Dataset, baseline: xr.Dataset) -> list[str]:
 
 
 def _winners_and_losers(subject: str, effects: Effects) -> list[str]:
+    """Return a sentence on those that gain and one on those that lose. `subject` opens each, as "Species" does."""
     findings = []
-    for sign, verb in ((1, "gain"), (-1, "lose")):
-        phrases = [effects.describe(index) for index in effects.largest() if sign * effects.change[index] > 0]
+    for verb, is_affected in (("gain", effects.change > 0), ("lose", effects.change < 0)):
+        phrases = [effects.describe(index) for index in effects.largest() if is_affected[index]]
         if phrases:
             findings.append(f"{subject} that {verb}: {join_phrases(phrases, _MOST_NAMED_EFFECTS)}.")
     return findings
@@ -224,13 +229,14 @@ def gains_and_losses(result: xr.Dataset) -> Figure:
     run = main_run(result)
     baseline = baseline_of(result, run)
     if baseline is None:
-        raise DoesNotApplyError("There is no effect to show. It takes a scenario, and a run of a year or more.")
+        raise DoesNotApplyError("There is no effect to show. That needs a scenario, and a run of a year or more.")
     warn_of_unharvested_baseline(model_from_result(run))
     return _draw_effects(_species_effects(run, baseline))
 
 
 @styled
 def _draw_effects(effects: Effects) -> Figure:
+    """Draw the largest effects as bars, with a mark for the effect in each season."""
     shown = effects.largest()[:MOST_BARS]
     if len(shown) == 0:
         raise NothingToShowError(_NO_EFFECT)

@@ -109,7 +109,8 @@ def similar_constant_rms(run: xr.Dataset) -> float | None:
 
     The error is the root mean square of log10(predicted/observed).
     """
-    observed = run["observed_biomass"].values[:, np.isnan(run["extinction_time"].values)]
+    never_died_out = np.isnan(run["extinction_time"].values)
+    observed = run["observed_biomass"].values[:, never_died_out]
     log_ratios = constant_log_ratios(observed)[observed > 0]
     if log_ratios.size == 0:
         return None

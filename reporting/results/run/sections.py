@@ -59,6 +59,7 @@ def detail_sections(run: xr.Dataset) -> list[Section]:
 
 
 def _biomass_section(run: xr.Dataset) -> Section:
+    """Return the section on biomass through the year and through the whole run."""
     whole_run = plot(trajectories.long_run, run, "Biomass through the whole run, with a line for each species.")
     if outcome.is_at_rest(run):
         return Section("The run", [whole_run])
@@ -75,6 +76,7 @@ def _biomass_section(run: xr.Dataset) -> Section:
 
 
 def _average_year_plots(run: xr.Dataset) -> list[Plot]:
+    """Return the plots of the average year: by role, by group if there are groups, and by species."""
     years = count(outcome.averaged_years(run), "year")
     plots = [plot(average_year.year_by_role, run, f"Total biomass through the year, averaged over the last {years}.")]
     if not run["annual_biomass"].values.any():
@@ -112,13 +114,14 @@ def _field_blocks(run: xr.Dataset) -> list[Block]:
         if run.sizes["species"] >= _FEWEST_FOR_A_DISTRIBUTION:
             blocks.append(abundance)
 
-    criteria = criteria_rows(run, run)
+    criteria = criteria_rows(statistics=run, result=run)
     if criteria:
         blocks.append(Grid("Plausibility criteria", [CRITERIA_HEADER, *criteria], note=CRITERIA_NOTE))
     return blocks
 
 
 def _fit_detail_plots(run: xr.Dataset) -> list[Plot]:
+    """Return the plots of the worst fits and, for diet tables, of growth over the breeding season."""
     plots = []
     if "consumer" not in run["trophic_role"].values:
         caption = (
@@ -132,6 +135,7 @@ def _fit_detail_plots(run: xr.Dataset) -> list[Plot]:
 
 
 def _web_section(run: xr.Dataset) -> Section:
+    """Return the section on who eats what, and on the structure of the web."""
     flows = web_flows(run)
     seasons = flows.seasons
     has_trophic_levels = "consumer" in flows.role
@@ -156,6 +160,7 @@ def _web_section(run: xr.Dataset) -> Section:
 
 
 def _trophic_web_plots(run: xr.Dataset, seasons: Sequence[str]) -> list[Plot]:
+    """Return a plot of the web by trophic level for each season."""
     plots = []
     for position, season in enumerate(seasons, start=1):
         subject = "The web by trophic level"
@@ -168,6 +173,7 @@ def _trophic_web_plots(run: xr.Dataset, seasons: Sequence[str]) -> list[Plot]:
 
 
 def _flux_plots(run: xr.Dataset, seasons: Sequence[str]) -> list[Plot]:
+    """Return a diagram of the fluxes for each season."""
     plots = []
     for position, season in enumerate(seasons, start=1):
         if len(seasons) > 1:

@@ -22,6 +22,7 @@ def run_findings(run: xr.Dataset) -> list[str]:
 
 
 def _describe_extinctions(run: xr.Dataset) -> str:
+    """Say which species die out, and when."""
     extinctions = outcome.extinctions(run)
     if not extinctions:
         return "No species dies out."
@@ -35,8 +36,12 @@ def _describe_extinctions(run: xr.Dataset) -> str:
 
 
 def _describe_settling(run: xr.Dataset) -> str:
+    """Say what the web settles into, and which species have not settled."""
     sentences = [outcome.describe_dynamics(run)]
-    for dynamics, opening in (("declining", "Still declining"), ("not settled", "Still changing")):
+    for dynamics, opening in (
+        ("declining", "Still declining"),
+        ("not settled", "Still changing"),
+    ):
         names = run["species"].values[run["species_dynamics"].values == dynamics]
         if len(names):
             sentences.append(f"{opening}: {listing(names, _MOST_NAMED)}.")
@@ -44,6 +49,7 @@ def _describe_settling(run: xr.Dataset) -> str:
 
 
 def _describe_fit(run: xr.Dataset) -> str:
+    """Say how well the run matches the field data, or why that cannot be told."""
     if not outcome.has_averages(run):
         return "The fit to the field data needs a run of a year or more."
     if outcome.is_at_rest(run):

@@ -40,6 +40,7 @@ def species_table(run: xr.Dataset) -> SpeciesTable:
 
 
 def _text_columns(run: xr.Dataset) -> dict[str, list[_Cell]]:
+    """Return the columns of names, roles, groups and fates, by their headers."""
     was_never_present = ~survives(run) & np.isnan(run["extinction_time"].values)
     texts = {
         "Species": run["species"].values,
@@ -51,12 +52,14 @@ def _text_columns(run: xr.Dataset) -> dict[str, list[_Cell]]:
 
 
 def _number_columns(run: xr.Dataset) -> dict[str, list[_Cell]]:
+    """Return the columns of numbers by their headers, without those that would be empty."""
     unit = run.attrs["biomass_unit"]
     is_alive = survives(run)
     columns = {}
 
     def add_column(header: str, values: Floats, as_text: Callable[[float], str] = number) -> None:
         if not np.isnan(values).all():
+            # Each cell is the text to show, and the number to sort by.
             columns[header] = [(as_text(value), "" if math.isnan(value) else value) for value in values.tolist()]
 
     def of_survivors(variable: str) -> Floats:
@@ -72,6 +75,7 @@ def _number_columns(run: xr.Dataset) -> dict[str, list[_Cell]]:
 
 
 def _date_text(day_of_year: float) -> str:
+    """Return a day of the year, counted from 1, as text such as '16 Apr'."""
     if math.isnan(day_of_year):
         return "-"
     date = _NEW_YEAR + datetime.timedelta(days=day_of_year - 1)

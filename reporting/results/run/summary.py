@@ -74,6 +74,7 @@ def _describe_settling(run: xr.Dataset) -> str:
 
 
 def _describe_fit(run: xr.Dataset) -> str:
+    """Say how well the run matches the field data, or why that cannot be told."""
     if outcome.is_at_rest(run):
         return outcome.AT_REST
     observations, shares = fit_shares(run)
@@ -90,6 +91,7 @@ def _describe_fit(run: xr.Dataset) -> str:
 
 
 def _tables(run: xr.Dataset) -> list[Grid]:
+    """Return those tables of the printed summary that apply to this run."""
     is_small = run.sizes["species"] <= FEW_SPECIES
     tables = []
     if is_small:
@@ -97,7 +99,7 @@ def _tables(run: xr.Dataset) -> list[Grid]:
     catches = catch_table(run)
     if catches is not None:
         tables.append(catches)
-    criteria = criteria_rows(run, run)
+    criteria = criteria_rows(statistics=run, result=run)
     if criteria:
         tables.append(Grid("Plausibility criteria", [CRITERIA_HEADER, *criteria], note=CRITERIA_NOTE))
     if run.sizes["census"] and (outcome.has_observations(run) or not is_small):
@@ -106,6 +108,7 @@ def _tables(run: xr.Dataset) -> list[Grid]:
 
 
 def _biomass_table(run: xr.Dataset) -> Grid:
+    """Return each species' mean, lowest, highest and final biomass."""
     columns = {
         "mean": run["mean_biomass"].values,
         "lowest": run["minimum_biomass"].values,

@@ -72,6 +72,7 @@ def _census_table(run: xr.Dataset) -> pd.DataFrame:
 
 
 def _average_year_table(run: xr.Dataset) -> pd.DataFrame:
+    """Return the exported table of the average year, with a row for each week and species."""
     table = tidy_table(run, ["annual_biomass"]).rename(columns={"week": "time_of_year"})
     elapsed_days = calendar_from_result(run).days_into_year(table["time_of_year"].to_numpy())
     table.insert(1, "day_of_year", np.floor(elapsed_days) + 1)

@@ -133,7 +133,7 @@ def test_a_species_that_cannot_persist_is_named_and_the_rest_is_calibrated(caplo
     assert "still falls" in result["problem"].sel(species="owl").item()
     assert "owl" in caplog.text
     assert result["fit_all_within_factor_2"].values.tolist() == [0, 0.5]
-    assert "Not held" in sw.summary(result)
+    assert "These species could not be held" in sw.summary(result)
 
 
 def test_a_predator_with_no_food_is_not_held(meadow):
