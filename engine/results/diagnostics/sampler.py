@@ -20,6 +20,7 @@ from .unforced import free_periods, late_biomass, late_times
 
 _UNEVEN_SAMPLES_WITH_SEASONS = 64
 _UNEVEN_SAMPLES_WITHOUT_SEASONS = 256
+_MOMENT = 1e-7  # of a year
 _LARGE_SWINGS = 0.2  # in ln biomass: a species swings if its rises and its falls each add up to more than this
 
 
@@ -30,6 +31,21 @@ def swings(biomass: Floats) -> bool:
     total_rise = np.maximum(changes, 0).sum(axis=0)
     total_fall = np.maximum(-changes, 0).sum(axis=0)
     return bool((np.minimum(total_rise, total_fall) > _LARGE_SWINGS).any())
+
+
+def _before_pulses(yearly: Floats, jump_times: Floats, year: float) -> Floats:
+    """Move the yearly samples a moment earlier if the scenario sets a biomass at several of them.
+
+    A sample shows an event at its own time, but the last sample cannot, since that event is left to a continuation.
+    The last year would then seem to differ from the others.
+    """
+    if len(jump_times) < 2:
+        return yearly
+    years_before_end = (yearly[-1] - jump_times) / year
+    falls_on_a_sample = np.abs(years_before_end - np.round(years_before_end)) < _MOMENT / 2
+    if falls_on_a_sample.sum() < 2:
+        return yearly
+    return yearly - _MOMENT * year
 
 
 class DiagnosticSampler:
@@ -52,7 +68,7 @@ class DiagnosticSampler:
         scattered = np.empty(0)
         if model.has_year:
             self._seasonal_times = seasonal_times(model)  # (year, weeks and then censuses)
-            even = yearly_times(model)
+            even = _before_pulses(yearly_times(model), self._jump_times, model.year_length)
             uneven = model.end_time - model.year_length * uneven_fractions(_UNEVEN_SAMPLES_WITH_SEASONS)
         else:
             self._seasonal_times = np.empty(0)

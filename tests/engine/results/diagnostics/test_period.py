@@ -94,3 +94,11 @@ def test_bialowieza_is_annual_although_some_species_decline(bialowieza):
 def test_bialowieza_without_seasonality_has_no_annual_cycle(bialowieza):
     result = sw.simulate(replace(sw.parameterise(bialowieza, "type1"), seasonality=0.0), years=50)
     assert "annual" not in {result.dynamics.item(), *result.species_dynamics.values}
+
+
+@pytest.mark.parametrize(("time", "every", "expected"), [(0, 1, "annual"), (0.5, 1, "annual"), (0, 2, "2-year cycle")])
+def test_a_pulse_that_would_fall_on_the_end_of_the_run_leaves_it_settled(time, every, expected):
+    deer = {"initial_biomass": 10, "growth_rate": 1, "carrying_capacity": 10}
+    model = sw.build_model({"deer": deer}, seasons={"summer": 200, "winter": 165})
+    scenario = {"events": [{"time": time, "every": every, "introduce": "deer", "biomass": 3}]}
+    assert sw.simulate(model, 100, scenario=scenario)["dynamics"] == expected
