@@ -16,10 +16,11 @@ logging.getLogger("seasonweb").setLevel(logging.ERROR)  # a random factor often 
 
 def main() -> None:
     with ProcessPoolExecutor() as pool:
-        errors, same = np.transpose(list(pool.map(disagreement, range(MODELS))))
+        errors, same_extinctions = np.transpose(list(pool.map(disagreement, range(MODELS))))
     print(
         f"\nThe largest error of ln biomass in a model has the median {np.median(errors):.1e}, and is at worst "
-        f"{errors.max():.1e} (seed {errors.argmax()}). Other extinctions: seeds {np.flatnonzero(same == 0).tolist()}."
+        f"{errors.max():.1e} (seed {errors.argmax()}). "
+        f"Other extinctions: seeds {np.flatnonzero(same_extinctions == 0).tolist()}."
     )
 
 

@@ -17,6 +17,10 @@ from support.efficiencies import efficiencies_of
 from support.twin_webs import twin
 
 TWINS = 24
+TWIN_MEMBERS = 96
+HARVEST_SHARE = 0.3  # of the harvested prey's mean growth rate
+LEAST_EFFECT = 0.01
+EFFECT_ROUNDING = 1e-6
 CENSUS_ERROR = 0.25
 YEARS = 100
 DRAWS = 200
@@ -39,11 +43,13 @@ def print_header(*titles: str) -> None:
 
 
 def other_food(shifts: np.ndarray) -> str:
+    """Return the median, the 90th percentile and the largest share of a diet that differs from its table."""
     median, ninetieth, worst = 100 * np.nanquantile(shifts, [0.5, 0.9, 1])
     return f"{median:.0f}, {ninetieth:.0f} and {worst:.0f} %"
 
 
 def responses() -> None:
+    """Print how well the reference web is calibrated under each functional response."""
     web = reference_web()
     print_header(
         "Response",
@@ -70,6 +76,7 @@ def responses() -> None:
 
 
 def validation() -> None:
+    """Print how well the reference web predicts observations that were left out."""
     result = sw.calibrate(sw.parameterise(reference_web()), cross_validate=True)
     print_header("Predictor", "Median miss, log10", "Within a factor of 2")
     for predictor in result["predictor"].values:
@@ -79,7 +86,10 @@ def validation() -> None:
 
 
 def budgets() -> None:
-    """The efficiencies of the draws are worked out here from their factors, so that no clipping can hide an excess."""
+    """Print how well published budgets are calibrated, and how their ensembles behave.
+
+    The efficiencies of the draws are worked out here from their factors, so that no clipping can hide an excess.
+    """
     print_header(
         "Budget",
         "RMS of log10, before and after",
@@ -112,6 +122,7 @@ def budgets() -> None:
 
 
 def speed() -> None:
+    """Print the time of a calibration, also as a number of runs."""
     model = sw.parameterise(reference_web())
     seconds = median_seconds({"run": lambda: sw.simulate(model), "calibrate": lambda: sw.calibrate(model)}, rounds=3)
     print(
@@ -120,27 +131,38 @@ def speed() -> None:
     )
 
 
+def effect_of(scenario: dict, model: sw.Model) -> np.ndarray:
+    """Return the relative change of each species' mean biomass under a scenario, or 0 if it dies out without it."""
+    with_scenario = sw.simulate(model, YEARS, scenario=scenario)["mean_biomass"]
+    baseline = sw.simulate(model, YEARS, scenario={})["mean_biomass"]
+    return (with_scenario / baseline.where(baseline > 0) - 1).fillna(0).values
+
+
 def twins() -> None:
-    """A harvest of the commonest prey, on every species that it changes by over 1 %."""
-    covered, errors = [], []
+    """Test the intervals on webs whose true rates are known.
+
+    The commonest prey is harvested, and every species that this changes by over 1 % counts.
+    """
+    covered = []
+    errors = []
     for seed in range(1, TWINS + 1):
         truth, model = twin(seed, CENSUS_ERROR)
         baseline = sw.simulate(truth, YEARS)["mean_biomass"]
         target = baseline.where(baseline["role"] == "prey").idxmax().item()
-        rate = 0.3 * model.growth_rate[:, model.species.index(target)].mean()
+        rate = HARVEST_SHARE * model.growth_rate[:, model.species.index(target)].mean()
         scenario = {"harvest": [{"species": target, "rate": rate, "from": 50}]}
 
-        def effect(own: sw.Model, scenario: dict = scenario) -> np.ndarray:
-            with_it, without = (sw.simulate(own, YEARS, scenario=case)["mean_biomass"] for case in (scenario, {}))
-            return (with_it / without.where(without > 0) - 1).fillna(0).values
-
         calibrated = sw.read_model(sw.calibrate(model, CENSUS_ERROR))
-        band = sw.ensemble(calibrated, "calibration", 96, seed, YEARS, scenario=scenario)["change_band"].values
-        true = effect(truth)
-        counted = np.abs(true) > 0.01
-        covered += list(((band[0] <= true + 1e-6) & (true - 1e-6 <= band[-1]))[counted])
-        errors.append(np.abs([band[2] - true, effect(model) - true])[:, counted])
-    calibrated_error, plain_error = 100 * np.median(np.nan_to_num(np.hstack(errors), nan=np.inf), axis=1)
+        members = sw.ensemble(calibrated, "calibration", TWIN_MEMBERS, seed, YEARS, scenario=scenario)
+        low, median, high = members["change_band"].sel(quantile=[0.05, 0.5, 0.95]).values
+        true_effect = effect_of(scenario, truth)
+        is_counted = np.abs(true_effect) > LEAST_EFFECT
+        is_covered = (low <= true_effect + EFFECT_ROUNDING) & (true_effect - EFFECT_ROUNDING <= high)
+        covered += list(is_covered[is_counted])
+        misses = np.abs([median - true_effect, effect_of(scenario, model) - true_effect])
+        errors.append(misses[:, is_counted])
+    all_errors = np.nan_to_num(np.hstack(errors), nan=np.inf)  # (calibrated or not, effect)
+    calibrated_error, plain_error = 100 * np.median(all_errors, axis=1)
     print(
         f"\n{TWINS} twins, {len(covered)} effects: the 90 % intervals cover {100 * np.mean(covered):.0f} %. The median "
         f"error is {calibrated_error:.1f} points of percent, and {plain_error:.1f} with no calibration."
@@ -148,7 +170,9 @@ def twins() -> None:
 
 
 def large() -> None:
-    model, began = sw.parameterise(sw.synthetic_web(210, 1210, 30)), time.perf_counter()
+    """Print the time, the memory and the fit of the calibration of a web of 1,450 taxa."""
+    model = sw.parameterise(sw.synthetic_web(210, 1210, 30))
+    began = time.perf_counter()
     result = sw.calibrate(model)
     print(
         f"\n1,450 taxa: {time.perf_counter() - began:.0f} s and "

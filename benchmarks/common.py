@@ -18,7 +18,7 @@ SHARED = Path(os.environ.get("SEASONWEB_SHARED") or Path(__file__).parents[2] / 
 
 
 def reference_web() -> sw.Web:
-    """Białowieża from SEASONWEB_SHARED or ../shared, or else the synthetic demo."""
+    """Return the Białowieża web from SEASONWEB_SHARED or ../shared, or else the synthetic demo."""
     published = SHARED / "bialowieza"
     if not published.is_dir():
         print(f"No published tables in {published}: using the synthetic demo instead.")
@@ -29,19 +29,25 @@ def reference_web() -> sw.Web:
 
 
 def median_seconds(calls: Mapping[str, Callable[[], object]], rounds: int = 9) -> dict[str, float]:
-    """The calls take turns, so that a change in the machine's load falls on all alike. A quick one repeats."""
+    """Return the median time of each call.
+
+    The calls take turns, so that a change in the machine's load falls on all alike. A quick one repeats in its turn.
+    """
     times: dict[str, list[float]] = {name: [] for name in calls}
     for _ in range(rounds):
         for name, call in calls.items():
             turn_ends = time.perf_counter() + TURN_SECONDS
-            while (start := time.perf_counter()) < turn_ends:
+            while True:
+                start = time.perf_counter()
+                if start >= turn_ends:
+                    break
                 call()
                 times[name].append(time.perf_counter() - start)
-    return {name: statistics.median(own) for name, own in times.items()}
+    return {name: statistics.median(seconds) for name, seconds in times.items()}
 
 
 def optional(module: str) -> ModuleType | None:
-    """A peer, if its library is installed."""
+    """Import a peer's module, or say that its library is missing and return None."""
     try:
         return import_module(module)
     except ImportError as error:
@@ -49,9 +55,17 @@ def optional(module: str) -> ModuleType | None:
         return None
 
 
-def machine() -> str:
+def _processor_name() -> str:
     description = Path("/proc/cpuinfo")
-    lines = description.read_text().splitlines() if description.exists() else []
-    processor = next((line.partition(": ")[2] for line in lines if line.startswith("model name")), platform.machine())
+    if description.exists():
+        for line in description.read_text().splitlines():
+            if line.startswith("model name"):
+                _, _, name = line.partition(": ")
+                return name
+    return platform.machine()
+
+
+def machine() -> str:
+    """Describe the processor and the versions of the libraries."""
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
-    return f"{processor}, {os.cpu_count()} cores; Python {platform.python_version()}, {libraries}"
+    return f"{_processor_name()}, {os.cpu_count()} cores; Python {platform.python_version()}, {libraries}"

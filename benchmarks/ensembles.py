@@ -9,6 +9,7 @@ from scipy_peer import Floats, rates_of
 import seasonweb as sw
 
 MEMBERS = 256
+MOST_ERROR = 1e-5
 TOLERANCES = np.geomspace(1e-3, 1e-8, 21)
 
 
@@ -27,25 +28,27 @@ def main() -> None:
     def error(ends: Floats, against: Floats) -> float:
         return np.abs(ends[reference > 0] / against[reference > 0] - 1).max()
 
-    own_rtol = next(rtol for rtol in TOLERANCES if error(ours(MEMBERS, rtol), reference) <= 1e-5)
-    matched = f"seasonweb, rtol {own_rtol:.1e}"
+    our_rtol = next(rtol for rtol in TOLERANCES if error(ours(MEMBERS, rtol), reference) <= MOST_ERROR)
+    matched = f"seasonweb, rtol {our_rtol:.1e}"
     calls = {
-        matched: partial(ours, MEMBERS, own_rtol),
-        f"{matched}, two threads": partial(ours, MEMBERS, own_rtol, threads=2),
+        matched: partial(ours, MEMBERS, our_rtol),
+        f"{matched}, two threads": partial(ours, MEMBERS, our_rtol, threads=2),
         "seasonweb, defaults": partial(ours, MEMBERS),
         "seasonweb, defaults, two threads": partial(ours, MEMBERS, threads=2),
     }
-    for logarithmic in (False, True) if (heyoka := optional("heyoka_peer")) else ():
-        peer = heyoka.batch(rates_of(model), 100.0, logarithmic=logarithmic)
-        rtol = next(rtol for rtol in TOLERANCES if error(peer(factors, rtol), peer_reference) <= 1e-5)
-        calls["heyoka, batch" + ", on logarithms" * logarithmic] = partial(peer, factors, rtol)
+    heyoka = optional("heyoka_peer")
+    if heyoka:
+        for name, logarithmic in (("heyoka, batch", False), ("heyoka, batch, on logarithms", True)):
+            peer = heyoka.batch(rates_of(model), 100.0, logarithmic=logarithmic)
+            rtol = next(rtol for rtol in TOLERANCES if error(peer(factors, rtol), peer_reference) <= MOST_ERROR)
+            calls[name] = partial(peer, factors, rtol)
     seconds = median_seconds(calls, rounds=5)
     print("\n| Solver | Time for a member | Ratio | Error, year 100 |\n|---|---|---|---|")
     for name, call in calls.items():
-        found = error(call(), peer_reference if "heyoka" in name else reference)
+        final_error = error(call(), peer_reference if "heyoka" in name else reference)
         print(
             f"| {name} | {1e3 * seconds[name] / MEMBERS:.1f} ms | "
-            f"{seconds[name] / seconds[matched]:.2f} | {found:.1e} |"
+            f"{seconds[name] / seconds[matched]:.2f} | {final_error:.1e} |"
         )
 
 

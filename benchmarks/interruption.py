@@ -29,14 +29,17 @@ def start(arguments: list[str], folder: Path) -> subprocess.Popen:
 
 
 def seconds_to_finish(arguments: list[str], folder: Path) -> float:
-    began, process = time.perf_counter(), start(arguments, folder)
+    began = time.perf_counter()
+    process = start(arguments, folder)
     process.communicate()
     assert process.returncode == 0
     return time.perf_counter() - began
 
 
 def main() -> None:
-    draws, delays, tracebacks = random.Random(1), [], 0
+    draws = random.Random(1)
+    delays = []
+    tracebacks = 0
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         sw.save_result(sw.simulate(sw.read_model("meadow")), folder / "small.nc")
@@ -47,10 +50,12 @@ def main() -> None:
             time.sleep(draws.uniform(0.1, lengths[output]))
             if process.poll() is None:
                 process.send_signal(draws.choice([signal.SIGINT, signal.SIGTERM]))
-                sent, (_, said) = time.perf_counter(), process.communicate()
+                sent = time.perf_counter()
+                _, error_output = process.communicate()
                 delays.append(time.perf_counter() - sent)
-                tracebacks += b"Traceback" in said
-            assert not list(folder.glob(".*"))
+                if b"Traceback" in error_output:
+                    tracebacks += 1
+            assert not list(folder.glob(".*"))  # no draft is left behind
             if output.endswith(".nc"):
                 sw.open_result(folder / output)
             assert (folder / "report.html").read_text(encoding="utf-8").rstrip().endswith("</html>")

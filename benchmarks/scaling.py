@@ -12,19 +12,23 @@ import seasonweb as sw
 
 
 def peak_gigabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    if sys.platform != "darwin":  # macOS counts bytes, and Linux KiB
+        peak *= 1024
+    return peak / 1e9
 
 
 def one_web(scale: int) -> str:
+    """Return the table's row for a web that is `scale` times as large as the demo."""
     model = sw.parameterise(sw.synthetic_web(21 * scale, 121 * scale, 3 * scale))
-    sw.simulate(model, 0.1)
+    sw.simulate(model, 0.1)  # so that loading the compiled code is not measured
     tracemalloc.start()
     steps = sum(sw.simulate(model)[["accepted_steps", "rejected_steps"]].values()).item()
-    allocated = tracemalloc.get_traced_memory()[1]
+    _, allocated = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     calls = {"weekly": lambda: sw.simulate(model), "yearly": lambda: sw.simulate(model, sample_every=1)}
     seconds = median_seconds(calls, rounds=5)
-    for_a_step = " | ".join(f"{1e6 * own / steps:,.1f} µs" for own in seconds.values())
+    for_a_step = " | ".join(f"{1e6 * duration / steps:,.1f} µs" for duration in seconds.values())
     return (
         f"| {145 * scale:,} | {len(model.link_prey):,} | {seconds['weekly']:.3g} s | {steps:,} | {for_a_step} | "
         f"{allocated / 1e6:,.1f} MB | {peak_gigabytes():.2f} GB |"
@@ -32,6 +36,7 @@ def one_web(scale: int) -> str:
 
 
 def many_members(members: int) -> str:
+    """Return a sentence on the time and the memory of a large ensemble."""
     model = sw.read_model("demo")
     seconds = median_seconds({"run": lambda: sw.ensemble(model, {"discovery_rate": 0.1}, members)}, rounds=1)["run"]
     return f"\n{members:,} members of demo, 100 years, all cores: {seconds:.0f} s and {peak_gigabytes():.2f} GB."

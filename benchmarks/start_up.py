@@ -22,8 +22,8 @@ def main() -> None:
         calls = {imports: partial(python, "-c", "import numba, xarray, netCDF4"), "`seasonweb run demo`": run}
         seconds |= median_seconds(calls | {"`seasonweb --help`": partial(python, "-m", "seasonweb", "--help")})
     print("\n| Command | Time | Ratio |\n|---|---|---|")
-    for name, own in seconds.items():
-        print(f"| {name} | {own:.2f} s | {own / seconds[imports]:.1f} |")
+    for name, duration in seconds.items():
+        print(f"| {name} | {duration:.2f} s | {duration / seconds[imports]:.1f} |")
 
 
 if __name__ == "__main__":

@@ -12,9 +12,9 @@ FOX_STUDY = Path(__file__).parents[1] / "runs/fox-study.toml"
 
 def first_fox_series() -> None:
     study = tomllib.loads(FOX_STUDY.read_text(encoding="utf-8"))
-    for name, own in study["variants"].items():
+    for name, variant in study["variants"].items():
         if name.startswith("field"):
-            vary = study["ensemble"]["vary"] | own.get("ensemble", {}).get("vary", {})
+            vary = study["ensemble"]["vary"] | variant.get("ensemble", {}).get("vary", {})
             sw.ensemble(sw.read_model(FOX_STUDY, name), vary, study["ensemble"]["members"])
 
 

@@ -9,23 +9,29 @@ from playwright.sync_api import sync_playwright
 import seasonweb as sw
 
 PICTURES = Path(__file__).parents[1] / "pictures"
+PAGE_WIDTH = 1100  # pixels
+MARGIN = 10  # pixels
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 def photograph_report(result: object, picture: Path) -> None:
+    """Save a picture of a result's report, from its top to the end of its first figure."""
     program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])))
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        sw.report(result, file := Path(folder, "report.html"))
-        page = playwright.chromium.launch(executable_path=program, args=QUIET).new_page(
-            viewport={"width": 1100, "height": 1200}
-        )
+        file = Path(folder, "report.html")
+        sw.report(result, file)
+        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
+        page = browser.new_page(viewport={"width": PAGE_WIDTH, "height": 1200})
         page.goto(file.as_uri())
-        first = page.locator("figure").first.bounding_box()
-        page.screenshot(path=picture, clip={"x": 0, "y": 0, "width": 1100, "height": first["y"] + first["height"] + 10})
+        first_figure = page.locator("figure").first.bounding_box()
+        height = first_figure["y"] + first_figure["height"] + MARGIN
+        page.screenshot(path=picture, clip={"x": 0, "y": 0, "width": PAGE_WIDTH, "height": height})
 
 
 def main() -> None:
-    meadow, demo, figures = sw.read_model("meadow"), sw.read_model("demo"), sw.figures
+    meadow = sw.read_model("meadow")
+    demo = sw.read_model("demo")
+    figures = sw.figures
     run = sw.simulate(meadow)
     years = {"change": "growth_rate", "species": "prey", "spread": 0.5, "memory": 0.4, "shared": 0.5}
     drawn = {
