@@ -127,8 +127,10 @@ def note_the_rare(terms: BudgetTerms | None, system: System, state: State, scrat
             margin_before = load(state.log_biomass, slot) - log_rare
             margin_after = load(scratch.arrival, slot) - log_rare
             was_rare = margin_before < 0.0
+            # The margin is taken to change along a straight line within the step.
             crossing_time = start + (end - start) * margin_before / (margin_before - margin_after)
             rare_since = np.where(was_rare, old_time, crossing_time)
+            # Only a free pool's time changes, and only in a member whose step was accepted, so that end > start.
             new_time = np.where(flags(state.free, slot), np.where(margin_after < 0.0, rare_since, np.nan), old_time)
             store(state.extinction_time, slot, np.where(end > start, new_time, old_time))
 

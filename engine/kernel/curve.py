@@ -82,7 +82,11 @@ def forget_points(system: System, curve: Curve, member: int, first_step: float) 
 
 @inlined
 def begin_step(curve: Curve, scratch: Scratch, step: Vector, moves_on: Vector) -> None:
-    """Set the ages, and each N's integral and final value, for a step that follows the last one or replaces it."""
+    """Set the ages, and each N's integral and final value, for a step that follows the last one or replaces it.
+
+    The *age* of an earlier point is the time from it to the start of the step. Where a member `moves_on`, each of its
+    points goes one place back and grows older by the last step. After a rejected step the ages stay as they are.
+    """
     for k in range(DEGREE - 1, 0, -1):
         older = load(curve.ages, WIDTH * (k - 1)) + load(curve.step, 0)
         store(curve.ages, WIDTH * k, np.where(moves_on, older, load(curve.ages, WIDTH * k)))

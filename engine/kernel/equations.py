@@ -106,7 +106,7 @@ def _digest_and_supply(terms: BudgetTerms | None, system: System, scratch: Scrat
         for slot in range(0, len(scratch.effort), WIDTH):
             gain = load(scratch.predation, slot)
             encounters = load(terms.encounters, slot)
-            if terms.digests:
+            if terms.digests:  # keep the digestible share of what the hunter encounters
                 gain = np.where(encounters > 0.0, gain * (load(terms.digested, slot) / encounters), 0.0)
                 store(scratch.predation, slot, gain)
             store(terms.damping, slot, gain * load(terms.damping, slot))

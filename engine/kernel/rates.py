@@ -22,7 +22,10 @@ def forcing_weight(system: System, time: Vector) -> Vector:
 
 @inlined
 def rate_at(rates: Vector, slot: int, row: int, weight: Vector) -> Vector:
-    """Return the present rates of the block at `slot`, from one row of an array (block, 2 rows, 2, lane)."""
+    """Return the present rates of the block at `slot`, from an array that holds two kinds of rate, one in each `row`.
+
+    The array is (block, row, start or change, lane), and the rate is its start + `weight` × its change.
+    """
     place = 2 * (2 * slot + row * WIDTH)
     return load(rates, place) + weight * load(rates, place + WIDTH)
 
@@ -36,5 +39,8 @@ def entries_of(firsts: NDArray[np.uint32], owner: int) -> range:
 
 @inlined
 def lone_rate(rates: Vector, place: int, weight: Vector) -> Vector:
-    """Return the present rates of the block at `place`, from an array (block, 1 row, 2, lane)."""
+    """Return the present rates of the block at `place`, from an array that holds only one kind of rate.
+
+    The array is (block, start or change, lane), and the rate is its start + `weight` × its change.
+    """
     return load(rates, 2 * place) + weight * load(rates, 2 * place + WIDTH)

@@ -49,7 +49,7 @@ def _load_rates(rates: Floats, unedited: Floats, edits: Edits, piece: int, membe
     # Several edits can add to one place. So a first pass resets all the edited places, and a second adds to them.
     for is_adding in range(2):
         for edit in range(len(edits.place)):
-            for turn in range(2 * members):
+            for turn in range(2 * members):  # one loop over both parts of the rate and all the members
                 part = turn // members  # 0 for the rate's value at the start of the segment, 1 for its change
                 member = turn % members
                 place = edits.place[edit] + member + part * WIDTH

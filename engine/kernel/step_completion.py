@@ -21,7 +21,11 @@ _FELT_LOSS = 0.1
 
 @inlined
 def _move(system: System, state: State, scratch: Scratch, records: Any) -> None:
-    """Move each member as far as its step counts, and put its largest log biomass in `scratch.largest`."""
+    """Move each member as far as its step counts, and put its largest log biomass in `scratch.largest`.
+
+    A member's `reach` says how far that is: 0 for a rejected step, up to 1 for the fraction of a step that a death cut
+    short, and infinity for a whole step.
+    """
     any_is_cut = False
     for member in range(len(system.members)):
         scratch.fraction[member] = records[member].reach
@@ -88,7 +92,7 @@ def complete_step(
     for member in range(len(system.members)):
         progress = records[member]
         progress.time = scratch.end[member]
-        if progress.first_crossing <= 1.0:
+        if progress.first_crossing <= 1.0:  # a species fell below its threshold within the step
             progress.deaths_to_repack -= remove_fallen(system, state, scratch, member, min(progress.reach, 1.0))
         # A curve does not hold past a death that cut the step, or past `stop`, where the rates may jump.
         if 0.0 < progress.reach <= 1.0 or progress.time >= stop:

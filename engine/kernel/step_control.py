@@ -99,7 +99,10 @@ def plan_start(progress: Any, fastest: float, rtol: float, longest: float) -> No
 
 @inlined
 def plan_step(scratch: Scratch, progress: Any, member: int, longest: float, stop: float) -> bool:
-    """Set the member's step, which is 0 if it waits or has failed. Returns False if it has become too small."""
+    """Set the member's next step, and return False if that has become too small to go on.
+
+    The step is at most `longest`, and ends at `stop` at the latest. It is 0 if the member is at `stop` or has failed.
+    """
     time = progress.time
     scratch.time[member] = time
     scratch.end[member] = time

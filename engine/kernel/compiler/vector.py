@@ -172,6 +172,7 @@ def _cos_pi(builder: Any, x: Any) -> Any:
     turns = _llvm_function("rint")(builder, builder.fmul(x, _constant(0.5)))
     within_turn = _multiply_add(builder, turns, _constant(-2.0), x)
     rest = builder.fsub(_constant(0.5), _llvm_function("fabs")(builder, within_turn))
+    # Taylor's series of sin πr has only odd powers, so it is r times a polynomial in r². It is cut after r¹⁹.
     series = [(-1) ** (power // 2) * math.pi**power / math.factorial(power) for power in range(1, 21, 2)]
     return builder.fmul(rest, _polynomial(builder, builder.fmul(rest, rest), series))
 
