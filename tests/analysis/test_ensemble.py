@@ -97,6 +97,7 @@ def test_a_checkpoint_of_another_job_is_refused(tmp_path):
         sw.ensemble(model, {"mortality": 0.1}, 3, seed=2, years=1, checkpoint=tmp_path / "partial")
 
 
+@pytest.mark.slow
 def test_the_command_stops_on_ctrl_c_and_resumes(tmp_path):
     arguments = [
         "ensemble",

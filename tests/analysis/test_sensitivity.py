@@ -64,6 +64,7 @@ def test_compare_shows_the_criteria_where_life_histories_are_given(meadow):
     assert "Plausibility criteria" in sw.summary(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("response", "expected"), [("type1", (1.22, 1.50)), ("type2", (22.9, 1.5)), ("type3", (16.7, 3.0))]
 )

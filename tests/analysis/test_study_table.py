@@ -146,6 +146,7 @@ def check_warning(study, web, part, caplog):
     np.testing.assert_allclose(found, without, rtol=AGREEMENT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", PARTS)
 @pytest.mark.parametrize("web", WEBS)
 @pytest.mark.parametrize(

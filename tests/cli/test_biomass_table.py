@@ -28,6 +28,7 @@ def oddly_named_run(meadow):
     return sw.simulate(sw.read_model(meadow), 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["biomass.csv", "biomass.xlsx"])
 def test_a_run_has_a_row_for_each_time_and_a_column_for_each_species(tmp_path, name):
     assert seasonweb("run", "meadow", "--years", 2, "--biomass", name, cwd=tmp_path).returncode == 0

@@ -14,6 +14,7 @@ from support.command import seasonweb, start
 from support.editing import edit
 
 
+@pytest.mark.slow
 def test_run_demo(tmp_path):
     done = seasonweb("run", "demo", cwd=tmp_path)
     assert done.returncode == 0
@@ -26,6 +27,7 @@ def test_run_demo(tmp_path):
         assert f"{time:.2f}  {name}" in done.stdout
 
 
+@pytest.mark.slow
 def test_from_init_to_rates_to_a_repeated_run(tmp_path):
     options = ["--response", "type1", "--self-regulation", "data", "--forcing", "step"]
     settings = ["--years", "7", "--rtol", "1e-8", "--extinction-threshold", "1"]
@@ -56,6 +58,7 @@ def test_bad_tables_exit_2(meadow, command):
     assert done.stderr == "error: diet.csv, row 6, column summer: -88 is negative. Give a number of 0 or more.\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -103,6 +106,7 @@ def test_a_failed_run_exits_1(tmp_path, older_result):
     assert re.search(r"stopped at year \d.*Brown hare.*without bound.*self-regulation", done.stderr)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run(older_result, interruption):
     arguments = ["run", "meadow", "--years", "100000", "--rtol", "1e-13", "-o", older_result]
@@ -128,6 +132,7 @@ def test_every_public_name_loads():
     assert all(callable(getattr(sw, name)) for name in sw.__all__ if name != "figures")
 
 
+@pytest.mark.slow
 def test_an_example_can_be_copied_run_and_continued(tmp_path):
     listed = seasonweb("examples", cwd=tmp_path).stdout
     assert all(name in listed for name in ("demo", "fox", "budworm", "island-fox"))
@@ -138,6 +143,7 @@ def test_an_example_can_be_copied_run_and_continued(tmp_path):
     assert sw.open_result(tmp_path / "more.nc")["biomass"].sel(species="pig").max() == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "text"), [("run", 'web = "run.nc"'), ("compare", 'web = "meadow"\ncontinue_from = "run.nc"')]
 )
@@ -159,6 +165,7 @@ def test_help_groups_the_commands_by_task_with_run_first(tmp_path):
     assert text.index("Run a web:") < text.index("Bring your data:") < text.index("  init") < text.index("Study a web:")
 
 
+@pytest.mark.slow
 def test_the_first_run_has_no_warning_and_loads_no_plotting_library(tmp_path):
     done = seasonweb("run", "demo", "--years", "1", cwd=tmp_path, PYTHONPROFILEIMPORTTIME="1")
     assert "xarray" in done.stderr

@@ -10,6 +10,7 @@ TUTORIAL = ROOT / "docs/tutorial.md"
 PAGES = [page for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))] if page != TUTORIAL]
 
 
+@pytest.mark.slow
 def test_the_tutorial(tmp_path):
     commands = run_examples(TUTORIAL, tmp_path)
     assert len(commands) == 6

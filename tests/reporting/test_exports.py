@@ -36,6 +36,7 @@ def test_a_workbook_holds_no_formula_and_replaces_nothing(odd_result, tmp_path):
         sw.export_tables(odd_result, tmp_path / "tables.xlsx")
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_figures(odd_result, tmp_path):
     sw.export_figures(odd_result, tmp_path / "figures", "svg")
     lettering = {

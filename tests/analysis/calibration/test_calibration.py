@@ -55,6 +55,7 @@ def test_a_predator_and_its_prey_get_the_optimum_of_scipy():
     np.testing.assert_allclose(logs(result), least_squares(residuals, np.zeros(5)).x, atol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"response": "type3", "forcing": "step"}])
 def test_a_web_that_was_counted_on_its_own_cycle_is_unchanged(options):
     model = sw.parameterise(sw.read_web("meadow"), **options)
@@ -63,6 +64,7 @@ def test_a_web_that_was_counted_on_its_own_cycle_is_unchanged(options):
     assert "No rate had to change" in sw.summary(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("response", RESPONSES)
 def test_every_response_comes_closer_to_the_censuses(response):
     result = sw.calibrate(sw.parameterise(sw.read_web("meadow"), response))
@@ -84,6 +86,7 @@ def test_bialowieza_keeps_its_species_its_censuses_and_its_diets(bialowieza):
     assert abs(np.log(result["factor"])).groupby("parameter_kind").median().max() <= np.log(2)
 
 
+@pytest.mark.slow
 def test_threads_change_no_digit_and_the_sparse_path_agrees(monkeypatch):
     model = sw.parameterise(sw.synthetic_web(4, 20, 1, seed=2))
     one, three = (sw.calibrate(model, threads=threads) for threads in (1, 3))
@@ -136,6 +139,7 @@ def test_a_species_that_cannot_persist_is_named_and_the_rest_is_calibrated(caplo
     assert "These species could not be held" in sw.summary(result)
 
 
+@pytest.mark.slow
 def test_a_predator_with_no_food_is_not_held(meadow):
     edit(meadow / "diet.csv", "88,100\nKestrel,Skylark,12,0", "0,0")
     assert "beyond belief" in sw.calibrate(sw.read_model(meadow))["problem"].sel(species="Kestrel").item()
@@ -178,6 +182,7 @@ def test_a_census_error_in_the_table_holds_for_its_value(meadow, tmp_path):
     assert abs(result["log_ratio"].sel(stage="after")[is_it].item()) < 0.002
 
 
+@pytest.mark.slow
 def test_the_commands(tmp_path):
     done = seasonweb("calibrate", "meadow", "--fix", "mortality", "--cross-validate", "--report", cwd=tmp_path)
     assert "Left out in turn" in done.stdout

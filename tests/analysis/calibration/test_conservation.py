@@ -31,6 +31,7 @@ def all_efficiencies(model, result, members=24):
     return np.array(efficiencies + [efficiencies_of(calibrated, factors) for _, factors in draws.iterrows()])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("priors", [{}, {"conversion_efficiency": 0}, {"efficiency_swing": 0}])
 def test_a_nutrient_budget_keeps_its_efficiencies_at_most_1(priors):
     model = sw.read_model(CASES / "nutrient-efficiency")
@@ -48,6 +49,7 @@ def grazer(observed, **terms):
     return sw.build_model({"hay": hay, "cow": cow | terms, "dung": dung}, response="type1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("terms", "cap"),
     [

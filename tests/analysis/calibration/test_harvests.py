@@ -85,6 +85,7 @@ def test_a_run_file_that_drops_the_harvest_is_warned_and_one_that_repeats_it_is_
     assert "goes without" not in "".join(sw.read_model(tmp_path / "keeps.toml").notes)
 
 
+@pytest.mark.slow
 def test_the_folds_and_the_diets_are_under_the_harvest_too():
     harvest = {"harvest": [{"species": "Field vole", "rate": 1.5}]}
     model = sw.read_model("meadow")
@@ -108,6 +109,7 @@ def test_a_comparison_calibrates_under_the_harvest_and_says_what_its_baseline_is
     assert "The baseline has the same rates and no harvest" in caplog.text
 
 
+@pytest.mark.slow
 def test_the_report_of_a_run_says_that_its_baseline_lacks_the_calibrated_harvest(calibrated, tmp_path, caplog):
     warning = "made under the harvest of deer at the rate 0.4. The baseline has no harvest at all"
     run = sw.simulate(sw.read_model(calibrated), 20)

@@ -14,6 +14,7 @@ def test_a_blanked_census_is_as_if_it_was_never_typed(meadow):
     assert_identical(without(model, blanked), sw.read_model(meadow), ["notes", "provenance"])
 
 
+@pytest.mark.slow
 def test_a_left_out_value_has_no_part_in_its_own_prediction(meadow):
     def predictions():
         result = sw.calibrate(sw.read_model(meadow), cross_validate=True)
@@ -39,6 +40,7 @@ def test_each_member_is_set_against_its_own_baseline():
     assert f"hare −{-100 * expected.median().item():.0f} % (−" in sw.summary(result)
 
 
+@pytest.mark.slow
 def test_a_comparison_calibrates_each_variant():
     result = sw.compare("meadow", ["type1", "type2"], "model", calibrate=True)
     alone = sw.calibrate(sw.parameterise(sw.read_web("meadow"), "type1"), cross_validate=True)

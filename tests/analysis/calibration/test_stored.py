@@ -13,6 +13,7 @@ from support.efficiencies import efficiencies_of
 STORED = Path(__file__).parents[2] / "data/censuses-only"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("web", ["meadow", "lagoon"])
 def test_it_opens_with_its_rates_and_is_reported(web, tmp_path):
     model = sw.read_model(STORED / f"{web}.nc")

@@ -41,6 +41,7 @@ def test_the_defaults_include_table_only_where_the_web_has_it():
     assert sw.compare("demo", years=1)["self_regulation"].values.tolist() == ["model", "data", "table"] * 2
 
 
+@pytest.mark.slow
 def test_a_variant_is_the_run_alone_whatever_the_threads(tmp_path):
     result = sw.compare("demo", years=12, threads=3)
     xr.testing.assert_identical(result, sw.compare("demo", years=12, threads=1))
@@ -52,6 +53,7 @@ def test_a_variant_is_the_run_alone_whatever_the_threads(tmp_path):
     assert all({"units", "long_name"} <= variable.attrs.keys() for variable in result.variables.values())
 
 
+@pytest.mark.slow
 def test_fates_and_the_fit_on_common_survivors():
     result = sw.compare("demo", self_regulation="model,data", response="type2", years=30)
     dead = result["extinction_time"].notnull()

@@ -59,6 +59,7 @@ def quick(table, **options):
     return sw.fit(table, "type2", fixed=fixed, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("response", INTAKES)
 def test_a_noise_free_series_with_gaps_gives_back_its_parameters(response):
     table, truth = series(response), COMMON | OWN[response]
@@ -69,6 +70,7 @@ def test_a_noise_free_series_with_gaps_gives_back_its_parameters(response):
     assert not (result["on_bound"] | result["undetermined"]).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("response", "seed"), [("type2", 1), ("type2", 2), ("ratio-dependent", 3)])
 def test_a_noisy_series_picks_its_response(response, seed):
     assert sw.fit(series(response, 0.05, seed, 20))["preferred"].sel(error="observation") == response
@@ -79,6 +81,7 @@ def test_a_series_that_two_responses_fit_alike_is_ambiguous():
     assert result.attrs["selected"] == "ambiguous"
 
 
+@pytest.mark.slow
 def test_the_smaller_of_two_responses_that_fit_is_selected():
     result = sw.fit(series("type1", 0.05), ["type1", "type2"], error="observation").squeeze()
     count, size = 48, np.array([8, 9])
@@ -87,6 +90,7 @@ def test_the_smaller_of_two_responses_that_fit_is_selected():
     assert result["aicc"].idxmin() == "type1"
 
 
+@pytest.mark.slow
 def test_the_absolute_loss_ignores_an_outlier():
     table = series("type2")
     table.loc[9, "prey"] *= 20
@@ -95,6 +99,7 @@ def test_the_absolute_loss_ignores_an_outlier():
     assert estimates(result)["handling_time"] == pytest.approx(0.5, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_seed_repeats_and_the_users_limits_hold():
     options = {"error": "process", "fixed": {"mortality": 0.4}, "bounds": {"growth_rate": (0.1, 0.7)}}
     first, second = (sw.fit(series("type2", 0.05), "type2", 7, **options) for _ in range(2))
@@ -104,12 +109,14 @@ def test_a_seed_repeats_and_the_users_limits_hold():
     assert "sit on a bound, so the best value may lie beyond it: growth_rate" in first["notes"].item()
 
 
+@pytest.mark.slow
 def test_a_series_at_rest_determines_nothing():
     noise = np.exp(np.random.default_rng(0).normal(0, 0.02, (2, 12)))
     table = pd.DataFrame({"time": range(12), "prey": 30 * noise[0], "predator": 9 * noise[1]})
     assert "The data do not determine these parameters" in sw.fit(table, "type2", error="observation")["notes"].item()
 
 
+@pytest.mark.slow
 def test_the_bootstrap_agrees_with_the_spread_over_new_series():
     fixed = OWN["type2"] | {"carrying_capacity": 100, "growth_rate": 1.0}
     options = {"error": "observation", "fixed": fixed, "searches": 1}
@@ -148,6 +155,7 @@ def test_zeros_are_gaps_and_repeats_are_joined():
     assert "geometric mean" in result["notes"].item()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "form", ["%Y-%m-%d", "%Y%m%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%m/%d/%y", None]
 )
@@ -184,6 +192,7 @@ def test_what_cannot_be_fitted(edit, options, words):
         sw.fit(edit(series("type2")), **options)
 
 
+@pytest.mark.slow
 def test_the_command_on_lake_geneva(tmp_path):
     done = seasonweb("fit", "lake-geneva", "--window", "1989", "1989", "--searches", "1", "--report", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
@@ -195,6 +204,7 @@ def test_the_command_on_lake_geneva(tmp_path):
     assert seasonweb("run", "fit.nc", "--variant", "type2/process", cwd=tmp_path).returncode == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_deeper_of_two_valleys_is_found(seed):
     result = sw.fit(CASES / "series-two-valleys.csv", "type2", seed, error="observation")

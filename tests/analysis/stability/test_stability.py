@@ -36,6 +36,7 @@ def test_a_seasonal_logistic_and_an_invader_by_hand():
     np.testing.assert_allclose(cycle["predation_loss"], [1, 0.3, np.nan])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"response": "ivlev", "self_regulation": "data"}])
 def test_multipliers_agree_with_differences_of_scipys_year_map(options):
     model = sw.read_model("meadow", **options)
@@ -108,6 +109,7 @@ def thresholds(result, kind):
     return result.sel(threshold=result["threshold_kind"] == kind)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("response", "kappa"), [("type2", 0.13196), ("type3", 0.63818)])
 def test_the_critical_kappa(response, kappa):
     found = thresholds(sw.scan(sw.read_model("fox", response), "self_regulation", (1, 25), 7), "stability")
@@ -115,12 +117,14 @@ def test_the_critical_kappa(response, kappa):
     assert found["threshold_change"].item() == "stable above"
 
 
+@pytest.mark.slow
 def test_ratio_dependence_loses_stability_and_then_collapses():
     result = sw.scan(sw.read_model("ratio-dependence", "cycle"), "discovery_rate", (0.6, 1.1), 7)
     assert thresholds(result, "stability")["threshold_value"].values == pytest.approx([1.77148], abs=5e-6)
     assert ((collapse := thresholds(result, "fate")["threshold_value"]) > 1.78).sum() == (collapse < 1.85).sum() == 2
 
 
+@pytest.mark.slow
 def test_the_enrichment_bound_and_the_predators_entry():
     prey = {"initial_biomass": 0.5, "growth_rate": 1, "carrying_capacity": 1}
     predator = {
@@ -140,6 +144,7 @@ def test_the_enrichment_bound_and_the_predators_entry():
     )
 
 
+@pytest.mark.slow
 def test_the_budworms_high_state_ends_in_a_fold():
     # At a fold, r = 2N³/(1 + N²)² and K = 2N³/(N² − 1).
     roots = np.roots([0.55, -2, 1.1, 0, 0.55])
@@ -148,6 +153,7 @@ def test_the_budworms_high_state_ends_in_a_fold():
     assert (8 / found["threshold_factor"]).values == pytest.approx([2 * high**3 / (high**2 - 1)], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_threshold_in_a_seasonal_model():
     model = sw.build_model(
         {"deer": {"initial_biomass": 1, "growth_rate": {"wet": 2, "dry": 0}, "mortality": 0.4, "self_regulation": 1}},
@@ -197,6 +203,7 @@ def test_a_slow_mode_beside_a_fast_one_is_not_neutral():
     assert sw.annual_cycle(sw.build_model(species, duration=1))["return_time"] == pytest.approx(2000)
 
 
+@pytest.mark.slow
 def test_a_wide_scan_finds_both_folds():
     roots = np.roots([0.55, -2, 1.1, 0, 0.55])
     folds = np.sort(roots[np.isreal(roots)].real)

@@ -1,10 +1,12 @@
 import numpy as np
+import pytest
 
 import seasonweb as sw
 from support.command import seasonweb
 from support.random_models import random_model
 
 
+@pytest.mark.slow
 def test_a_processor_without_wide_vectors_and_with_no_writable_cache_gives_the_same_run(tmp_path):
     """Both need a compilation of their own, so they share one."""
     model = random_model(3, predators=17, seasons=4, year_length=1.0, hill=2.5)

@@ -19,6 +19,7 @@ def call_afresh(folder, value=21):
     return dispatcher(value), bool(dispatcher.stats.cache_hits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["nbi", "nbc", "sha256"])
 @pytest.mark.parametrize(
     "damage",

@@ -32,6 +32,7 @@ def assert_agrees(model, time, biomass):
     assert not rates[model.constant | (biomass == 0)].any()
 
 
+@pytest.mark.slow
 @settings(derandomize=True, database=None, deadline=None, max_examples=300)
 @given(
     seed=st.integers(0, 2**32),

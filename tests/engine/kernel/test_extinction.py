@@ -68,6 +68,7 @@ def test_deaths_that_nobody_feels_cost_no_steps():
     np.testing.assert_array_equal(result.biomass == 0, result.time > result.extinction_time)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threshold", [1e-6, 1e-4, 1e-3, 1e-2, 0.5])
 def test_a_loss_is_felt_from_its_moment_on(threshold):
     model = starving_out(5, 0.5)

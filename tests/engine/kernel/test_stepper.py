@@ -58,6 +58,7 @@ def test_self_regulation_of_any_strength_costs_no_steps(rate):
     assert result.accepted_steps + result.rejected_steps < 20 * 80
 
 
+@pytest.mark.slow
 def test_errors_do_not_add_up_over_the_years():
     """Nothing pulls a rare species back, so it keeps every error. Steps that follow the seasons leave 2e-5 here."""
     ends, exact = (

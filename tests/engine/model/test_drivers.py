@@ -64,6 +64,7 @@ def test_temperatures_repeat_and_end():
     np.testing.assert_allclose(factors_in(result)[:, 0], [3, 1 / 3, 3, 1 / 3, 3, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -242,6 +243,7 @@ def test_the_risk_of_a_known_decline():
     np.testing.assert_array_equal(result["risk"][:, 0], is_low.mean(axis=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("years", [3, 2.6])
 def test_a_saved_and_continued_run_equals_the_unbroken_one(years, tmp_path):
     whole = sw.simulate(MEADOW, 9, rtol=1e-8, scenario=EVERYTHING)
@@ -275,6 +277,7 @@ def test_the_highest_yield_of_a_logistic_stock():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("forcing", ["step", "sine"])
 @pytest.mark.parametrize("method", ["auto", "LSODA"])
 def test_a_fleets_catch_is_what_its_stock_loses(method, forcing):
@@ -319,6 +322,7 @@ def test_a_comparison_holds_what_only_its_scenario_has():
     assert "Species that lose: Brown hare −" in sw.summary(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "words"),
     [

@@ -21,6 +21,7 @@ def test_under_step_it_is_the_longer_calendar(days):
     np.testing.assert_array_equal(changed["census_time"], model.calendar.census_times)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "Radau"])
 @pytest.mark.parametrize(
     ("seed", "seasons", "forcing"), [(1, 2, "sine"), (2, 3, "sine"), (3, 4, "step"), (4, 4, "sine")]

@@ -109,6 +109,7 @@ SCENARIO = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scenario", "threshold"), [({}, 1e-6), (SCENARIO, 1e-6), ({}, 0)])
 def test_fifty_years_and_fifty_more_are_a_hundred(tmp_path, scenario, threshold):
     model = sw.read_model("demo")

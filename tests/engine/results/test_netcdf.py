@@ -83,6 +83,7 @@ def test_a_file_of_another_kind_or_a_folder_is_not_replaced(result, tmp_path):
     assert table.read_text() == "predator,prey\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("read", [sw.open_result, sw.read_model])
 @pytest.mark.parametrize("share", [0, 0.001, 0.5, 0.999])
 def test_a_file_that_is_cut_short(saved, share, read):
@@ -133,6 +134,7 @@ def test_another_programs_netcdf_is_kept(result, tmp_path, caplog):
     assert len(list(tmp_path.iterdir())) == 3
 
 
+@pytest.mark.slow
 def test_saving_and_opening_from_several_threads(result, tmp_path):
     def there_and_back(number):
         sw.save_result(result, tmp_path / f"{number}.nc")

@@ -136,6 +136,7 @@ def test_dropping_the_dead_from_the_arrays_changes_nothing(monkeypatch):
     np.testing.assert_allclose(thinned["extinction_time"], whole["extinction_time"], rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_a_stiff_solver_that_costs_more_gives_the_run_back(monkeypatch):
     """Each month starts it afresh, which takes it a hundred steps."""
     trials = []

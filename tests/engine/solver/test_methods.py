@@ -27,6 +27,7 @@ def test_users_can_name_exactly_the_registered_methods():
     assert tuple(METHOD_CLASSES) == METHODS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHOD_CLASSES)
 def test_each_method_follows_logistic_growth_alone_and_in_a_group(method):
     model = logistic_model(method)

@@ -30,6 +30,7 @@ def test_a_pool_of_waste_refills_when_its_eater_returns(method):
     np.testing.assert_allclose(result["biomass"][-1], [10, 5, 0.05], rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_members_refill_too():
     model = sw.read_model(CASES / "waste-pool-refills/return.toml")
     members = sw.ensemble(model, {"initial_biomass": [0.5, 1, 2]})
@@ -86,6 +87,7 @@ def test_a_long_chain_of_empty_patches_fills():
     np.testing.assert_allclose(result["biomass"][-1, :count], np.exp(-2) * 2.0**moves / factorial(moves), rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_a_supply_that_sets_in_smoothly(method):
     midges = {"initial_biomass": 0, "inflow": {"a": 0, "b": 0, "c": 50}, "mortality": 400}

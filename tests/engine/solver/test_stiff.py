@@ -30,6 +30,7 @@ def ocean(**more):
     return sw.build_model(OCEAN | more, seasons={"wet": 150, "dry": 215}, years=20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_grazed", [False, True])
 def test_rates_over_six_orders_of_magnitude(is_grazed, caplog):
     model = ocean(ciliate=GRAZER) if is_grazed else ocean()
@@ -46,6 +47,7 @@ def test_rates_over_six_orders_of_magnitude(is_grazed, caplog):
     np.testing.assert_allclose(result["biomass"][:, lasting], reference.y.T[:, lasting], rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_stiff_member_is_taken_out_of_its_lane():
     result = sw.ensemble(ocean(ciliate=GRAZER), {"mortality:ciliate": [100, 1]})
     assert result["stiff_since"].isnull().values.tolist() == [True, False]
@@ -58,6 +60,7 @@ def test_a_long_run_or_a_tight_tolerance_is_not_taken_for_stiffness():
     assert sw.simulate(sw.read_model("meadow"), 20_000, sample_every=100, rtol=1e-13)["stiff_since"].isnull()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["Radau", "bdf", "LSODA"])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_chosen_method(method, seed):

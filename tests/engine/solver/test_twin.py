@@ -56,6 +56,7 @@ def test_a_year_of_the_meadow(forcing):
     assert Twin(model).run([0, 1]).biomass[-1] == pytest.approx(wanted, rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [*range(8), 151, 193])  # in the last two, waste goes twice between the same pools
 def test_random_scenarios_agree_with_scipy(seed):
     error, same_extinctions = disagreement(seed)

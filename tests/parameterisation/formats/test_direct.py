@@ -30,6 +30,7 @@ def test_saturation_and_half_saturation():
         assert sw.fluxes(result)["flux"][0].item() == pytest.approx(2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", sorted(sw.examples().keys() - {"lake-geneva"}))
 def test_a_model_reads_back_from_its_rates_and_its_result(example, tmp_path):
     model = sw.read_model(example)

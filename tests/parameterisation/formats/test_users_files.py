@@ -174,6 +174,7 @@ def test_what_has_no_effect_says_so(meadow, column, options, words):
     assert words in warnings_of(sw.read_model(meadow, **options))
 
 
+@pytest.mark.slow
 def test_the_same_in_a_direct_model_and_in_a_study(tmp_path):
     species = {"a": {"initial_biomass": 1}, "b": {"initial_biomass": 1, "interference": 2, "eats": {"a": 1}}}
     assert warnings_of(sw.build_model(species, response="type3")).endswith("ignored for: b.")

@@ -77,6 +77,7 @@ def test_doubled_effort_follows_rsim(name, fleet, shared):
     np.testing.assert_allclose(result["biomass"].sel(time=expected["time"].values), expected.iloc[:, 2:], rtol=2e-3)
 
 
+@pytest.mark.slow
 def test_an_eiixml_gives_the_biomasses_that_ecopath_solved_for(shared):
     file = shared / "public/ecopath/western-gulf-of-alaska.eiixml"
     groups = eiixml_tables(file, Findings())["EcopathGroup"]
@@ -121,6 +122,7 @@ def test_ecopaths_own_tables_give_the_same_model(tmp_path):
     assert any("Life stages" in note and "Basses" in note for note in exported.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

@@ -51,6 +51,7 @@ def rpath(folder):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", [rpath, eiixml, exported, lambda folder: exported(folder, 0.4)])
 def test_both_survive_every_stored_form(write, tmp_path, caplog):
     (tmp_path / "source").mkdir()

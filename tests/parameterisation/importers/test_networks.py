@@ -78,6 +78,7 @@ def test_both_formats_give_one_florida_bay(shared):
         np.testing.assert_allclose(getattr(scor, name), getattr(pajek, name), rtol=1e-5, atol=1e-12, err_msg=name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["richards-bay", "cypress"])
 def test_calibrated_they_beat_constant_stocks(name, shared):
     result = sw.calibrate(published(shared, FILES[name]))
@@ -108,6 +109,7 @@ def test_the_command_takes_seasons_and_units(tmp_path):
     np.testing.assert_allclose(model.mortality[:, 2], 365 * 52 / 40)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "message"),
     [

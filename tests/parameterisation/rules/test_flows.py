@@ -113,7 +113,7 @@ def test_flows_in_other_units(unit, wet, dry, place, lagoon):
         ("flows.csv", "Shrimp,Snook", "Snook,Shrimp", "Snook (+200.0 %)"),
         ("flows.csv", "Snook,Mud,0.35", "Snook,Mud,3.5", "waste of these pools is more than their intake"),
         ("flows.csv", "Worms,Shrimp,5.94,3.06", "Worms,Shrimp,5.94,NA", "not known counts as 0 in: flows.csv, row 16"),
-        ("pools.csv", "Worms,consumer", "Worms,", "If it is detritus, say so: Worms (consumer)"),
+        ("pools.csv", "Worms,consumer", "Worms,", "If one is detritus, say so: Worms (consumer)"),
     ],
 )
 def test_slips_are_said(file, old, new, words, lagoon):
@@ -151,6 +151,7 @@ def test_faults(file, old, new, message, lagoon):
         sw.read_web(lagoon)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "says"),
     [
@@ -163,7 +164,7 @@ def test_faults(file, old, new, message, lagoon):
         ("stability", "stable cycle"),
         ("removals --years 20", "Phytoplankton"),
         ("sensitivity --years 5 --samples 16 --vary effort=0.5 --vary discovery_rate:fish=0.2", "effort"),
-        ("structure", "Top level"),
+        ("structure", "Top trophic level"),
     ],
 )
 def test_every_command(command, says, tmp_path):

@@ -225,6 +225,7 @@ def test_faults(file, old, new, message, pond):
         sw.read_model(pond)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["pond", "niche"])
 @pytest.mark.parametrize(
     "command",

@@ -70,6 +70,7 @@ def test_a_guild_shares_its_prey(demo):
     assert np.mean(overlap[True]) > max(0.4, 2 * np.mean(overlap[False]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [(1, 1, 0), (1, 1, 5), (6, 2, 1), (40, 1, 0), (1, 400, 0), (5, 30, 2), (50, 300, 1)])
 @pytest.mark.parametrize("seed", [0, 1, 2])
 def test_any_size_runs_and_every_predator_eats(size, seed):
@@ -104,6 +105,7 @@ def test_demo_is_sensible_in_the_compared_variants(demo, response, rule):
     assert predators_lost(result) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("response", RESPONSES)
 def test_every_response_can_be_calibrated(response):
     assert np.isfinite(sw.parameterise(sw.synthetic_web(63, 363, 9), response=response).discovery_rate).all()

@@ -21,6 +21,7 @@ CASES = [("folder", seed) for seed in range(120)] + [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "seed"), CASES)
 def test_a_random_mixture_of_forms_gives_the_same_rates(tmp_path, kind, seed):
     records, settings = random_records(seed)
@@ -68,6 +69,7 @@ def damaged(content, draws):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["folder", "rates", "xlsx", "ods"])
 def test_damage_gives_our_error_and_never_a_traceback(tmp_path, kind):
     refused, trials = 0, {"folder": 400, "rates": 300}.get(kind, 30)
@@ -131,6 +133,7 @@ def test_the_rest_of_the_table_tells_how_to_read_a_thousand(tmp_path, delimiter,
         assert sw.read_model(tmp_path).initial_biomass[0] == expected
 
 
+@pytest.mark.slow
 def test_the_workbook_from_init_is_the_meadow(tmp_path):
     sw.init(tmp_path / "mine.xlsx")
     assert_identical(sw.read_model(tmp_path / "mine.xlsx"), sw.read_model("meadow"), ignoring=["provenance"])
@@ -266,5 +269,5 @@ def test_a_rate_in_percent_is_refused(meadow):
 def test_settings_in_a_csv_file_are_not_overlooked(meadow):
     (meadow / "web.toml").unlink()
     (meadow / "settings.csv").write_text("key,value\nconversion_efficiency,0.2\n")
-    with pytest.raises(sw.InputError, match=r"stand in web\.toml"):
+    with pytest.raises(sw.InputError, match=r"belong in web\.toml"):
         sw.read_web(meadow)

@@ -72,6 +72,7 @@ def dressed(records, seasons, draws):
     return sheets
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 @pytest.mark.parametrize("kind", KINDS)
 def test_clean_rates_or_an_error_that_names_the_cell(tmp_path, kind, seed):

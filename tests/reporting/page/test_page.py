@@ -17,6 +17,7 @@ def headings(page):
     return re.findall(r"<h2>\d\. (.*)</h2>", page)
 
 
+@pytest.mark.slow
 def test_bialowieza(bialowieza, tmp_path):
     page = page_of(sw.simulate(sw.parameterise(bialowieza)), tmp_path)
     assert len(page.encode()) < 5e6
@@ -33,6 +34,7 @@ def test_bialowieza(bialowieza, tmp_path):
     assert page.count("<img") == 12
 
 
+@pytest.mark.slow
 def test_the_commands(meadow):
     done = seasonweb("compare", ".", "--years", "5", "--self-regulation", "model,table", "--report", cwd=meadow)
     assert "Open compare.html" in done.stderr
@@ -47,6 +49,7 @@ def test_the_commands(meadow):
     assert seasonweb("report", "compare.nc", "-o", "compare.nc", cwd=meadow).returncode == 2
 
 
+@pytest.mark.slow
 def test_when_everything_dies(tmp_path):
     page = page_of(
         sw.simulate(sw.read_model("meadow"), 30, scenario={"events": [{"time": 3, "remove": "all"}]}), tmp_path
@@ -56,6 +59,7 @@ def test_when_everything_dies(tmp_path):
     assert "no surviving species has an observed biomass" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "words"),
     [
@@ -88,6 +92,7 @@ def test_the_fit_figure_shows_every_compared_observation():
     assert np.sqrt(np.nanmean(ratios**2)) == pytest.approx(result["fit_rms"].item())
 
 
+@pytest.mark.slow
 def test_a_page_writes_names_with_spaces(meadow, tmp_path):
     for table in meadow.glob("*.csv"):
         table.write_text(table.read_text("utf-8").replace("Skylark", "Alauda_arvensis"), "utf-8")

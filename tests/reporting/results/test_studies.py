@@ -9,6 +9,7 @@ from support.command import seasonweb
 from support.paths import RUNS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "words", "figures"),
     [
@@ -38,6 +39,7 @@ def test_a_study(tmp_path, command, words, figures):
     assert len(list(tmp_path.glob("tables/*.csv"))) > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("experiment", ["start", "data"])
 def test_the_robustness_experiments(bialowieza, tmp_path, experiment):
     sw.save_web(bialowieza, tmp_path / "bialowieza")

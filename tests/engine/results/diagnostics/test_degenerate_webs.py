@@ -20,6 +20,7 @@ WEBS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("years", [0.5, 1, 3, 30])
 @pytest.mark.parametrize("name", WEBS)

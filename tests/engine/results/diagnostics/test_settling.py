@@ -58,6 +58,7 @@ def test_a_drifting_cycle_names_the_tolerance_that_holds_it(caplog):
     assert abs(np.log(sw.simulate(model, rtol=float(advised))["biomass"] / exact["biomass"])).max() < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["fox", "budworm", "coyote", "lake-plankton", "island-fox", "lotka-volterra", "ratio-dependence"]
 )
