@@ -176,6 +176,7 @@ def import_(
     predators_in: Annotated[
         str | None, o.option("WHERE", "For a matrix of links, whether the predators are its rows or its columns.")
     ] = None,
+    web: Annotated[str | None, o.option("NAME", "For a file that holds several webs, the one to import.")] = None,
 ) -> None:
     """Convert a web from the files of another program to seasonweb's tables."""
     from ...parameterisation.importers.registry import import_web
@@ -185,6 +186,7 @@ def import_(
         "biomass_unit": unit,
         "flow_unit": time_unit,
         "predators_in": predators_in,
+        "web": web,
     }
     import_web(source, output, **o.without_none(given))
     _tell_of_import(output)

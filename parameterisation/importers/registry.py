@@ -72,6 +72,8 @@ def converted(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
     if match is None:
         raise _unknown_format_error(sources[0])
     importer, paths = match
+    if "web" in given and "web" not in importer.options:
+        raise InputError(f"{sources[0]}: this format holds only one web. Leave out --web (web in Python).")
     web_settings = {key: value for key, value in given.items() if key not in importer.options}
     return with_settings(importer.convert(paths, given), web_settings)
 
@@ -111,6 +113,7 @@ def import_web(source: PathLike | Sequence[PathLike], path: PathLike, **settings
         - ``flow_unit``: the unit of the flows, such as ``"per day"``.
         - ``name``, ``description`` and ``credit``: texts that every result keeps.
         - ``predators_in``: ``"rows"`` or ``"columns"``. It is an option for a matrix of links only, and is not stored.
+        - ``web``: the name of the web to import, for a file that holds several. It is not stored either.
 
     Raises
     ------

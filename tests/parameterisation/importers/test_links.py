@@ -104,3 +104,11 @@ def test_faults_of_a_cheddar_folder(file, old, new, message, tmp_path):
     written(tmp_path, CHEDDAR | {file: CHEDDAR[file].replace(old, new)})
     with pytest.raises(sw.InputError, match=message):
         sw.read_web(tmp_path)
+
+
+def test_a_choice_of_web_is_refused_for_a_format_that_holds_only_one(tmp_path):
+    (tmp_path / "nodes.csv").write_text("node,category,M\ngrass,producer,1\nvole,vert.endo,20\n")
+    (tmp_path / "trophic.links.csv").write_text("resource,consumer\ngrass,vole\n")
+    (tmp_path / "properties.csv").write_text("title,M.units\nField,g\n")
+    with pytest.raises(sw.InputError, match="holds only one web"):
+        sw.import_web(tmp_path, tmp_path / "out", web="Field")
