@@ -49,8 +49,9 @@ $(BIN)/python:
 	$(INSTALL) .
 	@touch $@
 
+# The tests compile the modules that they import, which takes a fraction of the time that pip needs for all modules.
 .venv/installed-test: pyproject.toml $(FOLDERS) | $(BIN)/python
-	$(INSTALL) '.[test]'
+	$(INSTALL) '.[test]' --no-compile
 	@touch $@ .venv/installed
 
 .venv/installed-dev: pyproject.toml $(FOLDERS) | $(BIN)/python

@@ -9,9 +9,15 @@ from support.paths import ROOT
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled_side_by_side():
-    """The second worker compiles the ensembles' kernel while the first compiles a single run's."""
-    if os.environ.get("PYTEST_XDIST_WORKER") == "gw1":
+    """Each of the first two workers compiles other versions of the kernel, so that none is compiled twice."""
+    worker = os.environ.get("PYTEST_XDIST_WORKER")
+    if worker == "gw0":
+        sw.simulate(sw.read_model("meadow"), years=1)
         sw.ensemble(sw.read_model("meadow"), {"mortality": 0.1}, members=1, years=1)
+    elif worker == "gw1":
+        sw.fluxes(sw.simulate(sw.read_model("lagoon"), years=1))
+        sw.simulate(sw.read_model("lagoon"), years=1, method="Radau")
+        sw.fluxes(sw.simulate(sw.read_model("meadow"), years=1, method="Radau"))
 
 
 @pytest.fixture(scope="session")

@@ -71,6 +71,7 @@ def test_members_do_not_depend_on_threads_chunks_or_their_number(demo, forty, mo
     assert (sw.ensemble(demo, VARY, 13, seed=8, years=1)["factor"] != fewer["factor"]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on_disk", [False, True])
 def test_an_interrupted_ensemble_resumes(demo, forty, monkeypatch, tmp_path, on_disk):
     started, run_chunk = [], Job.__call__

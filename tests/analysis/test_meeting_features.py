@@ -39,6 +39,7 @@ def test_a_harvest_counts_in_the_growth_when_rare():
     assert result["invasion_rate"].item() == pytest.approx(1 - 0.4 * 4)
 
 
+@pytest.mark.slow
 def test_the_cycle_under_a_harvest_of_a_migrant():
     """With no seasonality, only the harvest's pause while the birds are away can make a cycle."""
     model = sw.read_model("lagoon", seasonality=0)
@@ -102,5 +103,6 @@ def test_removals_after_an_extinction(caplog):
     assert "not removed: Kestrel" in caplog.text
 
 
+@pytest.mark.slow
 def test_all_in_a_list_removes_no_detritus():
     assert "Mud" not in sw.removals(sw.read_model("lagoon"), ["all"], 1)["removed"]

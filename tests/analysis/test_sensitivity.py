@@ -20,6 +20,7 @@ def test_the_ishigami_function():
     assert ((found.low < expected) & (expected < found.high) & (found.high - found.low < 0.15)).all()
 
 
+@pytest.mark.slow
 def test_the_closed_form_for_the_foxs_mean_prey():
     vary = dict.fromkeys(["mortality", "discovery_rate", "growth_rate", "self_regulation"], 0.1)
     result = sw.sensitivity(sw.read_model("fox", "type1"), vary, samples=256)

@@ -39,6 +39,7 @@ def test_a_run_has_a_row_for_each_time_and_a_column_for_each_species(tmp_path, n
     np.testing.assert_allclose(table.iloc[:, 1:], result["biomass"], rtol=1e-15)
 
 
+@pytest.mark.slow
 def test_a_comparison_has_a_column_of_variants(tmp_path):
     assert seasonweb("compare", "meadow", "--years", 1, "--biomass", "all.csv", cwd=tmp_path).returncode == 0
     result = sw.open_result(tmp_path / "compare.nc")
@@ -49,6 +50,7 @@ def test_a_comparison_has_a_column_of_variants(tmp_path):
         np.testing.assert_allclose(rows.iloc[:, 2:], result["biomass"].sel(variant=variant), rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_an_ensemble_needs_its_trajectories(tmp_path):
     model = sw.read_model("meadow")
     result = sw.ensemble(model, {"growth_rate": 0.1}, members=3, years=1, trajectories=True)
@@ -71,6 +73,7 @@ def test_report_writes_the_table_of_a_stored_run(tmp_path):
     np.testing.assert_allclose(read_table(tmp_path / "biomass.csv").iloc[:, 1:], result["biomass"], rtol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -80,6 +80,7 @@ def test_bad_usage_exits_2_and_changes_nothing(meadow, arguments, message):
     assert {file: file.read_bytes() for file in meadow.iterdir()} == before
 
 
+@pytest.mark.slow
 def test_a_result_is_not_replaced_by_its_own_repeat(tmp_path):
     sw.save_result(sw.simulate(sw.read_model("meadow"), years=1), tmp_path / "run.nc")
     done = seasonweb("run", "run.nc", cwd=tmp_path)
@@ -172,6 +173,7 @@ def test_the_first_run_has_no_warning_and_loads_no_plotting_library(tmp_path):
     assert not re.search(r"warning:|\| +matplotlib", done.stderr)
 
 
+@pytest.mark.slow
 def test_a_long_warning_is_not_cut(meadow):
     names = [f"Lonely food {number}" for number in range(40)]
     with (meadow / "species.csv").open("a") as table:
@@ -183,6 +185,7 @@ def test_redirected_output_keeps_its_letters(tmp_path):
     assert "Białowieża" in seasonweb("--help", cwd=tmp_path, PYTHONIOENCODING="cp1252").stdout
 
 
+@pytest.mark.slow
 def test_a_signal_ends_code_that_does_not_look_for_one(tmp_path):
     script = (
         "from seasonweb.cli.signals import *; from seasonweb.engine.common.files import *; stop_on_signals()\n"

@@ -42,6 +42,7 @@ def test_random_webs_agree_with_scipy(seed, method):
     np.testing.assert_allclose(sw.fluxes(result)["flux"][1], fluxes, rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_members_equal_single_runs():
     model = with_budget_terms(random_model(5, 5, 8, 2, 2, dead_share=0.15), 5)
     members = sw.ensemble(model, {"inflow": [0.5, 1, 2]}, years=3, rtol=1e-8)

@@ -48,12 +48,14 @@ def test_names_stay_text_in_figures(odd_result, tmp_path):
     assert "_$x$ (1/1)" in lettering["year_by_group"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
 def test_a_figure_saves(odd_result, kind, start):
     sw.figures.flux_diagram(odd_result, "winter").savefig(content := io.BytesIO(), format=kind)
     assert content.getvalue().startswith(start)
 
 
+@pytest.mark.slow
 def test_long_and_chinese_names_are_whole_whatever_the_users_settings(recwarn):
     result = sw.simulate(sw.read_model(CASES / "long-and-chinese-names"), 3)
     with mpl.rc_context({"text.usetex": True}):

@@ -89,6 +89,7 @@ def test_the_least_move_and_its_limits_are_those_of_the_normal_equations(misses,
     np.testing.assert_allclose(move.to_meet_limits(sparse.csr_array(slopes), excess), expected, atol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("diet_error", [None, 5])
 def test_the_heron_survives_its_calibration(diet_error):
     result = sw.calibrate(sw.read_model(CASES / "calibrate-kills"), diet_error=diet_error)

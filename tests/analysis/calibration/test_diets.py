@@ -13,6 +13,7 @@ from seasonweb.engine.solver.link_fluxes import MemberFluxes, fluxes_at
 from support.command import seasonweb
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("web", "options"), [("meadow", {"response": "type3"}), ("lagoon", {})])
 def test_each_members_fluxes_are_those_of_its_own_model(web, options):
     model = sw.parameterise(sw.read_web(web), **options)

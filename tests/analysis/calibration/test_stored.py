@@ -28,6 +28,7 @@ def test_it_opens_with_its_rates_and_is_reported(web, tmp_path):
     assert "Censuses and diets" in (tmp_path / "page.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("web", ["meadow", "lagoon"])
 def test_it_gives_the_draws_that_it_gave_unless_they_made_matter(web):
     model = sw.read_model(STORED / f"{web}.nc")

@@ -67,6 +67,7 @@ def test_fates_and_the_fit_on_common_survivors():
     assert result["fit_common_compared"][0] == result["fit_common_compared"][1] < result["fit_compared"][0]
 
 
+@pytest.mark.slow
 def test_a_variant_that_cannot_be_calibrated_does_not_stop_the_others(meadow):
     edit(meadow / "species.csv", "400,1.5", "400,0")
     done = seasonweb("compare", ".", "--response", "type2,type1", "--self-regulation", "model", cwd=meadow)

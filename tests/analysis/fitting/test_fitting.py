@@ -76,6 +76,7 @@ def test_a_noisy_series_picks_its_response(response, seed):
     assert sw.fit(series(response, 0.05, seed, 20))["preferred"].sel(error="observation") == response
 
 
+@pytest.mark.slow
 def test_a_series_that_two_responses_fit_alike_is_ambiguous():
     result = sw.fit(series("type1"), ["type2", "ivlev"], error="process", fixed={"handling_time": 1e-9})
     assert result.attrs["selected"] == "ambiguous"
@@ -231,6 +232,7 @@ def test_plain_lotka_volterra():
     assert not sw.read_model(result).self_regulation.any()
 
 
+@pytest.mark.slow
 def test_a_fit_of_noise_is_seen_beside_a_constant():
     logs = np.random.default_rng(1).normal(0, 0.3, (100, 2))
     series = pd.DataFrame({"time": range(100), "prey": np.exp(logs[:, 0]), "predator": np.exp(logs[:, 1])})

@@ -43,6 +43,7 @@ def test_any_of_three_humps_can_be_the_highest(capacity):
     assert_best(result, [rate / 4, most])
 
 
+@pytest.mark.slow
 def test_a_fleets_effort():
     """A producer in the arena rests at B (2 P/(P − C + f C) − 1), so the kelp's hump is under the first step."""
     pools = pd.DataFrame({"pool": ["kelp", "weed"], "role": "producer", "stock": [10, 1]})

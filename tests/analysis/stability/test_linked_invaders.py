@@ -28,6 +28,7 @@ def test_at_an_equilibrium(growth):
     np.testing.assert_allclose(stages(growth), [leading, leading, np.nan], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_on_a_cycle():
     found = stages({"wet": 6, "dry": 0}, seasons={"wet": 146, "dry": 219}, forcing="step")
     leading = np.log(np.linalg.eigvals(expm(0.4 * matrix(6)) @ expm(0.6 * matrix(0))).max())

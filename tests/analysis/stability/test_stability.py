@@ -53,6 +53,7 @@ def test_multipliers_agree_with_differences_of_scipys_year_map(options):
     np.testing.assert_allclose(cycle["floquet_modulus"], np.sort(np.abs(np.linalg.eigvals(monodromy)))[::-1], atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("response", ["type1", "type2"])
 def test_why_the_species_of_bialowieza_die(bialowieza, response):
     cycle = sw.annual_cycle(sw.parameterise(bialowieza, response))
@@ -217,6 +218,7 @@ def test_what_a_scenario_adds_is_no_growth():
     assert result["growth_excess"].item() == pytest.approx(0.1 / 0.5 - 1)
 
 
+@pytest.mark.slow
 def test_krylov_finds_the_cycle_that_the_whole_jacobian_does(monkeypatch):
     dense = sw.annual_cycle(model := sw.read_model("demo"))
     monkeypatch.setattr("seasonweb.analysis.stability.attractors.MANY_SPECIES", 10)

@@ -39,6 +39,7 @@ def test_a_scenario_changes_all_deaths(scenario):
     assert result["biomass"].sel(species="Snails")[-1] == pytest.approx(steady_snails(1.5), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_studies_change_all_deaths():
     members = sw.ensemble(snail_web(), {"mortality:Snails": [1.5]})
     scanned = sw.scan(snail_web(), "mortality:Snails", (1.5, 1.6), points=2)
@@ -67,6 +68,7 @@ def test_random_years_move_both_kinds_of_death_together():
     np.testing.assert_allclose(biomass[:, 1], 0.75 * (1 - biomass[:, 0]), atol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_budget_that_does_not_tell_faeces_from_corpses_gets_a_warning(caplog):
     scenario = {"events": [{**SNAILS, "time": 0, "factor": 1.5}]}
     sw.simulate(snail_web(), 1, scenario=scenario)

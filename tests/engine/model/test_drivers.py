@@ -296,6 +296,7 @@ def test_a_fleets_catch_is_what_its_stock_loses(method, forcing):
     )
 
 
+@pytest.mark.slow
 def test_a_members_catch_is_that_of_a_run():
     members = sw.ensemble(LAGOON, {"effort:trawlers": [1, 3]}, years=15)
     alone = sw.simulate(

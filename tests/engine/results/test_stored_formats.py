@@ -10,6 +10,7 @@ from support.paths import DATA
 FORMAT_1, FORMAT_2 = DATA / "format-1", DATA / "format-2"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("version", "species"), [(1, "Brown hare"), (2, "Mullet")])
 @pytest.mark.parametrize("name", ["run.nc", "ensemble.nc"])
 def test_a_stored_result_opens_whole(name, version, species, tmp_path):

@@ -35,6 +35,7 @@ def test_each_response_agrees_with_scipy(response):
     assert_agrees_with_scipy(random_model(5, 4, 6, responses=[response], hill=2.5), 2)
 
 
+@pytest.mark.slow
 def test_the_kinks_of_a_saturated_response_are_not_passed_unseen():
     model = random_model(5, 4, 6, responses=["type1-saturated"], forcing="sine", year_length=1.0)
     result = sw.simulate(model, years=10, extinction_threshold=0)

@@ -46,6 +46,7 @@ def test_linked_patches_recover_as_a_lone_one_does(method):
     np.testing.assert_allclose(later, np.transpose([expected] * 3), rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_dwindled_patches_are_kept_by_members_and_by_a_continued_run():
     first = sw.simulate(linked_patches(), 30, scenario=HEAVY_HARVEST)
     second = sw.simulate(sw.read_model(first), 60, continue_from=first)
@@ -104,6 +105,7 @@ def test_an_inflow_that_a_driver_raises_from_nothing_late_in_a_run():
     assert result["biomass"][-1, 0] == pytest.approx(2, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_member_that_starts_empty_fills_and_a_removed_one_does_not():
     pools = {name: {"initial_biomass": 5, "inflow": 2, "mortality": 1} for name in ("midges", "gnats")}
     model = sw.build_model(pools)

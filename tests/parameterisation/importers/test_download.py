@@ -43,6 +43,7 @@ def test_fetch_converts_and_gives_the_credit(shared, served, bialowieza, tmp_pat
     assert_identical(sw.read_model(tmp_path / "web"), sw.parameterise(bialowieza))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "folder", "credit", "pools"),
     [

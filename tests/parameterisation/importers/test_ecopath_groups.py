@@ -77,6 +77,7 @@ def test_the_import_command_keeps_a_mixotroph(tmp_path):
     np.testing.assert_allclose(sw.structure(tmp_path / "web")["trophic_level"][0], LEVELS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "study",
     [
@@ -93,6 +94,7 @@ def test_each_study_warns_of_life_stages(study, tmp_path, caplog):
     assert NOT_LINKED in sw.summary(result)
 
 
+@pytest.mark.slow
 def test_the_page_warns_of_life_stages(tmp_path):
     sw.report(sw.removals(sw.read_model(rpath(tmp_path)), "Parrotfish", 2), tmp_path / "page.html")
     assert NOT_LINKED in (tmp_path / "page.html").read_text("utf-8")

@@ -34,6 +34,7 @@ def assert_calibrated(records, settings, **options):
                 assert flux == pytest.approx(expected, rel=1e-9, abs=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("response", RESPONSES)
 @pytest.mark.parametrize("seed", range(6))
 def test_every_response_gives_back_the_intakes(response, seed):

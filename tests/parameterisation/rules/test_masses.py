@@ -250,6 +250,7 @@ def test_every_command(command, source, tmp_path):
     assert source in done.stdout
 
 
+@pytest.mark.slow
 def test_a_calibration_comes_closer_to_the_ponds_seasons():
     before, after = sw.calibrate(sw.read_model("pond"))["fit_all_rms"].values
     assert after < before

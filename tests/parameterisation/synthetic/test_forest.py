@@ -80,6 +80,7 @@ def test_any_size_runs_and_every_predator_eats(size, seed):
     assert np.isfinite(run(web, years=2)["biomass"]).all()
 
 
+@pytest.mark.slow
 def test_ten_times_the_species_gives_ten_times_the_links_and_the_same_dynamics(demo_run):
     large = run(sw.synthetic_web(210, 1210, 30))
     assert large.sizes["link"] == pytest.approx(10 * demo_run.sizes["link"], rel=0.03)

@@ -6,6 +6,7 @@ import seasonweb as sw
 from support.editing import assert_identical
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("species", "connectance"), [(20, 0.1), (50, 0.15), (30, 0.3), (100, 0.05)])
 def test_the_connectance_is_the_one_asked_for_and_all_are_fed(species, connectance):
     found = []
