@@ -3,7 +3,9 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence, Set
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -81,6 +83,23 @@ def _score_delimiter(top_lines: list[list[str]], expected_keys: Set[str]) -> _De
     return best
 
 
+def _count_even_lines(text: str, delimiter: str) -> int:
+    """Return the most lines at the top that a delimiter splits into the same number of cells."""
+    widths = Counter(len(cells) for cells in _top_lines(text, delimiter) if len(cells) > 1)
+    return max(widths.values(), default=0)
+
+
+def _most_even_delimiter(text: str) -> str:
+    """Return the delimiter that gives the most lines one width, for a file without known headers."""
+    # Of equals the first wins. Commas come last, since they may be decimal commas.
+    counts = {delimiter: _count_even_lines(text, delimiter) for delimiter in "\t;,"}
+    best = max(counts, key=lambda delimiter: counts[delimiter])
+    # Names have spaces too, so spaces count only where the others split no more than a title.
+    if counts[best] == 0 or _count_even_lines(text, " ") > 2 * counts[best]:
+        return " "
+    return best
+
+
 def _guess_delimiter(text: str, expected: Sequence[str]) -> str:
     """Return the delimiter that finds the most of the expected headers."""
     expected_keys = keys_of(expected)
@@ -90,6 +109,10 @@ def _guess_delimiter(text: str, expected: Sequence[str]) -> str:
     # Titles and names have spaces too. So spaces must find more of the header, and give most lines its width.
     spaced_lines = _top_lines(text, " ")
     spaced = _score_delimiter(spaced_lines, expected_keys)
+    if scores[best].matches == 0 and spaced.matches <= 1:
+        return _most_even_delimiter(text)
+    if scores[best].width == 1 and spaced.matches <= scores[best].matches:
+        return best  # the table has one column, whose names may have spaces
     finds_more = spaced.matches > max(scores[best].matches, 1)
     lines_of_that_width = sum(len(cells) == spaced.width for cells in spaced_lines)
     if scores[best].width == 1 or (finds_more and lines_of_that_width > len(spaced_lines) / 2):
@@ -131,6 +154,28 @@ def _check_row_limit(path: File, text: str, delimiter: str, expected: Sequence[s
     limit.check(str(path), line_count - lines_before_rows)
 
 
+def _find_delimiter(text: str, expected: Sequence[str]) -> tuple[str, str]:
+    """Return a file's text without any line that declares the delimiter, and the delimiter."""
+    text = text.rstrip(_DOS_END_OF_FILE)
+    declaration = _DELIMITER_LINE.match(text)
+    if declaration:
+        text = text[declaration.end() :]
+        if declaration[1] != '"':
+            return text, declaration[1]
+    return text, _guess_delimiter(text, expected)
+
+
+def first_lines_of(text: str, expected: Sequence[str], count: int) -> list[list[str]]:
+    """Return the cells of the first filled lines of a text, as far as they can be split."""
+    text, delimiter = _find_delimiter(text, expected)
+    lines = []
+    with suppress(csv.Error):
+        stripped = ([cell.strip() for cell in cells] for cells in _split_lines(text, delimiter))
+        for cells in islice(filter(any, stripped), count):
+            lines.append(cells)
+    return lines
+
+
 def read_sheet(
     path: File,
     expected: Sequence[str],
@@ -139,14 +184,7 @@ def read_sheet(
     code_page: Callable[[], str] | None = None,
 ) -> Sheet:
     """Read the cells of a text file. The `expected` headers help to find its delimiter."""
-    text = read_text(path, findings, code_page).rstrip(_DOS_END_OF_FILE)
-    delimiter = None
-    declaration = _DELIMITER_LINE.match(text)
-    if declaration:
-        delimiter = declaration[1]
-        text = text[declaration.end() :]
-    if delimiter is None or delimiter == '"':
-        delimiter = _guess_delimiter(text, expected)
+    text, delimiter = _find_delimiter(read_text(path, findings, code_page), expected)
     if limit:
         _check_row_limit(path, text, delimiter, expected, limit)
     return Sheet(source=str(path), lines=filled_lines(_numbered_lines(path, text, delimiter)), delimiter=delimiter)

@@ -195,6 +195,14 @@ def _headings_above(sheet: Sheet, header_index: int) -> list[Cell]:
     return []
 
 
+def _texts_above(sheet: Sheet, header_index: int) -> list[list[str]]:
+    """Return the lines above the header as texts. Where spaces separate the cells, each line is one text."""
+    lines = [["" if cell is None else str(cell) for cell in cells] for _, cells in sheet.lines[:header_index]]
+    if sheet.delimiter == " ":
+        return [[" ".join(texts)] for texts in lines]
+    return lines
+
+
 def table_from_sheet(sheet: Sheet, expected: Sequence[str], findings: Findings) -> Table:
     """Find the table in a sheet, by the `expected` headers. Its rows keep the numbers that a spreadsheet shows."""
     if not sheet.lines:
@@ -230,4 +238,6 @@ def table_from_sheet(sheet: Sheet, expected: Sequence[str], findings: Findings) 
         rows = _unmerged(sheet, header_texts, rows, findings)
     if header_score(header_texts, expected_keys).matches > 0:
         _check_widths(sheet, header_texts, rows, findings)
-    return Table.with_style(sheet.source, headers, rows, findings, delimiter=sheet.delimiter)
+    table = Table.with_style(sheet.source, headers, rows, findings, delimiter=sheet.delimiter)
+    table.lines_above = _texts_above(sheet, header_index)
+    return table

@@ -44,6 +44,7 @@ class Sheet:
     merges: Sequence[Merge] = ()
     delimiter: str = ","
     is_hidden: bool = False
+    title: str = ""  # of a worksheet; a text file has none
 
 
 def filled_lines(lines: Iterable[tuple[int, Iterable[Cell]]]) -> list[Line]:

@@ -8,6 +8,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from ...engine.common.errors import listing, suggestion, unknown
@@ -16,7 +17,7 @@ from ..findings import Findings
 from .headers import Header, keys_of, split_remark
 from .numbers import NumberStyle, detection_limit, is_missing, looks_numeric
 from .sheet import Cell, Percentage
-from .units import unit_key
+from .units import unit_above, unit_key, units_in
 
 # Matches the start of "=A1", "-x" and "'@x". A spreadsheet runs such a cell as a formula, unless an apostrophe leads.
 FORMULA_START = re.compile(r"'*[=+\-@]")
@@ -63,11 +64,13 @@ class Table:
         self.headers = [header.text for header in full_headers]
         self.units = [header.unit for header in full_headers]
         self.synonyms: Mapping[str, str] = {}  # other words for those of a header or a choice, as fall for autumn
+        self.lines_above: Sequence[Sequence[str]] = ()  # the titles and headings above the header, cell by cell
         self._index_by_key: dict[str, int] = {}
         self._index_by_request: dict[str, int | None] = {}  # every name that was asked for; None if it is absent
         self._has_percent_header: dict[str, bool] = {}
         self._read_columns: set[int] = set()
         self._columns_with_checked_unit: set[int] = set()
+        self._keys_of_units_read_above: set[str] = set()
         for index, header in enumerate(self.headers):
             key = header_key(header)
             if key in self._index_by_key:
@@ -102,6 +105,11 @@ class Table:
         """The name of the file or sheet, without its folders."""
         return _PATH_SEPARATOR.split(self.source)[-1]
 
+    @property
+    def titles(self) -> list[str]:
+        """The texts above the header, one for each line."""
+        return [", ".join(filter(None, line)) for line in self.lines_above]
+
     def __iter__(self) -> Iterator["Row"]:
         return iter(self.rows)
 
@@ -135,6 +143,39 @@ class Table:
                 aliases[index].append(name)
                 self.units[index] = self.units[index] or remark
         self.add_aliases(aliases)
+
+    def stated_units(self, is_unit: Callable[[str], object]) -> list[str]:
+        """Return the unit of each column, in the order of `headers`, or "" where none that `is_unit` accepts is stated.
+
+        A unit under or in the header goes first, then one above it, and then one in a title, which holds for every
+        column. The caller must check or convert the units that it gets, since `note_unread` does not name them.
+        """
+        units = []
+        for index, header in enumerate(self.headers):
+            unit = self.units[index]
+            if not unit:
+                unit = next(iter(units_in(header, is_unit)), "")
+            if unit and is_unit(unit):
+                self._columns_with_checked_unit.add(index)
+            elif unit or units_in(header):
+                unit = ""  # the column has a unit of another kind, which no title overrides
+            else:
+                unit = unit_above(self.lines_above, index, is_unit)
+                self._keys_of_units_read_above.add(unit_key(unit))
+            units.append(unit)
+        return units
+
+    def accept(self, *columns: str) -> None:
+        """Declare columns as harmless, so that `note_unread` names neither them nor their units. They may be absent."""
+        for column in columns:
+            for key in self.spellings(column):
+                if key in self._index_by_key:
+                    self._read_columns.add(self._index_by_key[key])
+                    self._columns_with_checked_unit.add(self._index_by_key[key])
+
+    def accept_units(self, *units: str) -> None:
+        """Declare that these units, if they stand above the header, are taken care of."""
+        self._keys_of_units_read_above.update(map(unit_key, units))
 
     def spellings(self, name: str) -> tuple[str, str]:
         """Return the key of a name, and the same key with its words replaced by their synonyms."""
@@ -219,6 +260,8 @@ class Table:
     def require_unit(self, column: str, *accepted: str) -> None:
         """Record a fault if a column states a unit that is not accepted. The message names the first accepted one."""
         unit = self.unit_of(column)
+        if self.has(column):
+            self.accept_units(*accepted)
         if unit and unit_key(unit) not in map(unit_key, accepted):
             self.findings.fault(
                 f"{self.source}, column {column}",
@@ -246,7 +289,16 @@ class Table:
         return [column for column, index in self._index_by_request.items() if index is None]
 
     def note_unread(self) -> None:
-        """Warn of the units that nothing has checked, and of the columns that nothing has read."""
+        """Warn of the units that nothing has checked, and of the columns with values that nothing has read."""
+        for text in filter(None, chain.from_iterable(self.lines_above)):
+            self.findings.warn(
+                "These units above a header were not used, so check the unit in which the numbers are read",
+                [
+                    f"{unit} ({self.name})"
+                    for unit in units_in(text)
+                    if unit_key(unit) not in self._keys_of_units_read_above
+                ],
+            )
         for index in sorted(self._read_columns - self._columns_with_checked_unit):
             if self.units[index] not in ("", "%"):
                 self.findings.warn(
@@ -254,6 +306,9 @@ class Table:
                     [f"{self.units[index]} under {self.headers[index]} ({self.name})"],
                 )
         for header in self.unread():
+            index = self.headers.index(header)
+            if all(row.at(index) is None for row in self.rows):
+                continue
             # A header that is nearly the name of an absent column is most likely misspelt.
             hint = suggestion(header_key(header), self.absent()).strip()
             remark = self.name

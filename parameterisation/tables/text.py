@@ -51,6 +51,7 @@ _ACCENTED_WORD = re.compile(rb"[A-Za-z]*(?:[\x80-\xff][@-~]*)+")
 _BYTES_SAMPLED = 200
 _WORDS_SAMPLED = 10_000  # from each file
 _WORDS_SHOWN = 8
+_BYTES_OF_AN_OPENING = 200_000
 
 
 def _unicode_encoding(content: bytes) -> str:
@@ -130,6 +131,25 @@ def _warn_of_guessed_encoding(encoding: str, words: list[bytes], findings: Findi
     findings.warn(
         f"A file is not UTF-8, so it was read as {name}; if these words are wrong, save the file as UTF-8", examples
     )
+
+
+def read_opening(path: File) -> str:
+    """Return the start of a text file in whole lines, to recognise it by. Letters outside Unicode may be wrong."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(_BYTES_OF_AN_OPENING)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check its name and permissions.") from error
+    if file_type(io.BytesIO(head)).name not in ("text", "unknown"):
+        raise InputError(f"{path}: is not plain text.")
+    encoding = _unicode_encoding(head)
+    text = head.decode(encoding, "replace")
+    if "\0" in text:
+        raise InputError(f"{path}: is not plain text.")
+    last_break = max(text.rfind("\n"), text.rfind("\r"))
+    if len(head) == _BYTES_OF_AN_OPENING and last_break > 0:
+        return text[:last_break]
+    return text
 
 
 def read_text(path: File, findings: Findings, code_page: Callable[[], str] | None = None) -> str:

@@ -1,6 +1,7 @@
-"""Reading the units of biomass and density, such as kg/km2 and N/10km2."""
+"""Reading the units of biomass and density, such as kg/km2 and N/10km2, and finding any unit in a title."""
 
 import re
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -41,6 +42,30 @@ _PER = re.compile(r"\bper\b")
 # Matches "grams" and "day" in "grams/day".
 _WORD = re.compile(r"[a-z]+")
 
+# Matches "mg C", "tonnes wet weight" and "ind.".
+_AMOUNT = (
+    r"(?:(?:10\^?[-−]?[\d³⁶]+|1[, ]?000|thousand|million) ?)?"
+    r"(?:[nµμumk]?(?:g|J|cal|mol)|t|tonnes?|tons?|(?:micro|milli|kilo)?gram(?:me)?s?|ind\.?|individuals|no\.?|n)"
+    r"(?: ?(?:of )?(?:[CNP]|[WFD]W|DM|AFD[WM]|carbon|nitrogen|phosphorus|(?:wet|fresh|dry) (?:weight|mass)))?"
+)
+_TIME = r"(?:days?|d|years?|yrs?|y|annum|a|hours?|hr?|weeks?|months?|seasons?)"
+_EXTENT = r"(?:[cdk]?m\^?[23²³]|(?:square|cubic|sq\.?) ?(?:kilo|k)?m(?:etre|eter)?|hectare|ha|lit(?:re|er)|m?l)"
+# Matches "/m2", " per day", "/10 km2", " m-2" and "·d⁻¹".
+_DIVISOR = (
+    rf"(?:(?: ?/ ?| ?\bper )(?:\d+ ?)?(?:{_EXTENT}|{_TIME})"
+    rf"|[ .·*]*(?:[cdk]?m|ha|m?l|{_TIME}) ?\^?(?:[-−–⁻][123¹²³]|\([-−][123]\)))"
+)
+# An amount alone, such as "kg", is a unit only after "in" or "unit:", in brackets, or as the whole text.
+_BEFORE_LONE_AMOUNT = r"(?:(?<=\bin )|(?<=[(\[])|(?<=unit: )|(?<=units: )|^)"
+_UNIT_IN_TEXT = re.compile(
+    rf"(?<![\w/])(?!n/[ad]\b)(?:{_AMOUNT}|1)?{_DIVISOR}+(?!\w)"
+    rf"|{_BEFORE_LONE_AMOUNT}(?:{_AMOUNT}|%|per ?cent)(?= *(?:[)\],;]|\.?$))",
+    re.IGNORECASE,
+)
+# Matches "(anything)" and "[anything]", and captures what is inside.
+_IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
+_LONGEST_TITLE = 2000  # characters that are searched
+
 
 class Unit(NamedTuple):
     """A unit of biomass or of density."""
@@ -74,3 +99,39 @@ def unit_key(text: str) -> str:
     spelling = _INVERSE_UNIT.sub(r"/\1", spelling)
     spelling = _WORD.sub(lambda word: _ABBREVIATIONS.get(word[0], word[0]), spelling)
     return spelling.replace(" ", "").removeprefix("1")
+
+
+def units_in(text: str, is_unit: Callable[[str], object] | None = None) -> list[str]:
+    """Return the units that a text mentions, each once. With `is_unit`, return only those that it accepts."""
+    text = " ".join(text[:_LONGEST_TITLE].split())
+    units = [match[0].strip(" .·*") for match in _UNIT_IN_TEXT.finditer(text)]
+    if is_unit:
+        units = [unit for unit in units if is_unit(unit)]
+        # The reader of a table may know units that the pattern does not.
+        units = units or [remark for remark in _IN_BRACKETS.findall(text) if is_unit(remark)]
+    return list({unit_key(unit): unit for unit in units}.values())
+
+
+def _heading_over(line: Sequence[str], column: int) -> str:
+    """Return the text of a line that stands over a column. A text also covers the empty cells to its right."""
+    return next(filter(None, reversed(line[1 : column + 1])), "")
+
+
+def _only_one(units: Sequence[str]) -> str:
+    """Return the unit that all of these spell, or "" if there is none or they differ."""
+    if len(set(map(unit_key, units))) == 1:
+        return units[0]
+    return ""
+
+
+def unit_above(lines: Sequence[Sequence[str]], column: int, is_unit: Callable[[str], object]) -> str:
+    """Return the unit that the lines above a header give to a column, or "" if they give none or several.
+
+    The nearest heading over the column goes first, and then the titles, which stand in the first column.
+    """
+    for line in reversed(lines):
+        units = units_in(_heading_over(line, column), is_unit)
+        if units:
+            # A title that its commas have split into cells is no row of headings.
+            return _only_one(units + units_in(line[0], is_unit))
+    return _only_one([unit for line in lines for unit in units_in(line[0], is_unit)])

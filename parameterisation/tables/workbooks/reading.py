@@ -34,4 +34,6 @@ def read_sheets(path: File) -> dict[str, Sheet]:
             f"{path}: cannot be read as a workbook ({error}). It may be damaged or have a password. "
             "Save it again from your spreadsheet; if that does not help, the fault is seasonweb's."
         ) from error
-    return {sheet.source: replace(sheet, source=f"{path}, sheet {sheet.source}") for sheet in sheets}
+    return {
+        sheet.source: replace(sheet, source=f"{path}, sheet {sheet.source}", title=sheet.source) for sheet in sheets
+    }
