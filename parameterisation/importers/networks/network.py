@@ -1,59 +1,21 @@
-"""What the readers of SCOR and Pajek files share: the lines of a file, and the network that it describes.
+"""A *network* is the budget of one season: the stocks of its pools, and the flows between them.
 
-A *network* is the budget of one season: the stocks of its pools, and the flows between them.
+A SCOR or Pajek file holds one network or several, of which the user chooses one.
 """
 
-import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
-from ....engine.common.errors import InputError
+from ....engine.common.errors import InputError, listing
+from ....engine.common.names import name_key
 from ...findings import Findings
-from ...tables.text import read_text
+from .lines import Line
 
 # Matches the "    0" at the end of a title, which is a code of the SCOR format and no part of the title.
-TITLE_CODE = re.compile(r"\s{3,}0$")
-_DOS_END_OF_FILE = "\x1a"
-
-
-class Line(NamedTuple):
-    """One line of a file, with its place for messages."""
-
-    place: str
-    text: str
-
-    def error(self, cause_and_remedy: str) -> InputError:
-        return InputError(f"{self.place}: {cause_and_remedy}")
-
-    def amount(self, word: str, what: str) -> float:
-        """Return a word of this line as a number of 0 or more. An error calls it `what`, such as "stock"."""
-        try:
-            value = float(word.upper().replace("D", "E"))  # as Fortran writes an exponent
-        except ValueError:
-            value = math.nan
-        if not math.isfinite(value):
-            raise self.error(f"the {what} '{word}' is not a number. Write one, with a decimal point.")
-        if value < 0:
-            raise self.error(
-                f"the {what} {value:g} is negative. Give 0 or more; a flow the other way has its own line."
-            )
-        return value
-
-    def pool_index(self, number: int, count: int) -> int:
-        """Return the index, from 0, of the pool that this line gives by its number, from 1 to `count`."""
-        if not 1 <= number <= count:
-            raise self.error(
-                f"there is no pool {number}. Give a number from 1 to {count}, or mend the count at the top."
-            )
-        return number - 1
-
-
-def read_lines(path: Path, findings: Findings) -> list[Line]:
-    """Return all lines of a text file, whichever system's line endings it has."""
-    text = read_text(path, findings).replace(_DOS_END_OF_FILE, "").replace("\r\n", "\n").replace("\r", "\n")
-    return [Line(f"{path}, line {number}", line.rstrip()) for number, line in enumerate(text.split("\n"), 1)]
+TITLE_CODE = re.compile(r"(?<=\s{3})0$")
+_MOST_TITLES_LISTED = 20
 
 
 @dataclass
@@ -64,12 +26,48 @@ class Network:
     title: str
     names: list[str]
     is_living: list[bool]
+    # Like the title, the labels of a Pajek network's sections and the comments of its file may state a unit.
+    labels: list[str] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
     stocks: dict[int, float] = field(default_factory=dict)
     # By source and target. An end outside the web is negative: IMPORTED, EXPORT or RESPIRATION.
     flows: dict[tuple[int, int], float] = field(default_factory=dict)
+    findings: Findings = field(default_factory=Findings)  # shown only if this network is the one that is chosen
 
-    def add_flow(self, source: int, target: int, amount: float, line: Line, findings: Findings) -> None:
+    def add_flow(self, source: int, target: int, amount: float, line: Line) -> None:
         """Add a flow. If an earlier line has the same ends, add the amounts up and warn of it."""
         if (source, target) in self.flows:
-            findings.warn("A flow is listed twice, and the two amounts were added up", [Path(line.place).name])
+            self.findings.warn("A flow is listed twice, and the two amounts were added up", [line.short_place])
         self.flows[source, target] = self.flows.get((source, target), 0) + amount
+
+
+def _numbered_titles(networks: Sequence[Network]) -> str:
+    titles = (f"{number} ({network.title or 'no title'})" for number, network in enumerate(networks, 1))
+    return listing(titles, _MOST_TITLES_LISTED)
+
+
+def chosen_network(networks: Sequence[Network], choice: object, findings: Findings) -> Network:
+    """Return the network that `choice` names by its number, its title or a part of that, or else the first."""
+    path = networks[0].path
+    if choice is None:
+        if len(networks) > 1:
+            findings.warn_that(
+                f"{path.name} holds {len(networks)} webs, and only the first was read: {_numbered_titles(networks)}. "
+                "To choose one, import with its number or its title, as in --web 2 (web=2 in Python)."
+            )
+        return networks[0]
+
+    key = name_key(str(choice))
+    by_number = [network for number, network in enumerate(networks, 1) if key == str(number)]
+    by_title = [network for network in networks if key == name_key(network.title)]
+    by_part_of_title = []
+    if key and not key.isdecimal():
+        by_part_of_title = [network for network in networks if key in name_key(network.title)]
+    matches = by_number or by_title or by_part_of_title
+    if len(matches) != 1:
+        count = "several webs" if matches else "no web"
+        raise InputError(
+            f"{path}: has {count} called '{choice}'. "
+            f"Give --web (web in Python) one of these numbers: {_numbered_titles(networks)}."
+        )
+    return matches[0]

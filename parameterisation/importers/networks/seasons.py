@@ -1,6 +1,7 @@
 """Importing SCOR and Pajek files, one for each season, as one budget.
 
-Pools are matched by position, since the files of one web often spell their names differently.
+Pools are matched by name if all files have the same names, and otherwise by their numbers, since the files of one web
+often spell their names differently.
 """
 
 from collections.abc import Mapping, Sequence
@@ -16,9 +17,12 @@ from ...tables.sheet import Cell
 from ...webs.budget import SINKS, SOURCES, is_pool
 from ..importer import Conversion, Importer
 from ..pool_names import distinct_names
-from .network import Network
+from .doubtful_pools import pools_with_stocks, warn_of_doubtful_producers, with_pools
+from .lines import read_lines
+from .network import Network, chosen_network
 from .pajek import is_pajek, read_pajek
 from .scor import is_scor, read_scor
+from .title_units import warn_of_stated_units
 
 _NAME_SEPARATORS = "_- ."
 
@@ -27,12 +31,20 @@ def _is_network_file(path: Path) -> bool:
     return is_scor(path) or is_pajek(path)
 
 
-def _read_network(path: Path, findings: Findings) -> Network:
-    if is_pajek(path):
-        return read_pajek(path, findings)
-    if is_scor(path):
-        return read_scor(path, findings)
-    raise InputError(f"{path}: is neither SCOR nor Pajek, as the other file is. Give one such file for each season.")
+def _read_networks(files: Sequence[Path], choice: object, findings: Findings) -> list[Network]:
+    """Return one network of each file. `choice` is the number or the title that the user gave, or None."""
+    for file in files:
+        if not _is_network_file(file):
+            raise InputError(
+                f"{file}: is neither SCOR nor Pajek, as the other file is. Give one such file for each season."
+            )
+    networks = []
+    for file, lines in zip(files, read_lines(files, findings), strict=True):
+        read = read_pajek if is_pajek(file) else read_scor
+        network = chosen_network(read(file, lines, findings), choice, findings)
+        findings.absorb(network.findings)
+        networks.append(network)
+    return networks
 
 
 def _shared_start(files: Sequence[Path]) -> str:
@@ -81,20 +93,34 @@ def _files_in_season_order(files: Sequence[Path], seasons: Sequence[str], findin
     return files
 
 
+def _in_order_of(first: Network, other: Network, findings: Findings) -> Network:
+    """Return `other` with its pools in the order of those of `first`, if both have the same distinct names."""
+    first_keys = [name_key(name) for name in first.names]
+    pool_by_key = {name_key(name): pool for pool, name in enumerate(other.names)}
+    has_same_names = len(pool_by_key) == len(other.names) and sorted(pool_by_key) == sorted(first_keys)
+    if not has_same_names or list(pool_by_key) == first_keys:
+        return other
+    findings.warn("These files list the pools in another order, so the pools were matched by name", [other.path.name])
+    return with_pools(other, [pool_by_key[key] for key in first_keys])
+
+
 def _require_same_pools(first: Network, other: Network, findings: Findings) -> None:
     """Refuse two seasons whose pools differ in number or order, and warn of pools that only differ in name."""
     remedy = "Give every season the same pools in the same order, with a tiny stock for one that is absent."
-    if other.is_living != first.is_living:
+    if sorted(other.is_living) != sorted(first.is_living):
         raise InputError(
             f"{other.path}: has {len(other.names)} pools, {sum(other.is_living)} living, "
             f"and {first.path.name} has {len(first.names)}, {sum(first.is_living)} living. {remedy}"
         )
     first_keys = [name_key(name) for name in first.names]
+    distinct_first_keys = set(first_keys)
     for pool, name in enumerate(other.names):
+        if other.is_living[pool] != first.is_living[pool]:
+            raise InputError(f"{other.path}: {name} is living in only one of this file and {first.path.name}. {remedy}")
         key = name_key(name)
         if key == first_keys[pool]:
             continue
-        if key in first_keys:
+        if key in distinct_first_keys:
             raise InputError(
                 f"{other.path}: its pool {pool + 1} is {name}, "
                 f"which is pool {first_keys.index(key) + 1} in {first.path.name}. {remedy}"
@@ -105,36 +131,33 @@ def _require_same_pools(first: Network, other: Network, findings: Findings) -> N
         )
 
 
-def _require_stocks(names: Sequence[str], networks: Sequence[Network], findings: Findings) -> None:
-    """Raise an InputError if a pool has no stock in any season."""
-    for pool, name in enumerate(names):
-        if not any(network.stocks.get(pool) for network in networks):
-            findings.fault(
-                f"{networks[0].path}, pool {pool + 1}",
-                f"{name} has no stock above 0, and its rates cannot be worked out without one. Give its stock.",
-            )
-    findings.raise_faults()
-
-
 def _flow_ends(networks: Sequence[Network]) -> list[tuple[int, int]]:
     """Return the source and the target of each flow that is above 0 in some season."""
     return sorted({ends for network in networks for ends, amount in network.flows.items() if amount > 0})
 
 
-def _pool_rows(names: Sequence[str], network_by_season: Mapping[str, Network]) -> list[dict[str, Cell]]:
-    """Return the table `pools`. A living pool is a consumer if it takes from any pool, and otherwise a producer."""
-    networks = list(network_by_season.values())
+def _roles(networks: Sequence[Network]) -> list[str]:
+    """Return each pool's role. A living pool is a consumer if it takes from any pool, and otherwise a producer."""
     takers = {target for source, target in _flow_ends(networks) if is_pool(source)}
+    roles = []
+    for pool, is_living in enumerate(networks[0].is_living):
+        if not is_living:
+            roles.append("detritus")
+        elif pool in takers:
+            roles.append("consumer")
+        else:
+            roles.append("producer")
+    return roles
+
+
+def _pool_rows(
+    names: Sequence[str], roles: Sequence[str], network_by_season: Mapping[str, Network]
+) -> list[dict[str, Cell]]:
+    """Return the table `pools`, with a column for each season."""
     rows: list[dict[str, Cell]] = []
     for pool, name in enumerate(names):
-        if not networks[0].is_living[pool]:
-            role = "detritus"
-        elif pool in takers:
-            role = "consumer"
-        else:
-            role = "producer"
         stocks = {season: network.stocks.get(pool, 0.0) for season, network in network_by_season.items()}
-        rows.append({"pool": name, "role": role, **stocks})
+        rows.append({"pool": name, "role": roles[pool], **stocks})
     return rows
 
 
@@ -161,19 +184,29 @@ def _convert(files: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
     else:
         days_by_season = _equal_seasons(files, findings)
 
-    networks = [_read_network(file, findings) for file in files]
-    first = networks[0]
+    first, *others = _read_networks(files, given.get("web"), findings)
+    networks = [first, *(_in_order_of(first, other, findings) for other in others)]
     for other in networks[1:]:
         _require_same_pools(first, other, findings)
-    names = distinct_names(first.names, findings)
-    _require_stocks(names, networks, findings)
+    warn_of_stated_units(networks, given, findings)
+
+    # The roles come first, so that an animal whose only food is left out stays a consumer.
+    all_roles = _roles(networks)
+    all_names = distinct_names(first.names, findings)
+    pools = pools_with_stocks(all_names, networks, findings)
+    if not pools:
+        raise InputError(f"{first.path}: has no stock above 0, and no rate can be worked out without. Give the stocks.")
+    names = [all_names[pool] for pool in pools]
+    roles = [all_roles[pool] for pool in pools]
+    networks = [with_pools(network, pools) for network in networks]
+    warn_of_doubtful_producers(names, roles, networks, findings)
 
     network_by_season = dict(zip(days_by_season, networks, strict=True))
     flows = _flow_rows(names, network_by_season)
     if not flows:
         raise InputError(f"{first.path}: has no flow above 0. Check that it is the right file.")
     return Conversion(
-        tables={"pools": _pool_rows(names, network_by_season), "flows": flows},
+        tables={"pools": _pool_rows(names, roles, network_by_season), "flows": flows},
         settings={
             "name": _shared_start(files).strip(_NAME_SEPARATORS) or first.path.stem,
             "description": first.title,
@@ -183,4 +216,6 @@ def _convert(files: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
     )
 
 
-IMPORTER = Importer(expects="SCOR or Pajek files, one for each season", recognises=_is_network_file, convert=_convert)
+IMPORTER = Importer(
+    expects="SCOR or Pajek files, one for each season", recognises=_is_network_file, convert=_convert, options=("web",)
+)

@@ -1,10 +1,14 @@
 """SCOR and Pajek."""
 
+import random
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import seasonweb as sw
+from seasonweb.engine.common.notes import WARNING
 from seasonweb.engine.model.rates import RATES
 from support.command import seasonweb
 
@@ -118,7 +122,7 @@ def test_the_command_takes_seasons_and_units(tmp_path):
         (SCOR.replace("  3  2 5", "  3  7 5"), "line 20: there is no pool 7. Give a number from 1 to 3"),
         (SCOR.replace("3 45", "3 -45"), "line 18: the flow -45 is negative. Give 0 or more"),
         (SCOR.replace("  3  2\n", "  3  1\n"), "has 3 pools, 1 living, and wet.dat has 3, 2 living. Give every season"),
-        (SCOR.replace("Algae\nSnails", "Snails\nAlgae"), "its pool 1 is Snails, which is pool 2 in wet.dat"),
+        (SCOR.replace("Algae\nSnails", "Snails\nWeed"), "its pool 1 is Snails, which is pool 2 in wet.dat"),
         (PAJEK[:-4], "the *vector has 4 values for 6 nodes"),
         (PAJEK[: PAJEK.index("*vector")], "has no *vector, with the stocks"),
         (PAJEK.replace("3 5 12", "5 3 12"), "flows out of an output"),
@@ -137,3 +141,167 @@ def test_faults(text, message, tmp_path):
 def test_a_fit_no_better_than_constant_stocks_is_said(name, follows_its_seasons, shared):
     summary = " ".join(sw.summary(sw.simulate(published(shared, FILES[name]), years=20)).split())
     assert ("Constant biomasses miss by about as much" not in summary) == follows_its_seasons
+
+
+def web_of(tmp_path, *texts, **options):
+    files = [tmp_path / f"pond{number}.dat" for number in range(len(texts))]
+    for file, text in zip(files, texts, strict=True):
+        file.write_text(text, encoding="utf-8")
+    return sw.read_web(files, **options)
+
+
+def warnings_of(web):
+    return " ".join(note for note in web.notes if note.startswith(WARNING))
+
+
+def assert_same_rates(web, other):
+    model = sw.parameterise(web)
+    other_model = sw.parameterise(other)
+    assert (model.species, model.role) == (other_model.species, other_model.role)
+    for name in ("initial_biomass", *RATES):
+        np.testing.assert_allclose(getattr(model, name), getattr(other_model, name), rtol=1e-12, err_msg=name)
+
+
+@pytest.mark.parametrize("forty", [".4000000+02", "4000.-002", ".4000000E 02", "4.d1", "40,0", "0,4E+02"])
+def test_numbers_as_fortran_and_other_countries_write_them(forty, tmp_path):
+    text = SCOR.replace("  3 40", f"  3 {forty}")
+    assert web_of(tmp_path, text).stock[0, 2] == 40
+
+
+@pytest.mark.parametrize("line", ["  3,40", "  3 40%", "  3 4,000", "  3 4-", "  3 nan"])
+def test_a_doubtful_number_is_refused(line, tmp_path):
+    with pytest.raises(sw.InputError, match="line 8"):
+        web_of(tmp_path, SCOR.replace("  3 40", line))
+
+
+@pytest.mark.parametrize(
+    ("unit", "options"),
+    [
+        ("mg C/m2/day", ['--unit "mg C/m2"', "--time-unit day"]),
+        ("MGC/M2/D", ['--unit "mg C/m2"', "--time-unit day"]),
+        ("mgC/m2 day", ['--unit "mg C/m2"', "--time-unit day"]),
+        ("(g N m⁻² d⁻¹)", ['--unit "g N/m2"', "--time-unit day"]),
+        ("gCm-2d-1", ['--unit "g C/m2"', "--time-unit day"]),
+        ("kcal per m2 per month", ['--unit "kcal/m2"', "--time-unit month"]),
+        ("daily flows", ["--time-unit day"]),
+        ("kJ/m^2/yr", ['--unit "kJ/m2"']),
+        ("D. Baird, summer 7/25/2000, site 3/a", []),
+    ],
+)
+@pytest.mark.parametrize("text", [SCOR, PAJEK], ids=["scor", "pajek"])
+def test_a_unit_in_the_title_is_quoted_with_the_option_for_it(text, unit, options, tmp_path):
+    web = web_of(tmp_path, text.replace("made-up pond", f"made-up pond; {unit}"))
+    quotes = " ".join(note for note in web.notes if unit in note)
+    assert sorted(re.findall(r'--unit ".*?"|--time-unit \w+', quotes)) == sorted(options)
+
+
+def test_a_unit_in_the_title_is_quoted_only_if_another_is_used(tmp_path):
+    text = SCOR.replace("pond", "pond; mgC/m2/day")
+    assert "says" not in warnings_of(web_of(tmp_path, text, biomass_unit="mg C/m2", flow_unit="per day"))
+    assert '--unit "mg C/m2"' in warnings_of(web_of(tmp_path, text, biomass_unit="g C/m2", flow_unit="day"))
+    assert "different units" in warnings_of(web_of(tmp_path, text, text.replace("mgC", "gC")))
+    assert "totals of one season" in warnings_of(web_of(tmp_path, text.replace("day", "summer")))
+
+
+@pytest.mark.parametrize("text", [SCOR, PAJEK], ids=["scor", "pajek"])
+def test_one_of_several_webs_is_chosen_by_number_or_title(text, tmp_path):
+    both = text + text.replace("pond", "ditch").replace("40\n", "80\n")
+    first = web_of(tmp_path, both)
+    assert first.stock[0, 2] == 40
+    assert re.search("holds 2 webs.*ditch.*--web 2", warnings_of(first))
+    for choice in (2, "2", "Ditch"):
+        second = web_of(tmp_path, both, web=choice)
+        assert second.stock[0, 2] == 80
+        assert "holds 2" not in warnings_of(second)
+    with pytest.raises(sw.InputError, match="no web called '3'"):
+        web_of(tmp_path, both, web=3)
+
+
+def test_other_sections_of_a_pajek_project(tmp_path):
+    others = "*Edges\n*Vector level\n*Vertices 6\n" + "1\n" * 6 + "*Cluster fish\n2\n*vector stocks"
+    web = web_of(tmp_path, PAJEK.replace("*vector stocks", others))
+    assert_same_rates(web, web_of(tmp_path, PAJEK))
+    assert all(name in warnings_of(web) for name in ("*Vector level", "*Cluster fish"))
+    with pytest.raises(sw.InputError, match="edges is not part of a budget"):
+        web_of(tmp_path, PAJEK + "*Edges\n1 2 3\n")
+
+
+def test_a_pool_with_no_stock_is_left_out_and_the_others_keep_their_balance(tmp_path):
+    web = web_of(tmp_path, SCOR.replace("  2 .5D+00\n", ""))
+    assert web.species == ("Algae", "Mud")
+    assert "Snails (pool 2)" in warnings_of(web)
+    flows = web.flows
+    assert flows.amount[0, flows.source == 0].sum() == 100
+    assert flows.amount[0, (flows.target == 1) & (flows.source != 1)].sum() == 45 + 12
+
+
+def test_an_absent_animal_is_named(tmp_path):
+    text = SCOR.replace("  2 .5D+00", "  2 1E-05").replace("  1 100", "  1 100\n  2 1E-05")
+    text = (
+        text.replace("  1  2 25\n", "")
+        .replace("  3  2 5\n", "")
+        .replace("  2 18\n", "")
+        .replace("3 12\n  3", "3 1E-05\n  3")
+    )
+    assert re.search("count as producers[^:]*: Snails", warnings_of(web_of(tmp_path, text)))
+    assert "count as producers" not in warnings_of(web_of(tmp_path, SCOR))
+
+
+def test_too_many_lines_are_refused(tmp_path):
+    with pytest.raises(sw.InputError, match="at most 1,000,000 lines in all"):
+        web_of(tmp_path, SCOR + "\n" * 500_000, SCOR + "\n" * 500_000)
+
+
+def rewritten(rng, kind, *, repeats_a_line=False):
+    """Write the pond with its lines in any order, under any title, and with the numbers of any country."""
+    style = rng.choice(["{:.2f}", "{:.7E}"])
+    mark = rng.choice(".,")
+
+    def number(value):
+        return style.format(value).replace(".", mark)
+
+    def lines(rows):
+        texts = ["".join(f"{pool:3} " for pool in row[:-1]) + number(row[-1]) for row in rows]
+        if repeats_a_line:
+            texts.append(texts[0])
+        return rng.sample(texts, len(texts))
+
+    titles = rng.sample(["A pond", "Survey of 1990", "Étang"], rng.randint(0, 3))
+    flows = [(1, 2, 25), (1, 3, 45), (2, 3, 12), (3, 2, 5), (3, 3, 1)]
+    if kind == "scor":
+        text = [*titles, "  3  2", "Algae", "Snails", "Mud"]
+        for rows in ([(1, 2), (2, 0.5), (3, 40)], [(1, 100)], [(3, 12)], [(1, 30), (2, 18)], flows):
+            text += [*lines(rows), " -1"]
+        return "\n".join(text)
+    nodes = [f'{index} "{name}"' for index, name in enumerate(["Algae", "Snails", "Mud", "In", "Out", "CO2"], 1)]
+    arcs = lines([*flows, (4, 1, 100), (3, 5, 12), (1, 6, 30), (2, 6, 18)])
+    parts = [
+        ["*Network pond", "*Vertices 6", *rng.sample(nodes, 6), "*Arcs", *arcs, "*Edges"],
+        ["*Partition kinds", "*Vertices 6", *"112345"],
+        ["*Vector stocks", "*Vertices 6", *map(number, [2, 0.5, 40, 0, 0, 0])],
+    ]
+    return "\n".join([*(f"% {title}" for title in titles), *(line for part in rng.sample(parts, 3) for line in part)])
+
+
+@pytest.mark.parametrize("kind", ["scor", "pajek"])
+def test_the_form_of_a_file_does_not_change_the_model(kind, tmp_path):
+    rng = random.Random(1)
+    expected = web_of(tmp_path, SCOR)
+    for _ in range(8):
+        assert_same_rates(web_of(tmp_path, rewritten(rng, kind)), expected)
+        assert "listed twice" in warnings_of(web_of(tmp_path, rewritten(rng, kind, repeats_a_line=True)))
+
+
+def test_seasons_with_the_same_pools_in_another_order_are_matched_by_name(tmp_path):
+    swapped = re.sub(r"(?<=  )[12](?= )", lambda match: "21"[int(match[0]) - 1], SCOR)
+    swapped = swapped.replace("Algae\nSnails", "Snails\nAlgae")
+    assert_same_rates(web_of(tmp_path, SCOR, swapped), web_of(tmp_path, SCOR, SCOR))
+
+
+@pytest.mark.slow
+def test_every_estuary_imports_and_runs(shared, tmp_path):
+    files = sorted((shared / "public/estuaries").iterdir())
+    assert len(files) >= 8
+    for file in files:
+        sw.import_web(file, tmp_path / file.stem)
+        assert np.isfinite(sw.simulate(sw.read_model(tmp_path / file.stem), years=5)["biomass"]).all()
