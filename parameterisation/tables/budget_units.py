@@ -14,6 +14,7 @@ import numpy as np
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError
 from ...engine.model.seasons import DAYS_PER_YEAR, Calendar
+from .units import units_in
 
 _PREFIXES = {"n": 1e-9, "μ": 1e-6, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "K": 1e3, "M": 1e6}
 # What each amount measures, and its size in grams, joules or moles.
@@ -160,10 +161,22 @@ def flow_factors(unit: str, biomass_unit: str, calendar: Calendar) -> Floats:
 
 def is_budget_unit(text: str) -> bool:
     """Return whether the remark in a header's brackets is meant as the unit of a stock or a flow."""
-    return len(_split_unit(text)) > 1 or _parse_stock_unit(text) is not None
+    if len(_split_unit(text)) > 1:
+        return True
+    # A word such as "thin" or "gross" is not tonnes or grams of some substance.
+    is_plain_word = text.isalpha() and not units_in(text)
+    return _parse_stock_unit(text) is not None and not is_plain_word
 
 
 def is_stock_unit(text: str) -> bool:
     """Return whether a text names an amount per area or per volume."""
     unit = _parse_stock_unit(text)
     return unit is not None and unit.currency.extent != ""
+
+
+def is_convertible(unit: str, biomass_unit: str) -> bool:
+    """Return whether a text is a unit of stock that can be converted to `biomass_unit`, if that is set."""
+    try:
+        return is_stock_unit(unit) and stock_factor(unit, biomass_unit or unit) > 0
+    except InputError:
+        return False

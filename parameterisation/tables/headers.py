@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ...engine.common.names import header_key
 from .numbers import is_missing, is_trace, looks_numeric
 from .sheet import Cell
+from .units import units_in
 
 LINES_ABOVE_HEADER = 50  # how far down a header is looked for
 ROWS_SAMPLED = 50  # to tell a column of numbers from a column of names
@@ -57,6 +58,20 @@ def split_remark(header: str) -> tuple[str, str]:
     if match:
         return match[1], match[2]
     return header, ""
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """Split a header such as `wet (g/m2)`, `wet, g/m2` or `wet in g/m2` into its name and its unit, which may be ""."""
+    units = units_in(header)
+    if not units:
+        return header, ""
+    name, remark = split_remark(header)
+    if units[-1] == remark.strip().removeprefix("in "):
+        return name, units[-1]
+    name, _, rest = " ".join(header.split()).rpartition(units[-1])
+    if rest.strip(" )]") or not name:
+        return header, ""
+    return name.rstrip(" ,;:([").removesuffix(" in"), units[-1]
 
 
 def keys_of(names: Iterable[str]) -> set[str]:

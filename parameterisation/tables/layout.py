@@ -20,8 +20,8 @@ from .headers import (
     keys_of,
     under_headings,
 )
-from .sheet import Cell, Line, Sheet
-from .table import Table
+from .sheet import Cell, Line, Sheet, cell_text
+from .table import FORMULA_START, Table
 
 # Matches "X", "X.1", "...1" and "Unnamed: 0": what R and pandas call their row numbers once they have read them back.
 _ROW_NUMBER_HEADER = re.compile(r"X(\.\d)?|\.\.\.[12]|Unnamed: 0")
@@ -195,9 +195,25 @@ def _headings_above(sheet: Sheet, header_index: int) -> list[Cell]:
     return []
 
 
+def _header_text(cell: Cell) -> str:
+    """Return a header as it is shown: without the apostrophe that keeps it from running as a formula."""
+    text = cell_text(cell)
+    if text.startswith("'") and FORMULA_START.match(text):
+        return text.removeprefix("'")
+    return text
+
+
+def _texts_left_out(lines: Sequence[Line], rows: Sequence[Line]) -> list[str]:
+    """Return the text of each of the lines that is not among the rows."""
+    if len(lines) == len(rows):
+        return []
+    kept = {number for number, _ in rows}
+    return [" ".join(map(cell_text, cells)) for number, cells in lines if number not in kept]
+
+
 def _texts_above(sheet: Sheet, header_index: int) -> list[list[str]]:
     """Return the lines above the header as texts. Where spaces separate the cells, each line is one text."""
-    lines = [["" if cell is None else str(cell) for cell in cells] for _, cells in sheet.lines[:header_index]]
+    lines = [list(map(cell_text, cells)) for _, cells in sheet.lines[:header_index]]
     if sheet.delimiter == " ":
         return [[" ".join(texts)] for texts in lines]
     return lines
@@ -210,7 +226,7 @@ def table_from_sheet(sheet: Sheet, expected: Sequence[str], findings: Findings) 
     expected_keys = keys_of(expected)
     header_index = header_line([cells for _, cells in sheet.lines[:LINES_ABOVE_HEADER]], expected_keys)
     _, header_cells = sheet.lines[header_index]
-    header_texts = ["" if cell is None else str(cell) for cell in header_cells]
+    header_texts = list(map(_header_text, header_cells))
     header_texts[0] = header_texts[0].lstrip("# ")
 
     rows = [
@@ -220,6 +236,7 @@ def table_from_sheet(sheet: Sheet, expected: Sequence[str], findings: Findings) 
     ]
     if len(header_texts) > 2:  # in a narrower table, a lone text may well be a row
         rows = _without_footnotes(sheet, rows, findings)
+    notes = _texts_left_out(sheet.lines[header_index + 1 :], rows)
     header_texts = _blank_headers_over_row_numbers(header_texts, rows, expected_keys)
 
     top_rows = [cells for _, cells in rows[: 1 + ROWS_SAMPLED]]
@@ -240,4 +257,5 @@ def table_from_sheet(sheet: Sheet, expected: Sequence[str], findings: Findings) 
         _check_widths(sheet, header_texts, rows, findings)
     table = Table.with_style(sheet.source, headers, rows, findings, delimiter=sheet.delimiter)
     table.lines_above = _texts_above(sheet, header_index)
+    table.notes_below = notes
     return table

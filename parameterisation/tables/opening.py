@@ -8,7 +8,7 @@ from ...engine.common.file_types import file_type
 from ..findings import Findings
 from .delimited import first_lines_of, read_sheet
 from .folders import File, read_bytes
-from .sheet import Cell, Sheet
+from .sheet import Cell, Sheet, cell_text
 from .text import read_opening
 from .workbooks.reading import read_sheets
 
@@ -34,15 +34,6 @@ def sheets_in(path: File, findings: Findings, expected: Sequence[str] = ()) -> l
     if is_workbook(path):
         return list(read_sheets(path).values())
     return [read_sheet(path, expected, findings)]
-
-
-def cell_text(cell: Cell) -> str:
-    """Return a cell as a text file would hold it: "" for a blank, and "3" for the number 3."""
-    if cell is None:
-        return ""
-    if isinstance(cell, str):
-        return cell
-    return repr(cell).removesuffix(".0")
 
 
 @lru_cache(maxsize=_WORKBOOKS_KEPT)

@@ -73,6 +73,15 @@ def as_cell(value: Any) -> Cell:
     return str(value)
 
 
+def cell_text(cell: Cell) -> str:
+    """Return a cell as a text file would hold it: "" for a blank, and "3" for the number 3."""
+    if cell is None:
+        return ""
+    if isinstance(cell, str):
+        return cell
+    return repr(cell).removesuffix(".0")
+
+
 def raised(text: str) -> str:
     """Return a text with its digits as superscripts, so that 12 with the footnote 1 is not read as 121."""
     return text.translate(_TO_SUPERSCRIPT)

@@ -1,8 +1,10 @@
-"""Undoing what people do to make a table easy on the eye: writing a name once for several rows, and adding totals."""
+"""Undoing what people do to make a table easy on the eye: writing a name or a unit once, and adding totals."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from statistics import median
 
 from .sheet import Cell
 from .table import Row, Table
@@ -109,3 +111,42 @@ def drop_totals(table: Table, columns: Sequence[str], is_name: Callable[[str], b
     table.findings.warn(
         f"These were taken for sums of other rows of {table.name}, and skipped", sorted(labels - sure_labels)
     )
+
+
+def _typical_log_ratio(table: Table, column: str, other_column: str) -> float:
+    """Return the median of ln(value / other value) over the rows that have both above 0, or 0 if none has."""
+    logs = []
+    for row in table:
+        value = row.number(column, signed=True, measured=True)
+        other_value = row.number(other_column, signed=True, measured=True)
+        if value > 0 and other_value > 0:
+            logs.append(math.log(value / other_value))
+    return median(logs or [0.0])
+
+
+def share_unit(table: Table, columns: Sequence[str], size_of: Callable[[str], float]) -> None:
+    """Give a unit that only some seasons' columns state to the others too, with a warning.
+
+    `size_of` tells how many of the default unit a unit is. A column keeps the default if its values then lie closer to
+    those of the column with the unit.
+    """
+    stating = [column for column in columns if table.unit_of(column)]
+    if not stating or (table.has("unit") and all(row.text("unit") for row in table)):
+        return
+    for column in columns:
+        index = table.index(column)
+        if index is None or table.unit_of(column):
+            continue
+        lender = stating[0]
+        unit = table.unit_of(lender)
+        log_size = math.log(size_of(unit))
+        if math.isnan(log_size):
+            return  # the unit has a fault of its own
+        log_ratio = _typical_log_ratio(table, column, lender)
+        place = f"{table.headers[index]} ({table.name})"
+        if abs(log_ratio) <= abs(log_ratio - log_size):
+            table.units[index] = unit
+            if log_size != 0:
+                table.findings.warn(f"The unit {unit} of another column was also taken for", [place])
+        else:
+            table.findings.warn(f"Another column is in {unit}, but the unit of the settings was taken for", [place])

@@ -14,7 +14,7 @@ from typing import Any
 from ...engine.common.errors import listing, suggestion, unknown
 from ...engine.common.names import header_key, name_key
 from ..findings import Findings
-from .headers import Header, keys_of, split_remark
+from .headers import Header, keys_of, split_remark, split_unit
 from .numbers import NumberStyle, detection_limit, is_missing, looks_numeric
 from .sheet import Cell, Percentage
 from .units import unit_above, unit_key, units_in
@@ -65,6 +65,7 @@ class Table:
         self.units = [header.unit for header in full_headers]
         self.synonyms: Mapping[str, str] = {}  # other words for those of a header or a choice, as fall for autumn
         self.lines_above: Sequence[Sequence[str]] = ()  # the titles and headings above the header, cell by cell
+        self.notes_below: Sequence[str] = ()  # the comments and footnotes below the header
         self._index_by_key: dict[str, int] = {}
         self._index_by_request: dict[str, int | None] = {}  # every name that was asked for; None if it is absent
         self._has_percent_header: dict[str, bool] = {}
@@ -138,11 +139,26 @@ class Table:
         """Read a header such as `spring (kg/ha)` as the column `spring` with the unit `kg/ha`."""
         aliases: list[list[str]] = [[] for _ in self.headers]
         for index, header in enumerate(self.headers):
-            name, remark = split_remark(header)
+            name, remark = split_unit(header)
+            if not remark:
+                name, remark = split_remark(header)
             if is_unit(remark) and remark:
                 aliases[index].append(name)
                 self.units[index] = self.units[index] or remark
         self.add_aliases(aliases)
+
+    def take_units_from_above(self, columns: Iterable[str], is_unit: Callable[[str], object]) -> None:
+        """Give each of these columns that has no unit the one in a heading or title, unless the rows state theirs."""
+        if self.has("unit") and all(row.text("unit") for row in self.rows):
+            return
+        for index in map(self.index, columns):
+            if index is None or self.units[index]:
+                continue
+            unit = unit_above(self.lines_above, index, is_unit)
+            if unit:
+                self.units[index] = unit
+                self.accept_units(unit)
+                self.findings.note("A unit above the header was used", [f"{unit} ({self.name})"])
 
     def stated_units(self, is_unit: Callable[[str], object]) -> list[str]:
         """Return the unit of each column, in the order of `headers`, or "" where none that `is_unit` accepts is stated.
@@ -288,17 +304,24 @@ class Table:
         """Return the columns that were asked for and are not there."""
         return [column for column, index in self._index_by_request.items() if index is None]
 
+    def _note_unused_units(self) -> None:
+        """Warn of the units in titles and notes that are neither used nor repeated in the table itself."""
+        texts = [*chain.from_iterable(self.lines_above), *self.notes_below]
+        mentioned = [unit for text in texts for unit in units_in(text)]
+        if not mentioned:
+            return
+        repeated = {self.units[index] for index in self._columns_with_checked_unit}
+        if self._index_by_request.get("unit") is not None:
+            repeated.update(row.text("unit") for row in self.rows)
+        used = self._keys_of_units_read_above | set(map(unit_key, repeated))
+        self.findings.warn(
+            "These units in a title or note were not used, so check the unit in which the numbers are read",
+            [f"{unit} ({self.name})" for unit in mentioned if unit_key(unit) not in used],
+        )
+
     def note_unread(self) -> None:
         """Warn of the units that nothing has checked, and of the columns with values that nothing has read."""
-        for text in filter(None, chain.from_iterable(self.lines_above)):
-            self.findings.warn(
-                "These units above a header were not used, so check the unit in which the numbers are read",
-                [
-                    f"{unit} ({self.name})"
-                    for unit in units_in(text)
-                    if unit_key(unit) not in self._keys_of_units_read_above
-                ],
-            )
+        self._note_unused_units()
         for index in sorted(self._read_columns - self._columns_with_checked_unit):
             if self.units[index] not in ("", "%"):
                 self.findings.warn(

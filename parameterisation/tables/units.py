@@ -95,6 +95,7 @@ def parse_unit(text: str) -> Unit | None:
 def unit_key(text: str) -> str:
     """Return one spelling for all ways to write a unit: `g/day`, `g d-1` and `grams per day` all give `g/d`."""
     spelling = name_key(text).replace("−", "-").replace("^", "")
+    spelling = spelling.replace("per cent", "%").replace("percent", "%")
     spelling = _PER.sub("/", spelling)
     spelling = _INVERSE_UNIT.sub(r"/\1", spelling)
     spelling = _WORD.sub(lambda word: _ABBREVIATIONS.get(word[0], word[0]), spelling)

@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from ....engine.common.errors import require_keys, require_text
 from ....engine.model.responses import RESPONSES
 from ....engine.model.seasons import Calendar
@@ -24,20 +22,16 @@ from ..shared_columns import (
     refuse_undeclared,
 )
 from ..species_list import row_limit, unify_spellings
-from .flows_table import read_flows
-from .pools_table import read_pool_names, read_roles, read_stocks
+from .flow_matrix import flows_of_matrix, is_matrix
+from .flows_table import FlowReader
+from .pools_table import read_census_errors, read_pools, read_roles, read_stocks
 
 # The columns that each table must have.
 BUDGET_TABLES = {"pools": ("pool", "role"), "flows": ("from", "to")}
 _HEADER_SYNONYMS = {"pool": "species", "from": "source", "to": "target"}
 
 
-def _states_units(table: Table) -> bool:
-    """Return whether a table has units in its header, or a unit in every row."""
-    return any(table.units) or (table.has("unit") and all(row.text("unit") for row in table))
-
-
-def _read_optional_columns(pools: NameIndex, seasons: Sequence[str]) -> dict[str, Any]:
+def _read_optional_columns(pools: NameIndex) -> dict[str, Any]:
     """Return the fields of the Budget that come from the optional columns of the table of pools."""
     rows = pools.rows
     fields: dict[str, Any] = {
@@ -47,7 +41,6 @@ def _read_optional_columns(pools: NameIndex, seasons: Sequence[str]) -> dict[str
         "consumption": read_numbers(rows, "consumption"),
         "photosynthesis": read_photosynthesis(rows),
         "extinct_below": read_numbers(rows, "extinct_below"),
-        "census_error": np.transpose([row.by_season("census_error", seasons, positive=True) for row in rows]),
     }
     fault_where(rows, fields["given_vulnerability"] <= 1, "vulnerability", LOW_VULNERABILITY)
     return fields
@@ -80,21 +73,41 @@ def _warn_of_missing_roles(pools: NameIndex, roles: Sequence[str], findings: Fin
         findings.warn("These pools have no role, so they count as living. If one is detritus, say so", without_role)
 
 
-def _check_headers(pools_table: Table, flows_table: Table, calendar: Calendar, findings: Findings) -> None:
-    """Read the synonyms and units in both tables' headers, and raise an InputError if a needed column is missing."""
-    for table in (pools_table, flows_table):
-        table.synonyms = _HEADER_SYNONYMS | season_synonyms(calendar)
-        table.take_units_from_headers(is_budget_unit)
-    has_pool_columns = pools_table.require(*BUDGET_TABLES["pools"])
-    has_flow_columns = flows_table.require(*BUDGET_TABLES["flows"])
-    if not (has_pool_columns and has_flow_columns):
-        raise findings.error()
+def _read_headers(table: Table, calendar: Calendar) -> None:
+    """Read the synonyms and units in a table's headers."""
+    table.synonyms = _HEADER_SYNONYMS | season_synonyms(calendar)
+    table.take_units_from_headers(is_budget_unit)
+
+
+def _open_flow_tables(
+    table_set: TableSet, seasons: tuple[str, ...], findings: Findings
+) -> dict[tuple[str, ...], Table]:
+    """Return the table `flows`, or else the tables `flows_<season>`, by the seasons that each holds."""
+    names = {seasons: "flows"}
+    if "flows" not in table_set and any(f"flows_{season}" in table_set for season in seasons):
+        names = {(season,): f"flows_{season}" for season in seasons}
+    tables = {}
+    for its_seasons, name in names.items():
+        table = table_set.table(name, BUDGET_TABLES["flows"], findings, limit=row_limit("flows"))
+        if table is not None:
+            tables[its_seasons] = table
+    return tables
+
+
+def _as_list_of_flows(table: Table, pools: NameIndex, roles: Sequence[str], calendar: Calendar) -> Table:
+    """Return a table of flows with the columns `from` and `to`, or raise an InputError if it cannot have them."""
+    if is_matrix(table, pools):
+        table = flows_of_matrix(table, pools, roles)
+    _read_headers(table, calendar)
+    if not table.require(*BUDGET_TABLES["flows"]):
+        raise table.findings.error()
+    return table
 
 
 def budget_from_tables(table_set: TableSet, given: Mapping[str, Any], place: str, findings: Findings) -> Budget:
     """Read and check a budget. `given` holds the keys of web.toml, and `place` says where they come from."""
     pools_table = table_set.table("pools", BUDGET_TABLES["pools"], findings, limit=row_limit("pools"))
-    flows_table = table_set.table("flows", BUDGET_TABLES["flows"], findings, limit=row_limit("flows"))
+    flow_tables = {}
     with findings.collecting(place):
         require_keys(given, (*SEASONAL_KEYS, "biomass_unit", "flow_unit"))
         settings = budget_settings(given, table_set.name, findings)
@@ -104,30 +117,39 @@ def budget_from_tables(table_set: TableSet, given: Mapping[str, Any], place: str
         flow_amount_unit = ""  # the "g/m2" of "g/m2/day"
         if flow_unit:
             flow_amount_unit, _ = split_flow_unit(flow_unit)
-    if findings.faults or pools_table is None or flows_table is None:
+        flow_tables = _open_flow_tables(table_set, settings.calendar.seasons, findings)
+    if findings.faults or pools_table is None:
         raise findings.error()
 
     calendar = settings.calendar
-    tables = (pools_table, flows_table)
-    _check_headers(pools_table, flows_table, calendar, findings)
-
-    pools = read_pool_names(pools_table)
+    _read_headers(pools_table, calendar)
+    if not pools_table.require(*BUDGET_TABLES["pools"]):
+        raise findings.error()
+    pools, season_rows = read_pools(pools_table, calendar.seasons)
     given_roles = read_roles(pools)
-    stock, biomass_unit = read_stocks(pools, calendar.seasons, biomass_unit)
+    lists_of_flows = {
+        seasons: _as_list_of_flows(table, pools, given_roles, calendar) for seasons, table in flow_tables.items()
+    }
+    tables = (pools_table, *lists_of_flows.values())
+
+    stock, biomass_unit = read_stocks(pools, season_rows, calendar.seasons, biomass_unit)
     if not biomass_unit:
         biomass_unit = flow_amount_unit or "units"
         findings.warn_that(
             f"The stocks have no unit, so they are shown in '{biomass_unit}'. Set biomass_unit, or import with --unit."
         )
-    if not flow_unit and not _states_units(flows_table):
+    reader = FlowReader(pools, given_roles, calendar, stock_unit=biomass_unit, default_unit=flow_unit or "year")
+    with findings.collecting(f"{place}, flow_unit"):
+        flow_factors(reader.default_unit, biomass_unit, calendar)  # a bad setting gives one fault, not one in each row
+        for seasons, table in lists_of_flows.items():
+            reader.read(table, seasons)
+    if not flow_unit and reader.used_default_unit:
         findings.warn_that(
             "The flows have no unit, so they are taken to be per year. Set flow_unit, or import with --time-unit."
         )
-    flow_unit = flow_unit or "year"
-    with findings.collecting(f"{place}, flow_unit"):
-        flow_factors(flow_unit, biomass_unit, calendar)  # a bad setting gives one fault here, and not one in each row
-        flows = read_flows(flows_table, pools, given_roles, calendar, stock_unit=biomass_unit, default_unit=flow_unit)
-    optional_fields = _read_optional_columns(pools, calendar.seasons)
+    flows = reader.flows()
+    optional_fields = _read_optional_columns(pools)
+    census_error = read_census_errors(season_rows, calendar.seasons)
     given_groups = [row.text("group") for row in pools.rows]
     for table in tables:
         refuse_undeclared(table, calendar.seasons, "season")
@@ -147,6 +169,7 @@ def budget_from_tables(table_set: TableSet, given: Mapping[str, Any], place: str
         resource_group=(),
         biomass_unit=biomass_unit,
         stock=stock,
+        census_error=census_error,
         flows=flows,
         notes=tuple(dict.fromkeys(earlier_notes + findings.notes)),
         **optional_fields,

@@ -3,6 +3,7 @@
 Each *end* of a flow is the index of a pool, or one of the negative codes in SOURCES and SINKS.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,12 +13,12 @@ from ....engine.common.arrays import Floats
 from ....engine.common.errors import InputError
 from ....engine.common.names import name_key
 from ....engine.model.seasons import Calendar
-from ...tables.budget_units import flow_factors
+from ...tables.budget_units import flow_factors, split_flow_unit
 from ...tables.name_index import NameIndex
-from ...tables.shorthand import drop_totals, fill_down
+from ...tables.shorthand import drop_totals, fill_down, share_unit
 from ...tables.table import Row, Table
 from ...webs.budget import ACCUMULATION, EXPORT, IMMIGRATION, IMPORTED, LANDED, SINKS, SOURCES, BudgetFlows, is_pool
-from .pools_table import column_of_each_season, unit_of_cell
+from .columns import FLOW_HEADERS, column_of_each_season, is_long, unit_of_cell
 
 _END_SYNONYMS = {
     "imports": "import",
@@ -39,11 +40,29 @@ class _Flow(NamedTuple):
     fleet: str
 
 
+def outside_end(name: str) -> str:
+    """Return the word in SOURCES or SINKS that a name stands for, or "" if there is none."""
+    word = name_key(name)
+    word = _END_SYNONYMS.get(word, word)
+    if word in SOURCES or word in SINKS:
+        return word
+    return ""
+
+
+def is_flow_unit(text: str) -> bool:
+    """Return whether a text is a unit with a time in it, such as `per day` or `mg C/m2/day`."""
+    try:
+        split_flow_unit(text)
+    except InputError:
+        return False
+    return True
+
+
 def _read_end(row: Row, column: str, pools: NameIndex, outside_ends: Mapping[str, int]) -> int | None:
     """Return the pool, or the one of `outside_ends`, that a cell names. Otherwise record a fault and return None."""
     word = name_key(row.text(column))
     if pools.get(word) is None:
-        word = _END_SYNONYMS.get(word, word)
+        word = outside_end(word)
     if word in outside_ends:
         return outside_ends[word]
     if word in SOURCES or word in SINKS:
@@ -75,56 +94,106 @@ def _check_ends(row: Row, flow: _Flow, roles: Sequence[str]) -> None:
         )
 
 
-def _read_amounts(row: Row, columns: Sequence[str], *, may_be_negative: bool) -> Floats:
-    """Return a flow's amount in each season, in the table's unit. A cell that is empty or says NA counts as 0."""
-    amounts: Floats = np.nan_to_num([row.number(column, signed=may_be_negative) for column in columns])
-    for column in columns:
-        is_blank = row.raw(row.table.index(column)) is None
-        if row.cell(column) is None and not is_blank:  # the cell holds a mark such as NA
-            row.table.findings.warn("A flow that is not known counts as 0 in", [row.short_place(column)])
-    return amounts
+class FlowReader:
+    """Gathers the flows of one table, or of a table for each season, in `stock_unit` per year."""
 
+    def __init__(
+        self, pools: NameIndex, roles: Sequence[str], calendar: Calendar, *, stock_unit: str, default_unit: str
+    ) -> None:
+        self.pools = pools
+        self.roles = roles
+        self.calendar = calendar
+        self.stock_unit = stock_unit
+        self.default_unit = default_unit  # of a flow that states none
+        self.used_default_unit = False
+        self._first_rows: dict[tuple[_Flow, str], Row] = {}  # by flow and season
+        self._amounts: dict[_Flow, Floats] = {}
+        self._fleet_spellings: dict[str, str] = {}
 
-def read_flows(
-    table: Table, pools: NameIndex, roles: Sequence[str], calendar: Calendar, *, stock_unit: str, default_unit: str
-) -> BudgetFlows:
-    """Return the flows in `stock_unit` per year. A flow that states no unit of its own is in `default_unit`."""
-    drop_totals(table, ["from", "to"], lambda name: pools.get(name) is not None)
-    fill_down(table, "from", expected=True)
-    fill_down(table, "to")
-    columns = column_of_each_season(table, "flow", calendar.seasons)
-    if not columns:
-        return _as_arrays({}, calendar)
+    def _size_of(self, unit: str) -> float:
+        """Return how many of the default unit a unit is, or NaN if it cannot be converted."""
+        try:
+            factors = flow_factors(unit, self.stock_unit, self.calendar)
+        except InputError:
+            return math.nan
+        return float(np.mean(factors / flow_factors(self.default_unit, self.stock_unit, self.calendar)))
 
-    first_rows: dict[_Flow, Row] = {}
-    amounts_by_flow: dict[_Flow, Floats] = {}
-    fleet_spellings: dict[str, str] = {}
-    for row in table:
-        source = _read_end(row, "from", pools, SOURCES)
-        target = _read_end(row, "to", pools, SINKS)
+    def read(self, table: Table, seasons: Sequence[str]) -> None:
+        """Read a table that holds the flows of these seasons."""
+        drop_totals(table, ["from", "to"], lambda name: self.pools.get(name) is not None)
+        fill_down(table, "from", expected=True)
+        fill_down(table, "to")
+        has_row_for_each_season = is_long(table, FLOW_HEADERS, seasons)
+        if has_row_for_each_season:
+            fill_down(table, "season", expected=True)
+        columns = column_of_each_season(table, FLOW_HEADERS, seasons)
+        if not columns:
+            return
+        table.take_units_from_above(columns, lambda unit: self._size_of(unit) > 0)
+        share_unit(table, columns, self._size_of)
+
+        column_by_season = dict(zip(seasons, columns, strict=True))
+        for row in table:
+            if not has_row_for_each_season:
+                self._read_row(row, column_by_season)
+            elif season := row.choice("season", seasons):
+                self._read_row(row, {season: column_by_season[season]})
+
+    def _read_amounts(self, row: Row, column_by_season: Mapping[str, str], *, may_be_negative: bool) -> Floats:
+        """Return a row's amount in each season of the year. A cell that is empty or says NA counts as 0."""
+        amounts = np.zeros(len(self.calendar.seasons))
+        for name, column in column_by_season.items():
+            season = self.calendar.seasons.index(name)
+            amount = row.number(column, signed=may_be_negative)
+            is_blank = row.raw(row.table.index(column)) is None
+            if row.cell(column) is None and not is_blank:  # the cell holds a mark such as NA
+                row.table.findings.warn("A flow that is not known counts as 0 in", [row.short_place(column)])
+            unit = unit_of_cell(row, column)
+            if not unit:
+                unit = self.default_unit
+                self.used_default_unit = True
+            try:
+                factor = flow_factors(unit, self.stock_unit, self.calendar)[season]
+            except InputError as error:
+                row.fault("unit", str(error))
+                continue
+            if not math.isnan(amount):
+                amounts[season] = amount * factor
+        return amounts
+
+    def _read_row(self, row: Row, column_by_season: Mapping[str, str]) -> None:
+        source = _read_end(row, "from", self.pools, SOURCES)
+        target = _read_end(row, "to", self.pools, SINKS)
         kind = row.choice("kind", ("waste", "transfer"), "")
         fleet = row.text("fleet")
-        amounts = _read_amounts(row, columns, may_be_negative=target == ACCUMULATION)
-        try:
-            for season, column in enumerate(columns):
-                unit = unit_of_cell(row, column) or default_unit
-                amounts[season] *= flow_factors(unit, stock_unit, calendar)[season]
-        except InputError as error:
-            row.fault("unit", str(error))
+        amounts = self._read_amounts(row, column_by_season, may_be_negative=target == ACCUMULATION)
         if source is None or target is None:
-            continue
+            return
 
-        if source == IMMIGRATION and is_pool(target) and roles[target] == "detritus":
+        if source == IMMIGRATION and is_pool(target) and self.roles[target] == "detritus":
             source = IMPORTED  # dead matter does not immigrate
-        fleet = fleet_spellings.setdefault(name_key(fleet), fleet)  # a fleet keeps the spelling of its first row
+        fleet = self._fleet_spellings.setdefault(name_key(fleet), fleet)  # a fleet keeps its first spelling
         flow = _Flow(source=source, target=target, kind=kind, fleet=fleet)
-        _check_ends(row, flow, roles)
-        if flow in first_rows:
-            row.fault("to", f"this flow is already in row {first_rows[flow].label}. Keep one row for each.")
-        else:
-            first_rows[flow] = row
-            amounts_by_flow[flow] = amounts
-    return _as_arrays(amounts_by_flow, calendar)
+        _check_ends(row, flow, self.roles)
+        for season in column_by_season:
+            first_row = self._first_rows.setdefault((flow, season), row)
+            if first_row is not row:
+                row.fault("to", f"this flow is already in row {first_row.label}. Keep one row for each.")
+                return
+        self._amounts[flow] = self._amounts.get(flow, 0.0) + amounts
+
+    def flows(self) -> BudgetFlows:
+        """Return the flows that were read, and note those that have no row in some season."""
+        lacking = [
+            season
+            for season in self.calendar.seasons
+            if any((flow, season) not in self._first_rows for flow in self._amounts)
+        ]
+        self.pools.table.findings.note("Flows that are given only for other seasons count as 0 in", lacking)
+        empty = set(self.calendar.seasons) - {season for _, season in self._first_rows}
+        if self._amounts:
+            self.pools.table.findings.warn("No flow at all is given for", sorted(empty))
+        return _as_arrays(self._amounts, self.calendar)
 
 
 def _as_arrays(amounts_by_flow: Mapping[_Flow, Floats], calendar: Calendar) -> BudgetFlows:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ....engine.common.arrays import Floats
 from ....engine.common.errors import listing
-from ...tables.shorthand import drop_totals, fill_down
+from ...tables.shorthand import drop_totals, fill_down, share_unit
 from ...tables.table import Row, Table
 from ...tables.units import EXAMPLE_UNITS, Unit, parse_unit
 from ...webs.diet_web import Biomass
@@ -29,6 +29,7 @@ _LARGEST_CENSUS_ERROR = 5
 class BiomassConventions(NamedTuple):
     """What a kind of web accepts in its table of biomass. The defaults are those for diet tables."""
 
+    is_unit_in_title: Callable[[str], object] = parse_unit
     parse_unit: Callable[[str], Unit | None] = parse_unit
     accepted_units: str = f"g, kg, t or N per m2, ha or km2, as in {listing(EXAMPLE_UNITS, 7)}"  # in words, for errors
     default_unit: str = ""
@@ -109,6 +110,23 @@ class _BiomassReader:
         # Unless each species starts with a unit, one of them would get the unit of the species above it.
         if all(row.cell("unit") is not None for row in first_rows.values()):
             fill_down(self.table, "unit", expected=True)
+
+    def find_units(self) -> None:
+        """Give the columns of values the unit that stands above the header, or in the header of only some of them."""
+        columns = [*self.wide_columns.values(), *self.conventions.mean_columns]
+        if self.is_long:
+            columns = [self.value_column]
+        if not self.table.has("unit"):
+            self.table.take_units_from_above(columns, self.conventions.is_unit_in_title)
+        if self.conventions.default_unit:
+            share_unit(self.table, list(self.wide_columns.values()), self._size_in_default_unit)
+
+    def _size_in_default_unit(self, text: str) -> float:
+        """Return how many of the default unit a unit is, or NaN if it is unknown or counts individuals."""
+        unit = self.conventions.parse_unit(text)
+        if unit is None or unit.counts_heads:
+            return math.nan
+        return unit.per_hectare
 
     def needs_unit_column(self) -> bool:
         """Return whether some values have neither a unit in their header nor a default unit."""
@@ -227,6 +245,7 @@ def read_biomass(
     if reader.is_long:
         all_was_read = table.require(reader.value_column)
         reader.fill_repeated_cells()
+    reader.find_units()
     if reader.needs_unit_column() and not table.require("unit"):
         return Biomass(census=np.empty((0, 0)), mean=np.empty(0), max=np.empty(0)), np.empty(0)
 

@@ -98,6 +98,12 @@ def _is_matrix(table_set: TableSet, species_list: SpeciesList) -> bool:
     return any(_names_a_taxon(header, species_list) for header in table.headers)
 
 
+def _note_unread(table: Table) -> None:
+    """Warn of what was not read. A title may say that the shares are percentages, since their sums show that too."""
+    table.accept_units("%")
+    table.note_unread()
+
+
 def _all_year_matrix_cells(
     table_set: TableSet, species_list: SpeciesList, calendar: Calendar, findings: Findings
 ) -> list[DietCell]:
@@ -110,7 +116,7 @@ def _all_year_matrix_cells(
     cells_serve_several_seasons = len({(cell.row, cell.column) for cell in cells}) < len(cells)
     if cells_serve_several_seasons:
         findings.note(_ALL_YEAR_NOTE, [table.name])
-    table.note_unread()
+    _note_unread(table)
     return cells
 
 
@@ -142,7 +148,7 @@ def _single_table_cells(
         cells = _long_list_cells(table, species_list, calendar.seasons, needs_shares)
     else:
         cells = _wide_list_cells(table, species_list, calendar.seasons, needs_shares)
-    table.note_unread()
+    _note_unread(table)
     return cells
 
 
@@ -186,7 +192,7 @@ def diet_cells(
         table = table_set.table(name, species_list.names, findings)
         if table is not None:
             cells += matrix_cells(table, species_list, {calendar.seasons[season]: season})
-            table.note_unread()
+            _note_unread(table)
     return cells
 
 

@@ -9,6 +9,7 @@ from ....engine.common.arrays import Floats, Indices, summed_by
 from ....engine.model.seasons import Calendar
 from ...findings import Findings
 from ...tables.table_sets import TableSet
+from ...tables.units import unit_above, unit_key
 from ...webs.mass_web import Links
 from ..diets.diet_shares import DietCell, diet_from_cells
 from ..diets.diet_table import diet_cells
@@ -42,7 +43,11 @@ def _only_mark_links(texts: _Texts) -> bool:
 def _header_says_percent(cell: DietCell) -> bool:
     table = cell.row.table
     column = table.index(cell.column)
-    return column is not None and "%" in table.headers[column] + table.units[column]
+    if column is None:
+        return False
+    if "%" in table.headers[column] + table.units[column]:
+        return True
+    return bool(unit_above(table.lines_above, column, lambda unit: unit_key(unit) == "%"))
 
 
 def _convert_percentages(share: Floats, text: NDArray[np.str_], cells: Sequence[DietCell]) -> None:

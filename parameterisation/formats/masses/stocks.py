@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ....engine.common.arrays import Floats
 from ....engine.common.errors import InputError
 from ....engine.common.names import name_key
-from ...tables.budget_units import is_stock_unit, stock_factor
+from ...tables.budget_units import is_convertible, is_stock_unit, stock_factor
 from ...tables.headers import split_remark
 from ...tables.table import Table
 from ...tables.units import WORDS_FOR_INDIVIDUALS, Unit, parse_unit
@@ -77,6 +77,12 @@ def _size_in_web_unit(text: str, *, web_unit: str, table: Table) -> Unit | None:
     return Unit(stated.size.per_hectare * factor, counts_heads=stated.size.counts_heads)
 
 
+def _suits_unit(text: str, *, biomass_unit: str) -> bool:
+    """Return whether a text is a unit of biomass that can be converted to `biomass_unit`, if that is set."""
+    stated = _parse_stated_unit(text)
+    return stated is not None and is_convertible(stated.mass_unit, biomass_unit)
+
+
 def _require_units_of_counts(table: Table) -> None:
     """Record a fault for each column such as `density` that has values without a unit."""
     for column in _COUNT_COLUMNS:
@@ -103,6 +109,10 @@ def read_stocks(
     table: Table, taxa: SpeciesList, body_mass: Floats, censuses: Sequence[str], biomass_unit: str
 ) -> Stocks:
     """Return the biomasses in the settings' `biomass_unit` or, if that is empty, in the table's first unit."""
+    is_unit_in_title = partial(_suits_unit, biomass_unit=biomass_unit)
+    if not table.has("unit"):
+        table.take_units_from_headers(_parse_stated_unit)
+        table.take_units_from_above((*_MEAN_COLUMNS, *censuses), is_unit_in_title)
     first_stated_unit = _first_stated_unit(table)
     if not biomass_unit and not first_stated_unit and not table.has("unit"):
         biomass_unit = "units"
@@ -113,6 +123,7 @@ def read_stocks(
     parse = partial(_size_in_web_unit, web_unit=web_unit, table=table)
     table.take_units_from_headers(parse)
     conventions = BiomassConventions(
+        is_unit_in_title=is_unit_in_title,
         parse_unit=parse,
         accepted_units="a mass or N per area or volume, as in g/m2, mg C/m3 or N/l",
         default_unit=biomass_unit,

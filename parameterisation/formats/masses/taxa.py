@@ -105,7 +105,10 @@ class Taxa(SpeciesList):
                 continue
             if table.has("body_mass_g") and header_key(header) != "body_mass_g":
                 continue
-            unit_below = table.unit_of(header)  # from a row of units
+            if not header_unit:
+                table.take_units_from_above([header], grams_in)
+            table.accept_units(header_unit)
+            unit_below = table.unit_of(header)  # from a row of units, or from above the header
             grams = grams_in(unit_below or header_unit)
             if grams is None:
                 continue
