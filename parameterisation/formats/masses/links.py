@@ -14,9 +14,8 @@ from ...webs.mass_web import Links
 from ..diets.diet_shares import DietCell, diet_from_cells
 from ..diets.diet_table import diet_cells
 from ..species_list import SpeciesList
+from .marks import mark_of, word_mark
 
-_NO_LINK = ("0", "0.0", "false")
-_LINK = ("1", "1.0", "true", "x")
 # Shares that add up to this much leave nothing for a link whose cell is empty only in that season.
 _NEARLY_WHOLE_DIET = 0.9
 # If any plain share is larger than this, they are all percentages.
@@ -31,12 +30,12 @@ def _only_mark_links(texts: _Texts) -> bool:
 
     A single 1 in a diet may also be a share. So it takes two in one diet, or a word such as "true", to decide.
     """
-    distinct_texts = set(texts.values())
-    if not distinct_texts <= {"", *_NO_LINK, *_LINK}:
+    distinct_texts = set(texts.values()) - {""}
+    if any(mark_of(text) is None for text in distinct_texts):
         return False
-    if "true" in distinct_texts or "x" in distinct_texts:
+    if any(map(word_mark, distinct_texts)):
         return True
-    marked_diets = [(predator, season) for (predator, _, season), text in texts.items() if text in _LINK]
+    marked_diets = [(predator, season) for (predator, _, season), text in texts.items() if mark_of(text)]
     return len(set(marked_diets)) < len(marked_diets)
 
 
@@ -83,7 +82,8 @@ def read_links(table_set: TableSet, taxa: SpeciesList, calendar: Calendar, findi
 
     if _only_mark_links(texts):
         is_only_listed = (text == "").all(axis=0)
-        share = np.where(np.isin(text, _LINK) | is_only_listed, np.nan, 0)
+        link_marks = [mark for mark in set(texts.values()) if mark_of(mark)]
+        share = np.where(np.isin(text, link_marks) | is_only_listed, np.nan, 0)
     else:
         share = diet_from_cells(cells, taxa, calendar.seasons, findings).share
         _convert_percentages(share, text, cells)

@@ -104,5 +104,5 @@ def from_graph(graph: Any) -> Conversion:
         web = Conversion(tables={"species": species, "diet": diet}, settings={"notes": list(findings.notes)})
     else:
         findings.warn("The nodes have no body masses, so these attributes were ignored", node_keys)
-        web = from_links_alone(diet, names, "The graph", findings.notes)
+        web = from_links_alone(diet, names, "The graph", findings)
     return Conversion(tables=web.tables, settings={"name": str(graph.name or "graph"), **web.settings})

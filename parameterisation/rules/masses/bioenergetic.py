@@ -41,7 +41,25 @@ _INTERFERENCE = 0.8
 _DURATION = 2000.0  # of a run with no seasons, in units of the smallest producer's growth
 
 
-def _time_scale(web: MassWeb, smallest_producer: int, findings: Findings) -> tuple[float, dict[str, Any]]:
+def _pace_setter(web: MassWeb, is_producer: Flags, findings: Findings) -> int:
+    """Return the species to whose mass all rates are scaled: the smallest producer, or else the smallest animal."""
+    if is_producer.any():
+        return int(np.where(is_producer, web.body_mass_g, np.inf).argmin())
+    eats_a_resource = web.links.prey >= len(web.species)
+    if not eats_a_resource.any():
+        raise InputError(
+            "The web has no producer, no detritus that is eaten, and no biomasses. "
+            "Give its plants the metabolism producer, or its dead matter the metabolism detritus."
+        )
+    smallest = int(web.body_mass_g.argmin())
+    findings.warn_that(
+        "The web has no producer, so it lives on foods that never run out. "
+        f"Its rates are scaled as if the smallest producer had the body mass of {web.species[smallest]}."
+    )
+    return smallest
+
+
+def _time_scale(web: MassWeb, pace_setter: int, findings: Findings) -> tuple[float, dict[str, Any]]:
     """Return the smallest producer's growth rate, and the Model's fields for the unit of time.
 
     With seasons, time is in years. Without them it is in units of that growth rate, which is then 1.
@@ -50,7 +68,7 @@ def _time_scale(web: MassWeb, smallest_producer: int, findings: Findings) -> tup
         return 1.0, {"time_unit": "time unit", "year_length": math.nan, "settings": RunSettings(duration=_DURATION)}
     if "producer_growth" in web.constants:
         return web.constants["producer_growth"], {}
-    growth = float(yearly_rates(web)[smallest_producer])
+    growth = float(yearly_rates(web)[pace_setter])
     findings.note_that(
         f"The settings give no producer_growth, so by its body mass the smallest producer grows at {growth:.3g} a year."
     )
@@ -103,15 +121,13 @@ def _estimate(web: MassWeb, options: Options, findings: Findings) -> dict[str, A
     species_count = len(web.species)
     constants = CONSTANTS | web.constants
     is_producer = metabolisms(web) == "producer"
-    if not is_producer.any():
-        raise InputError("The web has no producer and no biomasses. Give its plants the metabolism producer.")
+    pace_setter = _pace_setter(web, is_producer, findings)
     _warn_of_unfed_consumers(web, findings)
     # Only the ratios of masses count here, and made-up webs give their producers and invertebrates any mass.
     warn_of_odd_masses(web, findings, checked=("ectotherm", "endotherm"))
 
-    smallest_producer = int(np.where(is_producer, web.body_mass_g, np.inf).argmin())
-    fastest_growth, time_fields = _time_scale(web, smallest_producer, findings)
-    relative_mass = web.body_mass_g / web.body_mass_g[smallest_producer]
+    fastest_growth, time_fields = _time_scale(web, pace_setter, findings)
+    relative_mass = web.body_mass_g / web.body_mass_g[pace_setter]
     rate_by_mass = fastest_growth * relative_mass**MASS_EXPONENT * temperature_factors(web, findings)
     _note_estimates(web, is_producer, findings)
     respiration = given_or(web, "respiration", constants["metabolic_rate"] * rate_by_mass)  # x

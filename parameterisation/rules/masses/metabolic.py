@@ -28,8 +28,8 @@ from .scaling import (
     yearly_rates,
 )
 
-_PLANT_DIGESTIBILITY = 0.45  # also of detritus
-_ANIMAL_DIGESTIBILITY = 0.85
+PLANT_DIGESTIBILITY = 0.45  # also of detritus
+ANIMAL_DIGESTIBILITY = 0.85
 _SUSPECT_INTAKE = 100  # times the animal's respiration
 _CLEARLY_ABOVE_1 = 1.001
 
@@ -211,7 +211,7 @@ def _estimate(web: MassWeb, options: Options, findings: Findings) -> dict[str, A
     rate_by_mass = yearly_rates(web) * temperature_factors(web, findings)
     animal_mortality = given_or(web, "respiration", rate_by_mass) + other_deaths(web)
     mortality = np.where(np.isin(metabolism, ANIMALS) & ~is_away, animal_mortality, 0.0)
-    digestibility = digestibilities(web, of_animals=_ANIMAL_DIGESTIBILITY, of_others=_PLANT_DIGESTIBILITY)
+    digestibility = digestibilities(web, of_animals=ANIMAL_DIGESTIBILITY, of_others=PLANT_DIGESTIBILITY)
     balance = _balance(
         web,
         present=present,

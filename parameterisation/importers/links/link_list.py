@@ -1,0 +1,142 @@
+"""Reading a list of links, which has a row for each pair of a predator and a prey."""
+
+from collections.abc import Sequence
+
+from ....engine.common.names import header_key, name_key
+from ...findings import Findings
+from ...formats.diets.diet_table import LINK_COLUMNS
+from ...formats.masses.marks import mark_of, word_mark
+from ...formats.masses.taxa import metabolism_of
+from ...formats.species_list import unify_spellings
+from ...tables.name_index import NameIndex
+from ...tables.shorthand import drop_totals, fill_down
+from ...tables.table import Row, Table
+from .bare_links import Record
+
+# The two ends of a link, and the other headers that each may have.
+LINK_ENDS = {
+    "predator": (*LINK_COLUMNS["predator"], "to", "target"),
+    "prey": (*LINK_COLUMNS["prey"], "from", "source"),
+}
+# Other headers of a column that says whether a row is a link.
+_MARK_COLUMNS = ("eats", "eaten", "feeds", "present", "linked", "is_link", "edge", "exists", "interacts")
+
+
+def header_of(table: Table, column: str) -> str:
+    """Return a column's header as the file spells it. The column must be there."""
+    return table.headers[table.index(column) or 0]
+
+
+def as_records(table: Table, headers: Sequence[str], name_header: str = "") -> list[Record]:
+    """Return these columns of a table as records, in which each header is followed by its unit, if it has one.
+
+    Numbers are parsed here, while the file's decimal mark is known. The column `name_header` stays text. The reader
+    of our own tables later accounts for these columns.
+    """
+    label_by_header = {}
+    for header, unit in zip(table.headers, table.units, strict=True):
+        if header_key(header) and header in headers:
+            label_by_header[header] = f"{header} ({unit})" if unit else header
+    numeric_headers = {header for header in label_by_header if table.holds_numbers(header)} - {name_header}
+
+    records = []
+    for row in table:
+        record: Record = {}
+        for header, label in label_by_header.items():
+            if header in numeric_headers and "%" not in row.text(header):
+                record[label] = row.number(header, signed=True, percent=True)
+            else:
+                record[label] = row.raw(table.index(header))
+        records.append(record)
+    table.accept(*label_by_header)
+    table.note_unread()
+    return records
+
+
+def _check_link(row: Row, species: NameIndex) -> None:
+    """Record a fault if an end of a link is not in the table of species, or if its predator cannot eat."""
+    predator = species.find(row, "predator")
+    species.find(row, "prey")
+    if predator is not None and metabolism_of(species.rows[predator]) in ("producer", "detritus"):
+        row.fault(
+            header_of(row.table, "predator"),
+            f"{row.text('predator', required=True)} cannot have foods, given its metabolism. "
+            "Swap the two columns' headers, or change its metabolism.",
+        )
+
+
+def _ends_in(row: Row) -> tuple[str, str]:
+    """Return the prey and the predator of a row."""
+    return row.text("prey", required=True), row.text("predator", required=True)
+
+
+def _value_header(table: Table, headers: Sequence[str]) -> str:
+    """Return the one of `headers` whose cells say whether, or how much, the predator eats the prey, or ""."""
+    header_by_key = {header_key(header): header for header in headers}
+    for key in ("share", *LINK_COLUMNS["share"], *_MARK_COLUMNS):
+        if key in header_by_key:
+            return header_by_key[key]
+    # A list of every pair is a matrix in long form, so its only other column holds the cells, whatever its header.
+    prey = {_ends_in(row)[0] for row in table}
+    predators = {_ends_in(row)[1] for row in table}
+    lists_every_pair = min(len(prey), len(predators)) > 1 and len(table.rows) >= len(predators) * (len(prey) - 1)
+    if len(headers) == 1 and lists_every_pair and {mark_of(row.text(headers[0])) for row in table} == {True, False}:
+        table.findings.warn("This column was taken to say which rows are links", headers)
+        return headers[0]
+    return ""
+
+
+def _is_no_link(row: Row, value_header: str, other_headers: Sequence[str]) -> bool:
+    """Return whether a row says that its predator does not eat its prey, as a matrix in long form does."""
+    if value_header:
+        return mark_of(row.text(value_header)) is False
+    return bool(other_headers) and all(mark_of(row.text(header)) is False for header in other_headers)
+
+
+def _drop_repeated_links(table: Table, findings: Findings) -> None:
+    """Keep the last row of each link, in the place of the first."""
+    row_by_link: dict[tuple[str, ...], Row] = {}
+    for row in table:
+        link = (*map(name_key, _ends_in(row)), row.text("season"))
+        if link in row_by_link:
+            place = row.short_place(header_of(table, "prey"))
+            findings.warn("A link that is listed twice counts once, as its last row gives it", [place])
+        row_by_link[link] = row
+    table.rows = list(row_by_link.values())
+
+
+def read_link_list(table: Table, species: NameIndex | None, findings: Findings) -> tuple[list[Record], list[str]]:
+    """Return the table `diet` for a list of links, with any further columns of the list, and all the names in it."""
+    table.allow_names(LINK_ENDS)
+    if not table.require(*LINK_ENDS):
+        raise findings.error()
+    # Headers such as "from" and "to" do not say who eats whom.
+    if {"predator", *LINK_COLUMNS["predator"]}.isdisjoint(map(header_key, table.headers)):
+        findings.warn(
+            "Links are read as going from the food to its eater. "
+            "If that is wrong, head the columns predator and prey in",
+            [table.name],
+        )
+    drop_totals(table, list(LINK_ENDS), lambda name: species is not None and species.get(name) is not None)
+    fill_down(table, "predator", expected=True)
+    other_headers = table.unread()
+    _drop_repeated_links(table, findings)
+
+    value_header = _value_header(table, other_headers)
+    is_no_link = {row: _is_no_link(row, value_header, other_headers) for row in table}
+    if not value_header and any(is_no_link.values()):
+        findings.warn("A row counts as no link if it has only 0 or false under", other_headers)
+    # A species that only the rows marked false name has no links, and comes last.
+    rows_in_order = sorted(table, key=lambda row: word_mark(row.text(value_header)) is False)
+    names = unify_spellings(name for row in rows_in_order for name in _ends_in(row))
+    table.rows = [row for row in table if not is_no_link[row]]
+    if header_key(value_header) != "share" and all(mark_of(row.text(value_header)) for row in table):
+        other_headers = [header for header in other_headers if header != value_header]
+
+    diet = []
+    for row, other_cells in zip(table, as_records(table, other_headers), strict=True):
+        if species:
+            _check_link(row, species)
+        prey, predator = _ends_in(row)
+        diet.append({"predator": predator, "prey": prey, **other_cells})
+    return diet, list(dict.fromkeys(names))
