@@ -12,7 +12,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ...common.arrays import Floats, Indices
+from ...common.arrays import Flags, Floats, Indices
 from ...common.notes import WARNING
 from ..model import Model
 from ..rates import HARVEST_RATE
@@ -183,3 +183,22 @@ class Part(ABC):
     def note_openings(cls) -> tuple[str, ...]:
         """Return the words with which its notes start. They are found by these when the scenario is replaced."""
         return (f"{WARNING}The {cls.noun} ",)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CatchingPart(Part):
+    """A part that adds deaths in proportion to the biomass, and whose deaths are counted as a catch."""
+
+    name: str
+    species: Indices
+    rate: float  # per unit of time
+    seasons: tuple[int, ...] | None  # None if it is open all year
+    start: float
+    end: float
+
+    def is_open(self, times: Floats, seasons: Indices) -> Flags:
+        """Say for each time, given with the season in which it falls, whether the harvest is open."""
+        is_open = (self.start <= times) & (times < self.end)
+        if self.seasons is not None:
+            is_open &= np.isin(seasons, self.seasons)
+        return is_open

@@ -9,8 +9,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Indices
 from ..model import Model
-from .kinds.harvest import Harvest
-from .parts import BIOMASS, Event, Part, SeasonShift, Subject
+from .parts import BIOMASS, CatchingPart, Event, Part, SeasonShift, Subject
 
 
 class HarvestItems(NamedTuple):
@@ -57,9 +56,9 @@ class Scenario:
         return [part for part in self.parts if part.is_random]
 
     @cached_property
-    def harvests(self) -> tuple[Harvest, ...]:
+    def harvests(self) -> tuple[CatchingPart, ...]:
         """The parts whose deaths are counted as catches."""
-        return tuple(part for part in self.parts if isinstance(part, Harvest))
+        return tuple(part for part in self.parts if isinstance(part, CatchingPart))
 
     @property
     def harvested(self) -> HarvestItems:

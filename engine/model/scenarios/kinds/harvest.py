@@ -6,29 +6,22 @@ from typing import Self
 
 import numpy as np
 
-from ....common.arrays import Flags, Floats, Indices
+from ....common.arrays import Floats
 from ....common.errors import InputError, as_list, listing, require_number, require_text
 from ...model import Model
 from ..keys import read_period, read_seasons, required
-from ..parts import Entry, Part, Reading
+from ..parts import CatchingPart, Entry, Reading
 from ..timing import latest_before
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Harvest(Part):
+class Harvest(CatchingPart):
     """A harvest keeps to the days of its seasons. It is no seasonal rate, so the forcing does not smooth it."""
 
     list_name = "harvest"
     keys = ("species", "rate", "seasons", "from", "until", "name")
     time_keys = ("from", "until")
     noun = "harvest"
-
-    name: str
-    species: Indices
-    rate: float  # per unit of time
-    seasons: tuple[int, ...] | None  # None if it is open all year
-    start: float
-    end: float
 
     @classmethod
     def read(cls, entry: Entry, reading: Reading) -> Self:
@@ -71,13 +64,6 @@ class Harvest(Part):
 
     def start_time(self) -> float:
         return self.start
-
-    def is_open(self, times: Floats, seasons: Indices) -> Flags:
-        """Say for each time, given with the season in which it falls, whether the harvest is open."""
-        is_open = (self.start <= times) & (times < self.end)
-        if self.seasons is not None:
-            is_open &= np.isin(seasons, self.seasons)
-        return is_open
 
     def warnings(self, model: Model) -> list[str]:
         """Warn if the harvest is open only while some of its species are away."""
