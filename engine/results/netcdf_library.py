@@ -17,6 +17,8 @@ import xarray as xr
 
 Outcome = TypeVar("Outcome")
 
+_HDF5_SIGNATURE = b"\x89HDF"
+_MOST_BYTES_COPIED = 100_000_000
 _WAKE_SECONDS = 0.2  # the caller wakes this often, since on Windows Ctrl-C does not interrupt a wait
 
 
@@ -49,11 +51,21 @@ def _is_safe_path(path: Path) -> bool:
     return str(path.absolute()).isascii() and "#" not in str(path) and "[" not in str(path)
 
 
+def _is_better_copied(path: Path) -> bool:
+    """Return whether the library should read a copy in memory, which needs a file that is small enough to hold twice.
+
+    It can crash on an HDF5 file with texts if the user also holds that file open, as `xarray.open_dataset` does.
+    """
+    with path.open("rb") as file:
+        is_hdf5 = file.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE
+    return is_hdf5 and path.stat().st_size <= _MOST_BYTES_COPIED
+
+
 def _open_for_reading(path: Path) -> Any:
     """Return the file as an open `netCDF4.Dataset`."""
     import netCDF4
 
-    if _is_safe_path(path):
+    if _is_safe_path(path) and not _is_better_copied(path):
         return netCDF4.Dataset(str(path.absolute()))
     return netCDF4.Dataset("result", memory=path.read_bytes())
 

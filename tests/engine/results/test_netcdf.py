@@ -196,3 +196,14 @@ def test_a_result_under_a_path_with_accents_can_be_added_to(result, tmp_path):
     sw.save_result(result, tmp_path / "żubr.nc")
     xr.Dataset({"rain": 1.0}).to_netcdf(tmp_path / "żubr.nc", mode="a")
     assert sw.open_result(tmp_path / "żubr.nc")["rain"] == 1
+
+
+@pytest.mark.slow
+def test_a_result_that_xarray_holds_open_can_be_opened_again_and_again(saved):
+    # In a process of its own, since the fault is a crash of the library.
+    script = (
+        "import seasonweb as sw, xarray as xr\n"
+        "held = xr.open_dataset('run.nc')\n"
+        "for _ in range(5): assert (sw.open_result('run.nc').biomass == held.biomass).all()"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=saved.parent, check=True)
