@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...engine.common.arrays import Floats
+from ...engine.common.arrays import Flags, Floats
 from ...engine.common.errors import InputError
 from ...engine.model.model import WEEKS_PER_YEAR, Model, require_model
 from ...engine.model.scenarios.entries import describe_parts
 from ...engine.model.settings import with_settings
+from ...engine.model.supply import usual_offsets
 from ...engine.results.variables import Variables, variable
 from ...engine.solver.integration import integrate
 from ...engine.solver.link_fluxes import fluxes_at
@@ -18,7 +19,7 @@ from ..running.progress import activity
 from ..running.summaries import study_dataset
 from ..simulation import checked_settings, simulate
 from .attractors import Attractor, AttractorFinder
-from .invasion import RARE, with_invaders
+from .invasion import RARE, cut_off_pools, with_invaders
 from .year_map import is_forced, started_at
 
 MOST_SPECIES = 3000
@@ -49,6 +50,17 @@ def _log_or_rare(biomass: Floats) -> Floats:
     return np.log(np.maximum(biomass, math.exp(RARE)))
 
 
+def _drained_pools(model: Model, end_log_biomass: Floats) -> Flags:
+    """Mark the detritus that has run out and has no supplier left. Its cycle is 0, which has no logarithm."""
+    is_extinct = np.isinf(end_log_biomass)
+    is_drained = ~model.is_living & (np.exp(end_log_biomass) < usual_offsets(model))
+    while True:
+        is_cut_off = is_drained & cut_off_pools(model, is_extinct | is_drained)
+        if (is_cut_off == is_drained).all():
+            return np.asarray(is_drained)
+        is_drained = is_cut_off
+
+
 def settled_guess(model: Model) -> tuple[Floats, Floats]:
     """Run the model, and return log biomasses near its attractor at the start of a year, and the extinction times."""
     if is_forced(model):
@@ -66,8 +78,9 @@ def settled_guess(model: Model) -> tuple[Floats, Floats]:
         mean_biomass = run["mean_biomass"].values  # the centre of any cycle
         final_biomass = run["biomass"].values[-1]
         guess = _log_or_rare(np.where(np.isnan(mean_biomass), final_biomass, mean_biomass))
-    is_extinct = np.isinf(run["end_log_biomass"].values)
-    return np.where(is_extinct, -np.inf, guess), run["extinction_time"].values
+    end_log_biomass = run["end_log_biomass"].values
+    is_absent = np.isinf(end_log_biomass) | _drained_pools(model, end_log_biomass)
+    return np.where(is_absent, -np.inf, guess), run["extinction_time"].values
 
 
 def verdict(model: Model, attractor: Attractor | None) -> str:

@@ -43,7 +43,7 @@ def is_supplied(model: Model) -> Flags:
     return np.asarray(gets_something & ~model.constant)
 
 
-def _can_recover(model: Model) -> Flags:
+def may_recover(model: Model) -> Flags:
     """Say for each species whether it is living, or passes biomass on to the living, as a seed bank does."""
     passes_on = (model.transfer_target >= 0) & model.transfer_rate.any(axis=0)
     source = model.transfer_source[passes_on]
@@ -73,7 +73,7 @@ def usual_offsets(model: Model) -> Floats:
     if model.has_year:
         year_length = model.year_length
     offsets = np.maximum(OFFSET_TIME * year_length * supply, _LEAST_SHARE_OF_START * size)
-    offsets = np.where(_can_recover(model), _SLIGHTEST_OFFSET, offsets)
+    offsets = np.where(may_recover(model), _SLIGHTEST_OFFSET, offsets)
     return np.where(is_supplied(model), offsets, 0.0)
 
 

@@ -11,6 +11,7 @@ from ..common.arrays import Floats
 from ..common.errors import warn
 from ..model.model import Model
 from ..model.settings import with_settings
+from ..model.supply import usual_offsets
 from .integration import integrate
 
 MOST_ERROR = 0.01  # in ln biomass; a larger error gets a warning
@@ -36,7 +37,8 @@ def estimate_global_error(model: Model, times: Floats, biomass: Floats) -> float
     in_both = (biomass > 0) & (reference > 0)
     if not in_both.any():
         return math.nan
-    error = float(np.abs(np.log(biomass[in_both]) - np.log(reference[in_both])).max())
+    offsets = usual_offsets(model)  # what a drained pool holds far below its offset is rounding, and harms nothing
+    error = float(np.abs(np.log((biomass + offsets)[in_both]) - np.log((reference + offsets)[in_both])).max())
     if error > MOST_ERROR:
         suggested = _sufficient_tolerance(rtol, error)
         warn(
