@@ -68,7 +68,9 @@ def _stability_findings(result: xr.Dataset) -> list[str]:
         return [f"{verdict.capitalize()}. {advice}"]
 
     article = "an" if _is_unstable(result) else "a"
-    findings = [f"{int(result['in_cycle'].sum())} species form {article} {verdict}."]
+    residents = int(result["in_cycle"].sum())
+    verb = "forms" if residents == 1 else "form"
+    findings = [f"{residents} species {verb} {article} {verdict}."]
     if result.sizes["mode"]:
         findings.append(_describe_slowest_mode(result))
     if _is_unstable(result):

@@ -71,7 +71,8 @@ def describe_run(result: xr.Dataset) -> str:
 
 def _option_phrases(result: xr.Dataset) -> list[str]:
     """Return a phrase for each option of the model that applies to this web."""
-    phrases = [f"{result['response'].item()} response"]
+    response = result["response"].item()
+    phrases = ["no feeding links" if response == "none" else f"{response} response"]
     uses_arena = result["predator_response"].values == ARENA
     interferences = set(result["interference"].values[uses_arena].tolist())
     if len(interferences) == 1 and 0 not in interferences:
