@@ -29,6 +29,21 @@ def _names_where(model: EcopathModel, is_selected: Flags) -> list[str]:
     return [model.groups[group] for group in np.flatnonzero(is_selected)]
 
 
+def _leave_out_empty_groups(model: EcopathModel) -> None:
+    """Mark the living groups that play no part in the web, and turn them into detritus with no biomass or flows.
+
+    Nothing takes from such a group, and it has a biomass of 0, or else neither a biomass nor a diet.
+    """
+    takes_from_others = model.diet.any(axis=0) | (model.imported_share > 0)
+    eaten_by_others = (model.diet - np.diag(model.diet.diagonal())).any(axis=1)
+    has_flows = (model.accumulation != 0) | (model.emigration > 0) | (model.immigration > 0)
+    is_used = eaten_by_others | model.catches.any(axis=0) | has_flows
+    is_empty = (model.biomass == 0) | (np.isnan(model.biomass) & ~takes_from_others)
+    for group in np.flatnonzero(is_empty & ~is_used & ~model.has_role(DETRITUS)).tolist():
+        model.roles[group] = DETRITUS
+        model.stages.pop(group, None)
+
+
 def _tidy_diets(model: EcopathModel, findings: Findings) -> None:
     """Keep only the consumers' diets, turn percentages into shares, and check that each diet adds up to 1."""
     is_consumer = model.has_role(CONSUMER)
@@ -196,28 +211,35 @@ def _balance_detritus(model: EcopathModel, used: Floats, findings: Findings) -> 
     is_detritus = model.has_role(DETRITUS)
     received, _ = detritus_flows(model)
     has_biomass = model.biomass > 0  # false also for NaN
-    lacks_biomass = is_detritus & ~has_biomass
+    inflow = np.where(received > 0, received, used)  # what is eaten of a pool that receives nothing comes from outside
+    model.left_out = is_detritus & ~has_biomass & (inflow <= 0)
+    lacks_biomass = is_detritus & ~has_biomass & ~model.left_out
     findings.note(
         "Detritus with no biomass was given its inflow divided by its P/B, "
         f"which is {_DEFAULT_DETRITUS_TURNOVER} by default",
         _names_where(model, lacks_biomass),
     )
     turnover = np.where(model.production > 0, model.production, _DEFAULT_DETRITUS_TURNOVER)
-    model.biomass = np.where(lacks_biomass, received / turnover, model.biomass)
-    for group in np.flatnonzero(model.biomass <= 0):
-        findings.fault(model.places[group], f"{model.groups[group]} has neither a biomass nor an inflow. Give it one.")
-    findings.raise_faults()
+    model.biomass = np.where(lacks_biomass, inflow / turnover, model.biomass)
+    findings.warn(
+        "These groups have no biomass and no flows, so they were left out. To keep one, give it a biomass above 0 "
+        "and import again",
+        _names_where(model, model.left_out),
+    )
     findings.warn(
         "More of this detritus is eaten than comes in, so an inflow makes up the rest",
         _names_where(model, is_detritus & (used > received * (1 + _ROUNDING))),
     )
+    model.biomass[model.left_out] = np.nan
     model.production = np.where(is_detritus, received / model.biomass, model.production)
     model.ecotrophic = np.where(is_detritus, used / np.where(received > 0, received, np.nan), model.ecotrophic)
 
 
 def balance(model: EcopathModel, findings: Findings) -> None:
     """Fill in the model's unknown parameters, or raise an InputError if it cannot be balanced."""
+    keeps_surplus = model.fate.diagonal() > 0
     np.fill_diagonal(model.fate, 0)  # no pool passes detritus to itself
+    _leave_out_empty_groups(model)
     _tidy_diets(model, findings)
     _check_shares_of_dead_matter(model, findings)
     _complete_rates(model)
@@ -241,3 +263,9 @@ def balance(model: EcopathModel, findings: Findings) -> None:
     _check_efficiencies(model, stated_efficiency, findings)
     findings.raise_faults()
     _balance_detritus(model, used, findings)
+    _, surplus = detritus_flows(model)
+    findings.warn(
+        "The fate of this detritus is the pool itself, so its surplus accumulates in Ecopath. Here it does not, and is "
+        "exported. To let it accumulate, change 'export' to 'accumulation' in its row of the table flows",
+        _names_where(model, keeps_surplus & (surplus > 0)),
+    )

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from ....engine.common.arrays import Floats
+from ....engine.common.errors import InputError
 from ....engine.common.notes import LIFE_STAGES
 from ...findings import Findings
+from ...tables.budget_units import split_flow_unit
 from ...tables.sheet import Cell
 from ..importer import Conversion
 from ..pool_names import distinct_names
@@ -50,6 +52,8 @@ def _flow_rows(model: EcopathModel, names: Sequence[str]) -> list[dict[str, Cell
     imported_food = model.biomass * model.consumption * model.imported_share
     import_by_role = {CONSUMER: imported_food, PRODUCER: production, DETRITUS: model.detritus_import}
     for group, name in enumerate(names):
+        if model.left_out[group]:
+            continue
         role = model.roles[group]
         flows.add("import", name, import_by_role[role][group])
         if role != DETRITUS:
@@ -74,6 +78,8 @@ def _pool_rows(model: EcopathModel, names: Sequence[str]) -> list[dict[str, Cell
     has_mixotrophs = model.photosynthesis.any()
     pools = []
     for group, name in enumerate(names):
+        if model.left_out[group]:
+            continue
         stock = float(model.biomass[group])
         pool: dict[str, Cell] = {"pool": name, "role": model.roles[group], "stock": stock, "consumption": None}
         if model.consumption[group] != 0 and model.time_unit == "year":
@@ -84,9 +90,25 @@ def _pool_rows(model: EcopathModel, names: Sequence[str]) -> list[dict[str, Cell
     return pools
 
 
+def _settle_units(model: EcopathModel, given: Mapping[str, Any], findings: Findings) -> None:
+    """Restate the model per year, unless the user says which unit its numbers are in."""
+    if "flow_unit" in given:
+        _, model.time_unit = split_flow_unit(str(given["flow_unit"]))
+    else:
+        model.convert_to_years()
+    if model.biomass_unit != "t/km2" and given.get("biomass_unit", model.biomass_unit) != model.biomass_unit:
+        findings.warn_that(
+            f"The files give biomass in {model.biomass_unit}. The same numbers are taken to be in "
+            f"{given['biomass_unit']}, as you asked, and were not converted."
+        )
+
+
 def as_budget(model: EcopathModel, given: Mapping[str, Any], findings: Findings) -> Conversion:
     """Balance a model, and return it as a budget. `given` are the settings of web.toml that the user gives."""
+    _settle_units(model, given, findings)
     balance(model, findings)
+    if model.left_out.all():
+        raise InputError(f"{model.name}: no group has a biomass. Fill in the biomasses.")
     names = distinct_names(model.groups, findings)
     if "seasons" in given:
         findings.warn_that(

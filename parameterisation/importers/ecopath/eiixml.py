@@ -1,21 +1,19 @@
 """Importing Ecopath's .eiixml files, which hold the tables of its database as rows of CSV text inside XML."""
 
-import csv
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from ....engine.common.arrays import Floats
-from ....engine.common.errors import InputError
 from ...findings import Findings
-from ...tables.folders import read_bytes
 from ...tables.table import Table
-from ..importer import Conversion, Importer, first_lines
+from ..importer import Conversion, Importer
 from .conversion import as_budget
+from .eiixml_tables import eiixml_tables, is_eiixml
 from .grids import UNKNOWN_VALUE, only_one
+from .life_stages import drop_accumulation_of_stages
 from .model import CONSUMER, DETRITUS, ROLE_BY_TYPE, EcopathModel
 
 # Columns of the table EcopathGroup, and the fields of EcopathModel that they fill. These may be left unknown.
@@ -48,70 +46,9 @@ _BIOMASS_UNITS = {
     "7": "mg N/m2",
     "8": "mg P/m2",
 }
-_TABLE_NAMES = (
-    "EcopathGroup",
-    "EcopathDietComp",
-    "EcopathFleet",
-    "EcopathCatch",
-    "EcopathDiscardFate",
-    "EcopathModel",
-    "StanzaLifeStage",
-)
-_REQUIRED_TABLES = ("EcopathGroup", "EcopathDietComp")
 # Ecopath's codes in the column UnitTime. Any other means years.
 _CUSTOM_TIME = "0"
 _DAYS = "2"
-
-
-def _parse_xml(path: Path) -> Element:
-    from defusedxml import DefusedXmlException, ElementTree
-
-    try:
-        root: Element = ElementTree.fromstring(read_bytes(path), forbid_dtd=True)
-    except DefusedXmlException:
-        raise InputError(f"{path}: declares entities or a DTD, which Ecopath never writes. Export it again.") from None
-    except ElementTree.ParseError as error:
-        raise InputError(f"{path}: is not whole XML ({error}). It may be cut short, so export it again.") from None
-    return root
-
-
-def _read_table(element: Element, source: str, findings: Findings) -> Table:
-    """Read one <Table>, whose attribute Columns is a list such as "GroupID:System.Int32,GroupName:System.String"."""
-    headers = [column.split(":")[0] for column in element.get("Columns", "").split(",")]
-    rows = []
-    misfits = []
-    for number, row in enumerate(element, 1):
-        line = " ".join((row.text or "").splitlines())
-        cells = next(csv.reader([line]), [])
-        if len(cells) == len(headers):
-            rows.append((number, cells))
-        else:
-            misfits.append(number)
-    # The model's description is free text, which often has commas, and the import can do without that row.
-    if misfits and element.get("Name") != "EcopathModel":
-        findings.fault(
-            f"{source}, row {misfits[0]}",
-            "the row does not fit its columns. Take any commas out of names, and export the model again.",
-        )
-    return Table(source, headers, rows, findings)
-
-
-def eiixml_tables(path: Path, findings: Findings) -> dict[str, Table]:
-    """Return the tables that the import needs, by Ecopath's names for them. One that the file lacks is empty."""
-    tables = {name: Table(f"{path}, table {name}", [], [], findings) for name in _TABLE_NAMES}
-    for element in _parse_xml(path).iter("Table"):
-        name = element.get("Name", "")
-        if name in tables:
-            tables[name] = _read_table(element, tables[name].source, findings)
-        elif name == "EcosimScenario" and len(element) > 0:
-            findings.warn_that(
-                "The scenarios of Ecosim were not read, so their vulnerabilities, forcing and time series are not used."
-            )
-    for name in _REQUIRED_TABLES:
-        if not tables[name].rows:
-            findings.fault(tables[name].source, "is missing or empty. Export the whole model again.")
-    findings.raise_faults()
-    return tables
 
 
 def _numbers(table: Table, column: str, *, signed: bool = False) -> Floats:
@@ -145,6 +82,9 @@ def _fill_group_parameters(model: EcopathModel, groups: Table) -> None:
     """Set each group's role and basic parameters from the file's table of groups."""
     types = _numbers(groups, "Type")
     model.roles = [ROLE_BY_TYPE.get(group_type, CONSUMER) for group_type in types.tolist()]
+    for row, group_type in zip(groups, types.tolist(), strict=True):
+        if group_type not in ROLE_BY_TYPE and not 0 < group_type < 1:
+            row.fault("Type", "is none of 0 (consumer), 1 (producer) and 2 (detritus). Write one of them.")
     model.set_mixotrophs(types)
     for column, field in _BASIC_PARAMETERS.items():
         values = _numbers(groups, column, signed=True)
@@ -194,6 +134,8 @@ def read_eiixml(path: Path, findings: Findings) -> EcopathModel:
     properties = tables["EcopathModel"]
     groups.require("GroupID", "GroupName", "Type", *_BASIC_PARAMETERS)
     diets.require("PredID", "PreyID", "Diet")
+    if not groups.has("Unassim"):
+        findings.warn("There is no column Unassim, so all food is taken to be assimilated in", [groups.name])
     for table in (groups, fleets):
         table.rows.sort(key=lambda row: row.number("Sequence"))
 
@@ -210,18 +152,17 @@ def read_eiixml(path: Path, findings: Findings) -> EcopathModel:
     _fill_diets(model, diets, group_by_id)
     _fill_catches(model, tables, group_by_id)
     model.stages = dict.fromkeys(_look_up_ids(tables["StanzaLifeStage"], "GroupID", group_by_id), "")
+    drop_accumulation_of_stages(model, findings)
     findings.raise_faults()
     return model
 
 
-def _is_eiixml(path: Path) -> bool:
-    return any("<EwEModel" in line for line in first_lines(path, count=40))
-
-
 def _convert(files: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
     findings = Findings()
-    file = only_one(files, "a whole Ecopath model", beside=files[0])
+    file = only_one([file for file in files if is_eiixml(file)], "a whole Ecopath model", beside=files[0])
+    unread_files = [other.name for other in files if other != file]
+    findings.warn("An .eiixml file holds a whole model, so these files were not read", unread_files)
     return as_budget(read_eiixml(file, findings), given, findings)
 
 
-IMPORTER = Importer(expects="an .eiixml file", recognises=_is_eiixml, convert=_convert)
+IMPORTER = Importer(expects="an .eiixml file", recognises=is_eiixml, convert=_convert)

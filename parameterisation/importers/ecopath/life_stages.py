@@ -7,6 +7,7 @@ from pathlib import Path
 from ....engine.common.names import header_key
 from ...findings import Findings
 from .grids import read_grid, text_in
+from .model import EcopathModel
 
 # Matches "juv", "juveniles", "adu", "adult" and "larvae".
 _STAGE_WORD = re.compile(r"juv(enile)?s?|adu|adults?|larva[el]?")
@@ -41,3 +42,19 @@ def rpath_stages(groups: Sequence[str], files: Sequence[Path], findings: Finding
             listed_names |= {text_in(row, keys.index("group")) for row in table}
     listed_groups = [index for index, name in enumerate(groups) if name in listed_names]
     return listed_groups or _stages_by_name(groups)
+
+
+def drop_accumulation_of_stages(model: EcopathModel, findings: Findings) -> None:
+    """Set the accumulation of each life stage to 0, since Ecopath leaves it out of the stage's balance.
+
+    A stage's P/B is its total mortality, so all of it is eaten, caught or dies of other causes.
+    """
+    for group in sorted(model.stages):
+        if model.accumulation[group] or model.accumulation_rate[group]:
+            findings.warn(
+                "As in Ecopath, the accumulation of a life stage does not count in its EE. These stages therefore "
+                "start in a steady state, and do not accumulate",
+                [model.groups[group]],
+            )
+            model.accumulation[group] = 0
+            model.accumulation_rate[group] = 0

@@ -5,12 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....engine.common.arrays import Flags, Floats
+from ....engine.common.errors import InputError
+from ....engine.model.seasons import DAYS_PER_YEAR
 
 CONSUMER = "consumer"
 PRODUCER = "producer"
 DETRITUS = "detritus"
 # Ecopath's and Rpath's column Type. A type between 0 and 1 is a mixotroph, which counts as a consumer.
 ROLE_BY_TYPE = {0: CONSUMER, 1: PRODUCER, 2: DETRITUS}
+MOST_GROUPS = 2000  # and as many fleets
+TIMES_PER_YEAR = {"hour": 24 * DAYS_PER_YEAR, "day": DAYS_PER_YEAR, "week": DAYS_PER_YEAR / 7, "month": 12, "year": 1}
+# The fields of EcopathModel that are per unit of time: rates per biomass, and amounts.
+RATE_FIELDS = ("production", "consumption", "accumulation_rate", "emigration_rate")
+FLOW_FIELDS = ("detritus_import", "accumulation", "emigration", "immigration", "landings", "discards")
+
+
+def check_size(source: str, count: int, what: str) -> None:
+    """Refuse a model with too many groups or fleets, before its matrices take up the memory."""
+    if count > MOST_GROUPS:
+        raise InputError(f"{source}: has {count:,} {what}, and the limit is {MOST_GROUPS:,}. Merge some of them.")
 
 
 class EcopathModel:
@@ -29,6 +42,7 @@ class EcopathModel:
         self.roles = [CONSUMER] * count
         self.photosynthesis: Floats = np.zeros(count)  # the Type of a mixotroph, between 0 and 1
         self.stages: dict[int, str] = {}  # the groups that are life stages, each with its stock's name if it has one
+        self.left_out: Flags = np.zeros(count, bool)  # the groups that are empty, and so become no pool
         self.biomass_unit = "t/km2"
         self.time_unit = "year"
 
@@ -69,6 +83,13 @@ class EcopathModel:
         """Drop a rate of accumulation or emigration where the amount is given too, so that it counts only once."""
         self.accumulation_rate[self.accumulation != 0] = 0
         self.emigration_rate[self.emigration != 0] = 0
+
+    def convert_to_years(self) -> None:
+        """Restate all rates and flows per year. A unit of time that is unknown stays, for the budget to report."""
+        if self.time_unit in TIMES_PER_YEAR:
+            for field in (*RATE_FIELDS, *FLOW_FIELDS):
+                setattr(self, field, getattr(self, field) * TIMES_PER_YEAR[self.time_unit])
+            self.time_unit = "year"
 
     @property
     def eaten(self) -> Floats:

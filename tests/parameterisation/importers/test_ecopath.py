@@ -5,7 +5,7 @@ import pytest
 import seasonweb as sw
 from seasonweb.parameterisation.findings import Findings
 from seasonweb.parameterisation.importers.ecopath.balance import balance
-from seasonweb.parameterisation.importers.ecopath.eiixml import eiixml_tables
+from seasonweb.parameterisation.importers.ecopath.eiixml_tables import eiixml_tables
 from seasonweb.parameterisation.importers.ecopath.rpath import read_rpath
 from support.command import seasonweb
 from support.editing import assert_identical
