@@ -47,6 +47,10 @@ def _leave_out_empty_groups(model: EcopathModel) -> None:
 def _tidy_diets(model: EcopathModel, findings: Findings) -> None:
     """Keep only the consumers' diets, turn percentages into shares, and check that each diet adds up to 1."""
     is_consumer = model.has_role(CONSUMER)
+    findings.warn(
+        "These groups are producers or detritus, so their diets were ignored",
+        _names_where(model, ~is_consumer & model.diet.any(axis=0) & (model.biomass != 0)),
+    )
     model.diet[:, ~is_consumer] = 0
     model.imported_share[~is_consumer] = 0
     totals = model.diet.sum(axis=0) + model.imported_share

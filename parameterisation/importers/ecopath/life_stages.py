@@ -1,13 +1,14 @@
-"""Finding which of Rpath's groups are life stages (stanzas) of a stock, since its base table does not say."""
+"""The life stages (stanzas) of a stock: finding them among Rpath's groups, and balancing them as Ecopath does."""
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
-from ....engine.common.names import header_key
+import numpy as np
+
+from ....engine.common.names import name_key
 from ...findings import Findings
-from .grids import read_grid, text_in
-from .model import EcopathModel
+from .grids import Grid, Source, letters_of
+from .model import CONSUMER, DETRITUS, EcopathModel
 
 # Matches "juv", "juveniles", "adu", "adult" and "larvae".
 _STAGE_WORD = re.compile(r"juv(enile)?s?|adu|adults?|larva[el]?")
@@ -30,18 +31,52 @@ def _stages_by_name(groups: Sequence[str]) -> list[int]:
     return [index for index, stock in stock_by_group.items() if stock in stocks_with_stages]
 
 
-def rpath_stages(groups: Sequence[str], files: Sequence[Path], findings: Findings) -> list[int]:
-    """Return the indices of the life stages: from a table of stanzas among `files`, or else from the groups' names."""
-    listed_names = set()
-    for file in files:
-        if "stanza" not in file.name.lower():
-            continue
-        headers, table = read_grid(file, findings)
-        keys = [header_key(header) for header in headers]
-        if "group" in keys:
-            listed_names |= {text_in(row, keys.index("group")) for row in table}
-    listed_groups = [index for index, name in enumerate(groups) if name in listed_names]
-    return listed_groups or _stages_by_name(groups)
+def _stated_mortalities(stanza_tables: Sequence[Source], findings: Findings) -> dict[str, str]:
+    """Return the key of each group that the tables of stanzas list, with its total mortality Z as text, or ""."""
+    mortalities = {}
+    for source in stanza_tables:
+        if not any("group" in map(letters_of, cells) for cells in source.top_rows()):
+            continue  # Rpath's other table of stanzas lists the stocks
+        grid = Grid(source, ("Group", "StGroupNum", "First", "Last", "Z"), findings)
+        for row in grid.table:
+            mortalities[name_key(row.text("Group"))] = row.text("Z")
+    return mortalities
+
+
+def _check_stage_is_complete(model: EcopathModel, group: int, mortality: str, findings: Findings) -> None:
+    """Record a fault if a life stage lacks values that Rpath would work out from its stanzas, and say which."""
+    values = {"Biomass": model.biomass[group], "PB": model.production[group], "QB": model.consumption[group]}
+    lacking = [column for column, value in values.items() if np.isnan(value)]
+    if model.roles[group] != CONSUMER and "QB" in lacking:
+        lacking.remove("QB")
+    # P/Q gives one of the two rates from the other, and the balance gives the biomass or P/B from the EE.
+    unsolved = set(lacking)
+    if model.gross_efficiency[group] > 0 and not {"PB", "QB"} <= unsolved:
+        unsolved -= {"PB", "QB"}
+    can_be_solved = unsolved in ({"Biomass"}, {"PB"}) and not np.isnan(model.ecotrophic[group])
+    if not unsolved or can_be_solved:
+        return
+    hint = ""
+    if "PB" in lacking and mortality:
+        hint = f" Its PB is its Z in the table of stanzas, {mortality}."
+    findings.fault(
+        model.places[group],
+        f"the life stage {model.groups[group]} has no {' or '.join(lacking)}, which Rpath works out from its "
+        f"stanzas.{hint} Fill in {' and '.join(lacking)} from rpath.stanzas(params)$model, or write that table again "
+        "with write.rpath.params.",
+    )
+
+
+def find_rpath_stages(model: EcopathModel, stanza_tables: Sequence[Source], findings: Findings) -> None:
+    """Mark the life stages of a model from Rpath: those in its tables of stanzas, or else those named as stages."""
+    mortalities = _stated_mortalities(stanza_tables, findings)
+    keys = list(map(name_key, model.groups))
+    listed_groups = [group for group, key in enumerate(keys) if key in mortalities]
+    findings.warn("These stanzas are no groups of the base table", [key for key in mortalities if key not in keys])
+    model.stages = dict.fromkeys(listed_groups or _stages_by_name(model.groups), "")
+    for group in model.stages:
+        if model.roles[group] != DETRITUS:
+            _check_stage_is_complete(model, group, mortalities.get(keys[group], ""), findings)
 
 
 def drop_accumulation_of_stages(model: EcopathModel, findings: Findings) -> None:

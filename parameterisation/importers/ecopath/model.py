@@ -13,7 +13,7 @@ PRODUCER = "producer"
 DETRITUS = "detritus"
 # Ecopath's and Rpath's column Type. A type between 0 and 1 is a mixotroph, which counts as a consumer.
 ROLE_BY_TYPE = {0: CONSUMER, 1: PRODUCER, 2: DETRITUS}
-MOST_GROUPS = 2000  # and as many fleets
+_LIMITS = {"groups": 2000, "fleets": 200}
 TIMES_PER_YEAR = {"hour": 24 * DAYS_PER_YEAR, "day": DAYS_PER_YEAR, "week": DAYS_PER_YEAR / 7, "month": 12, "year": 1}
 # The fields of EcopathModel that are per unit of time: rates per biomass, and amounts.
 RATE_FIELDS = ("production", "consumption", "accumulation_rate", "emigration_rate")
@@ -22,8 +22,8 @@ FLOW_FIELDS = ("detritus_import", "accumulation", "emigration", "immigration", "
 
 def check_size(source: str, count: int, what: str) -> None:
     """Refuse a model with too many groups or fleets, before its matrices take up the memory."""
-    if count > MOST_GROUPS:
-        raise InputError(f"{source}: has {count:,} {what}, and the limit is {MOST_GROUPS:,}. Merge some of them.")
+    if count > _LIMITS[what]:
+        raise InputError(f"{source}: has {count:,} {what}, and the limit is {_LIMITS[what]:,}. Merge some of them.")
 
 
 class EcopathModel:
