@@ -13,7 +13,7 @@ import numpy as np
 from ....engine.common.arrays import Flags, Floats
 from ....engine.common.errors import listing
 from ...findings import Findings
-from .model import CONSUMER, DETRITUS, EcopathModel
+from .model import CONSUMER, DETRITUS, PRODUCER, EcopathModel
 
 _SHARE_TOLERANCE = 0.01  # by how much shares may miss a sum of 1
 _ROUNDING = 1e-6
@@ -48,8 +48,8 @@ def _tidy_diets(model: EcopathModel, findings: Findings) -> None:
     """Keep only the consumers' diets, turn percentages into shares, and check that each diet adds up to 1."""
     is_consumer = model.has_role(CONSUMER)
     findings.warn(
-        "These groups are producers or detritus, so their diets were ignored",
-        _names_where(model, ~is_consumer & model.diet.any(axis=0) & (model.biomass != 0)),
+        "These groups are producers, so their diets were ignored",
+        _names_where(model, model.has_role(PRODUCER) & model.diet.any(axis=0)),
     )
     model.diet[:, ~is_consumer] = 0
     model.imported_share[~is_consumer] = 0

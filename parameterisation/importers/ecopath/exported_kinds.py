@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...findings import Findings
 from ...tables.opening import first_rows
-from .grids import Source, letters_of, only_one, sources_in
+from .grids import Source, letters_of, only_one, sources_in, without_unit
 
 # The headers that help the reader to find the delimiter and the header of any of the tables.
 EXPECTED_HEADERS = (
@@ -49,7 +49,8 @@ def _is_basic_header(cells: Sequence[str]) -> bool:
     production = [cell for cell, key in zip(cells, letters, strict=True) if re.fullmatch(PRODUCTION_COLUMN, key)]
     if "groupname" in letters:
         return len(production) > 0
-    return "group" in letters and any("/" in header for header in production)
+    could_be_rpaths = "type" in letters
+    return "group" in letters and not could_be_rpaths and any("/" in without_unit(header) for header in production)
 
 
 def _is_diet_header(cells: Sequence[str]) -> bool:

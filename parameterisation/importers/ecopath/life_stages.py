@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....engine.common.errors import listing
 from ....engine.common.names import name_key
 from ...findings import Findings
 from .grids import Grid, Source, letters_of
@@ -61,8 +62,8 @@ def _check_stage_is_complete(model: EcopathModel, group: int, mortality: str, fi
         hint = f" Its PB is its Z in the table of stanzas, {mortality}."
     findings.fault(
         model.places[group],
-        f"the life stage {model.groups[group]} has no {' or '.join(lacking)}, which Rpath works out from its "
-        f"stanzas.{hint} Fill in {' and '.join(lacking)} from rpath.stanzas(params)$model, or write that table again "
+        f"the life stage {model.groups[group]} lacks values that Rpath works out from its "
+        f"stanzas.{hint} Fill in {listing(lacking)} from rpath.stanzas(params)$model, or write that table again "
         "with write.rpath.params.",
     )
 

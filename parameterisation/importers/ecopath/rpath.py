@@ -20,7 +20,18 @@ from ...tables.sheet import Cell
 from ...tables.table import Row
 from ..importer import Conversion, Importer
 from .conversion import as_budget
-from .grids import TABLE_SUFFIXES, Grid, Source, check_each_once, is_total, letters_of, only_one, sources_in, text_in, without_unit
+from .grids import (
+    TABLE_SUFFIXES,
+    Grid,
+    Source,
+    check_each_once,
+    is_total,
+    letters_of,
+    only_one,
+    sources_in,
+    text_in,
+    without_unit,
+)
 from .life_stages import find_rpath_stages
 from .model import CONSUMER, DETRITUS, ROLE_BY_TYPE, EcopathModel, check_size
 from .quantities import adopt_units, read_catches, read_field
@@ -215,7 +226,9 @@ def _fill_diets(model: EcopathModel, source: Source, findings: Findings) -> None
     remarks = [column for column in not_eaters if diet.holds_text(column)]
     columns = [column for column in diet.named_columns if column not in (name_column, *remarks)]
     diet.accept(*(column for column in columns if is_total(diet.headers[column])))
-    headers = [without_unit(diet.headers[column]) if column in not_eaters else diet.headers[column] for column in columns]
+    headers = [
+        without_unit(diet.headers[column]) if column in not_eaters else diet.headers[column] for column in columns
+    ]
     eaters = _match_labels(headers, list(map(diet.place, columns)), finder, findings)
     foods = _match_labels([text_in(row, name_column) for row in rows], list(map(Row.place, rows)), finder, findings)
     food_rows = [rows[position] for position in foods]

@@ -68,7 +68,8 @@ def _names(header: str, slot: Slot) -> bool:
 def _abbreviates(header: str, slot: Slot) -> bool:
     """Return whether each word of a header starts a word of a slot's name: `PelDetFate` for `Pelagic detritus`."""
     words = _words_without_mark(header, slot)
-    return len(words) > 0 and all(any(whole.startswith(word) for whole in words_of(slot.name)) for word in words)
+    whole_words = [*words_of(slot.name), "".join(words_of(slot.name))]  # `Codpot` starts `Cod pots`
+    return len(words) > 0 and all(any(whole.startswith(word) for whole in whole_words) for word in words)
 
 
 def _match_by_header(headers: dict[int, str], slots: Sequence[Slot]) -> dict[Slot, int]:

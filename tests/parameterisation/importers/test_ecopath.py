@@ -117,8 +117,14 @@ def test_a_small_model_by_hand(tmp_path):
 
 
 def test_ecopaths_own_tables_give_the_same_model(tmp_path):
+    plain = written(EXPORTED, tmp_path / "plain", ";Basses;;;;;;;;;;\n1;Bass;0,5;4;1;;", "1;Bass;0,5;4;;1;")
+    assert_identical(sw.read_model(plain), sw.read_model(written(RPATH, tmp_path / "rpath")), ["provenance", "notes"])
+
+
+def test_an_exported_life_stage_does_not_accumulate(tmp_path):
     exported = sw.read_model(written(EXPORTED, tmp_path / "exported"))
-    assert_identical(exported, sw.read_model(written(RPATH, tmp_path / "rpath")), ["provenance", "notes"])
+    steady = sw.read_model(written(RPATH, tmp_path / "rpath", "NA,NA,0.1,", "NA,NA,0,"))
+    assert_identical(exported, steady, ["provenance", "notes"])
     assert any("Life stages" in note and "Basses" in note for note in exported.notes)
 
 

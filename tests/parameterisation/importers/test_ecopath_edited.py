@@ -118,8 +118,10 @@ def test_a_unit_of_time_that_the_user_gives_is_not_applied_twice():
 
 def test_rpaths_stanzas_say_which_values_to_fill_in(tmp_path):
     folder = edited("rpath-names", tmp_path, "*model*", "Pike <30cm,0,1,1,5", "Pike <30cm,0,NA,NA,NA")
-    (folder / "m_stanzas.csv").write_text("StGroupNum,Group,First,Last,Z\n1,Pike <30cm,0,11,1.4\n1,Pike >30cm,12,99,1\n")
-    with pytest.raises(sw.InputError, match=r"row 2: the life stage Pike <30cm .* 1\.4\. Fill in Biomass and PB and QB"):
+    (folder / "m_stanzas.csv").write_text(
+        "StGroupNum,Group,First,Last,Z\n1,Pike <30cm,0,11,1.4\n1,Pike >30cm,12,99,1\n"
+    )
+    with pytest.raises(sw.InputError, match=r"row 2: the life stage Pike <30cm .* 1\.4\. Fill in Biomass, PB, QB"):
         Imported(folder)
 
 
@@ -239,7 +241,9 @@ def test_every_form_of_the_tables_gives_the_same_web(make, tmp_path):
         Imported(save(tables, tmp_path / str(seed), rng.choice([",", ";", "\t", "xlsx"]))).assert_same(expected)
 
 
-@pytest.mark.parametrize(("make", "name"), [(make, name) for make in (exported_tables, rpath_tables) for name in make()])
+@pytest.mark.parametrize(
+    ("make", "name"), [(make, name) for make in (exported_tables, rpath_tables) for name in make()]
+)
 def test_a_repeated_row_or_an_unknown_column_is_never_silent(make, name, tmp_path):
     tables = make()
     header, *body = tables[name]
