@@ -115,7 +115,7 @@ def _fill_amounts(model: EcopathModel, table: ExportedTable, groups: Sequence[in
         differs = is_given & (earlier != 0) & ~np.isclose(values, earlier, rtol=0.01)
         table.findings.warn(
             f"The basic table has another {field.replace('_', ' ')} than {table.source.name}, which was used, for",
-            [model.groups[groups[row]] for row in np.flatnonzero(differs)],
+            [model.groups[groups[row]] for row in np.flatnonzero(differs).tolist()],
         )
         getattr(model, field)[groups] = np.where(is_given, values, earlier)
 
@@ -298,7 +298,7 @@ def read_exported(files: Sequence[Path], findings: Findings) -> EcopathModel:
     )
     _fill_basic_parameters(model, basic)
     _fill_diets(model, tables["diet"], groups)
-    pools = {
+    pools: dict[str, list[int]] = {
         kind: _receiving_pools(tables[kind], groups, has_rows_of_groups=kind == "fate")
         for kind in ("fate", "discard_fate")
         if kind in tables

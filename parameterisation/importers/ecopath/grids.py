@@ -13,8 +13,8 @@ from ....engine.common.names import name_key
 from ...findings import Findings
 from ...tables.headers import ROWS_SAMPLED, is_number, split_remark
 from ...tables.layout import table_from_sheet
-from ...tables.opening import cell_text, sheets_in
-from ...tables.sheet import Percentage, Sheet
+from ...tables.opening import sheets_in
+from ...tables.sheet import Percentage, Sheet, cell_text
 from ...tables.table import Row
 from ...tables.units import unit_above, units_in
 from ...tables.workbooks.reading import WORKBOOK_SUFFIXES

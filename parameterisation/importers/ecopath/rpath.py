@@ -15,8 +15,8 @@ import numpy as np
 from ....engine.common.errors import InputError, suggestion
 from ....engine.common.names import header_key, name_key
 from ...findings import Findings
-from ...tables.opening import cell_text, first_rows
-from ...tables.sheet import Cell
+from ...tables.opening import first_rows
+from ...tables.sheet import Cell, cell_text
 from ...tables.table import Row
 from ..importer import Conversion, Importer
 from .conversion import as_budget
