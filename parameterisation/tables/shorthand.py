@@ -16,6 +16,11 @@ _PLAIN_TOTAL = re.compile(r"(sub-?|grand )?(totals?|sums?|[Σ∑])( ?\(.*\)| ?%|
 _WORD_FOR_TOTAL = re.compile(r"^(sub-?|grand )?(totals?|sums?)\b|\b(total|sum)\W*$|^[Σ∑]$", re.IGNORECASE)
 
 
+def is_plain_total(label: str) -> bool:
+    """Return whether a label can only be that of a total, and not the name of a species."""
+    return bool(_PLAIN_TOTAL.fullmatch(label))
+
+
 def _blanks_repeat_the_name_above(cells: Sequence[Cell]) -> bool:
     """Return whether a column has each name once for several rows, so that its blanks were not just forgotten."""
     for above, cell in pairwise(cells):

@@ -11,10 +11,10 @@ from statistics import geometric_mean
 from ....engine.common.names import header_key, name_key
 from ...findings import Findings
 from ...formats.masses.taxa import grams_in, metabolism_named
-from ...tables.shorthand import drop_totals
 from ...tables.table import Row, Table
 from ..importer import Conversion
 from .bare_links import Record, from_links_alone, guess_metabolisms, guess_missing_masses
+from .link_list import drop_totals_of_list
 
 NAME_COLUMNS = ("con_taxonomy", "res_taxonomy")
 _ENDS = {"prey": "res", "predator": "con"}
@@ -120,7 +120,7 @@ def _species_row(taxon: _Taxon, findings: Findings) -> Record:
 
 def from_gateway(table: Table, findings: Findings) -> Conversion:
     """Convert the rows of one web."""
-    drop_totals(table, NAME_COLUMNS, lambda name: False)
+    drop_totals_of_list(table, NAME_COLUMNS)
     taxa, diet = _read_rows(table, findings)
     species = [_species_row(taxon, findings) for taxon in taxa]
     table.accept(*_ABOUT_THE_LINK)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ....engine.common.errors import listing
 from ....engine.common.names import header_key, name_key
 from ...findings import Findings
 from ...formats.diets.diet_table import LINK_COLUMNS
@@ -9,17 +10,31 @@ from ...formats.masses.marks import mark_of, word_mark
 from ...formats.masses.taxa import metabolism_of
 from ...formats.species_list import unify_spellings
 from ...tables.name_index import NameIndex
-from ...tables.shorthand import drop_totals, fill_down
+from ...tables.shorthand import drop_totals, fill_down, is_plain_total
 from ...tables.table import Row, Table
-from .bare_links import Record
+from .bare_links import MOST_NAMES_SHOWN, Record
 
 # The two ends of a link, and the other headers that each may have.
 LINK_ENDS = {
     "predator": (*LINK_COLUMNS["predator"], "to", "target"),
     "prey": (*LINK_COLUMNS["prey"], "from", "source"),
 }
-# Other headers of a column that says whether a row is a link.
-_MARK_COLUMNS = ("eats", "eaten", "feeds", "present", "linked", "is_link", "edge", "exists", "interacts")
+_SHARE_COLUMNS = ("share", *LINK_COLUMNS["share"])
+# The headers of a column that says whether a row is a link.
+_MARK_COLUMNS = (
+    "link",
+    "presence",
+    "interaction",
+    "eats",
+    "eaten",
+    "feeds",
+    "present",
+    "linked",
+    "is_link",
+    "edge",
+    "exists",
+    "interacts",
+)
 
 
 def header_of(table: Table, column: str) -> str:
@@ -70,27 +85,55 @@ def _ends_in(row: Row) -> tuple[str, str]:
     return row.text("prey", required=True), row.text("predator", required=True)
 
 
-def _value_header(table: Table, headers: Sequence[str]) -> str:
-    """Return the one of `headers` whose cells say whether, or how much, the predator eats the prey, or ""."""
-    header_by_key = {header_key(header): header for header in headers}
-    for key in ("share", *LINK_COLUMNS["share"], *_MARK_COLUMNS):
-        if key in header_by_key:
-            return header_by_key[key]
-    # A list of every pair is a matrix in long form, so its only other column holds the cells, whatever its header.
-    prey = {_ends_in(row)[0] for row in table}
-    predators = {_ends_in(row)[1] for row in table}
-    lists_every_pair = min(len(prey), len(predators)) > 1 and len(table.rows) >= len(predators) * (len(prey) - 1)
-    if len(headers) == 1 and lists_every_pair and {mark_of(row.text(headers[0])) for row in table} == {True, False}:
-        table.findings.warn("This column was taken to say which rows are links", headers)
-        return headers[0]
+def _lists_every_pair(table: Table) -> bool:
+    """Return whether a list is a matrix in long form, with or without the diagonal."""
+    prey = {row.text("prey") for row in table}
+    predators = {row.text("predator") for row in table}
+    return min(len(prey), len(predators)) > 1 and len(table.rows) >= len(predators) * (len(prey) - 1)
+
+
+def _mark_header(table: Table, headers: Sequence[str]) -> str:
+    """Return the one of `headers` whose cells only say whether the row is a link, or ""."""
+    for header in headers:
+        marks = {mark_of(row.text(header)) for row in table if row.text(header)}
+        if True not in marks or None in marks or header_key(header) == "share":
+            continue
+        if header_key(header) in _MARK_COLUMNS or (header_key(header) in _SHARE_COLUMNS and False in marks):
+            return header
+        if len(headers) == 1 and False in marks and _lists_every_pair(table):
+            table.findings.warn("This column was taken to say which rows are links", [header])
+            return header
     return ""
 
 
-def _is_no_link(row: Row, value_header: str, other_headers: Sequence[str]) -> bool:
-    """Return whether a row says that its predator does not eat its prey, as a matrix in long form does."""
-    if value_header:
-        return mark_of(row.text(value_header)) is False
-    return bool(other_headers) and all(mark_of(row.text(header)) is False for header in other_headers)
+def _rows_of_links(table: Table, mark_header: str, other_headers: Sequence[str]) -> list[Row]:
+    """Return the rows, without those which say that the predator does not eat the prey."""
+    if mark_header:
+        blanks = [str(row.label) for row in table if not row.text(mark_header)]
+        if blanks:
+            table.findings.warn_that(
+                f"These rows of {table.name} have nothing under {mark_header}, and count as no links: "
+                f"{listing(blanks, MOST_NAMES_SHOWN)}."
+            )
+        return [row for row in table if mark_of(row.text(mark_header))]
+    share_headers = [header for header in other_headers if header_key(header) in _SHARE_COLUMNS]
+    value_headers = share_headers or other_headers
+    if not value_headers:
+        return table.rows
+    rows = [row for row in table if any(mark_of(row.text(header)) is not False for header in value_headers)]
+    if len(rows) < len(table.rows) and not share_headers:
+        table.findings.warn("A row counts as no link if it has only 0 or false under", other_headers)
+    return rows
+
+
+def drop_totals_of_list(table: Table, ends: Sequence[str]) -> None:
+    """Drop the rows of totals. A name such as "Total algae" is a species if its row has both ends of a link."""
+    names = set()
+    for row in table:
+        texts = [row.text(end) for end in ends]
+        if all(texts):
+            names.update(text for text in texts if not is_plain_total(text))
+    drop_totals(table, ends, names.__contains__)
 
 
 def _drop_repeated_links(table: Table, findings: Findings) -> None:
@@ -117,21 +160,17 @@ def read_link_list(table: Table, species: NameIndex | None, findings: Findings) 
             "If that is wrong, head the columns predator and prey in",
             [table.name],
         )
-    drop_totals(table, list(LINK_ENDS), lambda name: species is not None and species.get(name) is not None)
+    drop_totals_of_list(table, list(LINK_ENDS))
     fill_down(table, "predator", expected=True)
     other_headers = table.unread()
     _drop_repeated_links(table, findings)
 
-    value_header = _value_header(table, other_headers)
-    is_no_link = {row: _is_no_link(row, value_header, other_headers) for row in table}
-    if not value_header and any(is_no_link.values()):
-        findings.warn("A row counts as no link if it has only 0 or false under", other_headers)
+    mark_header = _mark_header(table, other_headers)
     # A species that only the rows marked false name has no links, and comes last.
-    rows_in_order = sorted(table, key=lambda row: word_mark(row.text(value_header)) is False)
+    rows_in_order = sorted(table, key=lambda row: word_mark(row.text(mark_header)) is False)
     names = unify_spellings(name for row in rows_in_order for name in _ends_in(row))
-    table.rows = [row for row in table if not is_no_link[row]]
-    if header_key(value_header) != "share" and all(mark_of(row.text(value_header)) for row in table):
-        other_headers = [header for header in other_headers if header != value_header]
+    other_headers = [header for header in other_headers if header != mark_header]
+    table.rows = _rows_of_links(table, mark_header, other_headers)
 
     diet = []
     for row, other_cells in zip(table, as_records(table, other_headers), strict=True):

@@ -15,7 +15,7 @@ from ...tables.layout import table_from_sheet
 from ...tables.numbers import is_missing, is_trace, looks_numeric
 from ...tables.opening import cell_text
 from ...tables.sheet import Cell, Line, Sheet
-from ...tables.shorthand import drop_totals
+from ...tables.shorthand import drop_totals, is_plain_total
 from ...tables.table import Table
 
 GAIN_SIGNS = ("+", "+/-", "-/+", "±")
@@ -24,7 +24,7 @@ DOUBT = "?"
 _NAME_COLUMN = "names of the rows"
 # In a file that is still to be recognised, this share of the cells must be values. The rest are later faults.
 _LEAST_SHARE_OF_VALUES = 0.7
-# Numbers between two sets of names that share none are taken for links only if this share of them is 0.
+# Numbers with names on one side at most are taken for links only if this share of them is 0.
 _LEAST_SHARE_OF_ZEROS = 0.25
 
 _Rows = Sequence[Sequence[str]]
@@ -128,13 +128,13 @@ def is_matrix(rows: _Rows, *, is_whole: bool) -> bool:
     if all(mark_of(text) is not None for text in texts if text):
         return True
     # Many other tables hold numbers, so these need more evidence.
-    has_many_zeros = sum(not text or mark_of(text) is False for text in texts) >= _LEAST_SHARE_OF_ZEROS * len(texts)
     if layout.has_row_names and layout.column_names:
         shares_a_name = not {header_key(cells[0]) for cells in body}.isdisjoint(map(header_key, layout.column_names))
-        has_no_header_of_names = not layout.corner or bool(layout.titles)
-        return shares_a_name or (has_many_zeros and has_no_header_of_names)
+        has_bare_corner = not layout.corner or bool(layout.titles)
+        return shares_a_name or (has_bare_corner and False in map(mark_of, texts))
     may_be_square = len(body) == width if is_whole else len(body) <= width
-    return may_be_square and has_many_zeros
+    zero_count = sum(not text or mark_of(text) is False for text in texts)
+    return may_be_square and zero_count >= _LEAST_SHARE_OF_ZEROS * len(texts)
 
 
 def _holds_values(table: Table, header: str) -> bool:
@@ -144,8 +144,25 @@ def _holds_values(table: Table, header: str) -> bool:
     return 2 * sum(map(_is_value, texts)) >= len(texts)
 
 
+def _without_row_numbers(sheet: Sheet) -> Sheet:
+    """Drop a column that numbers the rows, left of their names. A header that is such a number becomes that name."""
+    rows = [list(map(cell_text, cells)) for _, cells in sheet.lines]
+    first_row = _find_layout(rows).first_row
+    numbered = [cells for cells in rows[first_row:] if cells[0].isdigit() and len(cells) > 2 and _is_name(cells[1])]
+    if first_row == 0 or 2 * len(numbered) <= len(rows) - first_row:
+        return sheet
+    name_by_number = {cells[0]: cells[1] for cells in numbered}
+    if len(name_by_number) < len(numbered):
+        return sheet
+    header_number, _ = sheet.lines[first_row - 1]
+    header: list[Cell] = [name_by_number.get(text, text) for text in rows[first_row - 1][1:]]
+    body = [(number, cells[1:]) for number, cells in sheet.lines[first_row:] if len(cells) > 1]
+    return replace(sheet, lines=[*sheet.lines[: first_row - 1], (header_number, header), *body], merges=())
+
+
 def read_matrix(sheet: Sheet, findings: Findings) -> Matrix:
     """Return the matrix in a sheet, without its totals."""
+    sheet = _without_row_numbers(sheet)
     rows = [list(map(cell_text, cells)) for _, cells in sheet.lines]
     layout = _find_layout(rows)
     lines: list[Line] = list(sheet.lines[layout.first_row :])
@@ -159,7 +176,7 @@ def read_matrix(sheet: Sheet, findings: Findings) -> Matrix:
     headed_sheet = replace(sheet, lines=[(header_number - 1, header_cells), *lines])
     table = table_from_sheet(headed_sheet, [_NAME_COLUMN, *headers], findings)
 
-    drop_totals(table, [_NAME_COLUMN], lambda name: False)
+    drop_totals(table, [_NAME_COLUMN], lambda name: name in headers and not is_plain_total(name))
     value_headers = [header for header in table.unread() if _holds_values(table, header)]
     if not value_headers or not table.rows:
         raise InputError(f"{sheet.source}: has no link. Add one for each food of each predator.")

@@ -85,6 +85,10 @@ def row_and_column_names(matrix: Matrix, species: NameIndex | None, findings: Fi
     place = matrix.table.source
     row_names = _real_names(matrix.row_names, species)
     column_names = _real_names(matrix.column_names, species)
+    if matrix.row_names != matrix.column_names and set(matrix.row_names) == set(matrix.column_names):
+        # Numbers in another order on each side are all that matches the columns to the rows.
+        row_names = matrix.row_names
+        column_names = matrix.column_names
     row_count = len(matrix.table.rows)
     if row_count != len(matrix.headers) and not (row_names and column_names):
         raise InputError(f"{place}: is not square, and lacks names. Name its rows and its columns.")

@@ -163,6 +163,19 @@ def test_diets_that_add_up_tell_the_predators(transpose, tmp_path):
     assert says(model_of(path, predators_in="columns" if transpose else "rows"), "instead, since")
 
 
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        (",3,1,2\n1,0,0,1\n2,1,0,0\n3,0,0,0\n", "123"),
+        (",prey,c,a,b\n1,a,0,0,1\n2,b,1,0,0\n3,c,0,0,0\n", "abc"),
+        (",prey,1,2,3\n2,b,0,0,1\n1,a,0,1,0\n3,c,0,0,0\n", "abc"),
+    ],
+)
+def test_numbered_rows_are_not_matched_by_position(text, names, tmp_path):
+    plant, grazer, hunter = names
+    assert links_in(from_text(tmp_path, text, predators_in="columns")) == {(grazer, plant), (hunter, grazer)}
+
+
 def test_weights_without_names(tmp_path):
     model = from_text(tmp_path, "0,4,10\n0,0,30\n0,0,0\n", predators_in="columns")
     rates = rates_by_name(model)
@@ -188,7 +201,7 @@ def test_a_matrix_of_signs(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("header", "yes", "no"), [("link", "TRUE", "FALSE"), ("eats", "yes", "no"), ("z", "1.00", "0")]
+    ("header", "yes", "no"), [("link", "TRUE", "FALSE"), ("eats", "yes", "no"), ("link", "x", ""), ("z", "1.00", "0")]
 )
 def test_rows_that_are_no_links_do_not_shape_the_masses(header, yes, no, tmp_path):
     text = f"predator,prey,{header}\nvole,grass,{yes}\nvole,fox,{no}\nfox,grass,{no}\nfox,vole,{yes}\n"
