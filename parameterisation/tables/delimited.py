@@ -31,10 +31,11 @@ class RowLimit(NamedTuple):
 
     most: int
     what: str  # what its rows are, such as "species"
+    remedy: str = "Split the web."
 
     def check(self, source: str, rows: int) -> None:
         if rows > self.most:
-            raise InputError(f"{source}: has {rows:,} rows, and the limit is {self.most:,} {self.what}. Split the web.")
+            raise InputError(f"{source}: has {rows:,} rows, and the limit is {self.most:,} {self.what}. {self.remedy}")
 
 
 class _DelimiterScore(NamedTuple):
@@ -190,6 +191,6 @@ def read_sheet(
     return Sheet(source=str(path), lines=filled_lines(_numbered_lines(path, text, delimiter)), delimiter=delimiter)
 
 
-def read_table(path: File, expected: Sequence[str], findings: Findings) -> Table:
+def read_table(path: File, expected: Sequence[str], findings: Findings, limit: RowLimit | None = None) -> Table:
     """Read the table in a text file. Its header is the line that has the most of the `expected` headers."""
-    return table_from_sheet(read_sheet(path, expected, findings), expected, findings)
+    return table_from_sheet(read_sheet(path, expected, findings, limit), expected, findings)

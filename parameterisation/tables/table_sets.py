@@ -221,11 +221,11 @@ def open_tables(source: File | Mapping[str, Any]) -> TableSet:
     return _workbook_tables(source)
 
 
-def read_single_table(source: Any, expected: Sequence[str], findings: Findings) -> Table:
+def read_single_table(source: Any, expected: Sequence[str], findings: Findings, limit: RowLimit | None = None) -> Table:
     """Read one table, such as a time series, from a text file, a workbook or a DataFrame."""
     if hasattr(source, "columns"):
-        return _frame_table("series", source, expected, findings)
+        return _frame_table("series", source, expected, findings, limit)
     path = as_path(source)
     if file_type(path).name in ("xlsx", "ods", "xls"):
-        return _workbook_table(path, expected, findings)
-    return read_table(path, expected, findings)
+        return _workbook_table(path, expected, findings, limit)
+    return read_table(path, expected, findings, limit)

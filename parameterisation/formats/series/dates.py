@@ -4,7 +4,7 @@ import calendar
 import datetime
 import re
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -43,7 +43,11 @@ _FORMATS = (
     "%B %Y",
     "%m/%Y",
 )
-_CLOCK_FORMATS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+_CLOCK_FORMATS = ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
+# Matches the " 14:30" or " 2:30:00 PM" after a date.
+_CLOCK = re.compile(r"\s(\d\d?:[\d:]+(?:\s+[AP]M)?)$", re.IGNORECASE)
+_CELLS_SAMPLED = 100  # to find the formats that are worth trying on a whole column
+_PARTS_KEPT = 4096  # days and times of day, which an hourly series repeats many times
 # A year from 1600 to 2199, a month, and perhaps a day, with nothing between them.
 _COMPACT_DATE = re.compile(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
 _EPOCH = datetime.datetime(1970, 1, 1)
@@ -72,18 +76,33 @@ def calendar_years(days: Floats) -> Floats:
     return np.asarray(_EPOCH.year + year.astype(float) + (days - year_starts) / (year_ends - year_starts))
 
 
-def _parse(text: str, date_format: str) -> datetime.datetime:
-    """Read a date in this format, with or without a time of day, or raise a ValueError."""
+@lru_cache(_PARTS_KEPT)
+def _parse_clock(text: str) -> datetime.timedelta:
+    """Read a time of day as the time since midnight, or raise a ValueError."""
     for clock_format in _CLOCK_FORMATS:
         try:
-            moment = datetime.datetime.strptime(text, date_format + clock_format)
+            clock = datetime.datetime.strptime(text, clock_format)
         except ValueError:
             continue
-        # A year of two digits is the latest such year that has begun.
-        if "%y" in date_format and moment.year > datetime.date.today().year:
-            return moment.replace(year=moment.year - 100)
-        return moment
+        return datetime.timedelta(hours=clock.hour, minutes=clock.minute, seconds=clock.second)
     raise ValueError(text)
+
+
+@lru_cache(_PARTS_KEPT)
+def _parse_day(text: str, date_format: str) -> datetime.datetime:
+    day = datetime.datetime.strptime(text, date_format)
+    # A year of two digits is the latest such year that has begun.
+    if "%y" in date_format and day.year > datetime.date.today().year:
+        return day.replace(year=day.year - 100)
+    return day
+
+
+def _parse(text: str, date_format: str) -> datetime.datetime:
+    """Read a date in this format, with or without a time of day, or raise a ValueError."""
+    clock = _CLOCK.search(text)
+    if not clock:
+        return _parse_day(text, date_format)
+    return _parse_day(text[: clock.start()].rstrip(), date_format) + _parse_clock(clock[1])
 
 
 _PARSERS: list[_Parser] = [
@@ -104,6 +123,15 @@ def are_compact_dates(rows: Sequence[Row], column: str) -> bool:
     return all(_COMPACT_DATE.fullmatch(row.text(column)) for row in rows)
 
 
+def _likely_parsers(texts: Sequence[str]) -> list[_Parser]:
+    """Return the parsers that fit the most cells of a sample from all over the column. If none fits any, return one."""
+    sample = texts[:: max(len(texts) // _CELLS_SAMPLED, 1)]
+    fits = [sum(_days_or_none(text, parse) is not None for text in sample) for parse in _PARSERS]
+    if max(fits) == 0:
+        return _PARSERS[:1]
+    return [parse for parse, fit in zip(_PARSERS, fits, strict=True) if fit == max(fits)]
+
+
 def read_dates(rows: Sequence[Row], column: str) -> list[float | None]:
     """Return each row's date in days since 1970, or None where it is a fault.
 
@@ -112,7 +140,7 @@ def read_dates(rows: Sequence[Row], column: str) -> list[float | None]:
     """
     texts = [row.text(column) for row in rows]
     readings = []
-    for parse in _PARSERS:
+    for parse in _likely_parsers(texts):
         readings.append([_days_or_none(text, parse) for text in texts])
     fewest_misfits = min(reading.count(None) for reading in readings)
     best, *rivals = (reading for reading in readings if reading.count(None) == fewest_misfits)
@@ -125,7 +153,7 @@ def read_dates(rows: Sequence[Row], column: str) -> list[float | None]:
                 f"'{text}' is not a date, or is not in the form of the others. "
                 "Write all as 1990-04-23, or all as numbers.",
             )
-        elif any(rival[index] not in (None, best[index]) for rival in rivals):
+        elif rivals and any(rival[index] not in (None, best[index]) for rival in rivals):
             row.fault(column, f"'{text}' may have the day or the month first. Write the dates as 1990-04-23.")
             break
     return best

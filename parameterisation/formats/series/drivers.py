@@ -102,15 +102,29 @@ def _naming_entry(list_name: str, index: int) -> Iterator[None]:
 def _read_drivers(model: Model, scenario: Mapping[str, Any]) -> dict[int, _Driver]:
     """Return the drivers that may need converting, by their index in the list."""
     drivers = {}
-    for index, entry in enumerate(entries_of(scenario, "drivers")):
+    entries = entries_of(scenario, "drivers")
+    for index, entry in enumerate(entries):
         with _naming_entry("drivers", index):
-            driver = _read_driver(model, entry)
+            driver = _read_driver(model, entry, entries)
         if driver is not None:
             drivers[index] = driver
     return drivers
 
 
-def _read_driver(model: Model, entry: Any) -> _Driver | None:
+def _columns_taken_from(table: Any, entries: list[Any]) -> list[str]:
+    """Return the columns of values that any of the drivers takes from this file or DataFrame."""
+    columns = []
+    for entry in entries:
+        if not isinstance(entry, Mapping) or not isinstance(entry.get("column"), str):
+            continue
+        other = entry.get("table")
+        are_files = isinstance(table, str | Path) and isinstance(other, str | Path)
+        if other is table or (are_files and str(other) == str(table)):
+            columns.append(entry["column"])
+    return columns
+
+
+def _read_driver(model: Model, entry: Any, all_entries: list[Any]) -> _Driver | None:
     """Read a driver's times and values, from its table or from its lists.
 
     Return None for an entry that was converted before, and for a faulty one, which the engine's checks will name.
@@ -125,12 +139,12 @@ def _read_driver(model: Model, entry: Any) -> _Driver | None:
     source = ""
     times: Times | None
     if "table" in entry:
-        times, values, unit = read_driver_table(model, entry)
+        times, values, unit = read_driver_table(model, entry, _columns_taken_from(entry["table"], all_entries))
         value_key = "temperature" if "q10" in entry else "factor"
         loaded[value_key] = values.tolist()
         source = _describe_table(entry, unit)
-        if unit == "°F" and "reference" in entry:
-            warn(f"The temperatures are in °F, and the reference, {entry['reference']}, is taken in °C. Check it.")
+        if unit in ("°F", "K") and "reference" in entry:
+            warn(f"The temperatures are in {unit}, and the reference, {entry['reference']}, is taken in °C. Check it.")
     else:
         times = _listed_times(entry, has_first_year=first_year is not None)
     if times is None:

@@ -15,6 +15,10 @@ from .dates import MONTHS, are_compact_dates, days_of, read_dates
 
 _TIME_WORDS = {"time", "date"}
 _UNIT_WORDS = {"year", "month", "week", "day", "hour"}
+# Matches "2000-01", "2000/2001" and "winter 2000–01".
+_SPLIT_YEAR = re.compile(r"(?:winter )?(?P<first>[12]\d{3}) ?[-–—/_]? ?(?P<second>\d\d|\d{4})", re.IGNORECASE)
+_SPLIT_YEAR_WORDS = {"year", "years", "yr", "winter", "season"}
+_ROWS_SAMPLED = 200
 _FIRST_FULL_YEAR = 100  # a smaller year has lost its century
 
 
@@ -31,6 +35,23 @@ def header_of(table: Table, column: str) -> str:
 def full_header(table: Table, column: str) -> str:
     """Return the column's header together with its unit."""
     return f"{header_of(table, column)} {table.unit_of(column)}"
+
+
+def remark_of(table: Table, column: str) -> str:
+    """Return what stands under the column's header or in its brackets, which is usually its unit."""
+    return table.unit_of(column) or split_remark(header_of(table, column))[1]
+
+
+def texts_above(table: Table, column: str) -> list[str]:
+    """Return the titles of the table, and the texts that stand directly over the column's header."""
+    index = table.index(column) or 0
+    texts = []
+    for line in table.lines_above:
+        if line and line[0]:
+            texts.append(", ".join(filter(None, line)))  # a title, which its commas may have split into cells
+        else:
+            texts += line[index : index + 1]
+    return texts
 
 
 def words_of(header: str) -> list[str]:
@@ -64,6 +85,40 @@ def time_columns(table: Table, how_to_name: str = "--time or the keyword time") 
     return ["time"]
 
 
+def read_split_years(table: Table, rows: Sequence[Row], column: str) -> Floats | None:
+    """Return the first year of each cell such as 2000-01 or 2000/2001, or None if the column holds something else.
+
+    Such a cell names a winter or a breeding year. As a date it would be January 2000, and 2001-02 February 2001.
+    """
+    sample = {row.text(column) for row in rows[:_ROWS_SAMPLED]}
+    split_count = sum(_first_of_split_year(text) is not None for text in sample)
+    names_years = bool(set(words_of(header_of(table, column))) & _SPLIT_YEAR_WORDS)
+    if split_count <= len(sample) / 2 or (split_count == 1 and not names_years):
+        return None
+
+    years = [_first_of_split_year(row.text(column)) for row in rows]
+    for row, year in zip(rows, years, strict=True):
+        if year is None:
+            row.fault(column, f"'{row.text(column)}' is not two years in a row, as the others are. Write 2000-01.")
+    table.findings.raise_faults()
+    table.findings.warn(
+        f"A time such as {rows[0].text(column)} was read as the year {years[0]}, from its start. "
+        "To start it in another month, write full dates in",
+        [f"{table.name}, column {column}"],
+    )
+    return np.array(years, float)
+
+
+def _first_of_split_year(text: str) -> int | None:
+    match = _SPLIT_YEAR.fullmatch(text)
+    if not match:
+        return None
+    first_year = int(match["first"])
+    if not str(first_year + 1).endswith(match["second"]):
+        return None
+    return first_year
+
+
 def read_times(table: Table, rows: Sequence[Row], columns: Sequence[str], *, is_named: bool) -> tuple[Floats, bool]:
     """Return the time of each row, and whether these are dates, which count days since 1970.
 
@@ -72,6 +127,9 @@ def read_times(table: Table, rows: Sequence[Row], columns: Sequence[str], *, is_
     if len(columns) > 1:
         return np.array([_date_from_parts(row, columns) for row in rows], float), True
     column = columns[0]
+    years = read_split_years(table, rows, column)
+    if years is not None:
+        return years, False
     if rows and (not table.holds_numbers(column) or are_compact_dates(rows, column)):
         days = np.array(read_dates(rows, column), float)
         table.findings.raise_faults()
