@@ -9,7 +9,8 @@ from ..engine.common.errors import require_keys, warn
 from ..engine.common.files import PathLike
 from ..engine.common.notes import announce
 from ..engine.model.model import Model, require_model
-from ..engine.model.scenarios.checking import SCENARIO_NOTES, warn_of_timing
+from ..engine.model.scenarios.checking import SCENARIO_NOTES, scenario_of, warn_of_timing
+from ..engine.model.scenarios.limits import require_within_limits
 from ..engine.model.settings import SETTING_KEYS, with_settings
 from ..engine.results.life_stages import warn_of_stages
 from ..engine.results.netcdf import as_result
@@ -25,6 +26,7 @@ def _apply_scenario(model: Model, scenario: Mapping[str, Any] | None, earlier_ru
         model = continuing(model, earlier_run, scenario)
     elif scenario is not None:
         model = with_loaded_scenario(model, scenario)
+    require_within_limits(model, scenario_of(model))
     if scenario is not None:
         announce(note for note in model.notes if note.startswith(SCENARIO_NOTES))
     warn_of_timing(model)

@@ -22,6 +22,8 @@ from ...engine.common.threads import as_finished
 from ...engine.kernel.compiler.vector import WIDTH
 from ...engine.model.members import Members
 from ...engine.model.model import Model
+from ...engine.model.scenarios.checking import scenario_of
+from ...engine.model.scenarios.limits import require_within_limits
 from ...engine.model.settings import MOST_OUTPUT_BYTES, sample_times
 from ...engine.results.stored_model import model_attributes, model_coordinates, model_variables
 from .checkpoints import Checkpoint, Chunk
@@ -35,6 +37,9 @@ from .variation import Factor
 # The kernel runs WIDTH members at once. A small model goes in larger chunks, which spreads the fixed cost of each.
 _MOST_SPECIES_IN_SMALL_MODEL = 16
 _SMALL_MODEL_CHUNK = 8 * WIDTH
+# A chunk holds twelve biomasses for each of its members, species and years, to find the years of risk.
+_MOST_YEARLY_RISKS = 1_000_000
+_MOST_YEARLY_RISKS_IN_LARGE_CHUNK = 20_000
 _BASELINE_SUMMARIES = ("mean_biomass", "census_biomass", "end_log_biomass", "season_biomass")
 # About this many numbers are kept for each species of a member, apart from its censuses.
 _SUMMARIES_PER_SPECIES = 10
@@ -68,12 +73,20 @@ class Job:
     year_keys: Callable[[range], Indices] | None = None  # gives each member the seed of its random years
     model_at: Callable[[Model, float], Model] | None = None  # makes a whole model from a draw, such as a season's days
 
+    @cached_property
+    def yearly_risk_count(self) -> int:
+        """The number of species × years for which each member is compared with its baseline."""
+        if self.risk_below is None:
+            return 0
+        return len(self.model.species) * len(monthly_times(self.model))
+
     @property
     def chunk_size(self) -> int:
         """The number of members that are run together."""
         if self.model_at:  # each member has a model of its own
             return 1
-        if len(self.model.species) <= _MOST_SPECIES_IN_SMALL_MODEL and not self.trajectories:
+        keeps_much = self.trajectories or self.yearly_risk_count > _MOST_YEARLY_RISKS_IN_LARGE_CHUNK
+        if len(self.model.species) <= _MOST_SPECIES_IN_SMALL_MODEL and not keeps_much:
             return _SMALL_MODEL_CHUNK
         return WIDTH
 
@@ -181,6 +194,14 @@ _interrupted: dict[str, _FinishedChunks] = {}
 def _require_manageable_size(job: Job) -> None:
     """Refuse a job whose results would not fit in memory."""
     model = job.model
+    # A group of members always fills all the kernel's lanes. Only an ensemble gives each lane its own random years.
+    require_within_limits(model, scenario_of(model), members_at_once=WIDTH if job.year_keys else 1)
+    if job.yearly_risk_count > _MOST_YEARLY_RISKS:
+        year_count = len(monthly_times(model))
+        raise InputError(
+            f"An ensemble with a scenario follows the risk to each species in each year, and {len(model.species):,} "
+            f"species × {year_count:,} years are over the limit of {_MOST_YEARLY_RISKS:,}. Shorten the run."
+        )
     if job.trajectories:
         sample_times(model, copies=job.count)  # this refuses trajectories that are too large
     numbers_per_member = len(model.species) * (_SUMMARIES_PER_SPECIES + len(model.calendar.censuses))

@@ -18,7 +18,7 @@ from ..model import Model
 from .calibrated import MADE_UNDER, dropped_harvest_notes
 from .events import EventPart
 from .idle_factors import idle_factor_warnings
-from .moving_seasons import season_spans
+from .moving_seasons import require_seasons_left
 from .parts import Entry
 from .reading import read_scenario
 from .registry import kinds_by_list, part_kinds
@@ -77,7 +77,7 @@ def _require_every_season_left(model: Model, scenario: Scenario) -> None:
     single_shifts = [shift for shift in scenario.lengthenings if not shift.timing.repeats]
     if single_shifts:
         all_done = max(shift.timing.time + shift.over for shift in single_shifts)
-        season_spans(model, single_shifts, all_done)
+        require_seasons_left(model, single_shifts, all_done)
 
 
 def _faeces_warnings(model: Model, scenario: Scenario) -> list[str]:

@@ -58,7 +58,27 @@ def steady_spans(year_length: float) -> Spans:
 
 def season_spans(model: Model, shifts: Sequence[SeasonShift], end: float) -> Spans:
     """Return the spans from time 0 to past `end`. They do not depend on where a run starts or ends."""
-    horizon = end + model.year_length
+    occurrences, edges = _occurrences_and_edges(shifts, horizon=end + model.year_length)
+    # Between two edges, the start of every season moves at a steady pace, or not at all.
+    stretches = [_spans_between(model, occurrences, first, last) for first, last in pairwise(edges)]
+    return Spans(
+        start=np.concatenate([stretch.start for stretch in stretches]),
+        phase=np.concatenate([stretch.phase for stretch in stretches]),
+        speed=np.concatenate([stretch.speed for stretch in stretches]),
+    )
+
+
+def require_seasons_left(model: Model, shifts: Sequence[SeasonShift], end: float) -> None:
+    """Refuse shifts that shrink a season to nothing by `end`. The work does not grow with the number of years."""
+    occurrences, edges = _occurrences_and_edges(shifts, horizon=end + model.year_length)
+    for first, last in pairwise(edges):
+        starts_at_first, starts_at_last = _moved_starts(model.calendar.starts, occurrences, first, last)
+        _require_every_season(model, starts_at_first, first)
+        _require_every_season(model, starts_at_last, last)
+
+
+def _occurrences_and_edges(shifts: Sequence[SeasonShift], horizon: float) -> tuple[list[_Occurrences], list[float]]:
+    """Return the occurrences of each shift, and the times up to `horizon` at which one starts, is completed or ends."""
     occurrences = []
     turning_points = [np.array([0, horizon])]
     for shift in shifts:
@@ -67,14 +87,7 @@ def season_spans(model: Model, shifts: Sequence[SeasonShift], end: float) -> Spa
         occurrences.append(_Occurrences(shift=shift, starts=starts, ends=ends))
         turning_points += [starts, ends, starts + shift.over]
     edges = np.unique(np.concatenate(turning_points).clip(max=horizon))
-
-    # Between two edges, the start of every season moves at a steady pace, or not at all.
-    stretches = [_spans_between(model, occurrences, first, last) for first, last in pairwise(edges.tolist())]
-    return Spans(
-        start=np.concatenate([stretch.start for stretch in stretches]),
-        phase=np.concatenate([stretch.phase for stretch in stretches]),
-        speed=np.concatenate([stretch.speed for stretch in stretches]),
-    )
+    return occurrences, edges.tolist()
 
 
 def _spans_between(model: Model, occurrences: list[_Occurrences], first: float, last: float) -> Spans:
@@ -105,11 +118,12 @@ def _moved_starts(usual_starts: Floats, occurrences: list[_Occurrences], first: 
     """Return the starts of the seasons in years, as (first or last, season), under the shifts that hold at `first`."""
     moved_starts = np.tile(usual_starts, (2, 1))
     for shift, starts, ends in occurrences:
-        holding_since = starts[(starts <= first) & (first < ends)]
+        holding_since = starts[ends.searchsorted(first, "right") : starts.searchsorted(first, "right")]
+        if not shift.over:
+            moved_starts += len(holding_since) * shift.shifts
+            continue
         elapsed = np.array([[first], [last]]) - holding_since  # (first or last, occurrence)
-        share_done = np.ones(elapsed.shape)
-        if shift.over:
-            share_done = np.minimum(elapsed / shift.over, 1)
+        share_done = np.minimum(elapsed / shift.over, 1)
         moved_starts += share_done.sum(axis=1)[:, None] * shift.shifts
     return moved_starts
 

@@ -165,6 +165,10 @@ class Part(ABC):
         """
         return ()
 
+    def step_count(self, model: Model, end: float) -> float:
+        """Return how many steps each of `factor_steps` has at most, without working them out."""
+        return 0.0
+
     def season_shifts(self) -> Sequence[SeasonShift]:
         """Return the moves that it makes to the dates of the seasons."""
         return ()

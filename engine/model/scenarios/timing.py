@@ -37,16 +37,32 @@ class Timing:
     def repeats(self) -> bool:
         return self.every < math.inf
 
+    @property
+    def is_passing(self) -> bool:
+        """Whether each occurrence holds only for a while."""
+        return self.lasts < math.inf
+
+    def count(self, end: float) -> float:
+        """Return the number of occurrences that start before `end`, without listing them."""
+        span = min(end, self.until) - self.time
+        if span <= 0:
+            return 0.0
+        return max(float(np.ceil(span / self.every)), 1.0)
+
+    def require_few_enough(self, end: float) -> None:
+        """Refuse a timing that has too many occurrences before `end`."""
+        if self.count(end) > MOST_OCCURRENCES:
+            raise InputError(
+                f"An event with every = {self.every:g} would happen over a million times. Repeat it less often."
+            )
+
     def starts(self, end: float) -> Floats:
         """Return the times before `end` at which an occurrence starts."""
+        self.require_few_enough(end)
         last = min(end, self.until)
         repeat_count = 0.0
         if self.repeats:
             repeat_count = max(last - self.time, 0) / self.every
-        if repeat_count > MOST_OCCURRENCES:
-            raise InputError(
-                f"An event with every = {self.every:g} would happen over a million times. Repeat it less often."
-            )
         delays = np.append(0, np.arange(1, math.ceil(repeat_count) + 1) * self.every)
         times = round_times(self.time + delays)
         return times[times < last]

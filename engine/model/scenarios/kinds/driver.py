@@ -102,6 +102,9 @@ class Driver(Part):
             steps.append(self._steps(factors, end))
         return steps
 
+    def step_count(self, model: Model, end: float) -> float:
+        return Timing(float(self.times[0]), every=self.every, until=self.until).count(end) * len(self.times)
+
     def _steps(self, series_factors: Floats, end: float) -> FactorSteps:
         """Repeat the series up to `end`, and keep the times at which the factor changes."""
         first_time = float(self.times[0])

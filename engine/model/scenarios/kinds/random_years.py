@@ -79,8 +79,11 @@ class RandomYears(Part):
     def multiplied_rates(self) -> list[Subject]:
         return self.subjects
 
+    def step_count(self, model: Model, end: float) -> float:
+        return float(np.floor(end / model.period)) + 1
+
     def factor_steps(self, model: Model, end: float, year_keys: Indices) -> list[FactorSteps]:
-        year_count = math.floor(end / model.period) + 1
+        year_count = int(self.step_count(model, end))
         factors = self.factors(year_count, year_keys)
         # Of the years that begin before `start`, only the last has an effect, and only from `start` on.
         times = np.maximum(model.period * np.arange(year_count), self.start)
@@ -96,14 +99,22 @@ class RandomYears(Part):
 
         # The noise is (year, member, 1 + series), and its first column is the part that all series share.
         shape = (year_count, 1 + self.series_count)
-        generators = (np.random.default_rng([*self.seed, *key]) for key in year_keys.tolist())
-        noise = np.stack([generator.standard_normal(shape) for generator in generators], axis=1)
+        noise = np.empty((year_count, len(year_keys), 1 + self.series_count))
+        for member, key in enumerate(year_keys.tolist()):
+            noise[:, member] = np.random.default_rng([*self.seed, *key]).standard_normal(shape)
         if memory:
             noise[1:] *= math.sqrt(1 - memory**2)
             for year in range(1, year_count):
                 noise[year] += memory * noise[year - 1]
-        mixed = math.sqrt(shared) * noise[..., :1] + math.sqrt(max(1 - shared, 0)) * noise[..., 1:]
-        return np.asarray(np.exp(math.sqrt(log_variance) * mixed - log_variance / 2))
+
+        # The noise becomes the logarithms of the factors in place, since a long run of a large web has very many.
+        logs = noise[..., 1:]
+        logs *= math.sqrt(max(1 - shared, 0))
+        logs += math.sqrt(shared) * noise[..., :1]
+        logs *= math.sqrt(log_variance)
+        logs -= log_variance / 2
+        np.exp(noise, out=noise)
+        return noise[..., 1:]
 
     def _correlation_of_logs(self, correlation: float) -> float:
         """Return the correlation that the logarithms need, so that the factors themselves have the given one."""
