@@ -12,7 +12,7 @@ from typing import Annotated, Any
 from typer import Exit, Option, Typer
 from typer.core import TyperGroup
 
-from .options import OptionGroup
+from .options import Encoding, OptionGroup
 
 # The tasks are the headings under which --help lists the commands.
 RUN = "Run a web"
@@ -20,6 +20,7 @@ PREPARE = "Bring your data"
 STUDY = "Study a web"
 _TASKS = (RUN, PREPARE, STUDY)
 _SUMMARY_WIDTH = 90  # characters of a command's description that the list of commands shows
+_INPUT_ARGUMENTS = ("source", "series")  # a command that has one of these reads tables
 
 Command = Callable[..., None]
 
@@ -86,13 +87,31 @@ def _with_groups_spelt_out(function: Command) -> Command:
     return wrapper
 
 
+def _with_encoding_option(function: Command) -> Command:
+    """Wrap a command that reads tables so that it takes --encoding, which holds for every file that it reads."""
+    parameters = inspect.signature(function).parameters
+    if not any(name in parameters for name in _INPUT_ARGUMENTS):
+        return function
+
+    @wraps(function)
+    def wrapper(*, encoding: str | None = None, **arguments: Any) -> None:
+        from ..parameterisation.tables.text import stated_encoding
+
+        with stated_encoding(encoding):
+            function(**arguments)
+
+    option = inspect.Parameter("encoding", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Encoding)
+    wrapper.__signature__ = inspect.Signature([*parameters.values(), option])  # type: ignore[attr-defined]
+    return wrapper
+
+
 def command(task: str, *examples: str) -> Callable[[Command], Command]:
     """Return a decorator that makes a function a command. --help lists it under `task`, and shows its `examples`."""
 
     def register(function: Command) -> Command:
         name = function.__name__.rstrip("_")  # the function of `import` is called import_
         add_to_app = app.command(name, epilog=_examples_text(*examples), rich_help_panel=task)
-        add_to_app(_with_groups_spelt_out(function))
+        add_to_app(_with_groups_spelt_out(_with_encoding_option(function)))
         return function
 
     return register

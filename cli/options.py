@@ -49,6 +49,13 @@ BiomassFile = Annotated[
         "for each species. The headers give the units.",
     ),
 ]
+Encoding = Annotated[
+    str | None,
+    option(
+        "NAME",
+        "The encoding of text files that are not Unicode, such as windows-1254 or gbk. By default it is guessed.",
+    ),
+]
 Threads = Annotated[int | None, option("COUNT", "Use this many processor cores. The default is all of them.")]
 Seed = Annotated[
     int | None,

@@ -10,6 +10,7 @@ from .formats.locating import locate
 from .formats.webs.reading import has_main_table, read_own_web, web_from_records
 from .importers.links.graphs import from_graph, is_graph
 from .importers.registry import converted, importer_for, with_settings
+from .tables.text import stated_encoding
 from .webs.web import Web
 
 
@@ -20,7 +21,26 @@ def _needs_importer(path: Path) -> bool:
     return importer_for([path]) is not None
 
 
-def read_web(source: PathLike | Sequence[PathLike] | Mapping[str, Any] | Any = None, **settings: Any) -> Web:
+def _read_any_web(source: Any, settings: Mapping[str, Any]) -> Web:
+    if is_graph(source):
+        return web_from_records(*with_settings(from_graph(source), settings))
+    if source is None or isinstance(source, Mapping):
+        return read_own_web(source, settings)
+    if not isinstance(source, str | os.PathLike) and isinstance(source, Sequence) and source:
+        paths = [as_path(file) for file in source]
+        return web_from_records(*converted(paths, settings))
+    path = locate(source)
+    if _needs_importer(path):
+        return web_from_records(*converted([path], settings))
+    return read_own_web(source, settings)
+
+
+def read_web(
+    source: PathLike | Sequence[PathLike] | Mapping[str, Any] | Any = None,
+    *,
+    encoding: str | None = None,
+    **settings: Any,
+) -> Web:
     """Read the field data of a food web, and check them.
 
     Parameters
@@ -30,6 +50,8 @@ def read_web(source: PathLike | Sequence[PathLike] | Mapping[str, Any] | Any = N
         `import_web` takes. A dict holds a pandas DataFrame for each table, by the table's name. In a graph, the edges
         lead from foods to their eaters, and the nodes have the columns of a species table as attributes. Leave it out
         if you give the tables as keywords.
+    encoding : str, optional
+        The encoding of text files that are not Unicode, such as "windows-1254" or "gbk". By default it is guessed.
     **settings : dict
         Tables as DataFrames, and keys of web.toml. A key that is given here overrides the one in the file.
 
@@ -84,14 +106,5 @@ def read_web(source: PathLike | Sequence[PathLike] | Mapping[str, Any] | Any = N
     >>> sw.read_web("meadow", name="My meadow", conversion_efficiency=0.15)
     <Web My meadow: ...>
     """
-    if is_graph(source):
-        return web_from_records(*with_settings(from_graph(source), settings))
-    if source is None or isinstance(source, Mapping):
-        return read_own_web(source, settings)
-    if not isinstance(source, str | os.PathLike) and isinstance(source, Sequence) and source:
-        paths = [as_path(file) for file in source]
-        return web_from_records(*converted(paths, settings))
-    path = locate(source)
-    if _needs_importer(path):
-        return web_from_records(*converted([path], settings))
-    return read_own_web(source, settings)
+    with stated_encoding(encoding):
+        return _read_any_web(source, settings)

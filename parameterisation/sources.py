@@ -19,6 +19,7 @@ from .formats.rates.folder import holds_rates, read_rates
 from .formats.run_files import RunFile
 from .formats.run_plan import Plan
 from .reading import read_web
+from .tables.text import stated_encoding
 from .webs.web import Web
 
 if TYPE_CHECKING:
@@ -117,7 +118,9 @@ def all_plans(source: "Source | NamedPlans") -> NamedPlans:
     return NamedPlans({name: load_plan(source, name) for name in run_file.variants})
 
 
-def read_model(source: "PathLike | xr.Dataset", variant: str | None = None, **options: Any) -> Model:
+def read_model(
+    source: "PathLike | xr.Dataset", variant: str | None = None, *, encoding: str | None = None, **options: Any
+) -> Model:
     """Read the model of a web, a folder of rates, a run file or a result.
 
     The model keeps the settings and the scenario of a run file or a result, so `simulate` repeats that run.
@@ -130,6 +133,8 @@ def read_model(source: "PathLike | xr.Dataset", variant: str | None = None, **op
     variant : str, optional
         The variant to take from a run file (by default its first) or from a comparison. For the result of `fit`, it
         is "RESPONSE" or "RESPONSE/ERROR".
+    encoding : str, optional
+        The encoding of text files that are not Unicode, such as "windows-1254" or "gbk". By default it is guessed.
     **options : dict
         The options of `parameterise`, which describes them and their defaults. They override those in a run file.
         Rates that are already estimated can change only their seasonality, and rates that were given directly also
@@ -161,6 +166,7 @@ def read_model(source: "PathLike | xr.Dataset", variant: str | None = None, **op
     >>> model.forcing
     'step'
     """
-    model = load_plan(source, variant).model(**options)
+    with stated_encoding(encoding):
+        model = load_plan(source, variant).model(**options)
     announce(model.notes)
     return model

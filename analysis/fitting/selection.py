@@ -26,6 +26,7 @@ from ...parameterisation.formats.rates.fitted import INITIAL_BIOMASSES, PARAMETE
 from ...parameterisation.formats.series.reading import read_series
 from ...parameterisation.formats.series.series import Series
 from ...parameterisation.rules.options import require_hill
+from ...parameterisation.tables.text import stated_encoding
 from ..running.progress import progress
 from . import results
 from .parameter_space import Bounds, build_space, read_bounds
@@ -163,6 +164,7 @@ def fit(
     hill: float | None = None,
     time_unit: str | None = None,
     biomass_unit: str | None = None,
+    encoding: str | None = None,
 ) -> xr.Dataset:
     """Fit functional responses to a time series of a prey and its predator, and say which one it favours.
 
@@ -202,6 +204,8 @@ def fit(
         The name of the unit of the column of times, for labels. Dates are always counted in days.
     biomass_unit : str, optional
         The name of the unit of the biomasses, for labels.
+    encoding : str, optional
+        The encoding of text files that are not Unicode, such as "windows-1254" or "gbk". By default it is guessed.
 
     Returns
     -------
@@ -234,7 +238,8 @@ def fit(
     if searches is not None:
         searches = require_count("searches", searches, 1, _MOST_SEARCHES)
 
-    data = _read_window(series, {"time": time, "prey": prey, "predator": predator}, window)
+    with stated_encoding(encoding):
+        data = _read_window(series, {"time": time, "prey": prey, "predator": predator}, window)
     time_unit = _choose_time_unit(data, time_unit)
     biomass_unit = require_text("biomass_unit", biomass_unit or data.biomass_unit)
     lag = _choose_lag(data, lag)

@@ -4,6 +4,7 @@ Everything is first written as a draft: a hidden file or folder beside the targe
 The name of a draft says which machine and process wrote it, so that one left by a killed process can be removed.
 """
 
+import errno
 import os
 import platform
 import re
@@ -23,6 +24,7 @@ _THIS_MACHINE = f"{zlib.crc32(platform.node().encode()):08x}"
 _DRAFT_NAME = re.compile(r"\.seasonweb-(?:(?P<machine>\w{8})-(?P<process>\d+)-)?[0-9a-f]{12}\.part")
 _ABANDONED_AFTER_SECONDS = 3600
 _SIGNATURE_BYTES = 64  # enough for the longest signature by which a kind of file is recognised
+_TRIAL_BYTES = 2**20  # written to find out whether a disk is full
 _open_drafts: set[Path] = set()
 
 
@@ -33,16 +35,34 @@ def as_path(path: PathLike) -> Path:
     return Path(path).expanduser()
 
 
+def require_room(draft: Path) -> None:
+    """Raise the operating system's error if a draft cannot grow, as on a full disk or past a quota."""
+    with draft.open("ab") as file:
+        file.write(bytes(_TRIAL_BYTES))
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def write_error(path: Path, error: OSError) -> InputError:
+    """Return the InputError that explains why `path` could not be written."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return InputError(
+            f"{path}: cannot be written, since the disk is full ({os.strerror(error.errno)}). "
+            "Make room on it, or choose a place on another disk."
+        )
+    return InputError(
+        f"{path}: cannot be written ({error.strerror or error}). "
+        "Choose a place where you may write, on a disk that has room."
+    )
+
+
 @contextmanager
 def _explaining_write_errors(path: Path) -> Iterator[None]:
     """Turn an error of the operating system into an InputError about `path`."""
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror or error}). "
-            "Choose a place where you may write, on a disk that has room."
-        ) from error
+        raise write_error(path, error) from error
 
 
 def _remove_draft(draft: Path) -> None:
@@ -121,7 +141,7 @@ def check_replaceable(path: Path, kind: str, signatures: tuple[bytes, ...]) -> N
         _remove_abandoned_drafts(target.parent)
         nearest_folder = next(folder for folder in target.parents if folder.exists())
         with _draft_in(nearest_folder) as trial:
-            trial.touch()
+            trial.write_bytes(b" ")  # an empty file can be made even on a full disk
 
 
 def _holds_other_files(folder: Path, contents: Mapping[str, bytes]) -> bool:

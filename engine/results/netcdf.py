@@ -13,7 +13,7 @@ import xarray as xr
 
 from ..common.errors import InputError, listing, warn
 from ..common.file_types import file_type
-from ..common.files import PathLike, as_path, check_replaceable, replacing
+from ..common.files import PathLike, as_path, check_replaceable, replacing, require_room
 from .checksum import add_checksum, has_checksum, is_damaged
 from .netcdf_library import read_attributes, read_netcdf, write_netcdf
 
@@ -127,10 +127,12 @@ def save_result(result: xr.Dataset, path: PathLike) -> None:
     with replacing(path) as draft:
         try:
             write_netcdf(result.drop_encoding(), draft)
-        except RuntimeError as error:  # this is how the netCDF library reports a full disk
-            if not str(error).startswith("NetCDF"):
+        except (RuntimeError, PermissionError) as error:
+            # The netCDF library reports a full disk as "HDF error" or as "Permission denied".
+            if isinstance(error, RuntimeError) and not str(error).startswith("NetCDF"):
                 raise
-            raise OSError(str(error)) from error
+            require_room(draft)
+            raise OSError(getattr(error, "strerror", None) or str(error)) from error
         add_checksum(draft)
         target = path.resolve()
         if _is_from_another_program(target):

@@ -13,6 +13,7 @@ from ...data import bundled_names
 from ...engine.common.errors import InputError, as_list, listing, require_choice, require_keys, require_text
 from ...engine.model.settings import SETTING_KEYS
 from ..findings import Findings
+from ..tables.text import default_encoding
 from .rates.direct import model_from_species
 from .run_plan import OPTION_KEYS, STUDY_KEYS, Plan
 from .series.drivers import with_tables_from
@@ -22,6 +23,7 @@ _LABELS = ("name", "description", "credit")
 _KEYS = (
     "web",
     "variant",
+    "encoding",
     *_LABELS,
     *OPTION_KEYS,
     *SETTING_KEYS,
@@ -33,6 +35,7 @@ _KEYS = (
 )
 _ONLY_AT_THE_TOP = (
     "web",
+    "encoding",
     "forcing",
     "seasonality",
     "hill",
@@ -132,9 +135,10 @@ class RunFile:
         except InputError as error:
             raise error.at(place) from None
 
-        if "species" in given:
-            return self._plan_from_rates(given, place)
-        return self._plan_from_web(given, place, load)
+        with default_encoding(given.get("encoding"), place):
+            if "species" in given:
+                return self._plan_from_rates(given, place)
+            return self._plan_from_web(given, place, load)
 
     def _resolve(self, path: str) -> Path:
         """Return a path that the run file gives. A relative one starts from the run file's folder."""
@@ -147,7 +151,8 @@ class RunFile:
 
     def _plan_from_rates(self, given: Mapping[str, Any], place: str) -> Plan:
         """Return the Plan of a run file that gives the rates itself, in tables [species.NAME]."""
-        settings = {key: value for key, value in given.items() if key not in ("species", "continue_from", *STUDY_KEYS)}
+        other_keys = ("species", "continue_from", "encoding", *STUDY_KEYS)
+        settings = {key: value for key, value in given.items() if key not in other_keys}
         return Plan(
             base=model_from_species(given["species"], settings, place, default_name=self.path.stem),
             place=place,
@@ -168,6 +173,7 @@ class RunFile:
             options={**inherited.options, **_subset(given, OPTION_KEYS)},
             settings=(*inherited.settings, _subset(given, SETTING_KEYS)),
             scenario=given.get("scenario", inherited.scenario),
+            encoding=given.get("encoding", inherited.encoding),
             notes=inherited.notes + self._findings.notes,
             studies={**inherited.studies, **_subset(given, STUDY_KEYS)},
             continue_from=self._earlier_result(given) or inherited.continue_from,

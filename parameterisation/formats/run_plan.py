@@ -12,6 +12,7 @@ from ...engine.model.settings import with_settings
 from ..findings import Findings
 from ..rules.estimation import estimate
 from ..rules.options import warn_of_unused_options
+from ..tables.text import default_encoding
 from ..webs.web import Web
 from .series.drivers import with_loaded_scenario
 
@@ -88,12 +89,23 @@ class Plan:
     provenance: Mapping[str, Any] = field(default_factory=dict)
     studies: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # on the run file itself
+    encoding: str | None = None  # of the tables that the scenario names
     result_file: Path | None = None  # the result that `base` was read from, if any
 
     def _rates_for(self, options: Mapping[str, Any]) -> Model:
         if isinstance(self.base, Web):
             return estimate(self.base, options)
         return _with_options(self.base, options)
+
+    def _with_scenario(self, model: Model) -> Model:
+        if self.continue_from is not None:
+            from ...engine.results.netcdf import as_result
+
+            earlier = as_result(self.continue_from, needs="annual_biomass")
+            return continuing(model, earlier, self.scenario)
+        if self.scenario is not None:
+            return with_loaded_scenario(model, self.scenario)
+        return model
 
     def model(self, **options: Any) -> Model:
         """Return the Model that is ready to run. `options` override those of the Plan."""
@@ -103,13 +115,8 @@ class Plan:
             model = self._rates_for(options)
             for settings in self.settings:
                 model = with_settings(model, **settings)
-            if self.continue_from is not None:
-                from ...engine.results.netcdf import as_result
-
-                earlier = as_result(self.continue_from, needs="annual_biomass")
-                model = continuing(model, earlier, self.scenario)
-            elif self.scenario is not None:
-                model = with_loaded_scenario(model, self.scenario)
+            with default_encoding(self.encoding):
+                model = self._with_scenario(model)
         except InputError as error:
             raise error.at(self.place) from None
         provenance = replace(model.provenance, **self.provenance)

@@ -4,6 +4,7 @@ Throughout, `given` holds the keys and values as the user wrote them, before any
 """
 
 import datetime
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeGuard
@@ -14,19 +15,21 @@ from ...engine.model.model import DEFAULT_EFFICIENCY, Provenance
 from ...engine.model.seasons import DAYS_PER_YEAR, Calendar
 from ...engine.model.settings import SETTING_KEYS
 from ..findings import Findings
-from ..tables.folders import File
-from ..tables.text import read_text
+from ..tables.folders import File, read_bytes
+from ..tables.text import default_encoding, read_text
 from ..webs.web import WebSettings
 
 PROVENANCE_KEYS = ("name", "description", "credit", "seed")
 CALENDAR_KEYS = ("seasons", "censuses", "first_season_starts", "post_breeding_census")
-WEB_KEYS = (*PROVENANCE_KEYS, *CALENDAR_KEYS, "conversion_efficiency", "breeding_seasons", "rules")
+WEB_KEYS = (*PROVENANCE_KEYS, *CALENDAR_KEYS, "conversion_efficiency", "breeding_seasons", "rules", "encoding")
 # The keys that budgets and webs of body masses have in common.
-SEASONAL_KEYS = (*PROVENANCE_KEYS, "seasons", "first_season_starts", "rules", "notes")
+SEASONAL_KEYS = (*PROVENANCE_KEYS, "seasons", "first_season_starts", "rules", "notes", "encoding")
 # Folders of rates and run files have a table [censuses] too, below which these keys of theirs may slip.
 _RUN_KEYS = (*SETTING_KEYS, "forcing", "seasonality", "hill", "interference", "response", "time_unit", "biomass_unit")
 # Prey are unlikely to breed in a season that has one of these words in its name.
 _LEAN_SEASONS = {"winter", "autumn", "fall", "dry", "cold", "cool", "dark", "ice", "snow", "non", "nonbreeding"}
+# Matches the line encoding = "gbk", and captures the name.
+_ENCODING_LINE = re.compile(rb"""^[ \t]*encoding[ \t]*=[ \t]*["']([^"'\n]+)""", re.MULTILINE)
 
 ONE_SEASON = {"year": DAYS_PER_YEAR}
 _DEFAULT_SEASONS = [{"name": "summer", "days": 168}, {"name": "winter", "days": 197}]
@@ -46,8 +49,15 @@ class _Census(NamedTuple):
 
 def read_toml(path: File, findings: Findings) -> dict[str, Any]:
     """Return the keys and values of a TOML file."""
+    # A file that states an encoding may itself be in that encoding.
+    encoding = None
+    encoding_line = _ENCODING_LINE.search(read_bytes(path))
+    if encoding_line:
+        encoding = encoding_line[1].decode("ascii", "replace")
+    with default_encoding(encoding, str(path)):
+        text = read_text(path, findings)
     try:
-        return tomllib.loads(read_text(path, findings))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f'{path}: is not valid TOML: {error}. Write lines like name = "text" or days = 168.') from None
 

@@ -9,6 +9,7 @@ from ...engine.common.errors import InputError, as_list, listing
 from ...engine.common.file_types import file_type
 from ...engine.common.files import PathLike, as_path
 from ..formats.settings import given_notes
+from ..tables.text import stated_encoding
 from . import bialowieza
 from .ecopath import eiixml, exported, rpath
 from .importer import Conversion, Importer, write_conversion
@@ -87,7 +88,9 @@ def with_settings(conversion: Conversion, given: Mapping[str, Any]) -> Conversio
     return Conversion(tables=conversion.tables, settings=settings)
 
 
-def import_web(source: PathLike | Sequence[PathLike], path: PathLike, **settings: Any) -> None:
+def import_web(
+    source: PathLike | Sequence[PathLike], path: PathLike, *, encoding: str | None = None, **settings: Any
+) -> None:
     """Convert a web from another program's files to seasonweb's tables.
 
     Parameters
@@ -102,6 +105,8 @@ def import_web(source: PathLike | Sequence[PathLike], path: PathLike, **settings
         - a list or a matrix of links, with or without a table of species.
     path : str or path
         Where to write the web: a folder that is new or empty, or a new .xlsx workbook.
+    encoding : str, optional
+        The encoding of text files that are not Unicode, such as "windows-1254" or "gbk". By default it is guessed.
     **settings
         Keys of web.toml, which override what the files say. The manual's page on tables has all of them, for each
         kind of web. Those that an import most often needs are:
@@ -134,4 +139,6 @@ def import_web(source: PathLike | Sequence[PathLike], path: PathLike, **settings
     sources = [as_path(name) for name in as_list(source)]
     if not sources:
         raise InputError("There is nothing to import. Name a file.")
-    write_conversion(converted(sources, settings), path)
+    with stated_encoding(encoding):
+        conversion = converted(sources, settings)
+    write_conversion(conversion, path)

@@ -10,7 +10,7 @@ from ...engine.common.names import header_key
 
 _MEGABYTE = 10**6
 MOST_BYTES = 200 * _MEGABYTE  # of one file
-_MOST_UNPACKED_BYTES = 5 * MOST_BYTES  # of all files in an archive
+_MOST_UNPACKED_BYTES = 300 * _MEGABYTE  # of all files in an archive
 # Hidden files, Excel's lock files, and what macOS adds to a zip.
 _IGNORED_PREFIXES = (".", "~$", "__MACOSX")
 
@@ -30,7 +30,10 @@ def read_bytes(path: File) -> bytes:
             raise InputError(
                 f"{path}: the file is larger than the limit of {MOST_BYTES // _MEGABYTE} MB. Is it the right file?"
             )
-        return path.read_bytes()
+        with path.open("rb") as file:
+            if isinstance(path, Path):
+                return file.read()
+            return file.read(_size_in_bytes(path) + 1)  # a damaged zip may unpack to far more than it states
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check its name and permissions.") from error
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
@@ -46,8 +49,17 @@ def open_archive(path: File, content: bytes) -> zipfile.ZipFile:
         archive.NameToInfo[part.filename] = part
     if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED_BYTES:
         limit = _MOST_UNPACKED_BYTES // _MEGABYTE
-        raise InputError(f"{path}: the file unpacks to over {limit} MB, which is the limit. Save its tables as CSV.")
+        raise InputError(
+            f"{path}: the file unpacks to over {limit} MB, which is the limit. "
+            "Put its tables in a folder, as CSV files."
+        )
     return archive
+
+
+def read_part(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Return one file of an archive, and unpack no more than the size that the archive states for it."""
+    with archive.open(name) as file:
+        return file.read(archive.getinfo(name).file_size + 1)
 
 
 def _visible_entries(folder: File) -> list[File]:

@@ -1,16 +1,18 @@
 """Turning the bytes of a file into text, whatever its encoding.
 
 A *code page* is one of the encodings from before Unicode, in which Excel still saves CSV files. A file does not say
-which one it has, so that is guessed from its accented words.
+which one it has, so that is guessed from its accented words, unless the user states it.
 """
 
 import codecs
 import io
 import re
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
 
-from ...engine.common.errors import InputError
+from ...engine.common.errors import InputError, warn
 from ...engine.common.file_types import file_type
 from ..findings import Findings
 from .folders import File, read_bytes
@@ -48,10 +50,71 @@ _SIGNS_OF_ANY_LANGUAGE = "²µ°±×·–—‘’“”„«»…€§\u00a0"
 _SIGNS_OUTSIDE_WORDS = "‘“”„«»…€§"
 # Matches a word with a byte beyond ASCII, such as b"Bia\xb3owie\xbfa".
 _ACCENTED_WORD = re.compile(rb"[A-Za-z]*(?:[\x80-\xff][@-~]*)+")
+_EXAMPLE_ENCODINGS = "utf-8, windows-1252 (Western), windows-1254 (Turkish), windows-1257 (Baltic), gbk or big5"
+_NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
+_ESCAPE = b"\x1b"  # by which the ISO 2022 encodings leave ASCII
 _BYTES_SAMPLED = 200
 _WORDS_SAMPLED = 10_000  # from each file
 _WORDS_SHOWN = 8
 _BYTES_OF_AN_OPENING = 200_000
+
+
+@dataclass
+class _StatedEncoding:
+    """An encoding that the user has stated."""
+
+    name: str
+    was_needed: bool = False  # whether any text file has been read since
+
+
+# Every reader of text would otherwise have to hand the encoding down to `read_text`.
+_stated: ContextVar[_StatedEncoding | None] = ContextVar("stated_encoding", default=None)
+
+
+def require_encoding(name: object) -> str:
+    """Return the name of an encoding of text files, or raise an InputError if there is no such encoding."""
+    if isinstance(name, str):
+        with suppress(LookupError, ValueError):
+            is_for_text = "a,1".encode(name).decode(name) == "a,1"
+            if is_for_text and codecs.lookup(name).name not in _NOT_FOR_FILES:
+                return name
+    raise InputError(f"encoding is {name!r}, which is not a known encoding. Give one such as {_EXAMPLE_ENCODINGS}.")
+
+
+@contextmanager
+def _reading_as(stated: _StatedEncoding | None) -> Iterator[None]:
+    token = _stated.set(stated)
+    try:
+        yield
+    finally:
+        _stated.reset(token)
+
+
+@contextmanager
+def stated_encoding(name: object) -> Iterator[None]:
+    """Within the block, read text that is not Unicode in the encoding that an option names. None changes nothing."""
+    if name is None:
+        yield
+        return
+    stated = _StatedEncoding(require_encoding(name))
+    with _reading_as(stated):
+        yield
+    if not stated.was_needed:
+        warn(f"The encoding {name} has no effect, since no text file was read.")
+
+
+@contextmanager
+def default_encoding(name: object, place: str = "") -> Iterator[None]:
+    """Like `stated_encoding`, for a key in the file `place`. An encoding that is already stated overrides it."""
+    stated = _stated.get()
+    if name is not None:
+        try:
+            in_file = _StatedEncoding(require_encoding(name))
+        except InputError as error:
+            raise error.at(place) from None
+        stated = stated or in_file
+    with _reading_as(stated):
+        yield
 
 
 def _unicode_encoding(content: bytes) -> str:
@@ -129,7 +192,9 @@ def _warn_of_guessed_encoding(encoding: str, words: list[bytes], findings: Findi
     examples = [word.decode(encoding, "replace") for word in distinct_words[:_WORDS_SHOWN]]
     name = encoding.replace("cp125", "Windows-125")
     findings.warn(
-        f"A file is not UTF-8, so it was read as {name}; if these words are wrong, save the file as UTF-8", examples
+        f"A file is not UTF-8, so it was read as {name}. If these words are wrong, save it as UTF-8, or state its "
+        'encoding, as with --encoding windows-1254, or encoding = "gbk" in web.toml, a run file or Python',
+        examples,
     )
 
 
@@ -142,8 +207,11 @@ def read_opening(path: File) -> str:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check its name and permissions.") from error
     if file_type(io.BytesIO(head)).name not in ("text", "unknown"):
         raise InputError(f"{path}: is not plain text.")
-    encoding = _unicode_encoding(head)
-    text = head.decode(encoding, "replace")
+    try:
+        text = codecs.getincrementaldecoder(_unicode_encoding(head))().decode(head)  # it may end within a letter
+    except UnicodeError:
+        stated = _stated.get()
+        text = head.decode(stated.name if stated else "cp1252", "replace")
     if "\0" in text:
         raise InputError(f"{path}: is not plain text.")
     last_break = max(text.rfind("\n"), text.rfind("\r"))
@@ -152,15 +220,33 @@ def read_opening(path: File) -> str:
     return text
 
 
+def _decode_as_stated(path: File, content: bytes, encoding: str) -> str:
+    """Return a file's text in the encoding that the user has stated."""
+    try:
+        return content.decode(encoding)
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{path}, line {line}: is not text in the encoding {encoding}. State another, such as {_EXAMPLE_ENCODINGS}."
+        ) from None
+
+
 def read_text(path: File, findings: Findings, code_page: Callable[[], str] | None = None) -> str:
-    """Return the text of a file. If it is not Unicode, its encoding is what `code_page` returns, or else a guess."""
+    """Return the text of a file. If it is not Unicode, its encoding is the stated one, or `code_page()`, or a guess."""
     content = read_bytes(path)
     kind = file_type(io.BytesIO(content))
     if kind.name not in ("text", "unknown", "empty"):
         raise InputError(f"{path}: is not plain text. {kind.advice('Give it its proper ending, or save it as CSV')}")
     encoding = _unicode_encoding(content)
+    stated = _stated.get()
+    if stated:
+        stated.was_needed = True
     if encoding == "utf-8":
         words = _words_in_a_code_page(content)
+        if stated and (words or _ESCAPE in content):
+            return _decode_as_stated(path, content, stated.name)
+        if stated and not content.isascii() and not codecs.lookup(stated.name).name.startswith("utf-8"):
+            findings.note(f"These files are UTF-8, so they were not read as {stated.name}", [path.name])
         if words:
             encoding = code_page() if code_page else code_page_of([path])
             _warn_of_guessed_encoding(encoding, words, findings)

@@ -3,7 +3,9 @@
 import csv
 import io
 import math
+import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +13,11 @@ import numpy as np
 
 from ...engine.common.arrays import Floats
 from ...engine.common.errors import InputError
-from ...engine.common.files import replacing
+from ...engine.common.files import replacing, write_error
 from .sheet import Cell
 from .table import FORMULA_START
+from .workbooks.limits import MOST_ROWS
 
-_MOST_SHEET_ROWS = 1_048_576  # Excel's limit
 # The widths of columns, in characters.
 _NARROWEST_COLUMN = 11
 _WIDEST_COLUMN = 60
@@ -81,19 +83,35 @@ def _fill_sheet(sheet: Any, columns: Mapping[str, Sequence[Cell]]) -> None:
         sheet.append([workbook_cell(cell) for cell in row])
 
 
+def _abandon(workbook: Any) -> None:
+    """Close the temporary files of an openpyxl workbook, which would otherwise print tracebacks at exit."""
+    for sheet in workbook.worksheets:
+        for stream in (sheet._rows, sheet._writer):
+            with suppress(Exception):
+                stream.close()
+
+
 def write_workbook(path: Path, sheets: Mapping[str, Mapping[str, Sequence[Cell]]]) -> None:
     """Write tables to a new .xlsx file. An existing file may hold a user's edits, so it is never replaced."""
     from openpyxl import Workbook
 
     if path.exists():
         raise InputError(f"{path}: already exists, and is left alone. Choose another name, or delete it.")
-    workbook = Workbook(write_only=True)
     for name, columns in sheets.items():
         first_column = next(iter(columns.values()))
-        if len(first_column) >= _MOST_SHEET_ROWS:
+        if len(first_column) >= MOST_ROWS:
             raise InputError(
                 f"{path}: the table {name} has more rows than a sheet holds. Give a folder instead, to get CSV files."
             )
-        _fill_sheet(workbook.create_sheet(name), columns)
+    workbook = Workbook(write_only=True)
+    # The workbook is packed in memory, since openpyxl leaves its zip file open after an error.
+    content = io.BytesIO()
     with replacing(path) as draft:
-        workbook.save(draft)
+        try:
+            for name, columns in sheets.items():
+                _fill_sheet(workbook.create_sheet(name), columns)
+            workbook.save(content)
+        except OSError as error:
+            _abandon(workbook)
+            raise write_error(Path(tempfile.gettempdir()), error) from error
+        draft.write_bytes(content.getvalue())

@@ -15,6 +15,7 @@ from ...tables.folders import File, files_in, find_file
 from ...tables.sheet import Cell
 from ...tables.table import Table
 from ...tables.table_sets import Entry, TableSet, open_tables
+from ...tables.text import default_encoding
 from ...tables.workbooks.reading import WORKBOOK_SUFFIXES
 from ...webs.web import Web
 from ..budgets.assembly import BUDGET_TABLES, budget_from_tables
@@ -147,7 +148,8 @@ def read_own_web(source: PathLike | Mapping[str, Any] | None, keywords: Mapping[
         places.append(settings_file)
     if keyword_settings:
         places.append("the keywords")
-    return _web_from_table_set(table_set, file_settings | keyword_settings, " and ".join(places), findings)
+    with default_encoding(file_settings.get("encoding"), settings_file):
+        return _web_from_table_set(table_set, file_settings | keyword_settings, " and ".join(places), findings)
 
 
 def _read_records(

@@ -17,6 +17,7 @@ from ....engine.model.model import Provenance
 from ...tables.numbers import looks_numeric
 from ...tables.sheet import Cell
 from ...tables.table_sets import TEXT_SUFFIXES
+from ...tables.workbooks.limits import MOST_CELLS
 from ...tables.workbooks.reading import WORKBOOK_SUFFIXES
 from ...tables.writing import csv_bytes, write_workbook
 from ...webs.budget import Budget
@@ -37,6 +38,8 @@ STARTERS = {"diets": "meadow", "flows": "lagoon", "masses": "pond"}
 def write_web(path: Path, tables: Mapping[str, Mapping[str, Sequence[Cell]]], settings: Mapping[str, Any]) -> None:
     """Write tables and settings to a workbook if `path` ends in .xlsx, and otherwise to a folder."""
     if path.suffix.lower() == ".xlsx":
+        if sum(len(cells) + 1 for columns in tables.values() for cells in columns.values()) > MOST_CELLS:
+            raise InputError(f"{path}: a workbook of over {MOST_CELLS:,} cells cannot be read back. Give a folder.")
         write_workbook(path, {**tables, "settings": settings_columns(settings)})
     elif path.suffix.lower() in (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES):
         raise InputError(f"{path}: a web is written as a folder or as an .xlsx workbook. Give such a name.")

@@ -3,12 +3,15 @@
 The libraries that read them drop error values and percentages, or take minutes.
 """
 
+import io
 import zipfile
 from collections.abc import Set
 from xml.etree.ElementTree import Element, iterparse
 
+from ..folders import read_part
 from ..numbers import UNCALCULATED
 from ..sheet import Cell, Line, Merge, Percentage, Sheet, as_cell, filled_lines, raised
+from .limits import MOST_ROWS, CellCount
 
 # The XML namespaces, as they stand before the names of tags and attributes.
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -17,9 +20,7 @@ _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _SPACE_TAGS = (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break")
 _ATTRIBUTES_OF_A_BLANK = {f"{_TABLE}style-name", f"{_TABLE}number-columns-repeated"}
-# The size of a sheet in LibreOffice.
-_MOST_COLUMNS = 16_384
-_MOST_ROWS = 1_048_576
+_MOST_COLUMNS = 16_384  # of a sheet in LibreOffice
 
 
 def _shown_text(element: Element, superscript_styles: Set[str]) -> str:
@@ -69,7 +70,7 @@ def _read_row(row: Element, number: int, superscript_styles: Set[str], merges: l
         if cell is not None:
             cells += [None] * (column - len(cells))
             cells += [cell] * repeats
-            height = _read_count(element, "rows-spanned", _MOST_ROWS)
+            height = _read_count(element, "rows-spanned", MOST_ROWS)
             width = _read_count(element, "columns-spanned", _MOST_COLUMNS)
             if height * width > 1:
                 merges.append(Merge(rows=range(number, number + height), columns=range(column, column + width)))
@@ -89,6 +90,9 @@ def _hides_sheet(style: Element) -> bool:
 
 def ods_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
     """Return the sheets of an .ods workbook, each with its title as its source."""
+    xml = read_part(archive, "content.xml")
+    CellCount().add(xml.count(b"office:value-type="))  # parsing would take a minute to reach the limit
+    count = CellCount()
     sheets = []
     superscript_styles: set[str] = set()
     hiding_styles: set[str] = set()
@@ -96,11 +100,12 @@ def ods_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
     merges: list[Merge] = []
     next_row = 1
     # An element arrives when it ends: first the styles, then a sheet's rows, and then that sheet.
-    for _, element in iterparse(archive.open("content.xml")):
+    for _, element in iterparse(io.BytesIO(xml)):
         if element.tag == f"{_TABLE}table-row":
-            repeats = _read_count(element, "rows-repeated", _MOST_ROWS)
+            repeats = _read_count(element, "rows-repeated", MOST_ROWS)
             cells = _read_row(element, next_row, superscript_styles, merges)
             if cells:
+                count.add(len(cells) * repeats)
                 lines += [(number, cells) for number in range(next_row, next_row + repeats)]
             next_row += repeats
             element.clear()

@@ -7,6 +7,7 @@ from ....engine.common.errors import InputError
 from ....engine.common.file_types import file_type
 from ..folders import File, open_archive, read_bytes
 from ..sheet import Sheet
+from .limits import MOST_CELLS, TooManyCellsError
 from .ods import ods_sheets
 from .xls import xls_sheets
 from .xlsx import xlsx_sheets
@@ -27,6 +28,11 @@ def read_sheets(path: File) -> dict[str, Sheet]:
             sheets = ods_sheets(open_archive(path, content))
         else:
             sheets = xlsx_sheets(open_archive(path, content))
+    except TooManyCellsError:
+        raise InputError(
+            f"{path}: the workbook has more than {MOST_CELLS:,} cells, which is the limit. "
+            "Delete the sheets, rows and far-off cells that are not needed, or save its tables as CSV files."
+        ) from None
     except (InputError, MemoryError, ImportError):
         raise
     except Exception as error:  # the libraries raise errors of many types for a damaged file

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from ..sheet import Cell, Merge, Percentage, Sheet, as_cell, filled_lines, is_percent_format, raised
+from .limits import CellCount
 
 _SUPERSCRIPT = 1  # xlrd's code for the escapement of a raised font
 
@@ -46,6 +47,7 @@ def xls_sheets(content: bytes) -> list[Sheet]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    CellCount().add(sum(sheet.row_len(row) for sheet in book.sheets() for row in range(sheet.nrows)))
     sheets = []
     for sheet in book.sheets():
         lines = []

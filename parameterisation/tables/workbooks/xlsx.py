@@ -7,21 +7,24 @@ import zipfile
 from itertools import tee
 from typing import Any
 
+from ..folders import read_part
 from ..numbers import UNCALCULATED
 from ..sheet import Cell, Line, Merge, Percentage, Sheet, as_cell, filled_lines, is_percent_format, raised
+from .limits import MOST_ROWS, CellCount, TooManyCellsError
 
 # Matches a cell or a row that does not state its address, such as <c> or <row ht="15">.
 _WITHOUT_ADDRESS = re.compile(rb'<(?:c|row)(?:>|/>| (?!r=")(?![^>]* r="))')
 # Matches a run of cells that have only a format, such as <c r="B2" s="1"/>.
-_EMPTY_CELLS = re.compile(rb"(?:<c [^>]*(?:/>|></c>))+")
+_EMPTY_CELLS = re.compile(rb"(?:<c [^>]*(?:/>|></c>))++")
 # Matches a run of rows that have no cells, such as <row r="7"></row>.
-_EMPTY_ROWS = re.compile(rb"(?:<row [^>]*(?:/>|></row>))+")
+_EMPTY_ROWS = re.compile(rb"(?:<row [^>]*(?:/>|></row>))++")
 # Matches <mergeCell ref="A1:B2", and captures the range.
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 # Matches the start of a formula, as in <f>A1+B1</f>.
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 # Matches val="superscript"/></rPr><t>1, and captures the markup and the raised text.
 _SUPERSCRIPT = re.compile(rb'(val="superscript".*?<(?:\w+:)?t(?: [^>]*)?>)([^<&]*)', re.DOTALL)
+_ENDS_OF_VALUES = (b"</v>", b"</is>", b"</x:v>", b"</x:is>")
 
 
 def _raise_text(match: re.Match[bytes]) -> bytes:
@@ -36,9 +39,16 @@ def _prepared_parts(archive: zipfile.ZipFile) -> dict[str, bytes]:
     openpyxl would lose the first, and spend minutes on the second.
     """
     parts = {}
+    values = CellCount()
+    shared_texts = CellCount()
     for name in archive.namelist():
-        xml = archive.read(name)
+        xml = read_part(archive, name)
         is_worksheet = "worksheets/" in name
+        # Counting tags takes a moment, whereas openpyxl would take a minute to reach the limit.
+        if is_worksheet:
+            values.add(sum(map(xml.count, _ENDS_OF_VALUES)))
+        elif "sharedstrings" in name.lower():
+            shared_texts.add(xml.count(b"</si>") + xml.count(b"</x:si>"))
         # Where cells have no address, the blanks keep the others in their places.
         if is_worksheet and not _WITHOUT_ADDRESS.search(xml):
             xml = _EMPTY_CELLS.sub(b"", xml)
@@ -61,7 +71,7 @@ def _read_cell(value_cell: Any, formula_cell: Any) -> Cell:
     return as_cell(value_cell.value)
 
 
-def _read_lines(value_sheet: Any, formula_sheet: Any, xml: bytes) -> list[Line]:
+def _read_lines(value_sheet: Any, formula_sheet: Any, xml: bytes, count: CellCount) -> list[Line]:
     """Return the filled lines of a sheet. Its view with formulas is read only if its `xml` has any."""
     # Some programs state a sheet's size wrongly.
     value_sheet.reset_dimensions()
@@ -70,11 +80,14 @@ def _read_lines(value_sheet: Any, formula_sheet: Any, xml: bytes) -> list[Line]:
         row_pairs = zip(value_sheet.rows, formula_sheet.rows, strict=True)
     else:
         row_pairs = zip(*tee(value_sheet.rows), strict=True)  # each row stands in for its own formulas
-    return filled_lines(
-        (number, map(_read_cell, value_row, formula_row))
-        for number, (value_row, formula_row) in enumerate(row_pairs, 1)
-        if value_row
-    )
+    lines = []
+    for number, (value_row, formula_row) in enumerate(row_pairs, 1):
+        if number > MOST_ROWS:
+            raise TooManyCellsError
+        if value_row:
+            count.add(len(value_row))
+            lines += filled_lines([(number, map(_read_cell, value_row, formula_row))])
+    return lines
 
 
 def _read_merges(xml: bytes) -> list[Merge]:
@@ -99,6 +112,7 @@ def xlsx_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
             prepared_archive.writestr(name, xml)
 
     sheets = []
+    count = CellCount()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # openpyxl warns of the styles and extensions that it drops
         values = load_workbook(content, read_only=True, data_only=True)
@@ -107,7 +121,7 @@ def xlsx_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
             xml = parts[value_sheet._worksheet_path]
             sheet = Sheet(
                 source=value_sheet.title,
-                lines=_read_lines(value_sheet, formula_sheet, xml),
+                lines=_read_lines(value_sheet, formula_sheet, xml, count),
                 merges=_read_merges(xml),
                 is_hidden=value_sheet.sheet_state != "visible",
             )
