@@ -7,16 +7,19 @@ from typing import Any
 
 from ..engine.common.files import PathLike, as_path
 from .formats.locating import locate
-from .formats.webs.reading import has_main_table, read_own_web, web_from_records
+from .formats.webs.reading import has_main_table, is_own_workbook, read_own_web, web_from_records
 from .importers.links.graphs import from_graph, is_graph
 from .importers.registry import converted, importer_for, with_settings
 from .tables.text import stated_encoding
+from .tables.workbooks.reading import keeping_workbooks
 from .webs.web import Web
 
 
 def _needs_importer(path: Path) -> bool:
     """Return whether `path` is in another program's format, which one of the importers can read."""
     if path.is_dir() and has_main_table(path):
+        return False
+    if is_own_workbook(path):
         return False
     return importer_for([path]) is not None
 
@@ -106,5 +109,5 @@ def read_web(
     >>> sw.read_web("meadow", name="My meadow", conversion_efficiency=0.15)
     <Web My meadow: ...>
     """
-    with stated_encoding(encoding):
+    with stated_encoding(encoding), keeping_workbooks():
         return _read_any_web(source, settings)

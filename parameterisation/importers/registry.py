@@ -1,15 +1,21 @@
 """The list of all importers, the choice of the one that knows some files, and `import_web`."""
 
 import os
+import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ...engine.common.errors import InputError, as_list, listing
-from ...engine.common.file_types import file_type
+from ...engine.common.file_types import described_type
 from ...engine.common.files import PathLike, as_path
+from ..findings import Findings
 from ..formats.settings import given_notes
+from ..formats.webs.reading import has_main_table, is_own_workbook
+from ..tables.folders import files_in
+from ..tables.opening import first_rows, is_workbook
 from ..tables.text import stated_encoding
+from ..tables.workbooks.reading import keeping_workbooks, read_sheets
 from . import bialowieza
 from .ecopath import eiixml, exported, rpath
 from .importer import Conversion, Importer, write_conversion
@@ -26,11 +32,19 @@ IMPORTERS = (
     cheddar.IMPORTER,
     link_tables.IMPORTER,
 )
+_DOCUMENT_SUFFIXES = (".md", ".pdf", ".doc", ".docx", ".html", ".png", ".jpg", ".r", ".py")
+_DOCUMENT_NAMES = ("readme", "license", "licence", "citation")
+_FILES_SHOWN = 8
+_CHARACTERS_SHOWN = 80
+
+
+def _visible_files(folder: Path) -> list[Path]:
+    return [folder / file.name for file in files_in(folder)]
 
 
 def _importer_for_files_in(folder: Path) -> tuple[Importer, Sequence[Path]] | None:
     """Return the importer that recognises a file in a folder, with the files that belong to it, or None."""
-    files = sorted(file for file in folder.iterdir() if file.is_file() and not file.name.startswith("."))
+    files = _visible_files(folder)
     candidates = [importer for importer in IMPORTERS if any(map(importer.recognises, files))]
     if len(candidates) > 1 and link_tables.IMPORTER in candidates:
         candidates.remove(link_tables.IMPORTER)  # other formats have plain tables of links too
@@ -56,12 +70,49 @@ def importer_for(sources: Sequence[Path]) -> tuple[Importer, Sequence[Path]] | N
     return None
 
 
-def _unknown_format_error(source: Path) -> InputError:
-    guess = ""
-    if source.is_file():
-        guess = f"It seems to be {file_type(source).seems}. "
-    known_formats = "; or ".join(importer.expects for importer in IMPORTERS)
-    return InputError(f"{source}: is not in a format that can be imported. {guess}Give {known_formats}.")
+def _describe_unknown(source: Path) -> str:
+    """Return sentences that say what a file or folder seems to be and, if that is known, what to do with it."""
+    if source.is_dir():
+        if has_main_table(source):
+            return f"It seems to hold seasonweb's own tables, which need no import. Try: seasonweb check {source}"
+        files = _visible_files(source)
+        for file in files:
+            if described_type(file).name in ("database", "r", "data"):
+                return f"It holds {file.name}. {described_type(file).advice()}"
+        names = listing((file.name for file in files), _FILES_SHOWN)
+        return f"It holds {names or 'no files'}. {_known_formats()}"
+    if is_own_workbook(source):
+        return f"It seems to be seasonweb's own workbook, which needs no import. Try: seasonweb check {source}"
+    kind = described_type(source)
+    if kind.name == "zip":
+        return kind.advice("Unpack it, and give its folder or its files")
+    if kind.remedy:
+        return kind.advice()
+    starts = [", ".join(filter(None, rows[0])) for rows in first_rows(source, 1) if rows]
+    if starts:
+        start = textwrap.shorten(starts[0], _CHARACTERS_SHOWN, placeholder=" …")
+        return f"It seems to be {kind.seems}, and starts with {start!r}. {_known_formats()}"
+    return f"It seems to be {kind.seems}. {_known_formats()}"
+
+
+def _known_formats() -> str:
+    """Return a sentence that lists the formats, with the commonest first."""
+    return f"Give {'; or '.join(importer.expects for importer in reversed(IMPORTERS))}."
+
+
+def _notes_on_unused_files(sources: Sequence[Path], paths: Sequence[Path]) -> list[str]:
+    """Return the notes that name the files of a given folder that its importer was not handed."""
+    if not sources[0].is_dir() or sources[0] in paths:
+        return []
+    findings = Findings()
+    for file in _visible_files(sources[0]):
+        if file in paths:
+            continue
+        if file.suffix.lower() in _DOCUMENT_SUFFIXES or file.stem.lower() in _DOCUMENT_NAMES:
+            findings.note("These documents in the folder were not read", [file.name])
+        else:
+            findings.warn("These files in the folder were not read", [file.name])
+    return list(findings.notes)
 
 
 def converted(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
@@ -69,14 +120,22 @@ def converted(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
     missing = [str(source) for source in sources if not source.exists()]
     if missing:
         raise InputError(f"{listing(missing)}: no such file or folder. Check the name.")
+    for source in filter(is_workbook, sources):
+        read_sheets(source)  # a workbook that is damaged or too large is refused for that, and not for its format
     match = importer_for(sources)
     if match is None:
-        raise _unknown_format_error(sources[0])
+        faults = [
+            f"{source}: is not in a format that can be imported. {_describe_unknown(source)}" for source in sources
+        ]
+        raise InputError(*faults)
     importer, paths = match
     if "web" in given and "web" not in importer.options:
         raise InputError(f"{sources[0]}: this format holds only one web. Leave out --web (web in Python).")
-    web_settings = {key: value for key, value in given.items() if key not in importer.options}
-    return with_settings(importer.convert(paths, given), web_settings)
+    conversion = importer.convert(paths, given)
+    unused_files = _notes_on_unused_files(sources, paths)
+    if unused_files:
+        conversion = with_settings(conversion, {"notes": unused_files})
+    return with_settings(conversion, {key: value for key, value in given.items() if key not in importer.options})
 
 
 def with_settings(conversion: Conversion, given: Mapping[str, Any]) -> Conversion:
@@ -139,6 +198,6 @@ def import_web(
     sources = [as_path(name) for name in as_list(source)]
     if not sources:
         raise InputError("There is nothing to import. Name a file.")
-    with stated_encoding(encoding):
+    with stated_encoding(encoding), keeping_workbooks():
         conversion = converted(sources, settings)
     write_conversion(conversion, path)

@@ -1,20 +1,17 @@
 """Opening a file of cells in another program's format, whether it is text or a workbook."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 from ...engine.common.errors import InputError
 from ...engine.common.file_types import file_type
 from ..findings import Findings
 from .delimited import first_lines_of, read_sheet
-from .folders import File, read_bytes
+from .folders import File
 from .sheet import Cell, Sheet, cell_text
 from .text import read_opening
 from .workbooks.reading import read_sheets
 
 _WORKBOOK_TYPES = ("xlsx", "ods", "xls")
-_WORKBOOK_ROWS_KEPT = 1000  # of each sheet, to recognise a workbook by
-_WORKBOOKS_KEPT = 16
 
 
 def is_workbook(path: File) -> bool:
@@ -36,24 +33,15 @@ def sheets_in(path: File, findings: Findings, expected: Sequence[str] = ()) -> l
     return [read_sheet(path, expected, findings)]
 
 
-@lru_cache(maxsize=_WORKBOOKS_KEPT)
-def _top_of_workbook(path: File, checksum: int) -> list[Sequence[Sequence[Cell]]]:
-    """Return the top rows of each sheet. Every importer asks for them, so they are kept until `checksum` changes."""
-    try:
-        sheets = read_sheets(path)
-    except InputError:
-        return []
-    return [[cells for _, cells in sheet.lines[:_WORKBOOK_ROWS_KEPT]] for sheet in sheets.values()]
-
-
 def first_rows(path: File, count: int = 60, expected: Sequence[str] = ()) -> list[list[list[str]]]:
     """Return the first filled rows of each sheet as texts, to recognise a format by.
 
     A folder, or a file that cannot be read, has no sheets. Of a text file, only the start is read.
     """
+    sheets: Sequence[Sequence[Sequence[Cell]]]
     try:
         if is_workbook(path):
-            sheets = _top_of_workbook(path, hash(read_bytes(path)))
+            sheets = [[cells for _, cells in sheet.lines[:count]] for sheet in read_sheets(path).values()]
         else:
             sheets = [first_lines_of(read_opening(path), expected, count)]
     except InputError:

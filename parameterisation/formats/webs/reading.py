@@ -6,17 +6,19 @@ from pathlib import Path
 from typing import Any, cast
 
 from ....engine.common.errors import InputError, listing, require_choice
-from ....engine.common.file_types import file_type
+from ....engine.common.file_types import described_type
 from ....engine.common.files import PathLike
 from ....engine.common.names import header_key
 from ...findings import Findings
 from ...rules.registry import RULES
 from ...tables.folders import File, files_in, find_file
+from ...tables.headers import keys_of
+from ...tables.opening import is_workbook
 from ...tables.sheet import Cell
 from ...tables.table import Table
 from ...tables.table_sets import Entry, TableSet, open_tables
 from ...tables.text import default_encoding
-from ...tables.workbooks.reading import WORKBOOK_SUFFIXES
+from ...tables.workbooks.reading import WORKBOOK_SUFFIXES, read_sheets
 from ...webs.web import Web
 from ..budgets.assembly import BUDGET_TABLES, budget_from_tables
 from ..diets.assembly import KEY_COLUMNS, diet_web_from_tables, has_diet_table
@@ -36,6 +38,15 @@ def has_main_table(folder: File) -> bool:
     return any(header_key(file.stem) in ("species", "pools") for file in files_in(folder))
 
 
+def is_own_workbook(path: File) -> bool:
+    """Return whether a file is a workbook with the sheets of one of seasonweb's own kinds of web."""
+    if not is_workbook(path):
+        return False
+    titles = keys_of(read_sheets(path))
+    has_diets = any(title.startswith("diet") for title in titles)
+    return "pools" in titles or ("species" in titles and has_diets)
+
+
 def _find_tables(source: PathLike) -> File:
     """Return the folder or the workbook that holds a web's tables."""
     path = unzip_if_zipped(locate(source))
@@ -45,7 +56,7 @@ def _find_tables(source: PathLike) -> File:
             if len(workbooks) == 1:
                 return workbooks[0]
     elif isinstance(path, Path) and path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        kind = file_type(path)
+        kind = described_type(path)
         if kind.name not in ("xlsx", "ods", "xls"):
             remedy = (
                 "Give the folder that holds species.csv, biomass.csv and diet.csv, a workbook, "

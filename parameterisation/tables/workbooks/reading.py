@@ -1,6 +1,9 @@
 """Reading a workbook of any type. The type is told from the file's content, not from its name."""
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 
 from ....engine.common.errors import InputError
@@ -14,9 +17,31 @@ from .xlsx import xlsx_sheets
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
 
+# The sheets of the workbooks that have been read, by their paths.
+_kept: ContextVar[dict[str, dict[str, Sheet]] | None] = ContextVar("kept_workbooks", default=None)
+
+
+@contextmanager
+def keeping_workbooks() -> Iterator[None]:
+    """Within the block, parse each workbook only once, however many importers look at it."""
+    token = _kept.set({})
+    try:
+        yield
+    finally:
+        _kept.reset(token)
+
 
 def read_sheets(path: File) -> dict[str, Sheet]:
     """Return the sheets of a workbook by their titles."""
+    kept = _kept.get()
+    if kept is None:
+        return _parse_workbook(path)
+    if str(path) not in kept:
+        kept[str(path)] = _parse_workbook(path)
+    return kept[str(path)]
+
+
+def _parse_workbook(path: File) -> dict[str, Sheet]:
     content = read_bytes(path)
     kind = file_type(io.BytesIO(content))
     if kind.name not in ("xlsx", "ods", "xls", "unknown", "damaged zip"):
