@@ -1,6 +1,5 @@
 """What all importers share. An *importer* recognises one foreign format, and converts it to seasonweb's tables."""
 
-import codecs
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,8 +8,6 @@ from ...engine.common.files import PathLike, as_path
 from ..formats.webs.reading import Records, web_from_records
 from ..formats.webs.writing import write_web
 from ..tables.table import columns_of
-
-_BYTES_SAMPLED = 20_000  # to recognise a file
 
 
 class Conversion(NamedTuple):
@@ -43,20 +40,6 @@ class Published(NamedTuple):
     settings: Mapping[str, Any] = {}
     archive: str = ""  # another place to get it by hand
     is_folder: bool = False  # whether its importer takes the top folder, and not the files
-
-
-def first_lines(path: Path, count: int = 3) -> list[str]:
-    """Return the first filled lines of a file, to recognise it by, or none if it cannot be read."""
-    try:
-        with path.open("rb") as file:
-            head = file.read(_BYTES_SAMPLED)
-    except OSError:
-        return []
-    encoding = "utf-8-sig"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    text = head.decode(encoding, "replace")
-    return [line for line in text.splitlines() if line.strip()][:count]
 
 
 def write_conversion(conversion: Conversion, folder: PathLike) -> None:

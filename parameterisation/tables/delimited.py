@@ -23,6 +23,7 @@ _DELIMITERS = ",;\t"
 _DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _CHARACTERS_OF_AN_EMPTY_ROW = ' ,;\t\r\n"'
 _DOS_END_OF_FILE = "\x1a"
+_MOST_CELLS = 50_000_000  # of a text file
 _CHARACTERS_SAMPLED = 100_000  # to find the delimiter and the header
 
 
@@ -188,6 +189,11 @@ def read_sheet(
     text, delimiter = _find_delimiter(read_text(path, findings, code_page), expected)
     if limit:
         _check_row_limit(path, text, delimiter, expected, limit)
+    if delimiter != " " and text.count(delimiter) > _MOST_CELLS:
+        raise InputError(
+            f"{path}: has more than {_MOST_CELLS:,} cells, which is the limit. "
+            "Delete the columns that are not needed, or write a matrix as a list."
+        )
     return Sheet(source=str(path), lines=filled_lines(_numbered_lines(path, text, delimiter)), delimiter=delimiter)
 
 

@@ -212,12 +212,22 @@ def read_opening(path: File) -> str:
     except UnicodeError:
         stated = _stated.get()
         text = head.decode(stated.name if stated else "cp1252", "replace")
+    text = text.rstrip("\0")  # some old programs pad a file with zeros
     if "\0" in text:
         raise InputError(f"{path}: is not plain text.")
     last_break = max(text.rfind("\n"), text.rfind("\r"))
     if len(head) == _BYTES_OF_AN_OPENING and last_break > 0:
         return text[:last_break]
     return text
+
+
+def opening_lines(path: File, count: int) -> list[str]:
+    """Return the first filled lines of a text that is no table, to recognise it by, or none if it cannot be read."""
+    try:
+        lines = read_opening(path).splitlines()
+    except InputError:
+        return []
+    return [line for line in lines if line.strip()][:count]
 
 
 def _decode_as_stated(path: File, content: bytes, encoding: str) -> str:

@@ -13,8 +13,8 @@ from ...formats.species_list import drop_rows_of_totals
 from ...tables.headers import keys_of
 from ...tables.layout import table_from_sheet
 from ...tables.name_index import NameIndex
-from ...tables.opening import cell_text, first_rows, is_workbook, sheets_in
-from ...tables.sheet import Sheet
+from ...tables.opening import first_rows, is_workbook, sheets_in
+from ...tables.sheet import Sheet, cell_text
 from ...tables.table_sets import TEXT_SUFFIXES
 from ...tables.workbooks.reading import read_sheets
 from ..importer import Conversion, Importer

@@ -13,8 +13,7 @@ from ...findings import Findings
 from ...formats.masses.marks import mark_of, word_mark
 from ...tables.layout import table_from_sheet
 from ...tables.numbers import is_missing, is_trace, looks_numeric
-from ...tables.opening import cell_text
-from ...tables.sheet import Cell, Line, Sheet
+from ...tables.sheet import Cell, Line, Sheet, cell_text
 from ...tables.shorthand import drop_totals, is_plain_total
 from ...tables.table import Table
 

@@ -8,7 +8,7 @@ from ....engine.common.names import name_key
 from ...findings import Findings
 from ...formats.masses.marks import mark_of
 from ...tables.numbers import is_missing, is_trace
-from ...tables.opening import cell_text
+from ...tables.sheet import cell_text
 from ...tables.table import Row
 from .bare_links import MOST_NAMES_SHOWN
 from .matrix_layout import DOUBT, GAIN_SIGNS, LOSS_SIGNS, Matrix

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ....engine.common.errors import InputError
 from ...findings import Findings
+from ...tables.text import opening_lines
 from ...webs.budget import EXPORT, IMPORTED, RESPIRATION, is_pool
-from ..importer import first_lines
 from .lines import Line
 from .network import TITLE_CODE, Network
 
@@ -38,7 +38,7 @@ _VERTEX = re.compile(r'\s*(?P<number>\d{1,9})\s+(?:"(?P<quoted_name>[^"]*)"|(?P<
 
 def is_pajek(path: Path) -> bool:
     """Return whether the first line of a file, after any comments, opens a section of Pajek."""
-    for line in first_lines(path, count=100):
+    for line in opening_lines(path, count=100):
         if not line.lstrip().startswith(_COMMENT):
             return _FIRST_SECTION.match(line.lstrip()) is not None
     return False

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from ....engine.common.errors import InputError
 from ...findings import Findings
+from ...tables.text import opening_lines
 from ...webs.budget import EXPORT, IMPORTED, RESPIRATION
-from ..importer import first_lines
 from .lines import Line
 from .network import TITLE_CODE, Network
 
@@ -60,7 +60,7 @@ def _parse_counts(text: str) -> _Counts | None:
 
 def is_scor(path: Path) -> bool:
     """Return whether a file starts with an optional title, two counts and a name."""
-    lines = first_lines(path, count=_MOST_TITLE_LINES + 2)
+    lines = opening_lines(path, count=_MOST_TITLE_LINES + 2)
     return any(_parse_counts(line) and _LETTER.search(next_line) for line, next_line in pairwise(lines))
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from ..folders import read_part
 from ..numbers import UNCALCULATED
 from ..sheet import Cell, Line, Merge, Percentage, Sheet, as_cell, filled_lines, is_percent_format, raised
-from .limits import MOST_ROWS, CellCount, TooManyCellsError
+from .limits import MOST_CELLS, MOST_ROWS, CellCount, TooManyCellsError
 
 # Matches a cell or a row that does not state its address, such as <c> or <row ht="15">.
 _WITHOUT_ADDRESS = re.compile(rb'<(?:c|row)(?:>|/>| (?!r=")(?![^>]* r="))')
@@ -24,6 +24,8 @@ _MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 # Matches val="superscript"/></rPr><t>1, and captures the markup and the raised text.
 _SUPERSCRIPT = re.compile(rb'(val="superscript".*?<(?:\w+:)?t(?: [^>]*)?>)([^<&]*)', re.DOTALL)
+# Matches <c r="AB7", and captures the column.
+_CELL_COLUMN = re.compile(rb'<c r="([A-Z]{1,3})\d')
 _ENDS_OF_VALUES = (b"</v>", b"</is>", b"</x:v>", b"</x:is>")
 
 
@@ -33,6 +35,20 @@ def _raise_text(match: re.Match[bytes]) -> bytes:
     return markup + raised(text.decode()).encode()
 
 
+def _least_cell_count(xml: bytes) -> int:
+    """Return how many cells a worksheet has at least: by its tags, or by the column in which each row ends."""
+    from openpyxl.utils import column_index_from_string
+
+    by_tags = xml.count(b"<c ") + xml.count(b"<c>") + xml.count(b"<c/>")
+    by_columns = 0
+    row_start = 0
+    while (row_end := xml.find(b"</row>", row_start)) >= 0 and max(by_tags, by_columns) <= MOST_CELLS:
+        last_cell = _CELL_COLUMN.match(xml, max(xml.rfind(b"<c ", row_start, row_end), row_start))
+        by_columns += column_index_from_string(last_cell[1].decode()) if last_cell else 1
+        row_start = row_end + 1
+    return max(by_tags, by_columns)
+
+
 def _prepared_parts(archive: zipfile.ZipFile) -> dict[str, bytes]:
     """Return a workbook's parts, with raised digits as superscript characters, and without formatted blanks.
 
@@ -40,6 +56,7 @@ def _prepared_parts(archive: zipfile.ZipFile) -> dict[str, bytes]:
     """
     parts = {}
     values = CellCount()
+    cells = CellCount()
     shared_texts = CellCount()
     for name in archive.namelist():
         xml = read_part(archive, name)
@@ -53,6 +70,8 @@ def _prepared_parts(archive: zipfile.ZipFile) -> dict[str, bytes]:
         if is_worksheet and not _WITHOUT_ADDRESS.search(xml):
             xml = _EMPTY_CELLS.sub(b"", xml)
             xml = _EMPTY_ROWS.sub(b"", xml)
+        if is_worksheet:
+            cells.add(_least_cell_count(xml))
         if is_worksheet or "sharedstrings" in name.lower():
             xml = _SUPERSCRIPT.sub(_raise_text, xml)
         parts[name] = xml

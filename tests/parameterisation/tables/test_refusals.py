@@ -10,7 +10,7 @@ from openpyxl import Workbook
 
 import seasonweb as sw
 from seasonweb.engine.results import netcdf
-from seasonweb.parameterisation.tables import folders
+from seasonweb.parameterisation.tables import delimited, folders
 from seasonweb.parameterisation.tables.workbooks import limits
 
 ODS = (
@@ -41,6 +41,12 @@ def test_blanks_before_a_far_cell_and_unpacked_bytes_count(tmp_path, monkeypatch
     monkeypatch.setattr(folders, "_MOST_UNPACKED_BYTES", 1000)
     with pytest.raises(sw.InputError, match="unpacks to over"):
         sw.read_web(tmp_path / "w.xlsx")
+
+
+def test_a_text_file_with_too_many_cells_is_refused(monkeypatch):
+    monkeypatch.setattr(delimited, "_MOST_CELLS", 10)
+    with pytest.raises(sw.InputError, match="has more than 10 cells"):
+        sw.read_web("meadow")
 
 
 @pytest.mark.parametrize(
