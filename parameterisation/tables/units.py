@@ -46,7 +46,7 @@ _WORD = re.compile(r"[a-z]+")
 _AMOUNT = (
     r"(?:(?:10\^?[-−]?[\d³⁶]+|1[, ]?000|thousand|million) ?)?"
     r"(?:[nµμumk]?(?:g|J|cal|mol)|t|tonnes?|tons?|(?:micro|milli|kilo)?gram(?:me)?s?|ind\.?|individuals|no\.?|n)"
-    r"(?: ?(?:of )?(?:[CNP]|[WFD]W|DM|AFD[WM]|carbon|nitrogen|phosphorus|(?:wet|fresh|dry) (?:weight|mass)))?"
+    r"(?:[ -]?(?:of )?(?:[CNP]|[WFD]W|DM|AFD[WM]|carbon|nitrogen|phosphorus|(?:wet|fresh|dry) (?:weight|mass)))?"
 )
 _TIME = r"(?:days?|d|years?|yrs?|y|annum|a|hours?|hr?|weeks?|months?|seasons?)"
 _EXTENT = r"(?:[cdk]?m\^?[23²³]|(?:square|cubic|sq\.?) ?(?:kilo|k)?m(?:etre|eter)?|hectare|ha|lit(?:re|er)|m?l)"
@@ -59,6 +59,7 @@ _DIVISOR = (
 _BEFORE_LONE_AMOUNT = r"(?:(?<=\bin )|(?<=[(\[])|(?<=unit: )|(?<=units: )|^)"
 _UNIT_IN_TEXT = re.compile(
     rf"(?<![\w/])(?!n/[ad]\b)(?:{_AMOUNT}|1)?{_DIVISOR}+(?!\w)"
+    rf"|\b[^\W\d]+(?=/(?:[cdk]?m\^?[23²³]|ha)\b){_DIVISOR}+(?!\w)"  # an unknown amount, as in "lb/ha"
     rf"|{_BEFORE_LONE_AMOUNT}(?:{_AMOUNT}|%|per ?cent)(?= *(?:[)\],;]|\.?$))",
     re.IGNORECASE,
 )

@@ -4,6 +4,7 @@ Each *end* of a flow is the index of a pool, or one of the negative codes in SOU
 """
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -29,6 +30,8 @@ _END_SYNONYMS = {
     "landings": "catch",
     "catches": "catch",
 }
+# Matches a word such as "daily", which may give the unit of the flows, or only how often they were measured.
+_PERIOD = re.compile(r"\b(?:hourly|daily|weekly|monthly)\b", re.IGNORECASE)
 
 
 class _Flow(NamedTuple):
@@ -131,6 +134,12 @@ class FlowReader:
             return
         table.take_units_from_above(columns, lambda unit: self._size_of(unit) > 0)
         share_unit(table, columns, self._size_of)
+        states_unit = any(table.units) or (table.has("unit") and any(row.text("unit") for row in table))
+        if not states_unit:
+            table.findings.warn(
+                f"The flows were read in the unit '{self.default_unit}'. Check that against the title",
+                [f"{title} ({table.name})" for title in table.titles if _PERIOD.search(title)],
+            )
 
         column_by_season = dict(zip(seasons, columns, strict=True))
         for row in table:

@@ -85,6 +85,10 @@ def test_a_unit_whose_reach_is_unclear_is_quoted(tmp_path, pools):
     assert "mg C/m2" in warnings_of(web)
 
 
+def test_a_title_that_hints_at_another_period_is_quoted(tmp_path):
+    assert "Daily flows" in warnings_of(read(tmp_path, flows="Daily flows\nfrom,to,wet,dry\n" + flow_rows()))
+
+
 LONG_ROWS = [f"{a},{b},{name},{pair[i]}\n" for i, name in enumerate(["wet", "Dry"]) for (a, b), pair in FLOWS.items()]
 LONG_POOLS = (
     "pool,role,season,biomass\nAlgae,producer,wet,2\nAlgae,,dry,1\nSnails,,dry,0.4\nSnails,consumer,wet,0.5\n"

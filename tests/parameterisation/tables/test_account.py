@@ -49,6 +49,7 @@ def test_a_workbook_gives_each_sheet_and_other_things_give_none(tmp_path):
         ("P/B (/year)", ["/year"]),
         ("Stocks, gCm-2", ["gCm-2"]),
         ("Body mass in kg", ["kg"]),
+        ("Stocks in mg-C/m2 or lb/ha", ["mg-C/m2", "lb/ha"]),
         ("Diet (%)", ["%"]),
         ("Predator/prey links in a bay (Smith 1990), and/or N. Sea, n/a", []),
     ],

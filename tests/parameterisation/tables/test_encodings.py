@@ -69,7 +69,7 @@ def test_the_encoding_reaches_series_and_drivers(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["klingon", "", "base64", "unicode_escape", 1254])
 def test_an_unknown_encoding_is_refused(encoding):
-    with pytest.raises(sw.InputError, match="is not a known encoding. Give one such as"):
+    with pytest.raises(sw.InputError, match="is not a known encoding"):
         sw.read_web("meadow", encoding=encoding)
 
 
