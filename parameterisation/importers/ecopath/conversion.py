@@ -93,7 +93,13 @@ def _pool_rows(model: EcopathModel, names: Sequence[str]) -> list[dict[str, Cell
 def _settle_units(model: EcopathModel, given: Mapping[str, Any], findings: Findings) -> None:
     """Restate the model per year, unless the user says which unit its numbers are in."""
     if "flow_unit" in given:
-        _, model.time_unit = split_flow_unit(str(given["flow_unit"]))
+        _, time_unit = split_flow_unit(str(given["flow_unit"]))
+        if model.time_unit not in ("year", time_unit):
+            findings.warn_that(
+                f"The files give rates per {model.time_unit}. The same numbers are taken to be per {time_unit}, "
+                "as you asked, and were not converted."
+            )
+        model.time_unit = time_unit
     else:
         model.convert_to_years()
     if model.biomass_unit != "t/km2" and given.get("biomass_unit", model.biomass_unit) != model.biomass_unit:

@@ -32,6 +32,7 @@ _BASIC_COLUMNS = {
     "ecotrophic": "ecotrophic.*|ee",  # "Ecotrophic Efficiency", "EE"
     "gross_efficiency": "prod(uction)?cons(umption)?(ratio)?|pq(ratio)?|ge",  # "Production / consumption", "P/Q"
 }
+_STARTS_OF_RATE_COLUMNS = {"production": PRODUCTION_COLUMN, "consumption": "consumptionbiomass|qb"}
 # These fill the fields that are 0 unless they are given.
 _AMOUNT_COLUMNS = {
     "unassimilated": "(un|non)assim.*|u|uq|ua|gs",  # "Unassim. consumption", "U/Q"
@@ -120,24 +121,39 @@ def _fill_amounts(model: EcopathModel, table: ExportedTable, groups: Sequence[in
         getattr(model, field)[groups] = np.where(is_given, values, earlier)
 
 
+def _find_needed_column(basic: ExportedTable, pattern: str, start: str) -> int | None:
+    """Return the column that matches a pattern, or else the only one whose header has that `start`, with a warning."""
+    column = basic.find(pattern)
+    similar = [other for other in basic.columns_named(f"({start}).*") if other in basic.columns]
+    if column is None and len(similar) == 1:
+        column = similar[0]
+        basic.findings.warn("These columns were read by the first words of their headers", [basic.headers[column]])
+    return column
+
+
 def _fill_basic_parameters(model: EcopathModel, basic: ExportedTable) -> None:
     """Fill in the model's units, and all that the table of basic input or estimates gives but the roles."""
 
     def read(field: str, pattern: str) -> Floats:
         return read_field(model, field, basic, basic.rows, basic.find(pattern))
 
-    rate_columns = (PRODUCTION_COLUMN, _BASIC_COLUMNS["consumption"], _TOTAL_MORTALITY_COLUMN)
+    columns = {field: basic.find(pattern) for field, pattern in _BASIC_COLUMNS.items()}
+    for field, start in _STARTS_OF_RATE_COLUMNS.items():
+        columns[field] = _find_needed_column(basic, _BASIC_COLUMNS[field], start)
+    biomass_column = basic.find(_BIOMASS_COLUMN)
+    if basic.find(_BIOMASS_IN_HABITAT_COLUMN) is None:
+        biomass_column = _find_needed_column(basic, _BIOMASS_COLUMN, "biomass(?!acc)")
     adopt_units(
         model,
         basic,
-        biomass=[basic.find(_BIOMASS_IN_HABITAT_COLUMN), basic.find(_BIOMASS_COLUMN)],
-        rates=[basic.find(pattern) for pattern in rate_columns],
+        biomass=[basic.find(_BIOMASS_IN_HABITAT_COLUMN), biomass_column],
+        rates=[columns["production"], columns["consumption"], basic.find(_TOTAL_MORTALITY_COLUMN)],
     )
-    for field, pattern in _BASIC_COLUMNS.items():
-        setattr(model, field, read(field, pattern))
+    for field, column in columns.items():
+        setattr(model, field, read_field(model, field, basic, basic.rows, column))
     habitat_share = np.nan_to_num(read("habitat_share", _HABITAT_SHARE_COLUMN), nan=1)
     biomass_in_habitat = read("biomass", _BIOMASS_IN_HABITAT_COLUMN)
-    biomass = read("biomass", _BIOMASS_COLUMN)
+    biomass = read_field(model, "biomass", basic, basic.rows, biomass_column)
     total_mortality = read("production", _TOTAL_MORTALITY_COLUMN)
     other_mortality = read("other_mortality", _OTHER_MORTALITY_COLUMN)  # 1 − EE
 
@@ -277,8 +293,13 @@ def _fill_all_fates(
     else:
         _send_all_to_one_pool(model, findings, for_discards=False)
 
-    if "discard_fate" in tables and model.fleets:
-        listed = _fill_fates(model.discard_fate, tables["discard_fate"], Roster(model.fleets), pools["discard_fate"])
+    if "discard_fate" in tables:
+        table = tables["discard_fate"]
+        fleets = Roster(model.fleets)
+        idle_fleets = [label for label in map(table.label, table.rows) if not fleets.has(label)]
+        findings.warn("These fleets have a fate of discards, but no column of landings or discards", idle_fleets)
+        table.rows = [row for row in table.rows if fleets.has(table.label(row))]
+        listed = _fill_fates(model.discard_fate, table, fleets, pools["discard_fate"])
         discarding = np.flatnonzero(model.discards.any(axis=1))
         findings.warn(has_no_fate, [model.fleets[fleet] for fleet in discarding if fleet not in listed])
     elif model.discards.any():

@@ -48,7 +48,7 @@ def _is_basic_header(cells: Sequence[str]) -> bool:
     letters = [letters_of(cell) for cell in cells]
     production = [cell for cell, key in zip(cells, letters, strict=True) if re.fullmatch(PRODUCTION_COLUMN, key)]
     if "groupname" in letters:
-        return len(production) > 0
+        return any(re.match(PRODUCTION_COLUMN, key) and "orz" not in key for key in letters)  # not "Prod/biom or Z"
     could_be_rpaths = "type" in letters
     return "group" in letters and not could_be_rpaths and any("/" in without_unit(header) for header in production)
 

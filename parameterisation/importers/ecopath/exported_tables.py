@@ -76,12 +76,14 @@ class ExportedTable(Grid):
             elif is_total(label or text_in(row, 0)):
                 continue
             elif not label:
-                if has_values:
+                if has_values or self.number(row) is None:
                     findings.warn("A row with no name was ignored in", [f"{source.name}, row {row.label}"])
             elif self.number_column is not None and self.number(row) is None and not has_values:
                 self.headings.append(row)
             else:
                 self.rows.append(row)
+                if self.number_column is not None and self.number(row) is None:
+                    findings.warn(f"These rows of {source.name} have no number, and were read all the same", [label])
         check_size(str(source), len(self.rows), "groups")
         check_size(str(source), len(self.columns), "groups")
 

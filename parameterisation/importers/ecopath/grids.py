@@ -23,8 +23,8 @@ UNKNOWN_VALUE = "-9999"  # as Ecopath writes it
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
 # Matches "total", "grand total", "sum of all fleets", "total catch" and "(1 - sum)", as `name_key` spells them.
 _TOTAL = re.compile(
-    r"((grand|row|column|sub) ?)?(totals?|sums?)( (of .*|all.*|catch(es)?|landings?|discards?|diet))?:?"
-    r"|all( fleets| groups)?|\(?1 ?- ?sum\)?"
+    r"((grand|row|column|sub) ?)?(totals?|sums?)( (of .*|all.*|catch(es)?|landings?|discards?|diet|biomass))?:?"
+    r"|all( fleets| groups)?|\(?1 ?[-–−] ?sum\)?"
 )
 # Matches the " / " of "production / biomass".
 _NOT_A_LETTER_OR_DIGIT = re.compile(r"[\W_]")
@@ -66,11 +66,15 @@ def sources_in(
     sources = []
     for file in dict.fromkeys(files):
         try:
-            sources += [Source(file, sheet) for sheet in sheets_in(file, findings, expected) if sheet.lines]
+            filled_sheets = [sheet for sheet in sheets_in(file, findings, expected) if sheet.lines]
         except InputError:
             if is_needed(file):
                 raise
             findings.warn("These files could not be read as tables, and were left out", [file.name])
+            continue
+        if not filled_sheets:
+            findings.warn("These files are empty", [file.name])
+        sources += [Source(file, sheet) for sheet in filled_sheets]
     return sources
 
 
@@ -159,10 +163,17 @@ class Grid:
     def find(self, pattern: str) -> int | None:
         """Return the one column whose header matches a pattern, or None. Two of them are an error."""
         columns = self.columns_named(pattern)
+        if len(columns) > 1:  # "Biomass (source)" and "Biomass (CV)" give way to "Biomass (t/km2)"
+            columns = [column for column in columns if not self.remark(column)] or columns
         if len(columns) > 1:
             headers = listing(self.headers[column] for column in columns)
             raise InputError(f"{self.source}: the columns {headers} give the same quantity. Keep one of them.")
         return next(iter(columns), None)
+
+    def remark(self, column: int) -> str:
+        """Return what a header has in brackets, unless that is a unit."""
+        _, remark = split_remark(without_unit(self.headers[column]))
+        return remark
 
     def holds_text(self, column: int) -> bool:
         """Return whether a column has values and none is a number, as a column of remarks does."""

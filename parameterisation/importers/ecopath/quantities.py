@@ -1,6 +1,8 @@
 """Reading the biomasses, rates and flows of a grid in the units of the model, whichever units their columns state."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,6 +14,12 @@ from .grids import Grid
 from .model import FLOW_FIELDS, RATE_FIELDS, TIMES_PER_YEAR, EcopathModel
 
 _SIGNED_FIELDS = ("accumulation", "accumulation_rate")
+_TIME_BY_WORD = {"hourly": "hour", "daily": "day", "weekly": "week", "monthly": "month", "annual": "year"}
+# Matches the "Daily rates" of a title. "Daily ration" and "monthly surveys" say nothing of the table's units.
+_TIME_IN_TITLE = re.compile(rf"\b({'|'.join(_TIME_BY_WORD)}) (?:rates|values|flows|catch|landings|discards)")
+_TIME_IN_HEADER = re.compile(rf"\b({'|'.join(_TIME_BY_WORD)})\b")
+# Matches the " WW" of "t WW/km2" and the "C" of "gC m-2".
+_SUBSTANCE = re.compile(r"(?<=[gt]) ?(?:C|N|P|[WDF]W|ww|dw|(?:wet|dry) weight)\b")
 
 
 def _split(unit: str) -> tuple[str, str]:
@@ -33,7 +41,29 @@ def _is_rate_unit(unit: str) -> bool:
 
 
 def _plain(unit: str) -> str:
-    return unit.replace("^", "").replace("²", "2")
+    return unit.replace("^", "").replace("Â", "").replace("²", "2")  # Excel makes Â² of a ² in UTF-8
+
+
+def _time_in_words(grid: Grid, column: int) -> str:
+    """Return the unit of time that a word such as "daily" gives in a column's header or in a title, or ""."""
+    match = _TIME_IN_HEADER.search(grid.headers[column].lower())
+    match = match or _TIME_IN_TITLE.search(" ".join(grid.table.titles).lower())
+    if match:
+        return _TIME_BY_WORD[match[1]]
+    return ""
+
+
+def _biomass_factor(model: EcopathModel, unit: str, grid: Grid, column: int) -> float:
+    """Return the factor from a column's unit to the model's. One that names no substance has that of the other."""
+    if bool(_SUBSTANCE.search(unit)) != bool(_SUBSTANCE.search(model.biomass_unit)):
+        with suppress(InputError):
+            factor = stock_factor(_SUBSTANCE.sub("", unit), _SUBSTANCE.sub("", model.biomass_unit))
+            grid.findings.warn(
+                f"These columns are taken to measure the same substance as the biomasses in {model.biomass_unit}",
+                [f"{grid.headers[column]} ({grid.source.name})"],
+            )
+            return factor
+    return stock_factor(unit, model.biomass_unit)
 
 
 def _stated_unit(grid: Grid, column: int, field: str) -> tuple[str, str]:
@@ -45,11 +75,11 @@ def _stated_unit(grid: Grid, column: int, field: str) -> tuple[str, str]:
         _, time = _split(unit)
         if unit and time not in TIMES_PER_YEAR:
             raise InputError(f"{grid.place(column)}: '{unit}' is not the unit of a rate. Write /year or /day.")
-        return "", time
+        return "", time or _time_in_words(grid, column)
     stock, time = _split(grid.unit(column, _has_time) or grid.unit(column, is_stock_unit))
     if time and time not in TIMES_PER_YEAR:
         raise InputError(f"{grid.place(column)}: an Ecopath model has no seasons. Give the flow per year or per day.")
-    return _plain(stock), time
+    return _plain(stock), time or _time_in_words(grid, column)
 
 
 def adopt_units(model: EcopathModel, grid: Grid, *, biomass: Sequence[int | None], rates: Sequence[int | None]) -> None:
@@ -70,6 +100,11 @@ def read_field(model: EcopathModel, field: str, grid: Grid, rows: Sequence[Row],
     stock, time = _stated_unit(grid, column, field)
     if not np.nan_to_num(values).any():
         return values
+    if field not in ("landings", "discards") and grid.remark(column) and not (stock or time):
+        grid.findings.warn(
+            "The brackets of these headers hold no known unit, and were ignored",
+            [f"{grid.headers[column]} ({grid.source.name})"],
+        )
     if time:
         values = values * (TIMES_PER_YEAR[time] / TIMES_PER_YEAR[model.time_unit])
     elif field != "biomass" and model.time_unit != "year":
@@ -79,7 +114,7 @@ def read_field(model: EcopathModel, field: str, grid: Grid, rows: Sequence[Row],
         )
     if stock:
         with grid.findings.collecting(grid.place(column)):
-            values = values * stock_factor(stock, model.biomass_unit)
+            values = values * _biomass_factor(model, stock, grid, column)
     return values
 
 

@@ -54,6 +54,8 @@ _WHOLE_DIET = 0.99  # shares that add up to more than this are a whole diet, but
 _BASE_FILE_ENDING = re.compile(r"[-_ ]?(base|model)$", re.IGNORECASE)
 # Matches the space of "Adult cod", and the dot that R makes of it in a header.
 _PUNCTUATION = re.compile(r"\W")
+# Matches the same, but for the signs that tell "Pike <30cm" from "Pike >30cm".
+_MEANINGLESS_PUNCTUATION = re.compile(r"[^\w<>≤≥+]")
 
 
 def _is_base_header(cells: Sequence[str]) -> bool:
@@ -165,7 +167,7 @@ def _as_r_header(name: str) -> str:
 
 
 def _bare_key(name: str) -> str:
-    return _PUNCTUATION.sub("", name_key(name))
+    return _MEANINGLESS_PUNCTUATION.sub("", name_key(name))
 
 
 class _GroupFinder:

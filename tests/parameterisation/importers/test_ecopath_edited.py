@@ -87,6 +87,10 @@ def test_what_is_left_out_is_named(name, words):
         ("ewe-title-row", "*Basic*", "Table 2. My model", "Rates per day", "per day"),
         ("ewe-title-row", "*Landings*", "Sea bass,0.5,0.5", "Sea bass,0.5,0.9", "not the sum of the fleets"),
         ("ewe-title-row", "*Landings*", "Nets,Total", "Nets,Summe", "Delete any that is a total: Summe"),
+        ("ewe-sorted-rows", "*Basic*", "Biomass (t/km²)", "Biomass estimate", "first words of their headers"),
+        ("ewe-sorted-rows", "*Basic*", "n / biomass (/year)", "n / biomass (summer)", "hold no known unit"),
+        ("ewe-sorted-rows", "*Basic*", "4,Mud,100,,,,", "4,Mud,100,,,,\n,Mean,28,,,,", "have no number"),
+        ("ewe-catch", "*Basic*", "(t/km²)", "(t WW/km²)", "the same substance"),
         ("rpath-names", "*model*", "Mud,Nets,", "Mud,Gear,", "Gear as the landings of Nets"),
         ("eiixml-encoding", "*", "Unassim:", "Egested:", "Columns that were ignored: Egested"),
         ("eiixml-encoding", "*", "<Row>1,2,1,0</Row>", "<Row>1,2,1,0</Row>" * 2, "stands twice"),
@@ -108,6 +112,11 @@ def test_an_edit_is_warned_of(name, file, old, new, words, tmp_path):
 def test_an_edit_is_refused(name, file, old, new, words, tmp_path):
     with pytest.raises(sw.InputError, match=words):
         Imported(edited(name, tmp_path, file, old, new))
+
+
+def test_a_word_may_state_the_unit_of_time(tmp_path):
+    folder = edited("ewe-per-day", tmp_path, "*Basic*", "biomass (/day)", "biomass (daily)")
+    Imported(folder).assert_same(Imported(CASES / "ewe-per-day/right"))
 
 
 def test_a_unit_of_time_that_the_user_gives_is_not_applied_twice():
