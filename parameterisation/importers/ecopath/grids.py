@@ -89,6 +89,7 @@ def only_one(candidates: Sequence[_Candidate], what: str, beside: object) -> _Ca
 
 def without_unit(header: str) -> str:
     """Return the `Nets` of `Nets (t/km²/year)`. A remark that is no unit, as in `Nets (small)`, stays."""
+    header = header.replace("Â²", "²")  # as Excel shows a ² in UTF-8
     units = units_in(header)
     if not units:
         return header
