@@ -20,7 +20,7 @@ from .driver_times import Times, driver_time_columns, read_driver_times
 from .driver_values import read_factors, read_temperatures
 from .time_columns import allow_headers_without_remarks
 
-_ROW_LIMIT = RowLimit(2_000_000, "rows for a driver", remedy="Give daily or monthly means, or fewer years.")
+_ROW_LIMIT = RowLimit(1_000_000, "rows for a driver", remedy="Give daily or monthly means, or fewer years.")
 _MOST_MEGABYTES = 50
 _OTHER_HEADERS = {
     "year": ("yr", "years"),

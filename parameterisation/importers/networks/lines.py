@@ -11,7 +11,7 @@ from ...tables.numbers import NumberStyle, looks_numeric
 from ...tables.text import read_text
 
 # Both limits are for all the files of one import together.
-MOST_LINES = 1_000_000
+_MOST_LINES = 500_000
 _MOST_MEGABYTES = 50
 _DOS_END_OF_FILE = "\x1a"
 # Matches the "D" of ".1D+02", and the place in ".1000000+02" where Fortran leaves out the E.
@@ -39,13 +39,15 @@ class Line(NamedTuple):
     def amount(self, word: str, what: str) -> float:
         """Return a word of this line as a number of 0 or more. An error calls it `what`, such as "stock"."""
         number = _FORTRAN_EXPONENT.sub("E", word)
-        if "%" in number or not looks_numeric(number):
-            raise self.error(f"the {what} '{word}' is not a number. Write one, with a decimal point.")
         style = self.comma_style if "," in number else _POINT_STYLE
         try:
             value = style.parse(number)
         except ValueError as error:
-            raise self.error(f"the {what} {error}") from None
+            if looks_numeric(number):
+                raise self.error(f"the {what} {error}") from None
+            raise self.error(f"the {what} '{word}' is not a number. Write one, with a decimal point.") from None
+        if number.endswith("%"):
+            raise self.error(f"the {what} '{word}' is a percentage. Write the amount itself.")
         if value < 0:
             raise self.error(
                 f"the {what} {value:g} is negative. Give 0 or more; a flow the other way has its own line."
@@ -89,7 +91,7 @@ def read_lines(paths: Sequence[Path], findings: Findings) -> list[list[Line]]:
             raise _too_large(path, f"{_MOST_MEGABYTES} MB")
         text = read_text(path, findings).replace(_DOS_END_OF_FILE, "").replace("\r\n", "\n").replace("\r", "\n")
         line_count += text.count("\n")
-        if line_count > MOST_LINES:
-            raise _too_large(path, f"{MOST_LINES:,} lines")
+        if line_count > _MOST_LINES:
+            raise _too_large(path, f"{_MOST_LINES:,} lines")
         texts.append(text)
     return [_lines_of(path, text) for path, text in zip(paths, texts, strict=True)]

@@ -148,6 +148,6 @@ def test_one_late_date_settles_the_format_of_a_long_column(date_format, load):
 
 @pytest.mark.slow
 def test_too_many_rows_are_refused():
-    frame = pd.DataFrame({"time": np.arange(2_000_001), "crop": 1})
-    with pytest.raises(sw.InputError, match="the limit is 2,000,000 rows"):
+    frame = pd.DataFrame({"time": np.arange(1_000_001), "crop": 1})
+    with pytest.raises(sw.InputError, match="the limit is 1,000,000 rows"):
         with_loaded_scenario(MEADOW, {"drivers": [{**VOLES, "table": frame, "column": "crop"}]})

@@ -248,8 +248,8 @@ def test_an_absent_animal_is_named(tmp_path):
 
 
 def test_too_many_lines_are_refused(tmp_path):
-    with pytest.raises(sw.InputError, match="at most 1,000,000 lines in all"):
-        web_of(tmp_path, SCOR + "\n" * 500_000, SCOR + "\n" * 500_000)
+    with pytest.raises(sw.InputError, match="at most 500,000 lines in all"):
+        web_of(tmp_path, SCOR + "\n" * 250_000, SCOR + "\n" * 250_000)
 
 
 def rewritten(rng, kind, *, repeats_a_line=False):
