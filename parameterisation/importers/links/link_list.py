@@ -128,7 +128,7 @@ def _rows_of_links(table: Table, mark_header: str, other_headers: Sequence[str])
 
 def drop_totals_of_list(table: Table, ends: Sequence[str]) -> None:
     """Drop the rows of totals. A name such as "Total algae" is a species if its row has both ends of a link."""
-    names = set()
+    names: set[str] = set()
     for row in table:
         texts = [row.text(end) for end in ends]
         if all(texts):
