@@ -5,7 +5,8 @@ A *value* is what a cell of such a matrix may hold: a number, a mark such as TRU
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import zip_longest
+from typing import NamedTuple, TypeVar
 
 from ....engine.common.errors import InputError
 from ....engine.common.names import header_key
@@ -27,6 +28,7 @@ _LEAST_SHARE_OF_VALUES = 0.7
 _LEAST_SHARE_OF_ZEROS = 0.25
 
 _Rows = Sequence[Sequence[str]]
+_AnyCell = TypeVar("_AnyCell", str, Cell)
 
 
 class _Layout(NamedTuple):
@@ -113,10 +115,40 @@ def _find_layout(rows: _Rows) -> _Layout:
     )
 
 
+def _column_order(rows: _Rows) -> list[int]:
+    """Return the columns with that of the rows' names first, and without the empty ones, or [] to leave them.
+
+    A first column of row numbers keeps its place. In a matrix without names, an empty column is a species.
+    """
+    wide_rows = [cells for cells in rows if sum(map(bool, cells)) > 1]
+    columns = list(zip_longest(*wide_rows, fillvalue=""))
+    filled = [index for index, texts in enumerate(columns) if any(texts)]
+    for index in filled:
+        below_header = columns[index][1:]
+        if 2 * sum(map(_is_name, below_header)) > len(below_header) > 1:
+            numbers = [text for text in columns[filled[0]][1:] if text]
+            has_row_numbers = _are_labels(numbers) and "0" not in numbers[1:] and len(numbers) > 2
+            if index == filled[0] or (index == filled[1] and has_row_numbers):
+                return filled if filled != list(range(len(filled))) else []
+            return [index, *(other for other in filled if other != index)]
+    return []
+
+
+def _in_order(cells: Sequence[_AnyCell], order: Sequence[int]) -> list[_AnyCell]:
+    """Return a row's cells in this order. A title stays as it is, and so does a row if there is no order."""
+    padded = [*cells, *("" for _ in range(len(cells), max(order, default=0) + 1))]
+    ordered = [padded[index] for index in order]
+    if all(cell in ("", None) for cell in ordered):
+        return list(cells)
+    return ordered
+
+
 def is_matrix(rows: _Rows, *, is_whole: bool) -> bool:
     """Return whether the top rows of a sheet, which may be all of them, look like a matrix of links."""
     if len(rows) < 2:
         return False
+    order = _column_order(rows)
+    rows = [_in_order(cells, order) for cells in rows]
     layout = _find_layout(rows)
     body = rows[layout.first_row :]
     first_value = 1 if layout.has_row_names else 0
@@ -161,6 +193,9 @@ def _without_row_numbers(sheet: Sheet) -> Sheet:
 
 def read_matrix(sheet: Sheet, findings: Findings) -> Matrix:
     """Return the matrix in a sheet, without its totals."""
+    order = _column_order([list(map(cell_text, cells)) for _, cells in sheet.lines])
+    if order:
+        sheet = replace(sheet, lines=[(number, _in_order(cells, order)) for number, cells in sheet.lines], merges=())
     sheet = _without_row_numbers(sheet)
     rows = [list(map(cell_text, cells)) for _, cells in sheet.lines]
     layout = _find_layout(rows)

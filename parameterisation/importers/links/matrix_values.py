@@ -62,6 +62,9 @@ def read_values(matrix: Matrix, row_names: list[str], column_names: list[str], f
                 findings.warn(
                     "A question mark or a trace counts as no link. Write a number to keep it", [row.short_place(header)]
                 )
+            elif is_missing(text):
+                if text[:1].isalpha():
+                    findings.warn("Cells such as NA count as no link in", [matrix.table.name])
             elif mark_of(text) is None:
                 number = row.number(header, signed=True, percent=True)
                 if number > 0:

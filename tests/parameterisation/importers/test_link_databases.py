@@ -168,10 +168,12 @@ def test_diets_that_add_up_tell_the_predators(transpose, tmp_path):
     [
         (",3,1,2\n1,0,0,1\n2,1,0,0\n3,0,0,0\n", "123"),
         (",prey,c,a,b\n1,a,0,0,1\n2,b,1,0,0\n3,c,0,0,0\n", "abc"),
+        ("Title,,,,\n,,c,a,b\n,a,0,0,1\n,b,1,0,0\n,c,0,0,0\n", "abc"),
+        ("c,a,prey,,b\n0,0,a,,1\n1,0,b,,0\n0,0,c,,0\n", "abc"),
         (",prey,1,2,3\n2,b,0,0,1\n1,a,0,1,0\n3,c,0,0,0\n", "abc"),
     ],
 )
-def test_numbered_rows_are_not_matched_by_position(text, names, tmp_path):
+def test_rows_and_columns_are_not_matched_by_position(text, names, tmp_path):
     plant, grazer, hunter = names
     assert links_in(from_text(tmp_path, text, predators_in="columns")) == {(grazer, plant), (hunter, grazer)}
 
