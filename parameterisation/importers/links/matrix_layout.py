@@ -136,8 +136,7 @@ def _column_order(rows: _Rows) -> list[int]:
 
 def _in_order(cells: Sequence[_AnyCell], order: Sequence[int]) -> list[_AnyCell]:
     """Return a row's cells in this order. A title stays as it is, and so does a row if there is no order."""
-    padded = [*cells, *("" for _ in range(len(cells), max(order, default=0) + 1))]
-    ordered = [padded[index] for index in order]
+    ordered: list[_AnyCell] = [cells[index] if index < len(cells) else "" for index in order]
     if all(cell in ("", None) for cell in ordered):
         return list(cells)
     return ordered

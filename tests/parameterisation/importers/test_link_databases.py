@@ -178,6 +178,22 @@ def test_rows_and_columns_are_not_matched_by_position(text, names, tmp_path):
     assert links_in(from_text(tmp_path, text, predators_in="columns")) == {(grazer, plant), (hunter, grazer)}
 
 
+def test_a_workbook_with_two_webs_their_species_and_notes(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Collected in 1970"])
+    sheets = {"June": tables_of("matrix")["links"], "July": tables_of("list")["links"][:3]}
+    for title, rows in (sheets | {"species": tables_of("list")["taxa"]}).items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "pond.xlsx")
+    with pytest.raises(sw.InputError, match=r"holds 2 webs \(June, July\)"):
+        model_of(tmp_path / "pond.xlsx")
+    model = model_of(tmp_path / "pond.xlsx", web="June")
+    assert links_in(model) == set(SHARES)
+    assert says(model, "ignored: Sheet.")
+
+
 def test_weights_without_names(tmp_path):
     model = from_text(tmp_path, "0,4,10\n0,0,30\n0,0,0\n", predators_in="columns")
     rates = rates_by_name(model)
