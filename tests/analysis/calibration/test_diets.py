@@ -79,7 +79,7 @@ def test_the_commands_take_a_diet_error_and_show_the_diets(tmp_path):
     done = seasonweb("calibrate", "meadow", "--diet-error", 2, "--report", cwd=tmp_path)
     assert "diet error 2" in done.stdout
     assert "other food in a diet, worst" in done.stdout
-    assert "one food of one eater" in (tmp_path / "calibrated.html").read_text("utf-8")
+    assert "one food of one consumer" in (tmp_path / "calibrated.html").read_text("utf-8")
     options = ["--response", "type2", "--self-regulation", "model", "--no-cross-validate"]
     seasonweb("compare", "meadow", *options, "--calibrate", "--diet-error", 2, cwd=tmp_path)
     rates = [sw.open_result(tmp_path / name)["discovery_rate"].squeeze() for name in ("compare.nc", "calibrated.nc")]
