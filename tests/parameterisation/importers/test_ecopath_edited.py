@@ -51,6 +51,12 @@ def test_an_edited_model_gives_the_result_of_the_original(name):
     Imported(case(name)).assert_same(Imported(CASES / name / "right"))
 
 
+def test_columns_of_discards_are_not_taken_for_landings(shared):
+    """These tables are Anchovy Bay's, which may not be committed."""
+    folder = shared / "cases/files/rpath-discard-columns"
+    Imported(folder / "in").assert_same(Imported(folder / "right"))
+
+
 @pytest.mark.parametrize(
     ("name", "flow", "amount"),
     [
