@@ -131,6 +131,11 @@ def converted(sources: Sequence[Path], given: Mapping[str, Any]) -> Conversion:
     importer, paths = match
     if "web" in given and "web" not in importer.options:
         raise InputError(f"{sources[0]}: this format holds only one web. Leave out --web (web in Python).")
+    if "predators_in" in given and "predators_in" not in importer.options:
+        raise InputError(
+            f"{sources[0]}: this format says itself who eats whom. "
+            "Leave out --predators-in (predators_in in Python), which is only for a matrix of links."
+        )
     conversion = importer.convert(paths, given)
     unused_files = _notes_on_unused_files(sources, paths)
     if unused_files:

@@ -1,5 +1,6 @@
 """Reading a list of links, which has a row for each pair of a predator and a prey."""
 
+import re
 from collections.abc import Sequence
 
 from ....engine.common.errors import listing
@@ -10,6 +11,7 @@ from ...formats.masses.marks import mark_of, word_mark
 from ...formats.masses.taxa import metabolism_of
 from ...formats.species_list import unify_spellings
 from ...tables.name_index import NameIndex
+from ...tables.numbers import is_trace
 from ...tables.shorthand import drop_totals, fill_down, is_plain_total
 from ...tables.table import Row, Table
 from .bare_links import MOST_NAMES_SHOWN, Record
@@ -35,6 +37,8 @@ _MARK_COLUMNS = (
     "exists",
     "interacts",
 )
+# Matches the start of a footnote, such as "Source: Smith".
+_FOOTNOTE = re.compile(r"(data )?(source|note|reference|citation|credit)s? ?:", re.IGNORECASE)
 
 
 def header_of(table: Table, column: str) -> str:
@@ -126,6 +130,47 @@ def _rows_of_links(table: Table, mark_header: str, other_headers: Sequence[str])
     return rows
 
 
+def _is_header(keys: Sequence[str]) -> bool:
+    """Return whether two keys are headers for the predator and the prey, in this order."""
+    return all(key in (end, *LINK_ENDS[end]) for key, end in zip(keys, LINK_ENDS, strict=True))
+
+
+def _drop_headers_and_footnotes(table: Table) -> None:
+    """Drop the rows that are no links. A name such as "prey" is a species if an ordinary link has it too."""
+    keys_by_row = {row: [header_key(row.text(end)) for end in LINK_ENDS] for row in table}
+    headers = {row for row, keys in keys_by_row.items() if _is_header(keys) or _is_header(keys[::-1])}
+    species_keys = {key for row, keys in keys_by_row.items() if row not in headers for key in keys}
+    links = []
+    for row, keys in keys_by_row.items():
+        place = f"row {row.label}"
+        if any(_FOOTNOTE.match(row.text(end)) for end in LINK_ENDS):
+            table.findings.warn(f"These rows of {table.name} were taken for footnotes, and left out", [place])
+        elif row not in headers or not species_keys or not species_keys.isdisjoint(keys):
+            links.append(row)
+        elif _is_header(keys):
+            table.findings.warn(f"These rows of {table.name} repeat the header, and were left out", [place])
+        else:
+            row.fault("", "is a second header, with its columns the other way round. Give all links in one order.")
+    table.rows = links
+
+
+def _check_shares(table: Table, headers: Sequence[str]) -> None:
+    """Record a fault for each bad share here, where its place is still that in the user's file."""
+    header_by_key = {header_key(header): header for header in headers}
+    share_headers = [header_by_key[key] for key in _SHARE_COLUMNS if key in header_by_key]
+    if not share_headers:
+        return
+    header = share_headers[0]
+    for row in table:
+        text = row.text(header)
+        if mark_of(text) is not None or is_trace(text):
+            continue
+        if text.isalpha():
+            row.fault(header, f"'{text}' is no share. Write a number, or TRUE or FALSE, or rename the column.")
+        else:
+            row.number(header, percent=True)
+
+
 def drop_totals_of_list(table: Table, ends: Sequence[str]) -> None:
     """Drop the rows of totals. A name such as "Total algae" is a species if its row has both ends of a link."""
     names: set[str] = set()
@@ -160,6 +205,7 @@ def read_link_list(table: Table, species: NameIndex | None, findings: Findings) 
             "If that is wrong, head the columns predator and prey in",
             [table.name],
         )
+    _drop_headers_and_footnotes(table)
     drop_totals_of_list(table, list(LINK_ENDS))
     fill_down(table, "predator", expected=True)
     other_headers = table.unread()
@@ -171,6 +217,7 @@ def read_link_list(table: Table, species: NameIndex | None, findings: Findings) 
     names = unify_spellings(name for row in rows_in_order for name in _ends_in(row))
     other_headers = [header for header in other_headers if header != mark_header]
     table.rows = _rows_of_links(table, mark_header, other_headers)
+    _check_shares(table, other_headers)
 
     diet = []
     for row, other_cells in zip(table, as_records(table, other_headers), strict=True):

@@ -12,7 +12,7 @@ from ...tables.name_index import NameIndex
 from ...tables.sheet import Sheet
 from .bare_links import Record
 from .matrix_layout import Matrix, read_matrix
-from .matrix_names import row_and_column_names
+from .matrix_names import row_and_column_names, warn_of_unmatched_names
 from .matrix_values import Pair, Values, feeding_links, read_values
 
 # Where the predators are, by the word that stands above the names of the rows.
@@ -64,7 +64,8 @@ def _evidence(matrix: Matrix, values_by_way: Mapping[str, Values], ways_that_fit
     evidence = []
     if len(ways_that_fit) == 1:
         evidence.append((ways_that_fit[0], "no producer eats that way round"))
-    corner_word = header_key(matrix.corner).removesuffix("s")
+    heading_of_rows, _, _ = matrix.corner.partition("\\")  # a corner may say rows\columns
+    corner_word = header_key(heading_of_rows).removesuffix("s")
     if corner_word in _PREDATORS_BY_CORNER:
         evidence.append((_PREDATORS_BY_CORNER[corner_word], f"the names of the rows are headed '{matrix.corner}'"))
     heading = header_key(" ".join([*matrix.titles, matrix.corner]))
@@ -136,6 +137,9 @@ def matrix_links(
     matrix = read_matrix(sheet, findings)
     row_names, column_names = row_and_column_names(matrix, species, findings)
     values = read_values(matrix, row_names, column_names, findings)
+    if not species:  # a table of species has checked every name
+        cells = {**dict.fromkeys(values.losses, -1.0), **values.gains}
+        warn_of_unmatched_names(row_names, column_names, cells, findings)
     values_by_way = {"rows": values, "columns": _transposed(values)}
     way = _find_predators(matrix, values_by_way, species, predators_in, findings)
     links = feeding_links(values_by_way[way], findings)

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from difflib import SequenceMatcher
+from collections.abc import Mapping
+from difflib import SequenceMatcher, get_close_matches
 
 from ....engine.common.errors import InputError, listing
 from ....engine.common.names import header_key
@@ -10,9 +11,13 @@ from ...findings import Findings
 from ...tables.headers import keys_of
 from ...tables.name_index import NameIndex
 from .matrix_layout import Matrix
+from .matrix_values import Pair
 
 _MOST_SLIPS = 0.1  # the share of a square matrix's names that may be spelt differently on its two sides
 _LEAST_LIKENESS = 0.9  # of two spellings of one name, from 0 to 1
+_LEAST_LIKENESS_TO_WARN = 0.85  # "vole" and "voles" reach 0.89
+# Matches the keys of headers such as "TL", "Body mass (g)" and "Number of prey".
+_TRAIT = re.compile(r"(tl|trophic_level|(body_?|bio)?mass|(body_)?(size|length|weight)|abundance|number_of)(_|$)")
 # Matches the "2" of "sp2", the "B" of "sp. B" and the "II" of "stage II", which tell like names apart.
 _TAGS = re.compile(r"\d+|\b\w\b|\b[IVX]+\b")
 
@@ -101,3 +106,46 @@ def row_and_column_names(matrix: Matrix, species: NameIndex | None, findings: Fi
     spellings = species.names if species else [*column_names, *row_names]
     spelling_by_key = {header_key(name): name for name in spellings}
     return _respelt(place, row_names, spelling_by_key), _respelt(place, column_names, spelling_by_key)
+
+
+def _unexpected_rows(row_names: list[str], column_names: list[str], cells: Mapping[Pair, float]) -> list[str]:
+    """Return the rows that have no column, although the matrix seems meant to have one for each species.
+
+    Many matrices leave out their empty columns, such as those of plants. One that keeps an empty column does not.
+    """
+    matched = set(row_names) & set(column_names)
+    if 2 * len(matched) <= max(len(row_names), len(column_names)):
+        return []
+    unmatched = [name for name in row_names if name not in matched]
+    if matched - {column for _, column in cells}:
+        return unmatched
+    # A row of some trait fills every column. So may a common food, but with marks.
+    cell_counts = Counter(row for row, _ in cells)
+    rows_with_amounts = {row for (row, _), value in cells.items() if value != 1}
+    return [name for name in unmatched if name in rows_with_amounts and cell_counts[name] == len(column_names)]
+
+
+def warn_of_unmatched_names(
+    row_names: list[str], column_names: list[str], cells: Mapping[Pair, float], findings: Findings
+) -> None:
+    """Warn of names on one side only that may be misspelt, or no species. `cells` are those that are not 0."""
+    matched = set(row_names) & set(column_names)
+    odd_rows = [name for name in row_names if name not in matched]
+    odd_columns = [name for name in column_names if name not in matched]
+    transposed = {(column, row): value for (row, column), value in cells.items()}
+    for name in odd_rows:
+        alike = get_close_matches(name, odd_columns, cutoff=_LEAST_LIKENESS_TO_WARN)
+        findings.warn(
+            "These names of a row and a column are nearly alike, but were read as two species. "
+            "If they are one, spell them the same",
+            [f"{name} / {other}" for other in alike if _TAGS.findall(name) == _TAGS.findall(other)],
+        )
+    findings.warn(
+        "These are on only one side of the matrix, and were read as species. "
+        "Correct any that is misspelt, and delete any that is no species",
+        [
+            *_unexpected_rows(row_names, column_names, cells),
+            *_unexpected_rows(column_names, row_names, transposed),
+            *(name for name in [*odd_rows, *odd_columns] if _TRAIT.match(header_key(name))),
+        ],
+    )
