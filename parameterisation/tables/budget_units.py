@@ -46,8 +46,10 @@ _TIMES = {
 _PER_YEAR = {"hour": 24.0 * DAYS_PER_YEAR, "day": DAYS_PER_YEAR, "week": DAYS_PER_YEAR / 7, "month": 12.0, "year": 1.0}
 # Matches "mg C", "kJ" and "tonnes wet weight".
 _AMOUNT = re.compile(r"(?P<prefix>[nμumkKM]??)(?P<base>g|t|J|cal|mol)(?:onnes?|ons?)? ?(?P<substance>[A-Za-z ]*)")
-# Matches the "^", "(" and ")" of "m^(-2)".
-_POWER_SIGNS = re.compile(r"[\^()]")
+# Matches the "^", "(" and ")" of "m^(-2)". The "^" of "10^3" stays, so that a message quotes the right number.
+_POWER_SIGNS = re.compile(r"(?<!10)\^|[()]")
+# Matches the "1" of "1/day", and not that of "1000 t/day".
+_LEADING_ONE = re.compile(r"^1(?![\d.,])")
 # Matches the places in "gCm-2d-1" where a space is missing: before the "m" and before the "d".
 _MISSING_SPACE = re.compile(r"(?<=g[CNP])(?=[ck]?m ?-|[lL] ?-|ha ?-)|(?<=-[123])(?=[a-z])")
 # Matches the "per" of "g per m2".
@@ -143,7 +145,7 @@ def split_flow_unit(unit: str) -> tuple[str, str]:
             f"'{unit}' is not a unit of flow. "
             "Write per day, per season or per year, or a whole unit such as mg C/m2/day."
         )
-    return "/".join(stock_parts).removeprefix("1"), _TIMES[time]
+    return _LEADING_ONE.sub("", "/".join(stock_parts)), _TIMES[time]
 
 
 def flow_factors(unit: str, biomass_unit: str, calendar: Calendar) -> Floats:

@@ -17,7 +17,7 @@ from ..findings import Findings
 from .headers import Header, keys_of, split_remark, split_unit
 from .numbers import NumberStyle, detection_limit, is_missing, looks_numeric
 from .sheet import Cell, Percentage
-from .units import unit_above, unit_key, units_in
+from .units import mentions_multiplier, unit_above, unit_key, units_in
 
 # Matches the start of "=A1", "-x" and "'@x". A spreadsheet runs such a cell as a formula, unless an apostrophe leads.
 FORMULA_START = re.compile(r"'*[=+\-@]")
@@ -319,9 +319,20 @@ class Table:
             [f"{unit} ({self.name})" for unit in mentioned if unit_key(unit) not in used],
         )
 
+    def _note_multipliers(self) -> None:
+        """Warn of words such as "x 1000" in a title, a note or the header of a column that was read."""
+        headers = [self.headers[index] for index in sorted(self._read_columns)]
+        units = [self.units[index] for index in sorted(self._read_columns)]
+        texts = [*self.titles, *self.notes_below, *headers, *units]
+        self.findings.warn(
+            "The numbers were read as they stand. If these words give a multiplier, apply it and delete them",
+            [f"'{text.strip()}' ({self.name})" for text in texts if mentions_multiplier(text)],
+        )
+
     def note_unread(self) -> None:
         """Warn of the units that nothing has checked, and of the columns with values that nothing has read."""
         self._note_unused_units()
+        self._note_multipliers()
         for index in sorted(self._read_columns - self._columns_with_checked_unit):
             if self.units[index] not in ("", "%"):
                 self.findings.warn(

@@ -65,6 +65,15 @@ _UNIT_IN_TEXT = re.compile(
 )
 # Matches "(anything)" and "[anything]", and captures what is inside.
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
+_MULTIPLIER = re.compile(
+    # "x 1000" and "×100", but neither a plot of "10 x 10 m" nor the X100 that R makes of the header 100.
+    r"(?<![^\W_])(?<!\d )(?<!\dm )(?<!\d m )(?:[x×*] ?|(?-i:X) )(?<!(?-i:X))1[, ]?0+(?!\d)"
+    r"|\b10(?:\^ ?\(?[-−]?\d|⁻?[²³⁴⁵⁶⁹])"  # "10^-3" and "10³"
+    r"|\b(?:in (?:hundred|thousand|million)s?|thousands|millions)\b"
+    r"|[(\[](?:['’]?000|1[, ]?000|thousand|million)s?\b"  # "('000)" and "(1000 t)"
+    r"|\b(?:in 1[, ]?000s?|(?:multiplied|divided|scaled) by \d+)\b",
+    re.IGNORECASE,
+)
 _LONGEST_TITLE = 2000  # characters that are searched
 
 
@@ -112,6 +121,11 @@ def units_in(text: str, is_unit: Callable[[str], object] | None = None) -> list[
         # The reader of a table may know units that the pattern does not.
         units = units or [remark for remark in _IN_BRACKETS.findall(text) if is_unit(remark)]
     return list({unit_key(unit): unit for unit in units}.values())
+
+
+def mentions_multiplier(text: str) -> bool:
+    """Return whether a title or a header says that its numbers are scaled, as "x 1000" and "in thousands" do."""
+    return _MULTIPLIER.search(text[:_LONGEST_TITLE]) is not None
 
 
 def _heading_over(line: Sequence[str], column: int) -> str:

@@ -30,8 +30,12 @@ _END_SYNONYMS = {
     "landings": "catch",
     "catches": "catch",
 }
-# Matches a word such as "daily", which may give the unit of the flows, or only how often they were measured.
-_PERIOD = re.compile(r"\b(?:hourly|daily|weekly|monthly)\b", re.IGNORECASE)
+# Matches "daily" and "each season", which may give the unit of the flows, or only how often they were measured.
+_PERIOD = re.compile(
+    r"\b(?:hourly|daily|weekly|monthly|seasonal (?:sums?|totals?)"
+    r"|(?:each|every|(?:over|during) (?:the|a|one)(?: whole)?) (?:hour|day|week|month|season))\b",
+    re.IGNORECASE,
+)
 
 
 class _Flow(NamedTuple):
@@ -138,7 +142,7 @@ class FlowReader:
         if not states_unit:
             table.findings.warn(
                 f"The flows were read in the unit '{self.default_unit}'. Check that against the title",
-                [f"{title} ({table.name})" for title in table.titles if _PERIOD.search(title)],
+                [f"{title} ({table.name})" for title in (*table.titles, *table.notes_below) if _PERIOD.search(title)],
             )
 
         column_by_season = dict(zip(seasons, columns, strict=True))

@@ -26,6 +26,7 @@ from .time_columns import (
 )
 
 FIRST_CALENDAR_YEAR = 1500  # a smaller year is counted from the model's time 0
+_LAST_CALENDAR_YEAR = 9999  # a spreadsheet's day numbers are above this from 1927 on
 _UNITS_IN_YEARS = {
     "second": 1 / (SECONDS_PER_DAY * DAYS_PER_YEAR),
     "minute": 60 / (SECONDS_PER_DAY * DAYS_PER_YEAR),
@@ -204,6 +205,11 @@ def _unit_in(text: str) -> str:
 def _counted_times(model: Model, table: Table, counts: Floats, unit: str) -> Times:
     """Turn plain numbers in this unit into calendar years or model times."""
     if unit == "year" and len(counts) and counts.min() >= FIRST_CALENDAR_YEAR:
+        if counts.max() > _LAST_CALENDAR_YEAR:
+            table.findings.warn_that(
+                f"{table.name} has times such as {counts.max():g}, which were read as years. If they are a "
+                "spreadsheet's numbers for dates, write them as 2000-01-31 under the header date."
+            )
         return Times(counts, kind="dates")
     if not unit or unit == model.time_unit.removesuffix("s"):
         return Times(counts, kind="model")

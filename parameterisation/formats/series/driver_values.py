@@ -7,6 +7,7 @@ import numpy as np
 
 from ....engine.common.arrays import Floats
 from ....engine.common.errors import InputError
+from ....engine.common.names import header_key
 from ...tables.table import Row, Table
 from ...tables.units import units_in
 from .time_columns import full_header, header_of, remark_of, texts_above, words_of
@@ -36,6 +37,21 @@ def _scales_in(text: str) -> list[str]:
     return [scale for scale, pattern in _SCALES.items() if pattern.search(text)]
 
 
+def _scales_in_unit_column(table: Table, rows: Sequence[Row], column: str) -> list[str]:
+    """Return the scales of temperature in a column `unit`, unless that goes with another column of temperatures."""
+    other_headers = [header for header in table.headers if header != header_of(table, column)]
+    if any(set(words_of(header)) & _TEMPERATURE_WORDS and table.holds_numbers(header) for header in other_headers):
+        return []
+    for index, header in enumerate(table.headers):
+        if header_key(header) in ("unit", "units"):
+            units = {str(row.at(index)) for row in rows}
+            scales = _scales_in(" ".join(f"({unit})" for unit in units))  # in brackets, a lone C counts too
+            if scales:
+                table.accept(header)
+            return scales
+    return []
+
+
 def _says_percent(text: str) -> bool:
     return "%" in text or bool(set(words_of(text)) & _PERCENT_WORDS) or "per cent" in text.casefold()
 
@@ -49,6 +65,12 @@ def read_temperatures(table: Table, rows: Sequence[Row], column: str) -> tuple[F
     header = full_header(table, column)
     temperatures = np.array([row.number(column, signed=True, percent=True) for row in rows])
     scales = _scales_in(header)
+    if not scales:
+        scales = _scales_in_unit_column(table, rows, column)
+        if len(scales) > 1:
+            raise InputError(
+                f"{table.source}: its column of units names {' and '.join(scales)}. Convert {column} to one of them."
+            )
     if not scales:
         scales = _scales_in(" ".join(texts_above(table, column)))
         if len(scales) > 1:
@@ -80,7 +102,7 @@ def _refuse_temperatures(table: Table, rows: Sequence[Row], column: str) -> None
     header = full_header(table, column)
     if set(words_of(header)) & _FACTOR_WORDS or _says_percent(header):
         return
-    if not _scales_in(header):
+    if not _scales_in(header) and not _scales_in_unit_column(table, rows, column):
         text = " ".join([header, *texts_above(table, column)])
         if not _scales_in(text) and not set(words_of(text)) & _TEMPERATURE_WORDS:
             return

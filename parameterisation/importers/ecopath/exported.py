@@ -56,6 +56,8 @@ _EXPORT_COLUMN = "exports?"  # in a table of fates, what reaches no pool
 _DISCARDS_NAME = re.compile("discard|offal|carrion|by.?catch", re.IGNORECASE)
 _DETRITUS_NAME = re.compile(r"d[eé]trit|\b[pd]o[cm]\b", re.IGNORECASE)
 _FEWEST_STAGES = 2  # of one stock
+_BIOMASS_TOLERANCE = 0.01  # the share by which two rounded statements of one biomass may differ
+_ROUNDED_TO = 0.001  # Ecopath shows three decimals by default
 
 
 def _sort_by_number(basic: ExportedTable, findings: Findings) -> Roster:
@@ -131,6 +133,30 @@ def _find_needed_column(basic: ExportedTable, pattern: str, start: str) -> int |
     return column
 
 
+def _find_biomass_column(basic: ExportedTable) -> int | None:
+    """Return the column of the biomass in the whole area, or None.
+
+    One with a remark, such as "Biomass (SD)", gives way to the biomass in the habitat, and is named as ignored.
+    """
+    habitat_column = basic.find(_BIOMASS_IN_HABITAT_COLUMN)
+    if habitat_column is None:
+        return _find_needed_column(basic, _BIOMASS_COLUMN, "biomass(?!acc)")
+    column = basic.find(_BIOMASS_COLUMN)
+    if column is not None and basic.remark(column) and any(row.at(habitat_column) is not None for row in basic.rows):
+        return None
+    return column
+
+
+def _warn_of_two_biomasses(basic: ExportedTable, column: int, biomass: Floats, from_habitat: Floats) -> None:
+    """Warn where the biomass in a column is not the one that follows from the biomass in the habitat."""
+    differs = abs(biomass - from_habitat) > _BIOMASS_TOLERANCE * biomass + _ROUNDED_TO
+    basic.findings.warn(
+        f"The column '{basic.headers[column]}' was used, but differs from the biomass in the habitat times the "
+        "habitat's area. Delete the column that is wrong, or correct it for",
+        [basic.label(basic.rows[group]) for group in np.flatnonzero(differs)],
+    )
+
+
 def _fill_basic_parameters(model: EcopathModel, basic: ExportedTable) -> None:
     """Fill in the model's units, and all that the table of basic input or estimates gives but the roles."""
 
@@ -140,9 +166,7 @@ def _fill_basic_parameters(model: EcopathModel, basic: ExportedTable) -> None:
     columns = {field: basic.find(pattern) for field, pattern in _BASIC_COLUMNS.items()}
     for field, start in _STARTS_OF_RATE_COLUMNS.items():
         columns[field] = _find_needed_column(basic, _BASIC_COLUMNS[field], start)
-    biomass_column = basic.find(_BIOMASS_COLUMN)
-    if basic.find(_BIOMASS_IN_HABITAT_COLUMN) is None:
-        biomass_column = _find_needed_column(basic, _BIOMASS_COLUMN, "biomass(?!acc)")
+    biomass_column = _find_biomass_column(basic)
     adopt_units(
         model,
         basic,
@@ -157,6 +181,8 @@ def _fill_basic_parameters(model: EcopathModel, basic: ExportedTable) -> None:
     total_mortality = read("production", _TOTAL_MORTALITY_COLUMN)
     other_mortality = read("other_mortality", _OTHER_MORTALITY_COLUMN)  # 1 − EE
 
+    if biomass_column is not None:
+        _warn_of_two_biomasses(basic, biomass_column, biomass, biomass_in_habitat * habitat_share)
     model.biomass = np.where(np.isnan(biomass), biomass_in_habitat * habitat_share, biomass)
     model.stages = _find_life_stages(basic, total_mortality, model.production)
     model.production = np.where(np.isnan(model.production), total_mortality, model.production)

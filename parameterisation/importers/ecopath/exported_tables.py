@@ -1,5 +1,6 @@
 """Finding the groups and fleets that the rows and columns of an exported table stand for."""
 
+import re
 from collections.abc import Sequence
 
 from ....engine.common.errors import InputError, suggestion
@@ -7,6 +8,7 @@ from ....engine.common.names import name_key
 from ...findings import Findings
 from ...tables.headers import is_number
 from ...tables.table import Row
+from ...tables.units import mentions_multiplier, units_in
 from .exported_kinds import EXPECTED_HEADERS
 from .grids import Grid, Source, check_each_once, is_total, text_in, without_unit
 from .model import check_size
@@ -16,6 +18,12 @@ _LABEL_COLUMN = "(group|fleet)name|preypredator|sourcefate"
 _OTHER_LABEL_COLUMN = "group|fleet|name|prey|species|functionalgroup"
 _NUMBER_COLUMN = "|(group|fleet)?(no|nr|num|number|id|index)|group|x1?|unnamed[01]"
 _IMPORT_LABELS = ("import", "imports")
+# Matches the "Daily" of "Daily values" and the "each season" of "Sums for each season".
+_TIME_IN_NOTE = re.compile(
+    r"\b(?:(?:hour|dai|week|month|quarter|year)ly|(?:annual|seasonal)(?:ly)?"
+    r"|(?:per|each|every|a|one)\s(?:hour|day|week|month|quarter|season|year|decade))\b",
+    re.IGNORECASE,
+)
 
 
 def _whole_number(text: str) -> int | None:
@@ -86,6 +94,18 @@ class ExportedTable(Grid):
                     findings.warn(f"These rows of {source.name} have no number, and were read all the same", [label])
         check_size(str(source), len(self.rows), "groups")
         check_size(str(source), len(self.columns), "groups")
+        self._warn_of_units_in_dropped_rows()
+
+    def _warn_of_units_in_dropped_rows(self) -> None:
+        """Quote the rows of text that give a unit or a time. A note in the column of names looks like a heading."""
+        labels = map(self.label, self.headings)
+        texts = [text for text in labels if units_in(text) or mentions_multiplier(text) or _TIME_IN_NOTE.search(text)]
+        # The table itself warns of the units and multipliers in its comments and footnotes.
+        texts += [text.strip() for text in self.table.notes_below if _TIME_IN_NOTE.search(text) and not units_in(text)]
+        self.findings.warn(
+            "These rows of text were not used. If one gives the unit of the numbers, write that in their headers",
+            [f"'{text}' ({self.source.name})" for text in texts],
+        )
 
     def _find_label_column(self) -> int:
         named = self.columns_named(_LABEL_COLUMN) + self.columns_named(_OTHER_LABEL_COLUMN)

@@ -21,6 +21,9 @@ _TIME_IN_HEADER = re.compile(rf"\b({'|'.join(_TIME_BY_WORD)})\b")
 # Matches the " WW" of "t WW/km2" and the "C" of "gC m-2".
 _SUBSTANCE = re.compile(r"(?<=[gt]) ?(?:C|N|P|[WDF]W|ww|dw|(?:wet|dry) weight)\b")
 
+# Matches the "^" of "km^2", and not that of "10^3".
+_POWER_OF_A_UNIT = re.compile(r"(?<!10)\^")
+
 
 def _split(unit: str) -> tuple[str, str]:
     """Split a unit into that of a stock and a time. Either may be ""."""
@@ -41,7 +44,7 @@ def _is_rate_unit(unit: str) -> bool:
 
 
 def _plain(unit: str) -> str:
-    return unit.replace("^", "").replace("Â", "").replace("²", "2")  # Excel makes Â² of a ² in UTF-8
+    return _POWER_OF_A_UNIT.sub("", unit).replace("Â", "").replace("²", "2")  # Excel makes Â² of a ² in UTF-8
 
 
 def _time_in_words(grid: Grid, column: int) -> str:

@@ -151,3 +151,19 @@ def test_too_many_rows_are_refused():
     frame = pd.DataFrame({"time": np.arange(1_000_001), "crop": 1})
     with pytest.raises(sw.InputError, match="the limit is 1,000,000 rows"):
         with_loaded_scenario(MEADOW, {"drivers": [{**VOLES, "table": frame, "column": "crop"}]})
+
+
+def test_a_column_of_units_tells_temperatures(load):
+    with pytest.raises(sw.InputError, match="Give the driver a q10"):
+        load("year,crop,unit\n2000,1,°C\n2001,2,°C")
+    _, temperatures = load("year,crop,unit\n2000,32,°F\n2001,50,°F", q10=2, reference=10)
+    assert temperatures == pytest.approx([0, 10])
+    _, factors = load("year,crop,temp,unit\n2000,1,8,°C\n2001,2,9,°C")
+    assert factors == [1, 2]
+
+
+def test_day_numbers_of_a_spreadsheet_under_year_are_warned_of(load, caplog):
+    load(table("year,crop", [2000, 2001, 2002]))
+    assert "numbers for dates" not in caplog.text
+    load(table("year,crop", [36526, 36892, 37257]))
+    assert "numbers for dates" in caplog.text

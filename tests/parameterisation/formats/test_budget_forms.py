@@ -87,6 +87,8 @@ def test_a_unit_whose_reach_is_unclear_is_quoted(tmp_path, pools):
 
 def test_a_title_that_hints_at_another_period_is_quoted(tmp_path):
     assert "Daily flows" in warnings_of(read(tmp_path, flows="Daily flows\nfrom,to,wet,dry\n" + flow_rows()))
+    title = "Flows summed over each season"
+    assert title in warnings_of(read(tmp_path, flows=f"{title}\nfrom,to,wet,dry\n" + flow_rows()))
 
 
 LONG_ROWS = [f"{a},{b},{name},{pair[i]}\n" for i, name in enumerate(["wet", "Dry"]) for (a, b), pair in FLOWS.items()]

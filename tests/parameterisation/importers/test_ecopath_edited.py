@@ -91,6 +91,11 @@ def test_what_is_left_out_is_named(name, words):
     ("name", "file", "old", "new", "words"),
     [
         ("ewe-title-row", "*Basic*", "Table 2. My model", "Rates per day", "per day"),
+        ("ewe-title-row", "*Basic*", "Table 2. My model", "Biomass x 1000", "'Biomass x 1000'"),
+        ("ewe-title-row", "*Basic*", ",,,3", ",,,3\n,Biomass is in kg/km2,,,,,,,,,,", "'Biomass is in kg/km2'"),
+        ("ewe-title-row", "*Landings*", "4,Mud,,0", "4,Mud,,0\n,Values are per day,,", "'Values are per day'"),
+        ("ewe-title-row", "*Landings*", "4,Mud,,0", "4,Mud,,0\n,Monthly values,,", "'Monthly values'"),
+        ("ewe-title-row", "*Landings*", "Nets,Total", "Nets (x 1000),Total", "'Nets (x 1000)'"),
         ("ewe-title-row", "*Landings*", "Sea bass,0.5,0.5", "Sea bass,0.5,0.9", "not the sum of the fleets"),
         ("ewe-title-row", "*Landings*", "Nets,Total", "Nets,Summe", "Delete any that is a total: Summe"),
         ("ewe-sorted-rows", "*Basic*", "Biomass (t/km²)", "Biomass estimate", "first words of their headers"),
@@ -111,6 +116,7 @@ def test_an_edit_is_warned_of(name, file, old, new, words, tmp_path):
     [
         ("ewe-sorted-rows", "*Diet*", "1,Cod,0,0\n2,Herring", "2,Cod,0,0\n1,Herring", "Number the groups alike"),
         ("ewe-title-row", "*Basic*", "Other mortality", "P/B", "give the same quantity"),
+        ("ewe-title-row", "*Landings*", "Nets,Total", "Nets (10^-3 t/km2/year),Total", "'10.-3 t/km2'"),
         ("ewe-per-day", "*Basic*", "n / biomass (/day)", "n / biomass (/decade)", "not the unit of a rate"),
         ("eiixml-encoding", "*", "<Row>1,4,0,1</Row>", "<Row>1,2,0.5,0</Row>", "same PredID and PreyID"),
     ],
@@ -289,3 +295,21 @@ def test_the_order_of_an_eiixmls_rows_and_columns_does_not_matter(tmp_path):
                 row.text = ",".join(row.text.split(",")[column] for column in order)
         tree.write(tmp_path / "m.eiixml", rng.choice(["utf-8", "utf-16", "cp1252"]))
         Imported(tmp_path).assert_same(Imported(source))
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "stock", "words"),
+    [
+        ("Biomass (t/km²)", 2, 2, ""),
+        ("Biomass (t/km²)", 3, 3, "correct it for: Sea bass."),
+        ("Biomass (SD)", 3, 2, "ignored: Biomass (SD)"),
+        ("Biomass (1990)", 3, 2, "ignored: Biomass (1990)"),
+    ],
+)
+def test_a_second_biomass_is_named_unless_it_agrees(header, value, stock, words, tmp_path):
+    folder = edited("ewe-title-row", tmp_path, "*Basic*", "Total mortality (/year)", header)
+    edit(next(folder.glob("*Basic*")), "Sea bass,0.5,4,,", f"Sea bass,0.5,4,{value},")
+    imported = Imported(folder)
+    assert imported.numbers["Sea bass"] == stock
+    assert words in imported.warnings
+    assert (header in imported.warnings) == bool(words)

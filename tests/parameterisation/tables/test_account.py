@@ -72,3 +72,21 @@ def test_what_was_neither_read_nor_accepted_is_named(tmp_path):
     units, columns = table.findings.notes
     assert units.endswith(": per day (t.csv).")
     assert columns.endswith(": odd (t.csv).")
+
+
+@pytest.mark.parametrize(
+    ("title", "is_quoted"),
+    [
+        ("Biomass (x 1000)", True),
+        ("Biomass in thousands", True),
+        ("Stocks ×10³", True),
+        ("Stocks ('000)", True),
+        ("Plots of 10 x 10 m", False),
+        ("Appendix 10", False),
+        ("X100", False),
+    ],
+)
+def test_a_multiplier_in_a_title_is_quoted(tmp_path, title, is_quoted):
+    table = table_of(tmp_path, f"{title}\npool,wet\nAlgae,2\n")
+    table.note_unread()
+    assert any(f"'{title}'" in note for note in table.findings.notes) == is_quoted
