@@ -53,6 +53,7 @@ def test_a_member_agrees_with_its_model_run_alone(demo, forty, member):
         np.testing.assert_allclose(forty[name][member], alone[name], rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_whole_runs_of_any_kind_of_model_agree(seed):
     model, scenario = random_model(seed), {"events": [{"time": 0.3, "every": 0.7, "scale": "all", "factor": 0.5}]}

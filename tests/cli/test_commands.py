@@ -99,6 +99,7 @@ def older_result(tmp_path):
     assert hashlib.sha256(file.read_bytes()).hexdigest() == digest
 
 
+@pytest.mark.slow
 def test_a_failed_run_exits_1(tmp_path, older_result):
     sw.save_rates(sw.read_model("meadow"), tmp_path / "rates")
     edit(tmp_path / "rates/species_rates.csv", ",0.0014545454545454547,", ",0,")

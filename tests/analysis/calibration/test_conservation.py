@@ -98,6 +98,7 @@ def test_the_heron_survives_its_calibration(diet_error):
     assert after < before
 
 
+@pytest.mark.slow
 def test_a_census_below_the_threshold_of_extinction_does_not_kill(caplog):
     hare = {"initial_biomass": 10, "growth_rate": 1, "carrying_capacity": 10, "observed_mean": 0.5}
     model = sw.build_model({"hare": hare})

@@ -52,6 +52,7 @@ def test_a_fox_with_two_foods_gets_the_optimum_of_scipy():
     np.testing.assert_allclose(result["intake_ratio"].sel(species="fox")[:, 0], [0.8, eaten.sum() / 5], rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_smaller_diet_error_holds_the_diets_closer_in_the_fit_and_in_the_draws():
     shifts = []
     spreads = []

@@ -34,6 +34,7 @@ def test_deer_that_were_counted_under_a_harvest_stay_at_their_census(calibrated)
     assert "The calibrated year includes the harvest of deer at the rate 0.4." in sw.summary(calibrated)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("harvest", "duration"),
     [(HUNT, 100), (HUNT | {"seasons": ["winter"]}, 100), (HUNT | {"from": 0, "until": 40}, 40)],
@@ -45,6 +46,7 @@ def test_a_harvest_of_the_whole_run_is_in_the_fit(harvest, duration, caplog):
     assert abs(result["log_ratio"].sel(stage="after").item()) < 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "name"),
     [

@@ -171,6 +171,7 @@ def test_dates_other_columns_and_a_window(tmp_path, form):
     assert result["observed_biomass"][0].values == pytest.approx([6, 2.5])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edit", "options", "words"),
     [
@@ -223,6 +224,7 @@ def test_searches_that_disagree_are_a_warning(monkeypatch, caplog):
     assert "has not converged" in sw.summary(result)
 
 
+@pytest.mark.slow
 def test_plain_lotka_volterra():
     model = sw.read_model(CASES / "neutral-cycle.toml")
     series = sw.simulate(model, duration=30, sample_every=1, rtol=1e-11)["biomass"].to_pandas()
@@ -241,11 +243,13 @@ def test_a_fit_of_noise_is_seen_beside_a_constant():
     assert "explains next to nothing" in sw.summary(result)
 
 
+@pytest.mark.slow
 def test_a_fit_that_swings_between_the_samples_is_a_warning():
     result = sw.fit(CASES / "series-two-valleys.csv", "type2", error="process", searches=1)
     assert "swings faster than the samples" in result["notes"].item()
 
 
+@pytest.mark.slow
 def test_a_fit_does_not_warn_of_an_interference_that_nobody_gave(caplog):
     sw.fit(series("type1", count=12), response=["type1"])
     assert "interference" not in caplog.text

@@ -26,6 +26,7 @@ def assert_best(result, expected, rtol=2e-3):
     np.testing.assert_allclose([result["best_factor"], result["best_yield"]], expected, rtol=rtol)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [{}, {"between": [0, 11]}, {"between": [0, 11], "points": 2}, {"between": [0.01, 9]}])
 def test_the_slow_stocks_hump_is_found(how):
     result = sw.scan(sw.read_model(DATA / "answers/yield-second-hump/mixed.toml"), "harvest:all", **how)
@@ -34,6 +35,7 @@ def test_the_slow_stocks_hump_is_found(how):
         assert result["yield"].max() > 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("capacity", [[410, 20, 1], [300, 21, 1], [300, 15, 1.1]])
 def test_any_of_three_humps_can_be_the_highest(capacity):
     growth = [0.05, 1, 20]

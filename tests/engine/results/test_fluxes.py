@@ -6,6 +6,7 @@ from support.random_models import random_model
 from support.twin import Twin
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_fluxes_agree_with_the_twin(seed):
     model = random_model(seed)

@@ -43,12 +43,14 @@ def test_plain_netcdf4_finds_units_and_a_long_name_on_every_variable(result, sav
             assert getattr(variable, "long_name", ""), name
 
 
+@pytest.mark.slow
 def test_an_opened_result_can_be_saved_over_its_own_file(result, saved):
     sw.save_result(sw.open_result(saved).assign_attrs(comment="again"), saved)
     xr.testing.assert_identical(sw.open_result(saved), result.assign_attrs(comment="again"))
     assert list(saved.parent.iterdir()) == [saved]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["run.nc", "new.nc"])
 @pytest.mark.parametrize(
     ("fault", "raised"),
@@ -101,6 +103,7 @@ def test_foreign_and_missing_files(tmp_path):
             sw.open_result(tmp_path / name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("read", [sw.open_result, sw.read_model])
 def test_a_newer_format(saved, read):
     with netCDF4.Dataset(saved, "a") as file:
@@ -109,6 +112,7 @@ def test_a_newer_format(saved, read):
         read(saved)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.02, 0.3, 0.6, 0.9, 1])
 def test_a_block_of_zeros_is_found(saved, share):
     whole = saved.read_bytes()

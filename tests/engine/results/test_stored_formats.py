@@ -23,6 +23,7 @@ def test_a_stored_result_opens_whole(name, version, species, tmp_path):
     assert species in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["run.nc", "run.toml", "rates", "web"])
 def test_each_stored_source_repeats_the_stored_run(source):
     harvest = {"harvest": [{"species": "Brown hare", "rate": 0.5, "seasons": ["winter"]}]}
@@ -37,6 +38,7 @@ def test_a_stored_run_can_be_continued():
     np.testing.assert_allclose(second["biomass"][-1], sw.simulate(model, years=3)["biomass"][-1], rtol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["run.nc", "run.toml", "rates"])
 def test_each_stored_source_of_format_2_repeats_the_stored_run(source):
     stored = sw.open_result(FORMAT_2 / "run.nc")

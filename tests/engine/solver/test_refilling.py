@@ -23,6 +23,7 @@ def linked_patches(**changes):
     return sw.build_model(patches, seasons={"all": 365}, extinction_threshold=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_a_pool_of_waste_refills_when_its_eater_returns(method):
     result = sw.simulate(sw.read_model(CASES / "waste-pool-refills/return.toml"), method=method)

@@ -55,6 +55,7 @@ def test_a_stiff_member_is_taken_out_of_its_lane():
     np.testing.assert_allclose(result["mean_biomass"].sel(species="plankton"), [100, 50], rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_long_run_or_a_tight_tolerance_is_not_taken_for_stiffness():
     assert sw.simulate(sw.read_model("demo"), 5000, sample_every=100)["stiff_since"].isnull()
     assert sw.simulate(sw.read_model("meadow"), 20_000, sample_every=100, rtol=1e-13)["stiff_since"].isnull()

@@ -5,6 +5,7 @@ import seasonweb as sw
 from support.paths import RUNS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["harvest.toml", "mast-years.toml", "reintroduction.toml"])
 def test_the_scenarios_in_runs_have_an_effect(file):
     result = sw.compare(RUNS / file)

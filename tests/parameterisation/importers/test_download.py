@@ -34,6 +34,7 @@ def served(tmp_path, monkeypatch):
         server.shutdown()
 
 
+@pytest.mark.slow
 def test_fetch_converts_and_gives_the_credit(shared, served, bialowieza, tmp_path):
     shutil.copytree(shared / "bialowieza", served, dirs_exist_ok=True)
     done = seasonweb("fetch", "bialowieza", "-o", "web", cwd=tmp_path)

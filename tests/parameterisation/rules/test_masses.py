@@ -145,6 +145,7 @@ def test_the_bioenergetic_flux_with_other_constants():
     assert eaten(sw.parameterise(web, hill=2, interference=0.1))["flea", "alga"] == pytest.approx(expected, rel=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["copy", "copy.xlsx"])
 @pytest.mark.parametrize("source", ["pond", "niche", "forced"])
 def test_a_web_and_its_rates_read_back(source, name, tmp_path):

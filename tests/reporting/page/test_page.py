@@ -84,6 +84,7 @@ def test_the_year_is_drawn_on_the_calendar():
     assert observed.get_xydata()[1] == pytest.approx([189, 35 * 30])
 
 
+@pytest.mark.slow
 def test_the_fit_figure_shows_every_compared_observation():
     result = sw.simulate(sw.read_model("demo"), 20)
     marks = np.concatenate([line.get_xydata() for axes in sw.figures.fit(result).axes for line in axes.lines[1:]])

@@ -23,6 +23,7 @@ scenario.harvest = [{ species = "moss", rate = 0.5 }]
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", RATES)
 def test_models_that_differ_in_any_rate_do_not_run_alike(rate):
     model = sw.read_model("lagoon")

@@ -34,6 +34,7 @@ def lotka_volterra(period, **settings):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [lotka_volterra(1 / 52, seasons={"wet": 100, "dry": 265}, years=4), lotka_volterra(1, duration=16384, transient=0)],
