@@ -78,6 +78,7 @@ def test_what_was_neither_read_nor_accepted_is_named(tmp_path):
     ("title", "is_quoted"),
     [
         ("Biomass (x 1000)", True),
+        ("Biomass (x 1.000)", True),
         ("Biomass in thousands", True),
         ("Stocks ×10³", True),
         ("Stocks ('000)", True),
@@ -90,3 +91,9 @@ def test_a_multiplier_in_a_title_is_quoted(tmp_path, title, is_quoted):
     table = table_of(tmp_path, f"{title}\npool,wet\nAlgae,2\n")
     table.note_unread()
     assert any(f"'{title}'" in note for note in table.findings.notes) == is_quoted
+
+
+def test_a_multiplier_that_its_own_comma_cuts_in_two_is_quoted(tmp_path):
+    table = table_of(tmp_path, "Biomass x 1,000\npool,wet\nAlgae,2\n")
+    table.note_unread()
+    assert "'Biomass x 1" in " ".join(table.findings.notes)
