@@ -44,7 +44,7 @@ _WORD = re.compile(r"[a-z]+")
 
 # Matches "mg C", "tonnes wet weight" and "ind.".
 _AMOUNT = (
-    r"(?:(?:10\^?[-−]?[\d³⁶]+|1[, .]?000|thousand|million) ?)?"
+    r"(?:(?:10\^?[-−]?[\d³⁶]+|1[,.]? ?000|thousand|million) ?)?"
     r"(?:[nµμumk]?(?:g|J|cal|mol)|t|tonnes?|tons?|(?:micro|milli|kilo)?gram(?:me)?s?|ind\.?|individuals|no\.?|n)"
     r"(?:[ -]?(?:of )?(?:[CNP]|[WFD]W|DM|AFD[WM]|carbon|nitrogen|phosphorus|(?:wet|fresh|dry) (?:weight|mass)))?"
 )
@@ -67,12 +67,12 @@ _UNIT_IN_TEXT = re.compile(
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _MULTIPLIER = re.compile(
     # "x 1000" and "×100", but neither a plot of "10 x 10 m" nor the X100 that R makes of the header 100.
-    # In a CSV file, the comma of "x 1,000" can end the cell after the 1.
-    r"(?<![^\W_])(?<!\d )(?<!\dm )(?<!\d m )(?:[x×*] ?|(?-i:X) )(?<!(?-i:X))1(?:[, .]?0+(?!\d)|$)"
+    # In a CSV file, the comma of "x 1,000" ends a cell, and the title then reads "x 1, 000".
+    r"(?<![^\W_])(?<!\d )(?<!\dm )(?<!\d m )(?:[x×*] ?|(?-i:X) )(?<!(?-i:X))1[,.]? ?0+(?!\d)"
     r"|\b10(?:\^ ?\(?[-−]?\d|⁻?[²³⁴⁵⁶⁹])"  # "10^-3" and "10³"
     r"|\b(?:in (?:hundred|thousand|million)s?|thousands|millions)\b"
     r"|[(\[](?:['’]?000|1[, ]?000|thousand|million)s?\b"  # "('000)" and "(1000 t)"
-    r"|\b(?:in 1[, .]?000s?|(?:multiplied|divided|scaled) by \d+)\b",
+    r"|\b(?:in 1[,.]? ?000s?|(?:multiplied|divided|scaled) by \d+)\b",
     re.IGNORECASE,
 )
 _LONGEST_TITLE = 2000  # characters that are searched
